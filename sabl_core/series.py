@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from sabl_core.arrays import BoolArray, GappyArray
 from sabl_core.errors import Notice, SablError, listing
-from sabl_core.timeline import USUAL_PERIOD, Frequency, Timeline, parse_date, ticks
+from sabl_core.timeline import IN_MONTHS, USUAL_PERIOD, Frequency, Timeline, parse_date, ticks
 
 Values = Sequence[float | None] | NDArray[Any]
 
@@ -182,8 +182,8 @@ def _check_magnitude(series: Series) -> None:
 def _settle_frequency(
     implied: Frequency | None, given: Frequency | None, label: str, field: str
 ) -> Frequency | None:
-    # A month may stand for the quarter or half-year that holds it.
-    month_in_longer = implied == "monthly" and given in ("quarterly", "half-yearly")
+    # A month may stand for a longer period.
+    month_in_longer = implied == "monthly" and given in IN_MONTHS
     if implied and given and implied != given and not month_in_longer:
         raise SablError(
             "conflicting_dates",
@@ -235,8 +235,8 @@ def _from_dates(
         row = int(np.flatnonzero(offsets)[0])
         raise SablError(
             "uneven_dates",
-            f"series.dates[{row}] is {dates[row]}, which is not a whole number of weeks after "
-            f"{dates[0]}. Date every week by the same weekday.",
+            f"series.dates[{row}] is {dates[row]}, which is not a whole number of {frequency} "
+            f"steps after {dates[0]}. Correct it, or give the `frequency` if that is another.",
             f"series.dates[{row}]",
         )
     return _with_gaps(values, positions, timeline)
@@ -250,8 +250,11 @@ def spacing(moments: NDArray[np.datetime64]) -> Frequency:
         "hourly": (1, 1),
         "daily": (24, 24),
         "weekly": (7 * 24, 7 * 24),
+        "fortnightly": (14 * 24, 14 * 24),
         "monthly": (26 * 24, 35 * 24),
+        "bimonthly": (56 * 24, 66 * 24),
         "quarterly": (86 * 24, 96 * 24),
+        "four-monthly": (117 * 24, 126 * 24),
         "half-yearly": (178 * 24, 187 * 24),
     }
     for frequency, (shortest, longest) in steps.items():

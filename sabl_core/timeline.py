@@ -11,12 +11,25 @@ from numpy.typing import NDArray
 from sabl_core.arrays import IntArray
 from sabl_core.errors import SablError
 
-Frequency = Literal["monthly", "quarterly", "half-yearly", "weekly", "daily", "hourly"]
+Frequency = Literal[
+    "monthly",
+    "bimonthly",
+    "quarterly",
+    "four-monthly",
+    "half-yearly",
+    "fortnightly",
+    "weekly",
+    "daily",
+    "hourly",
+]
 
 USUAL_PERIOD: dict[Frequency, int] = {
     "monthly": 12,
+    "bimonthly": 6,
     "quarterly": 4,
+    "four-monthly": 3,
     "half-yearly": 2,
+    "fortnightly": 26,
     "weekly": 52,
     "daily": 7,
     "hourly": 24,
@@ -25,12 +38,19 @@ USUAL_PERIOD: dict[Frequency, int] = {
 # One step of each frequency, as a count of NumPy time units.
 _STEP: dict[Frequency, tuple[int, Literal["M", "D", "h"]]] = {
     "monthly": (1, "M"),
+    "bimonthly": (2, "M"),
     "quarterly": (3, "M"),
+    "four-monthly": (4, "M"),
     "half-yearly": (6, "M"),
+    "fortnightly": (14, "D"),
     "weekly": (7, "D"),
     "daily": (1, "D"),
     "hourly": (1, "h"),
 }
+IN_MONTHS = frozenset(frequency for frequency, (_, unit) in _STEP.items() if unit == "M")
+"""The frequencies whose step is a whole number of months."""
+# These have labels of their own, and the calendar says where each period begins.
+_LETTERS: dict[Frequency, str] = {"quarterly": "Q", "half-yearly": "H"}
 # The periods that stand for a year, where a year is no whole number of points.
 _YEARS: dict[Frequency | None, tuple[int, ...]] = {"daily": (365, 366), "hourly": (8760, 8766)}
 _LABEL = re.compile(
@@ -66,10 +86,10 @@ def parse_date(label: str, field: str) -> tuple[np.datetime64, Frequency | None]
 
 
 def ticks(moments: NDArray[np.datetime64], frequency: Frequency) -> IntArray:
-    """Count the units of `frequency` since 1970, rounding down to the start of a period."""
+    """Count the units of `frequency` since 1970, rounding down to a quarter or half-year."""
     step, unit = _STEP[frequency]
     counts = moments.astype(f"datetime64[{unit}]").astype(np.int64)
-    return counts - counts % step if unit == "M" else counts
+    return counts - counts % step if frequency in _LETTERS else counts
 
 
 @dataclass(frozen=True)
@@ -91,15 +111,14 @@ class Timeline:
 
     @property
     def is_annual_cycle(self) -> bool:
-        """Whether a cycle is a calendar year of months, quarters or halves."""
-        return self.frequency in ("monthly", "quarterly", "half-yearly") and (
-            self.period == USUAL_PERIOD[self.frequency]
-        )
+        """Whether a cycle is a calendar year, in steps of whole months."""
+        return self.frequency in IN_MONTHS and self.period * self.step == 12
 
     @property
     def phase(self) -> int:
         """The season of position 0, from 0: January, the first quarter, Monday or midnight."""
-        if self.frequency == "weekly" or self.period in _YEARS.get(self.frequency, ()):
+        is_in_weeks = self.frequency in ("weekly", "fortnightly")
+        if is_in_weeks or self.period in _YEARS.get(self.frequency, ()):
             first = self.moments(0, 1)[0]
             into_year = int((first - first.astype("datetime64[Y]")).astype(int))
             return into_year // self.step % self.period
@@ -161,8 +180,8 @@ def _labels(timeline: Timeline, start: int, stop: int) -> list[str]:
     if timeline.frequency is None:
         return [str(timeline.origin + position + 1) for position in range(start, stop)]
     moments = timeline.moments(start, stop)
-    if timeline.frequency in ("quarterly", "half-yearly"):
-        letter = timeline.frequency[0].upper()
+    if timeline.frequency in _LETTERS:
+        letter = _LETTERS[timeline.frequency]
         return [
             f"{1970 + month // 12:04}-{letter}{month % 12 // timeline.step + 1}"
             for month in moments.astype(np.int64).tolist()

@@ -22,7 +22,7 @@ _DATE_STEPS = (
     *(("Y", step * scale) for scale in (1, 10, 100, 1000) for step in (1, 2, 5)),
 )
 _SINCE_ROUND_DATE = {"Y": 1970, "D": 3}  # At NumPy's zero: since the year 0, and since a Monday.
-_FINEST_UNIT = {"hourly": "h", "daily": "D", "weekly": "M"}
+_FINEST_UNIT = {"hourly": "h", "daily": "D", "weekly": "M", "fortnightly": "M"}
 _LABEL_LENGTH = {"h": 16, "D": 10, "M": 7, "Y": 4}
 
 

@@ -17,6 +17,11 @@ from tests.synthetic import seasonal_series, warning_codes
         ({"start": "2024-02-28", "frequency": "daily"}, 7, 2, ["2024-02-28", "2024-02-29"]),
         ({"dates": ["2024-01-31", "2024-02-29"]}, 12, 0, ["2024-01", "2024-02"]),
         ({"dates": ["2024-03", "2024-06"]}, 4, 0, ["2024-Q1", "2024-Q2"]),
+        ({"dates": ["2024-11", "2025-01"]}, 6, 5, ["2024-11", "2025-01"]),
+        ({"dates": ["2024-02-29", "2024-04-30"]}, 6, 0, ["2024-02", "2024-04"]),
+        ({"start": "2024-12", "frequency": "bimonthly"}, 6, 5, ["2024-12", "2025-02"]),
+        ({"dates": ["2024-05-01", "2024-09-01"]}, 3, 1, ["2024-05", "2024-09"]),
+        ({"dates": ["2024-01-19", "2024-02-02"]}, 26, 1, ["2024-01-19", "2024-02-02"]),
         ({"dates": ["2024-01-08", "2024-01-15"]}, 52, 1, ["2024-01-08", "2024-01-15"]),
         (
             {"dates": ["2024-01-01 23:00:00", "2024-01-02T00:00"], "period": 168},
@@ -62,6 +67,7 @@ def test_dating(dating, period, phase, labels):
         ([1, 2], {"dates": ["2000", "2001"]}, "invalid_date", "dates[0]"),
         ([1, 2], {"dates": ["2000-01", "2001-01"]}, "frequency_needed", "366 days"),
         ([1, 2, 3], {"dates": ["2024-01-01", "2024-01-08", "2024-01-16"]}, "uneven_dates", "[2]"),
+        ([1, 2, 3], {"dates": ["2024-01", "2024-03", "2024-06"]}, "uneven_dates", "bimonthly"),
     ],
 )
 def test_refusals_name_the_place(values, dating, code, place):
@@ -69,6 +75,19 @@ def test_refusals_name_the_place(values, dating, code, place):
         Series.of(values, **dating)
     assert refusal.value.code == code
     assert place in refusal.value.message
+
+
+@pytest.mark.parametrize("method", ["sabl", "stl", "auto"])
+@pytest.mark.parametrize(
+    ("step", "frequency", "period"),
+    [("2MS", "bimonthly", 6), ("4ME", "four-monthly", 3), ("14D", "fortnightly", 26)],
+)
+def test_longer_steps_are_adjusted_on_their_own_cycle(step, frequency, period, method):
+    values = seasonal_series(8 * period, period)[0]
+    index = pd.date_range("2010-01-01", periods=len(values), freq=step)
+    result = decompose(pd.Series(values, index), method=method)
+    assert (result.frequency, result.period) == (frequency, period)
+    assert [date[:7] for date in result.dates] == index.strftime("%Y-%m").tolist()
 
 
 def test_absent_dates_become_missing_values():

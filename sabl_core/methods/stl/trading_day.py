@@ -53,7 +53,7 @@ def effects(coefficients: FloatArray) -> list[TradingDayEffect]:
 
 
 def _require_months(timeline: Timeline) -> None:
-    if not timeline.is_annual_cycle or timeline.frequency == "half-yearly":
+    if not timeline.is_annual_cycle or timeline.frequency not in ("monthly", "quarterly"):
         raise SablError(
             "calendar_unsupported",
             "Trading days need dated months or quarters with a cycle of a year, and this series is "

@@ -30,7 +30,7 @@ export const stability = { title: "Stability", render: onePlot("stability") };
 
 export const annualTotals = {
   title: "Annual totals",
-  appliesTo: ({ result }) => !["weekly", "daily", "hourly"].includes(result.frequency),
+  appliesTo: ({ result }) => !["fortnightly", "weekly", "daily", "hourly"].includes(result.frequency),
   render: onePlot("annual-totals"),
 };
 
