@@ -1,26 +1,82 @@
-"""The bound on a study's work. It is counted before any run, so it is the same on any machine."""
+"""The price of a run, which bounds a study and sizes the chunks of a panel.
+
+It is counted before any run, so it is the same on any machine. `benchmarks/work.py` compares it
+with the time taken.
+"""
 
 from sabl_core.errors import SablError
 from sabl_core.methods import stl
-from sabl_core.spec import Spec
+from sabl_core.spec import MethodName, Spec
+from sabl_core.spec.regression import ArimaModel, CalendarOptions
+from sabl_core.spec.transform import PAPER_SEARCH
 
 MOST_WORK = 20_000_000
 """In units that take about a microsecond each."""
 
-_PER_POINT, _PER_MODEL_POINT, _PER_AUTO_POINT = 2, 100, 300
-_NEIGHBOURS_PER_UNIT = 1_000
+_PER_POINT: dict[MethodName, int] = {
+    "sabl": 2,
+    "stl": 2,
+    "x11": 2,
+    "arima": 2,
+    "structural": 2,
+    "auto": 300,
+}
+"""Of each method, apart from what the functions below add for its options."""
+
 _SHORTEST_RUN = 100  # Below this, a run costs much the same.
+_POWERS_PER_UNIT = 5
+_NEIGHBOURS_PER_UNIT = 1_000
+_PER_MODEL_POINT = 100
+_PAIRS_OF_POINTS_PER_UNIT = 20
+_PAIRS_OF_STATES_PER_UNIT = 150
+_STRUCTURAL_SEARCH_PER_POINT = (10, 80, 190, 300, 520)  # By `ar_order`.
+_POINTS_IN_A_CALL = 800  # Calling a likelihood costs as much as this many of its points.
+_FITS_TO_TEST_A_CALENDAR = 5
 
 
 def work_of_run(length: int, period: int, spec: Spec) -> int:
     """What it takes to adjust `length` points once."""
     length = max(length, _SHORTEST_RUN)
-    if spec.method == "auto":
-        return length * _PER_AUTO_POINT
-    work = length * (_PER_MODEL_POINT if spec.fits_model else _PER_POINT)
+    work = length * _PER_POINT[spec.method]
+    if spec.power is None:
+        work += length * (len((spec.power_search or PAPER_SEARCH).grid) // _POWERS_PER_UNIT)
     if spec.stl is not None:
         work += stl.work(spec.stl, period, length) // _NEIGHBOURS_PER_UNIT
+    if spec.fits_model:
+        work += _work_of_model(length, period, spec)
     return work
+
+
+def _work_of_model(length: int, period: int, spec: Spec) -> int:
+    per_point = _PER_MODEL_POINT
+    # A longer series has more outliers, and each costs a fit. A choice of power looks for them too.
+    if spec.power is None or (spec.outliers and spec.outliers.types_to_detect):
+        per_point += length // _PAIRS_OF_POINTS_PER_UNIT
+    if spec.method in ("arima", "structural"):  # The smoother has a state for each season.
+        per_point += period**2 // _PAIRS_OF_STATES_PER_UNIT
+    search = length * period * _coefficients_past_airline(spec.model)
+    if spec.method == "structural" and not (spec.structural and spec.structural.parameters):
+        ar_order = spec.structural.ar_order if spec.structural else 0
+        search = (length + _POINTS_IN_A_CALL) * _STRUCTURAL_SEARCH_PER_POINT[ar_order]
+    fits = _FITS_TO_TEST_A_CALENDAR if _is_tested(spec.calendar) else 1
+    return length * per_point + fits * search
+
+
+def _coefficients_past_airline(model: ArimaModel | None) -> int:
+    """Of those that the model gives orders for, and does not hold."""
+    if model is None:
+        return 0
+    (p, _, q), (big_p, _, big_q) = model.order or (0, 0, 0), model.seasonal_order or (0, 0, 0)
+    held = (model.ar, model.ma, model.seasonal_ar, model.seasonal_ma)
+    return max(p + q + big_p + big_q - sum(len(each or ()) for each in held) - 2, 0)
+
+
+def _is_tested(calendar: CalendarOptions | None) -> bool:
+    if calendar is None:
+        return False
+    full = calendar.with_defaults()
+    seeks_window = full.easter == "on" and full.easter_window is None
+    return seeks_window or "test" in (full.trading_day, full.leap_year, full.easter)
 
 
 def require_within_limit(work: int, remedy: str, field: str, limit: int = MOST_WORK) -> None:

@@ -1,0 +1,73 @@
+"""The price of a run against its CPU time: `python -m benchmarks.work`.
+
+Each cell is the microseconds taken for each unit of `work_of_run`. Studies rely on it being near 1.
+"""
+
+import time
+
+import numpy as np
+
+from benchmarks.timing import print_table
+from sabl_core import SablError, Series, Spec, decompose
+from sabl_core.pipeline import METHODS
+from sabl_core.studies.work import work_of_run
+from sabl_core.warmup import compile_kernels
+from service import examples
+
+
+def arima(order, seasonal_order, **options):
+    model = {"order": order, "seasonal_order": seasonal_order}
+    return {"method": "arima", "power": 0, "model": model, **options}
+
+
+def structural(ar_order, **options):
+    return {"method": "structural", "power": 0, "structural": {"ar_order": ar_order}, **options}
+
+
+SPECS = {method: {"method": method} for method in METHODS} | {
+    "61 powers": {"power_search": {"grid": np.linspace(-3, 3, 61).round(1).tolist()}},
+    "x11, calendar and outliers": {"method": "x11", "calendar": {}, "outliers": {}},
+    "airline": arima([0, 1, 1], [0, 1, 1]),
+    "airline, outliers": arima([0, 1, 1], [0, 1, 1], outliers={}),
+    "(6 1 6)(2 1 2)": arima([6, 1, 6], [2, 1, 2]),
+    **{f"structural, AR({order})": structural(order) for order in range(1, 5)},
+    "structural, calendar": structural(0, calendar={}),
+    "structural, AR(2), calendar": structural(2, calendar={}),
+}
+
+
+def simulated(length, period, **dating):
+    rng = np.random.default_rng(0)
+    pattern = np.resize(rng.normal(scale=9, size=period), length)
+    values = 300 + rng.normal(size=length).cumsum() + pattern + rng.normal(size=length)
+    return Series.of(values, period=period, **dating)
+
+
+def time_for_a_unit(series, spec):
+    began = time.process_time()
+    try:
+        decompose(series, spec)
+    except SablError:
+        return ""
+    seconds = time.process_time() - began
+    return f"{1e6 * seconds / work_of_run(len(series), series.period, spec):.2f}"
+
+
+def main():
+    compile_kernels()
+    panel = {
+        "80 quarters": simulated(80, 4, start="2000-Q1"),
+        "hardware": examples.load("hardware_wholesale"),
+        "employment": examples.load("employed_males"),
+        "1,000 months": simulated(1000, 12, start="1940-01"),
+        "2,000 at period 168": simulated(2000, 168),
+    }
+    rows = [
+        [name, *(time_for_a_unit(series, Spec(**spec)) for series in panel.values())]
+        for name, spec in SPECS.items()
+    ]
+    print_table(["spec", *panel], rows)
+
+
+if __name__ == "__main__":
+    main()
