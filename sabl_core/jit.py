@@ -3,13 +3,24 @@
 Kernels are serial and free of `fastmath`, so `NUMBA_DISABLE_JIT=1` gives the same numbers.
 """
 
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import register_jitable
 
-from sabl_core.kernel_cache import KernelCache, note_source
+try:
+    from sabl_core import kernel_cache
+except (ImportError, AttributeError):
+    kernel_cache = None  # type: ignore[assignment]
+    warnings.warn(
+        f"sabl's cache of kernels does not fit Numba {numba.__version__}, so Numba's own is used. "
+        "A read-only install will compile at every start. Install a Numba that sabl asks for.",
+        stacklevel=1,
+    )
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -19,9 +30,14 @@ KERNELS: list[Any] = []
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    note_source(function)
-    compiled = numba.njit(function, nogil=True, error_model="numpy")
-    compiled._cache = KernelCache(function)  # In place of `cache=True`.
+    jit = partial(numba.njit, function, nogil=True, error_model="numpy")
+    compiled = jit()
+    if kernel_cache:
+        kernel_cache.note_source(function)
+        compiled._cache = kernel_cache.KernelCache(function)  # In place of `cache=True`.
+    else:
+        with suppress(RuntimeError):  # There is nowhere to write.
+            compiled = jit(cache=True)
     KERNELS.append(compiled)
     return cast(_Function, compiled)
 
@@ -32,5 +48,6 @@ def inner(function: _Function) -> _Function:
     It gets no Python wrapper and no copy for each constant argument, so it compiles faster than
     a kernel does.
     """
-    note_source(function)
+    if kernel_cache:
+        kernel_cache.note_source(function)
     return cast(_Function, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))

@@ -1,10 +1,12 @@
 """Numba's disk cache, made safe for a read-only install and for an upgrade in place.
 
 Left to itself, Numba does not read a directory that it cannot write, fails on a damaged file or a
-full disk, and misses a change to a function that a kernel calls in another file.
+full disk, and misses a change to a function that a kernel calls in another file. Mending that
+takes Numba's private names, so the import fails unless they are as expected.
 """
 
 import hashlib
+import inspect
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,7 +14,24 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from numba.core import caching
+from numba.core import caching, dispatcher
+
+_PARAMETER_COUNTS = {
+    caching.FunctionCache.__init__: 2,
+    caching.FunctionCache._index_key: 3,
+    caching.FunctionCache.load_overload: 3,
+    caching.FunctionCache.save_overload: 3,
+    caching.FunctionCache.flush: 1,
+    caching.InTreeCacheLocator.ensure_cache_path: 1,
+}
+if not (
+    all(len(inspect.signature(f).parameters) == count for f, count in _PARAMETER_COUNTS.items())
+    and "_cache" in dispatcher.Dispatcher.enable_caching.__code__.co_names
+    and "_py_func" in caching.FunctionCache.__init__.__code__.co_names
+    and hasattr(caching.FunctionCache, "_impl_class")
+    and hasattr(caching.CompileResultCacheImpl, "_locator_classes")
+):
+    raise ImportError("Numba's cache has changed")
 
 _DIGESTS: dict[str, str] = {}
 """Of the text of each module that holds compiled functions, as it was when imported."""

@@ -3,9 +3,11 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+ROOT = Path(__file__).parents[2]
 CALLEE = "from sabl_core.jit import inner\n@inner\ndef step(x):\n    return x + {}\n"
 CALLER = (
     "from callee import step\nfrom sabl_core.jit import kernel\n"
@@ -29,7 +31,7 @@ def call(tmp_path):
     def call(before="", **variables):
         output = subprocess.check_output(
             [sys.executable, "-B", "-c", before + CALL],
-            env=clean | {"PYTHONPATH": str(tmp_path)} | variables,
+            env=clean | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"} | variables,
         )
         answer, hits = map(int, output.split())
         return answer, "loaded" if hits else "compiled"
@@ -53,3 +55,16 @@ def test_a_damaged_cache_is_replaced(call, tmp_path):
         file.write_bytes(file.read_bytes()[:40])
     assert call() == (2, "compiled")
     assert call() == (2, "loaded")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del caching.UserProvidedCacheLocator",
+        "key = caching.Cache._index_key; caching.Cache._index_key = lambda *a: key(*a)",
+    ],
+)
+def test_with_a_numba_whose_private_names_differ_its_own_cache_is_used(call, change, capfd):
+    other_numba = f"from numba.core import caching\n{change}\n"
+    assert [call(other_numba), call(other_numba)] == [(2, "compiled"), (2, "loaded")]
+    assert "Numba's own is used" in capfd.readouterr().err
