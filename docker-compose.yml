@@ -3,7 +3,6 @@ name: sabl
 
 x-locked-down: &locked-down
   read_only: true
-  tmpfs: [/tmp]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   restart: unless-stopped
@@ -13,7 +12,7 @@ services:
   sabl:
     <<: *locked-down
     build: .
-    init: true  # It reaps what a killed worker had started.
+    volumes: [/tmp]  # On disk. Uploads and tables in a tmpfs would count as memory.
     environment:
       SABL_API_KEYS: ${SABL_API_KEYS:-}
       SABL_CORS_ORIGINS: ${SABL_CORS_ORIGINS:-}
@@ -25,6 +24,10 @@ services:
   proxy:
     <<: *locked-down
     image: nginxinc/nginx-unprivileged:stable-alpine
+    tmpfs: ["/tmp:size=16m"]
+    deploy:
+      resources:
+        limits: {memory: 1g}
     ports: ["${SABL_ADDRESS:-127.0.0.1:8000}:8080"]
     volumes: ["./deploy/nginx.conf:/etc/nginx/nginx.conf:ro"]
     depends_on:

@@ -9,11 +9,14 @@ from fastapi_offline import FastAPIOffline
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 
-from service.errors import answer_errors_with_problems
+from service.budget import Budgets
+from service.error_responses import answer_errors_with_problems
 from service.metrics import Metrics
 from service.middleware.access import RequireKey
+from service.middleware.backpressure import Backpressure
 from service.middleware.bounds import Bounds
 from service.middleware.compress import Compress
+from service.middleware.head import HeadAsGet
 from service.middleware.observe import Observe
 from service.openapi import DESCRIPTION, TAGS, publish_contract
 from service.routes import (
@@ -37,8 +40,8 @@ _ROUTES = (decompose, files, diagnostics, plots, studies, models, examples, prob
 def create_app(settings: Settings | None = None) -> FastAPI:
     """The service, set up from the environment unless `settings` are given."""
     settings = settings or Settings()
-    pool = Pool(settings)
-    metrics = Metrics(pool)
+    pool, budgets = Pool(settings), Budgets(settings)
+    metrics = Metrics(pool, budgets)
     app = FastAPIOffline(
         title="sabl",
         version=version("sabl"),
@@ -47,7 +50,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         openapi_tags=[{"name": name, "description": text} for name, text in TAGS.items()],
         # One flat list is matched several times as fast as routers included one by one.
         routes=[route for module in _ROUTES for route in module.router.routes],
-        middleware=_middleware(settings, metrics),
+        middleware=_middleware(settings, metrics, budgets),
         lifespan=_run_pool,
         redirect_slashes=False,
         redoc_url=None,
@@ -62,14 +65,14 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     return app
 
 
-def _middleware(settings: Settings, metrics: Metrics) -> list[Middleware]:
+def _middleware(settings: Settings, metrics: Metrics, budgets: Budgets) -> list[Middleware]:
     """From the outside in."""
     layers = [Middleware(Observe, metrics)]
     if settings.cors_origins:
         cors = Middleware(
             CORSMiddleware,
             allow_origins=settings.cors_origins,
-            allow_methods=["GET", "POST"],
+            allow_methods=["GET", "HEAD", "POST"],
             allow_headers=["Authorization", "X-API-Key", "X-Request-ID"],
             expose_headers=[
                 "Content-Disposition",
@@ -81,7 +84,13 @@ def _middleware(settings: Settings, metrics: Metrics) -> list[Middleware]:
         layers.append(cors)
     if settings.api_keys:
         layers.append(Middleware(RequireKey, settings.api_keys))
-    return [*layers, Middleware(Bounds, settings), Middleware(Compress)]
+    return [
+        *layers,
+        Middleware(Bounds, settings, budgets),
+        Middleware(Compress),
+        Middleware(Backpressure, budgets.unsent),
+        Middleware(HeadAsGet),
+    ]
 
 
 @asynccontextmanager

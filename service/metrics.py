@@ -7,6 +7,7 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, generate_la
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from service.budget import Budgets
 from service.work.pool import Pool
 
 _BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
@@ -15,8 +16,8 @@ _BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 
 class Metrics(Collector):
     """The requests that one service has answered, and the state of its pool."""
 
-    def __init__(self, pool: Pool) -> None:
-        self._pool = pool
+    def __init__(self, pool: Pool, budgets: Budgets) -> None:
+        self._pool, self._budgets = pool, budgets
         self._registry = registry = CollectorRegistry()
         registry.register(self)
         requests = Counter("sabl_requests", "Requests.", ["route", "status"], registry=registry)
@@ -46,3 +47,9 @@ class Metrics(Collector):
             "Workers that died, or were killed to stop work.",
             pool.replaced,
         )
+        budgets = self._budgets
+        yield GaugeMetricFamily("sabl_queue_bytes", "Of requests held.", budgets.queue.used)
+        yield GaugeMetricFamily(
+            "sabl_unsent_bytes", "Of answers not yet read.", budgets.unsent.used
+        )
+        yield GaugeMetricFamily("sabl_spool_bytes", "Of tables on disk.", budgets.spool.used)

@@ -9,7 +9,8 @@ from typing import Any
 
 from fastapi import FastAPI
 
-from service.errors import PROBLEM_JSON, Problem
+from service.error_responses import PROBLEM_JSON
+from service.errors import Problem
 from service.middleware.access import GUARDED_PATHS
 from service.schemas.derived import schema_of
 
@@ -92,7 +93,7 @@ def _refusals(method: str, path: str) -> set[int]:
         (400, 413, 422, 503, 504): method == "post",
         (401,): path.startswith(GUARDED_PATHS),
         (404,): "{" in path,
-        (503,): path == "/readyz",
+        (503,): path in ("/healthz", "/readyz"),
     }
     return {status for statuses, holds in applies.items() if holds for status in statuses}
 

@@ -11,8 +11,9 @@ from sabl_core.studies.parts import MOST_PARTS
 from tests.contract import EXAMPLE_REQUESTS
 
 BATCH = "/v1/decompose/batch"
-FILE_ROUTES = ("/v1/read", "/v1/decompose/file", "/v1/decompose/file?format=csv")
-XLSX = "/v1/decompose/file?format=xlsx"
+TABLE_ROUTES = ("/v1/decompose/file?format=csv", "/v1/decompose/file?format=xlsx")
+FILE_ROUTES = ("/v1/read", "/v1/decompose/file", *TABLE_ROUTES)
+_FORM = '--x\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n{}\r\n--x--'
 MODEL_ROUTES = ("/v1/models/compare", "/v1/survey")
 MODEL_SPECS = {
     "arima": {"method": "arima"},
@@ -63,8 +64,10 @@ def cases(limits):
     for url in FILE_ROUTES:
         yield Case(url, "points", limits.max_points, partial(_file, 1), "too_many_points")
         yield Case(url, "series", series, partial(_file, rows=176), "too_many_series")
-    yield Case(XLSX, "points", limits.max_points, partial(_file, 1), "too_many_points")
-    yield Case("/v1/read", "bytes of cells", size, partial(_full_file, limits), "body_too_large")
+        yield Case(url, "bytes of cells", size, partial(_full_file, limits), "body_too_large")
+    for url in TABLE_ROUTES:
+        request = partial(_full_file_of_long_series, limits)
+        yield Case(url, "bytes of long series with long names", size, request, "body_too_large")
     for what, item in {"digits": "1", "empty lists": "[]", "empty objects": "{}"}.items():
         request = partial(_filled, '{"series":{"period":4,"values":[', item, "]}}")
         yield Case(
@@ -149,19 +152,28 @@ def _file(columns, rows, spec=None):
 
 
 def _full_file(limits, size):
-    opening = '--x\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n'
-    closing, columns = "\r\n--x--", limits.max_batch_series
-    room = size - len(opening + closing + _table(columns, rows=0))
-    table = _table(columns, rows=room // len("\n1001-01" + ",500" * columns))
+    columns = limits.max_batch_series
+    room = size - len(_FORM + _table(columns, rows=0))
+    return _form(_table(columns, rows=room // len("\n1001-01" + ",500" * columns)), size)
+
+
+def _full_file_of_long_series(limits, size):
+    """The largest table comes of this, since each of its rows repeats a name."""
+    rows, name = limits.max_points, "n" * 197
+    room = size - len(_FORM + _table(0, rows))
+    return _form(_table(room // len(",500" * rows + f",000{name}"), rows, name), size)
+
+
+def _form(table, size):
     return {
-        "content": (opening + table).ljust(size - len(closing)) + closing,
+        "content": _FORM.format(table.ljust(size - len(_FORM.format("")))),
         "headers": {"Content-Type": "multipart/form-data; boundary=x"},
     }
 
 
-def _table(columns, rows):
+def _table(columns, rows, name="s"):
     first = "1001-01" if rows < 20_000 else "1801-01-01"  # A file's years end at 2999.
     dates = np.datetime_as_string(np.datetime64(first) + np.arange(rows))
-    lines = [",".join(["date", *(f"s{column}" for column in range(columns))])]
+    lines = [",".join(["date", *(f"{column}{name}" for column in range(columns))])]
     lines += [date + f",{value}" * columns for date, value in zip(dates, values(rows), strict=True)]
     return "\n".join(lines)

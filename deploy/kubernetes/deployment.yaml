@@ -63,4 +63,4 @@ spec:
             - {name: tmp, mountPath: /tmp}
       volumes:
         - name: tmp
-          emptyDir: {sizeLimit: 512Mi}
+          emptyDir: {sizeLimit: 2Gi}  # For SABL_MAX_SPOOL_BYTES of tables, and the uploads.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
 
-from service.cpus import use_one_blas_thread
+from service.resources import use_one_blas_thread
 
 # Each is a module here with `add_parser(subparsers)`, which sets `run` to a function that takes
 # the parsed arguments and returns the exit status.

@@ -11,7 +11,7 @@ from sabl_core.spec import Spec
 from service.cli import inputs
 from service.cli.console import SOME_FAILED, compiling_announced, guarded, say
 from service.cli.output import whole_output
-from service.panel import Done, Tally
+from service.panel import SeriesOutput, Tally
 from service.tables import Table
 from service.tables.writers import WRITERS, OutputFormat, Writer
 
@@ -52,7 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _adjusted(
     table: Table, spec: Spec, writer: Writer, arguments: argparse.Namespace
-) -> Generator[Done, None, None]:
+) -> Generator[SeriesOutput, None, None]:
     # These are imported here so that help, and the refusal of a file, come without a wait.
     from tqdm import tqdm
 

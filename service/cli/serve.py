@@ -3,18 +3,24 @@
 import argparse
 import gc
 import math
+import os
+import resource
 import signal
 import socket
 import sys
+from contextlib import suppress
+from functools import partial
 
 from pydantic import ValidationError
 
 from service.logs import log, log_as_json
+from service.reaper import fork_and_reap
 from service.settings import Settings
-from service.work import origin
+from service.work import forkserver
 
-# Longer than proxies keep an idle connection, so that it is they who close it.
-_IDLE_SECONDS = 75
+_UNSENT_SOCKET_BYTES = 2**17
+# A connection has a socket, and may have an upload, a table and its notes in temporary files.
+_FILES_A_CONNECTION = 4
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -32,16 +38,19 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(options: argparse.Namespace) -> int:
     settings = _settings(options)
+    if os.getpid() == 1:
+        fork_and_reap()
+    _allow_open_files(_FILES_A_CONNECTION * settings.max_connections)
     listener = _listen(options.host, options.port)
     log_as_json(settings.log_level)
     # Uvicorn takes these over, finishes the requests in flight, and then raises them again.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: sys.exit(0))
-    origin.launch(settings.warm_up)
+    forkserver.launch(settings.warm_up)
     try:
         _serve(settings, listener)
     finally:
-        origin.stop()
+        forkserver.stop()
     return 0
 
 
@@ -60,9 +69,18 @@ def _listen(host: str, port: int) -> socket.socket:
         listener = socket.create_server((host, port), family=family)
     except (OSError, OverflowError) as error:
         sys.exit(f"sabl: cannot listen on {host}:{port}: {error}. Give another --host or --port.")
-    if hasattr(socket, "TCP_USER_TIMEOUT"):  # A client that never reads would hold its answer.
-        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, _IDLE_SECONDS * 1000)
+    # The kernel would hold megabytes for each client that does not read, and count them as ours.
+    if hasattr(socket, "TCP_NOTSENT_LOWAT"):
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, _UNSENT_SOCKET_BYTES)
     return listener
+
+
+def _allow_open_files(count: int) -> None:
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = count if hard == resource.RLIM_INFINITY else min(count, hard)
+    if soft != resource.RLIM_INFINITY and soft < wanted:
+        with suppress(ValueError, OSError):  # macOS has a lower limit than it reports.
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def _serve(settings: Settings, listener: socket.socket) -> None:
@@ -72,20 +90,22 @@ def _serve(settings: Settings, listener: socket.socket) -> None:
         log.info("Loading the kernels. The first start compiles them, which takes up to a minute")
 
     gc.disable()  # Loading makes many objects and little garbage.
-    # These are imported here, while the workers' origin does the same on another core.
+    # These are imported here, while the fork server does the same on another core.
     import uvicorn
 
     from service.app import create_app
+    from service.http_protocol import IDLE_SECONDS, BoundedProtocol
 
     config = uvicorn.Config(
         create_app(settings),
         root_path=settings.root_path,
+        http=partial(BoundedProtocol, settings),  # type: ignore[arg-type]
         ws="none",
         log_config=None,
         access_log=False,
         proxy_headers=False,
         server_header=False,
-        timeout_keep_alive=_IDLE_SECONDS,
+        timeout_keep_alive=IDLE_SECONDS,
         timeout_lame_duck=settings.drain_seconds,
         timeout_graceful_shutdown=math.ceil(2 * settings.timeout_seconds),
     )

@@ -6,7 +6,8 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from sabl_core.errors import SablError
-from service.errors import problem_response
+from service.budget import Admission, Budgets, Reservation
+from service.error_responses import problem_response
 from service.middleware import header
 from service.settings import Settings
 
@@ -17,11 +18,11 @@ _WATCH_AFTER_SECONDS = 0.05
 class Bounds:
     """Admits a POST if there is room, and cancels it at its deadline or when its client goes."""
 
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings, budgets: Budgets) -> None:
         self.app = app
         self.settings = settings
+        self.budgets = budgets
         self.requests = 0
-        self.body_bytes = 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope.get("method") != "POST":
@@ -29,11 +30,12 @@ class Bounds:
         if refusal := self._refusal(scope):
             return await problem_response(refusal)(scope, receive, send)
         exchange = _Exchange(self, receive, send)
+        admission = scope.setdefault("state", {})["admission"] = exchange.admission
         self.requests += 1
         try:
-            async with exchange.timeout:
-                scope.setdefault("state", {})["deadline"] = exchange.deadline
-                await self.app(scope, exchange.receive, exchange.send)
+            with admission.queue, admission.unsent, admission.spool:
+                async with exchange.timeout:
+                    await self.app(scope, exchange.receive, exchange.send)
         except ClientDisconnect:
             pass
         except TimeoutError:
@@ -42,14 +44,13 @@ class Bounds:
         finally:
             exchange.close()
             self.requests -= 1
-            self.body_bytes -= exchange.body_bytes
 
     def _refusal(self, scope: Scope) -> SablError | None:
         declared = header(scope, b"content-length")
         if declared.isdigit() and int(declared) > self.settings.max_body_bytes:
             return _too_large(self.settings)
         if self.requests >= self.settings.workers + self.settings.max_queue:
-            return _overloaded()
+            return self.budgets.queue.refusal()
         return None
 
     def _too_slow(self) -> SablError:
@@ -65,11 +66,15 @@ class _Exchange:
 
     def __init__(self, bounds: Bounds, receive: Receive, send: Send) -> None:
         self._loop = asyncio.get_running_loop()
-        self.deadline = self._loop.time() + bounds.settings.timeout_seconds
-        self.timeout = asyncio.timeout_at(self.deadline)
-        self.body_bytes = 0
-        self.is_answering = self.is_streaming = self.is_abandoned = False
-        self._bounds, self._receive, self._send = bounds, receive, send
+        self.admission = Admission(
+            deadline=self._loop.time() + bounds.settings.timeout_seconds,
+            queue=Reservation(bounds.budgets.queue),
+            unsent=Reservation(bounds.budgets.unsent),
+            spool=Reservation(bounds.budgets.spool),
+        )
+        self.timeout = asyncio.timeout_at(self.admission.deadline)
+        self.is_answering = self.is_abandoned = False
+        self._settings, self._receive, self._send = bounds.settings, receive, send
         self._watch: asyncio.TimerHandle | asyncio.Task[None] | None = None
 
     async def receive(self) -> Message:
@@ -84,10 +89,8 @@ class _Exchange:
         if not self.is_answering:
             self.is_answering = True
             self.close()  # A streamed answer watches its client itself.
-        if message.get("more_body") and not self.is_streaming:
-            # A stream ends its work at the deadline itself, and has as long again to be read.
-            self.is_streaming = True
-            self._move_deadline(self.deadline + self._bounds.settings.timeout_seconds)
+            # A stream also ends its work at the deadline itself. The connection bounds the reading.
+            self._move_deadline(None)
         await self._send(message)
 
     def close(self) -> None:
@@ -95,13 +98,9 @@ class _Exchange:
             self._watch.cancel()
 
     def _count(self, size: int) -> None:
-        bounds, settings = self._bounds, self._bounds.settings
-        self.body_bytes += size
-        bounds.body_bytes += size
-        if self.body_bytes > settings.max_body_bytes:
-            raise _too_large(settings)
-        if bounds.body_bytes > max(settings.max_queue_bytes, settings.max_body_bytes):
-            raise _overloaded()
+        if self.admission.queue.size + size > self._settings.max_body_bytes:
+            raise _too_large(self._settings)
+        self.admission.queue.grow(size)
 
     def _begin_watch(self) -> None:
         self._watch = self._loop.create_task(self._cancel_on_disconnect())
@@ -111,7 +110,7 @@ class _Exchange:
         self.is_abandoned = True
         self._move_deadline(0)
 
-    def _move_deadline(self, when: float) -> None:
+    def _move_deadline(self, when: float | None) -> None:
         if not self.timeout.expired():
             self.timeout.reschedule(when)
 
@@ -121,10 +120,4 @@ def _too_large(settings: Settings) -> SablError:
         "body_too_large",
         f"The body is over the limit of {settings.max_body_bytes:,} bytes. Send it in several "
         "requests, or use `sabl adjust`.",
-    )
-
-
-def _overloaded() -> SablError:
-    return SablError(
-        "overloaded", "Every worker is busy and the queue is full. Try again in a moment."
     )

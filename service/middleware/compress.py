@@ -1,17 +1,18 @@
 """Gzip by ISA-L. With zlib, compressing an answer would take longer than computing it."""
 
-import re
 from functools import cached_property
 from typing import Any
 
 from isal import isal_zlib
-from starlette.middleware.gzip import GZipResponder
+from starlette.middleware.gzip import DEFAULT_EXCLUDED_CONTENT_TYPES, GZipResponder
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from service.middleware import header
+from service.negotiation import takes_gzip
+from service.tables.writers import WRITERS
 
 _LEAST_BYTES = 1024
-_TAKES_GZIP = re.compile(rb"gzip(?!\s*;\s*q=0(?!\.0*[1-9]))", re.IGNORECASE)  # q=0 refuses it.
+_COMPRESSED = (*DEFAULT_EXCLUDED_CONTENT_TYPES, WRITERS["xlsx"].media_type)
 _GZIP_FRAMING = 16 + isal_zlib.MAX_WBITS
 
 
@@ -28,5 +29,9 @@ class Compress:
         self.app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        wanted = scope["type"] == "http" and _TAKES_GZIP.search(header(scope, b"accept-encoding"))
-        await (_Responder(self.app, _LEAST_BYTES) if wanted else self.app)(scope, receive, send)
+        app = self.app
+        if scope["type"] == "http" and takes_gzip(
+            header(scope, b"accept-encoding").decode("latin-1")
+        ):
+            app = _Responder(app, _LEAST_BYTES, exclude_content_types=_COMPRESSED)
+        await app(scope, receive, send)

@@ -7,7 +7,8 @@ from secrets import token_hex
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service.errors import internal_error, problem_response
+from service.error_responses import problem_response
+from service.errors import internal_error
 from service.logs import log, request_id, write_line
 from service.metrics import Metrics
 from service.middleware import header

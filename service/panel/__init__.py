@@ -14,7 +14,7 @@ from service.tables.writers import Writer
 
 
 @dataclass(frozen=True)
-class Done:
+class SeriesOutput:
     """One series' piece of the output, and what there is to say about it."""
 
     piece: Any
@@ -32,7 +32,7 @@ def adjust_entry(entry: Series | Failure, spec: Spec) -> Outcome:
         return Failure(entry.name, error.with_traceback(None))
 
 
-def prepare(entry: Series | Failure, spec: Spec, writer: Writer) -> Done:
+def prepare(entry: Series | Failure, spec: Spec, writer: Writer) -> SeriesOutput:
     try:
         outcome = adjust_entry(entry, spec)
     except Exception:
@@ -42,8 +42,8 @@ def prepare(entry: Series | Failure, spec: Spec, writer: Writer) -> Done:
         )
         outcome = Failure(entry.name, fault)
     if isinstance(outcome, Failure):
-        return Done(writer.piece(outcome), outcome.name, [], outcome)
-    return Done(writer.piece(outcome), outcome.name, outcome.warnings, None)
+        return SeriesOutput(writer.piece(outcome), outcome.name, [], outcome)
+    return SeriesOutput(writer.piece(outcome), outcome.name, outcome.warnings, None)
 
 
 @dataclass
@@ -55,16 +55,16 @@ class Tally:
     first_warnings: dict[str, tuple[str | None, Notice]] = field(default_factory=dict)
     """The first of each code, with the name of its series."""
 
-    def count(self, done: Done) -> Any:
+    def count(self, output: SeriesOutput) -> Any:
         """Take note of a series, and pass its piece on."""
-        if done.failure:
-            self.failures.append(done.failure)
+        if output.failure:
+            self.failures.append(output.failure)
         else:
             self.adjusted += 1
-        for notice in done.warnings:
+        for notice in output.warnings:
             self.warnings[notice.code] += 1
-            self.first_warnings.setdefault(notice.code, (done.name, notice))
-        return done.piece
+            self.first_warnings.setdefault(notice.code, (output.name, notice))
+        return output.piece
 
     def require_a_result(self) -> None:
         """A table of nothing but errors is refused with the first of them."""

@@ -11,7 +11,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from functools import partial
 from itertools import islice
@@ -20,16 +20,15 @@ from typing import Any, TypeVar
 from sabl_core.errors import SablError
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from service.panel import Done, prepare
+from service.panel import SeriesOutput, prepare
+from service.panel.chunks import cut, work_of_entries
 from service.tables import Failure
 from service.tables.writers import Writer
 
-Entries = list[Series | Failure]
-Work = Callable[[Entries], list[Done]]
+Entries = Sequence[Series | Failure]
+Work = Callable[[Entries], list[SeriesOutput]]
 _Ticket = TypeVar("_Ticket")
 
-_POINTS_A_CHUNK = 20_000
-_POINTS_A_CHUNK_WITH_MODELS = 1_500
 _CHUNKS_AHEAD_A_WORKER = 3
 _MOST_POOLS = 3
 CLUSTER_PATIENCE_SECONDS = 30.0
@@ -37,9 +36,9 @@ CLUSTER_PATIENCE_SECONDS = 30.0
 
 def adjust_panel(
     entries: Entries, spec: Spec, writer: Writer, *, jobs: int = 1, dask: str | None = None
-) -> Generator[Done, None, None]:
+) -> Generator[SeriesOutput, None, None]:
     work = partial(_prepare_chunk, spec=spec, writer=writer)
-    chunks = _chunks(entries, spec)
+    chunks = iter(cut(entries, work_of_entries(entries, spec), jobs))
     if dask:
         results = _on_cluster(work, chunks, dask)
     elif jobs > 1:
@@ -53,19 +52,8 @@ def adjust_panel(
         results.close()
 
 
-def _prepare_chunk(entries: Entries, spec: Spec, writer: Writer) -> list[Done]:
+def _prepare_chunk(entries: Entries, spec: Spec, writer: Writer) -> list[SeriesOutput]:
     return [prepare(entry, spec, writer) for entry in entries]
-
-
-def _chunks(entries: Entries, spec: Spec) -> Iterator[Entries]:
-    is_slow = spec.fits_model or spec.method == "auto"
-    enough = _POINTS_A_CHUNK_WITH_MODELS if is_slow else _POINTS_A_CHUNK
-    start = points = 0
-    for stop, entry in enumerate(entries, 1):
-        points += len(entry) if isinstance(entry, Series) else 1
-        if points >= enough or stop == len(entries):
-            yield entries[start:stop]
-            start, points = stop, 0
 
 
 def _in_order(tickets: Iterable[_Ticket], workers: int) -> Iterator[_Ticket]:
@@ -79,7 +67,7 @@ def _in_order(tickets: Iterable[_Ticket], workers: int) -> Iterator[_Ticket]:
 
 def _on_cores(
     work: Work, chunks: Iterator[Entries], jobs: int
-) -> Generator[list[Done], None, None]:
+) -> Generator[list[SeriesOutput], None, None]:
     """When a worker is killed, a new pool takes up at the first chunk that was not delivered."""
     # The first chunk compiles or loads the kernels, once, and forked workers inherit them.
     yield work(next(chunks))
@@ -119,7 +107,7 @@ def _follow_parent(parent: int) -> None:
 
 def _on_cluster(
     work: Work, chunks: Iterator[Entries], address: str
-) -> Generator[list[Done], None, None]:
+) -> Generator[list[SeriesOutput], None, None]:
     """A chunk travels inside its task, so the scheduler can rerun it when a worker is lost."""
     try:
         from distributed import Client
@@ -143,11 +131,11 @@ def _key() -> str:
     return f"sabl-{os.urandom(12).hex()}"
 
 
-def _result(client: Any, future: Any) -> list[Done]:
+def _result(client: Any, future: Any) -> list[SeriesOutput]:
     """Wait for as long as the cluster has a worker, or may be about to replace one."""
     while True:
         try:
-            result: list[Done] = future.result(timeout=CLUSTER_PATIENCE_SECONDS)
+            result: list[SeriesOutput] = future.result(timeout=CLUSTER_PATIENCE_SECONDS)
         except TimeoutError:
             client.wait_for_workers(1, timeout=CLUSTER_PATIENCE_SECONDS)
         else:

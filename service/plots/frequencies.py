@@ -86,6 +86,11 @@ def _highest_shown(estimate: Spectrum) -> float:
 def _frequency_axis(sheet: Sheet, panel: Axes, adjustment: Adjustment) -> None:
     units = {"monthly": "a month", "quarterly": "a quarter", "half-yearly": "a half-year"}
     units |= {"bimonthly": "in two months", "four-monthly": "in four months"}
-    units |= {"fortnightly": "a fortnight", "weekly": "a week", "daily": "a day", "hourly": "an hour"}
+    units |= {
+        "fortnightly": "a fortnight",
+        "weekly": "a week",
+        "daily": "a day",
+        "hourly": "an hour",
+    }
     sheet.x_ticks(panel, *number_ticks(*panel.get_xlim(), 11))
     panel.set_xlabel(f"Cycles {units.get(adjustment.timeline.frequency or '', 'a point')}")

@@ -1,21 +1,26 @@
 """The choice of a transform, and the adjustment of one series or of many."""
 
 import marshal
+from contextlib import suppress
 from functools import partial
 from typing import Any, cast
 
 from fastapi import APIRouter
 
 import sabl_core
+from sabl_core.errors import SablError
 from sabl_core.result import Decomposition
 from sabl_core.result.power import PowerSelection
 from sabl_core.spec import Spec
+from sabl_core.studies.work import work_of_run
 from service.limits import check_series_count
+from service.panel.chunks import WORK_OF_A_REFUSAL
 from service.schemas.batch import BatchAnswer, BatchRequest, BatchSeries
 from service.schemas.series import SeriesRequest
 from service.validation import check
+from service.work.batch import BatchJob
+from service.work.job import Plan
 from service.work.route import WorkRoute
-from service.work.spread import Spread, effort
 
 router = APIRouter(route_class=WorkRoute, tags=["adjustment"])
 
@@ -33,23 +38,25 @@ def decompose(body: SeriesRequest) -> Decomposition:
 
 
 @router.post("/v1/decompose/batch", response_model=BatchAnswer)
-def decompose_batch(body: BatchRequest) -> Spread:
+def decompose_batch(body: BatchRequest) -> BatchJob:
     """Adjust many series on all the workers. A series that fails costs only its own entry."""
     check_series_count(len(body.series), "series")
     shared = body.spec or Spec()
-    efforts = [_effort(shared, unchecked) for unchecked in body.series]
+    work = [_work(shared, unchecked) for unchecked in body.series]
     # Unlike pickle, marshal takes any depth of nesting that the JSON reader does.
     entries = [marshal.dumps(unchecked) for unchecked in cast(list[Any], body.series)]
-    return Spread.of(partial(_decompose_entry, shared), entries, efforts)
+    return BatchJob(Plan.of(partial(_decompose_entry, shared), entries, work))
 
 
-def _effort(shared: Spec, unchecked: Any) -> int:
+def _work(shared: Spec, unchecked: Any) -> int:
+    """Its dates are not read yet, so a series that gives no period is priced as monthly."""
     match unchecked:
-        case {"values": list(values), "spec": dict()}:
-            return effort(len(values), None)
         case {"values": list(values)}:
-            return effort(len(values), shared)
-    return 1
+            own, period = unchecked.get("spec"), unchecked.get("period")
+            period = period if isinstance(period, int) and 2 <= period <= len(values) else 12
+            with suppress(SablError):
+                return work_of_run(len(values), period, check(Spec, own) if own else shared)
+    return WORK_OF_A_REFUSAL
 
 
 def _decompose_entry(shared: Spec, packed: bytes) -> Decomposition:

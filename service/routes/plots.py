@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from service.plots.catalog import PLOTS, STUDY_PLOTS, PlotName
-from service.plots.response import (
+from service.routes.pictures import (
     PICTURE_RESPONSES,
     Accept,
     Format,

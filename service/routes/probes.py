@@ -20,16 +20,22 @@ class Health:
 
 
 @router.get("/healthz")
-async def check_health() -> Health:
-    """Passes while the service answers at all."""
+async def check_health(request: Request) -> Health:
+    """Passes unless the service has no worker and cannot start one."""
+    request.app.state.pool.require_workers()
     return Health()
 
 
 @router.get("/readyz")
 async def check_readiness(request: Request) -> Health:
-    """Passes once the kernels are compiled and a worker has started."""
-    if not request.app.state.pool.is_ready:
-        raise SablError("not_ready", "The kernels are being compiled. Try again in a moment.")
+    """Passes while the service has a worker. The first starts once the kernels are compiled."""
+    pool = request.app.state.pool
+    pool.require_workers()
+    if not pool.workers:
+        cause = (
+            "A worker is being replaced" if pool.has_started else "The kernels are being compiled"
+        )
+        raise SablError("not_ready", f"{cause}. Try again in a moment.")
     return Health()
 
 

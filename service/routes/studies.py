@@ -5,7 +5,7 @@ from fastapi import APIRouter, Response
 from sabl_core.result.stability import Stability
 from sabl_core.studies.aggregate import Aggregation
 from sabl_core.studies.compare import Comparison
-from service.plots.response import (
+from service.routes.pictures import (
     PICTURE_RESPONSES,
     Accept,
     Format,

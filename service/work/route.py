@@ -9,18 +9,19 @@ from fastapi.routing import APIRoute
 from pydantic import BaseModel
 
 from sabl_core.errors import SablError
+from service.budget import Admission
 from service.encoding import to_json
 from service.schemas.derived import schema_of
 from service.validation import parse
+from service.work.job import Job
 from service.work.pool import Pool
-from service.work.spread import Spread
 
 
 class WorkRoute(APIRoute):
     """A route whose plain `def` runs in a worker, where its JSON `body` is parsed too.
 
-    The function returns a dataclass, whose annotation gives the answer's schema, or a `Response`.
-    An `async def` stays on the event loop, and can hand work over with `respond`.
+    The function returns a dataclass, whose annotation gives the answer's schema, a `Response`
+    or a `Job`. An `async def` stays on the event loop, and can hand work over with `respond`.
     """
 
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
@@ -59,7 +60,11 @@ async def respond(request: Request, function: Callable[..., Any], *arguments: An
     """Answer with what a module-level `function` returns in a worker."""
     pool: Pool = request.app.state.pool
     answer = await pool.run(_encode, function, arguments)
-    return answer.stream(pool, request.state.deadline) if isinstance(answer, Spread) else answer
+    if not isinstance(answer, Job):
+        return answer
+    admission: Admission = request.state.admission
+    admission.queue.grow(answer.plan.size)
+    return await answer.respond(pool, admission)
 
 
 def _refuse_unknown(given: Iterable[str], known: Container[str]) -> None:
@@ -73,9 +78,9 @@ def _refuse_unknown(given: Iterable[str], known: Container[str]) -> None:
             )
 
 
-def _encode(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Response | Spread:
+def _encode(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Response | Job:
     answer = function(*arguments)
-    if isinstance(answer, Response | Spread):
+    if isinstance(answer, Response | Job):
         return answer
     return Response(to_json(answer), media_type="application/json")
 

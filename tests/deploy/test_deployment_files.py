@@ -1,5 +1,6 @@
 """The deployment files against their schemas, and nginx over two real replicas."""
 
+import json
 import signal
 import subprocess
 import sys
@@ -15,7 +16,7 @@ import yaml
 
 from service.schemas.series import example_series
 from service.settings import Settings
-from tests.serving import PATIENCE, free_port, needs, running, serving, wait_until
+from tests.serving import PATIENCE, connect, free_port, needs, running, serving, wait_until
 
 ROOT = Path(__file__).parents[2]
 MANIFESTS = {
@@ -53,6 +54,9 @@ def test_the_manifests_agree_with_each_other_and_with_the_service(client):
     variables = {f"SABL_{name.upper()}" for name in Settings.model_fields}
     assert {variable["name"] for variable in container["env"]} <= variables
     assert pod["spec"]["terminationGracePeriodSeconds"] > 2 * Settings().timeout_seconds
+    [temporary] = pod["spec"]["volumes"]
+    granted = int(temporary["emptyDir"]["sizeLimit"].removesuffix("Gi")) * 2**30
+    assert granted > Settings().max_spool_bytes + Settings().max_queue_bytes
     paths = client.get("/openapi.json").json()["paths"]
     for probe in ("startupProbe", "readinessProbe", "livenessProbe"):
         assert container[probe]["httpGet"]["path"] in paths
@@ -99,9 +103,33 @@ def test_behind_nginx_no_request_fails_when_a_replica_stops_under_load(tmp_path,
         assert [caller.exception() for caller in callers] == [None] * 6
         assert set(statuses) == {200}
 
-        too_large = http.post(url, content=bytes(Settings().max_body_bytes + 1))
-        assert (too_large.status_code, too_large.json()["code"]) == (413, "body_too_large")
         second.process.terminate()
         second.process.wait(PATIENCE)
         unserved = http.post(url, json={})
         assert (unserved.status_code, unserved.json()["code"]) == (503, "not_ready")
+        assert {"x-request-id", "access-control-allow-origin"} <= set(unserved.headers)
+
+
+def test_behind_nginx_a_large_body_is_the_services_to_take_or_refuse(tmp_path):
+    origin = "https://statistics.example"
+    with (
+        serving(api_keys="key", cors_origins=origin, warm_up=False) as replica,
+        proxy_over(needs("nginx"), [replica], tmp_path) as proxy,
+        httpx.Client(base_url=proxy.url, timeout=PATIENCE, headers={"Origin": origin}) as http,
+    ):
+        with connect(proxy) as unfinished:
+            head = b"POST /v1/read HTTP/1.1\r\nHost: test\r\nContent-Length: 5000000\r\n\r\n"
+            unfinished.sendall(head + bytes(1000))
+            assert unfinished.recv(12) == b"HTTP/1.1 401"
+
+        http.headers.update({"X-API-Key": "key", "X-Request-ID": "order-17"})
+        refused = http.post("/v1/decompose", content=bytes(Settings().max_body_bytes + 1))
+        assert (refused.status_code, refused.json()["code"]) == (413, "body_too_large")
+        assert refused.headers["x-request-id"] == "order-17"
+        assert refused.headers["access-control-allow-origin"] == origin
+
+        (tmp_path / "nginx-body").rmdir()  # Spooling would now fail.
+        request = json.dumps({"series": example_series()}).encode()
+        for body in (request.ljust(999_999), request.ljust(3_000_000), iter([request])):
+            answer = http.post("/v1/plots/adjusted?format=png", content=body)
+            assert answer.content.startswith(b"\x89PNG")

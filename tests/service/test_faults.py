@@ -4,7 +4,8 @@ A suspended worker stands in for a slow call, so that no test depends on the mac
 """
 
 import json
-import socket
+import shutil
+import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
@@ -13,10 +14,9 @@ import httpx
 import numpy as np
 import psutil
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
 
 from service.schemas.series import example_series
-from tests.serving import PATIENCE, is_dead, serving, wait_until
+from tests.serving import PATIENCE, http, is_dead, metric, posting, serving, wait_until
 
 QUICK = {"series": example_series()}
 # Every power of a fine grid, on as many points as are allowed: some seconds of work.
@@ -26,27 +26,9 @@ SLOW_BATCH = {
     "spec": {"power_search": {"grid": np.linspace(-3, 3, 61).tolist()}},
 }
 
-http = httpx.Client(timeout=PATIENCE, limits=httpx.Limits(max_keepalive_connections=0))
-
-
-def metric(server, name, **labels):
-    families = text_string_to_metric_families(http.get(f"{server.url}/metrics").text)
-    samples = (sample for family in families for sample in family.samples)
-    return sum(s.value for s in samples if s.name == name and labels.items() <= s.labels.items())
-
 
 def logged(server):
     return [json.loads(line) for line in server.log.read_text().split("\n")[:-1]]
-
-
-@contextmanager
-def posting(server, path, body):
-    """A request whose client goes away when the block ends."""
-    text = json.dumps(body).encode()
-    with socket.create_connection(("127.0.0.1", httpx.URL(server.url).port)) as connection:
-        head = f"POST {path} HTTP/1.1\r\nHost: test\r\nContent-Length: {len(text)}\r\n\r\n"
-        connection.sendall(head.encode() + text)
-        yield
 
 
 @contextmanager
@@ -176,6 +158,47 @@ def test_workers_are_replaced_even_if_the_process_that_forks_them_was_killed(ser
         process.kill()
     wait_until(lambda: metric(server, "sabl_workers_replaced_total") == replaced + 2)
     assert http.post(f"{server.url}/v1/decompose", json=QUICK).is_success
+
+
+def test_with_no_worker_the_probes_tell_the_truth_and_it_recovers(tmp_path):
+    def probes():
+        return [http.get(server.url + path).status_code for path in ("/readyz", "/healthz")]
+
+    def lose_the_worker_and(folder):
+        replaced, [worker] = metric(server, "sabl_workers_replaced_total"), server.workers()
+        shutil.rmtree(folder)
+        worker.kill()
+        wait_until(lambda: metric(server, "sabl_workers_replaced_total") > replaced)
+        assert probes() == [503, 200]
+        return http.post(f"{server.url}/v1/decompose", json=QUICK)
+
+    (scratch := tmp_path / "t").mkdir()
+    with serving(env={"TMPDIR": str(scratch)}, warm_up=False) as server:
+        assert lose_the_worker_and(scratch).json()["code"] == "not_ready"
+        assert probes() == [503, 503]
+        scratch.mkdir()
+        wait_until(lambda: probes() == [200, 200])
+
+        [fork_servers_socket] = scratch.glob("pymp-*")
+        assert lose_the_worker_and(fork_servers_socket).is_success
+        assert probes() == [200, 200]
+
+
+def test_as_process_1_it_reaps_orphans_and_still_stops_well():
+    own_pids = ["unshare", "--map-root-user", "--pid", "--fork", "--mount-proc", "--kill-child"]
+    if not shutil.which("unshare") or subprocess.run([*own_pids, "true"]).returncode:
+        pytest.skip("a namespace of process ids cannot be made here")
+    with serving(under=own_pids, warm_up=False) as server:
+        [first] = server.family()[0].children()
+        try:
+            worker = server.family()[-1]
+            worker.parent().kill()
+            wait_until(lambda: worker.ppid() == first.pid)
+            worker.kill()
+            wait_until(lambda: not worker.is_running(), 20)  # A zombie counts as running.
+        finally:
+            first.terminate()
+        assert server.process.wait(PATIENCE) == 0
 
 
 def test_at_the_deadline_work_stops():

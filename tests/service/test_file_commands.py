@@ -1,11 +1,9 @@
 import csv
 import io
 import json
-import os
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 import weakref
 from importlib.metadata import version
@@ -20,7 +18,7 @@ from service.cli import main
 from service.cli.console import compiling_announced
 from service.cli.flags import flags_of
 from service.panel import Tally
-from service.tables.writers import to_xlsx
+from service.tables.writers import spreadsheetml
 from tests.sample_files import NORTH, one_series, panel, text, two_series
 
 
@@ -97,7 +95,7 @@ def test_a_failed_series_is_in_the_output_and_the_status(capsys):
 
 
 def test_a_full_sheet_goes_on_in_the_next(monkeypatch):
-    monkeypatch.setattr(to_xlsx, "ROWS_A_SHEET", 60)
+    monkeypatch.setattr(spreadsheetml, "ROWS_A_SHEET", 60)
     assert main(["adjust", "two.csv", "-o", "out.xlsx"]) == 0
     workbook = load_workbook("out.xlsx")
     assert (workbook["Adjusted"].max_row, workbook["Adjusted 2"]["A49"].value) == (49, "south")
@@ -153,7 +151,7 @@ def test_a_run_that_is_stopped_leaves_the_old_output(stop, monkeypatch):
 WITH_A_KILLED_WORKER = """
 import os, pathlib, signal, sys
 from service.cli import main
-from service.panel import prepare, runners
+from service.panel import chunks, prepare, runners
 
 def prepare_or_die(entry, *rest):
     if entry.name == "s25" and not os.path.exists("killed"):
@@ -161,7 +159,7 @@ def prepare_or_die(entry, *rest):
         os.kill(os.getpid(), signal.SIGKILL)
     return prepare(entry, *rest)
 
-runners.prepare, runners._POINTS_A_CHUNK = prepare_or_die, 100
+runners.prepare, chunks._WORK_A_CHUNK = prepare_or_die, 1
 sys.exit(main())
 """
 
@@ -173,16 +171,6 @@ def test_jobs_and_a_killed_worker_change_nothing_in_the_output():
     command = [sys.executable, "-c", WITH_A_KILLED_WORKER, "adjust", "panel.csv", "--jobs", "2"]
     assert subprocess.check_output(command) == Path("serial.csv").read_bytes()
     assert Path("killed").exists()
-
-
-def test_scratch_files_of_a_killed_writer_are_swept(tmp_path, monkeypatch):
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    with subprocess.Popen([sys.executable, "-c", ""]) as gone:
-        pass
-    for pid in (gone.pid, os.getpid()):
-        Path(f"sabl-xlsx-{pid}-a").mkdir()
-    assert main(["adjust", "one.csv", "-o", "out.xlsx"]) == 0
-    assert [path.name for path in Path().glob("sabl-xlsx-*")] == [f"sabl-xlsx-{os.getpid()}-a"]
 
 
 def test_report():

@@ -1,11 +1,13 @@
 import csv
 import io
 import json
+import tempfile
 
 import pytest
 from openpyxl import load_workbook
 
 from sabl_core import decompose
+from service.cli import main
 from service.tables.writers import WRITERS
 from tests.sample_files import NORTH, SOUTH, one_series, panel, text, two_series, xlsx
 
@@ -100,6 +102,31 @@ def test_names_stay_text(client, name):
 def test_accept_chooses_the_format(client, accept, media_type):
     answer = post(client, "/v1/decompose/file", text(one_series()), headers={"Accept": accept})
     assert answer.headers["content-type"].startswith(media_type)
+
+
+@pytest.mark.parametrize("encoding", ["gzip", "identity"])
+def test_a_table_from_many_chunks_is_the_commands_and_counts_a_late_failure(
+    client, encoding, tmp_path
+):
+    rows = panel(150)
+    rows[3][-1] = "oops"
+    (tmp_path / "in.csv").write_bytes(text(rows))
+    assert main(["adjust", str(tmp_path / "in.csv"), "-q", "-o", str(tmp_path / "out.csv")]) == 1
+    headers = {"Accept-Encoding": encoding}
+    answer = post(client, "/v1/decompose/file?format=csv", text(rows), headers=headers)
+    assert answer.content == (tmp_path / "out.csv").read_bytes()
+    assert answer.headers.get("content-encoding", "identity") == encoding
+    assert answer.headers["sabl-failed-series"] == "1"
+    assert "sabl_spool_bytes 0.0" in client.get("/metrics").text
+
+
+def test_a_full_disk_is_named(client, monkeypatch):
+    def refuse(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(tempfile.SpooledTemporaryFile, "rollover", refuse)
+    answer = post(client, "/v1/decompose/file?format=xlsx", text(panel(150)))
+    assert (answer.status_code, "temporary folder" in answer.json()["detail"]) == (503, True)
 
 
 def test_options_are_form_fields_and_the_spec_may_be_a_file(client):

@@ -7,7 +7,7 @@ import httpx
 import pytest
 
 from service.cli import main
-from service.cpus import cpu_allowance
+from service.resources import cpu_allowance, memory_allowance
 from service.schemas.series import example_series
 from service.settings import Settings
 from tests.serving import PATIENCE, serving
@@ -18,7 +18,7 @@ ORIGIN = "https://statistics.example"
 
 @pytest.fixture(scope="module")
 def guarded():
-    settings = {"api_keys": "first, second", "cors_origins": ORIGIN, "root_path": "/sabl"}
+    settings = {"api_keys": "first, second", "cors_origins": f"{ORIGIN}/", "root_path": "/sabl"}
     with (
         serving(**settings) as server,
         httpx.Client(base_url=server.url, timeout=PATIENCE) as client,
@@ -93,6 +93,36 @@ def test_gzip_at_a_quality_of_zero_is_not_used(client, accepted, used):
     assert answer.headers.get("content-encoding") == used
 
 
+def test_origins_are_put_as_a_browser_sends_them():
+    given = "HTTPS://Stats.Example:443/, http://[::1]:80, http://localhost:443/, *"
+    expected = ["https://stats.example", "http://[::1]", "http://localhost:443", "*"]
+    assert Settings(cors_origins=given).cors_origins == expected
+
+
+@pytest.mark.parametrize("path", ["/", "/healthz", "/readyz", "/v1/examples", "/openapi.json"])
+def test_head_is_get_without_the_body(guarded, path):
+    headers = {"X-API-Key": "first", "Accept-Encoding": "identity"}
+    head, get = guarded.head(path, headers=headers), guarded.get(path, headers=headers)
+    assert (head.status_code, head.content) == (200, b"")
+    assert int(head.headers["content-length"]) == len(get.content)
+
+
+@pytest.mark.parametrize(
+    ("accept", "media_type"),
+    [
+        ("image/png, image/svg+xml;q=0", "image/png"),
+        ("image/svg+xml;q=0.5, image/*", "image/png"),
+        ("image/svg+xml;q=0", "image/png"),
+        ("image/png;q=0.5, */*", "image/svg+xml"),
+        ("application/json", "image/svg+xml"),
+        ("image/*;q=0", "application/problem+json"),
+    ],
+)
+def test_accept_chooses_a_picture_by_its_qualities(client, accept, media_type):
+    answer = client.post("/v1/plots/adjusted", json=REQUEST, headers={"Accept": accept})
+    assert answer.headers["content-type"] == media_type
+
+
 def test_the_docs_page_loads_everything_from_the_service(client):
     links = re.findall(r'(?:src|href)="([^"]+)"', client.get("/docs").text)
     assert len(links) == 3
@@ -115,7 +145,16 @@ def test_settings_come_from_the_environment(monkeypatch):
     assert "hidden" not in repr(settings)
 
 
-@pytest.mark.parametrize(("name", "value"), [("SABL_MAX_POINTS", "many"), ("SABL_API_KEYS", " , ")])
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("SABL_MAX_POINTS", "many"),
+        ("SABL_API_KEYS", " , "),
+        ("SABL_CORS_ORIGINS", "stats.example"),
+        ("SABL_CORS_ORIGINS", f"{ORIGIN}/app"),
+        ("SABL_CORS_ORIGINS", "https://*.example"),
+    ],
+)
 def test_a_bad_setting_stops_the_start_and_is_named(monkeypatch, name, value):
     monkeypatch.setenv(name, value)
     with pytest.raises(SystemExit, match=name):
@@ -143,8 +182,24 @@ def test_a_port_in_use_stops_the_start_and_is_named(live_server):
 )
 def test_the_allowance_is_the_tightest_quota(tmp_path, monkeypatch, membership, files, cores):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(16)), raising=False)
+    assert cpu_allowance(with_cgroups(tmp_path, membership, files)) == cores
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "limit"),
+    [
+        ("0::/pod/app", {"pod/app/memory.max": "max", "pod/memory.max": "4096"}, 4096),
+        ("4:memory:/x", {"memory/memory.limit_in_bytes": "8192"}, 8192),
+        ("4:memory:/", {"memory/memory.limit_in_bytes": "9223372036854771712"}, None),
+    ],
+)
+def test_the_memory_allowance_is_the_tightest_limit(tmp_path, membership, files, limit):
+    assert memory_allowance(with_cgroups(tmp_path, membership, files)) == limit
+
+
+def with_cgroups(root, membership, files):
     tree = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
     for name, text in {"proc/self/cgroup": membership, **tree}.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    assert cpu_allowance(tmp_path) == cores
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text)
+    return root

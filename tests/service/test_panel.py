@@ -7,7 +7,8 @@ import pytest
 from distributed import LocalCluster
 
 from sabl_core import SablError, Spec
-from service.panel import runners
+from sabl_core.studies.work import work_of_run
+from service.panel import chunks, runners
 from service.panel.runners import adjust_panel
 from service.tables import read_table
 from service.tables.writers import WRITERS
@@ -17,7 +18,7 @@ from tests.serving import free_port
 
 @pytest.fixture
 def entries(monkeypatch):
-    monkeypatch.setattr(runners, "_POINTS_A_CHUNK", 5 * 48)
+    monkeypatch.setattr(chunks, "_WORK_A_CHUNK", 5 * work_of_run(48, 12, Spec()))
     return read_table(text(panel(120))).entries
 
 
@@ -54,3 +55,18 @@ def test_work_stays_a_few_chunks_ahead_of_the_writer():
     tickets = (drawn.append(n) or n for n in range(100))
     leads = [len(drawn) - ticket for ticket in runners._in_order(tickets, workers=2)]
     assert (len(leads), max(leads)) == (100, 6)
+
+
+@pytest.mark.parametrize(
+    ("work", "sizes"),
+    [
+        ([1] * 16, [2] * 8),
+        ([10_000] * 30, [3] * 10),
+        ([10**6, 100, 100, 10**6, 100], [1, 3, 1]),
+        ([], []),
+    ],
+)
+def test_chunks_keep_the_order_and_share_the_work(work, sizes):
+    cut = chunks.cut(range(len(work)), work, workers=2)
+    assert [len(chunk) for chunk in cut] == sizes
+    assert [item for chunk in cut for item in chunk] == list(range(len(work)))

@@ -10,18 +10,21 @@ import psutil
 import pytest
 
 from sabl_core.errors import SablError
+from service.budget import Admission, Budgets, Reservation
 from service.settings import Settings
-from service.work import link
+from service.work import connection
+from service.work.batch import BatchJob
+from service.work.job import Plan
+from service.work.memory import memory_in_use
 from service.work.pool import Pool
-from service.work.spread import Spread
 from tests.serving import PATIENCE, is_dead, wait_until
 
 OWN_CHUNK = 10**6
 
 
-def with_pool(use, workers=1):
+def with_pool(use, workers=1, **settings):
     async def run():
-        pool = Pool(Settings(workers=workers, warm_up=False))
+        pool = Pool(Settings(workers=workers, warm_up=False, **settings))
         pool.start()
         try:
             async with asyncio.timeout(PATIENCE):
@@ -34,9 +37,12 @@ def with_pool(use, workers=1):
     return asyncio.run(run())
 
 
-def pieces(pool, function, items, seconds=PATIENCE):
-    spread = Spread.of(function, items, [OWN_CHUNK] * len(items))
-    return spread.stream(pool, asyncio.get_running_loop().time() + seconds).body_iterator
+async def pieces(pool, function, items, seconds=PATIENCE):
+    budgets = Budgets(pool.settings)
+    reservations = map(Reservation, (budgets.queue, budgets.unsent, budgets.spool))
+    admission = Admission(asyncio.get_running_loop().time() + seconds, *reservations)
+    job = BatchJob(Plan.of(function, items, [OWN_CHUNK] * len(items)))
+    return (await job.respond(pool, admission)).body_iterator
 
 
 def outcomes(answer):
@@ -46,7 +52,7 @@ def outcomes(answer):
 
 def test_at_its_deadline_a_batch_keeps_what_is_done():
     async def use(pool):
-        stream = pieces(pool, time.sleep, [0, 10**4, 0], seconds=30)
+        stream = await pieces(pool, time.sleep, [0, 10**4, 0], seconds=30)
         done = [await anext(stream), await anext(stream)]
         loop = asyncio.get_running_loop()
         loop.time = lambda: time.monotonic() + 30
@@ -58,9 +64,25 @@ def test_at_its_deadline_a_batch_keeps_what_is_done():
 def test_a_fault_or_a_lost_worker_costs_a_batch_only_its_own_entry():
     async def use(pool):
         items = ["1", "1 / 0", "__import__('os')._exit(1)", "4"]
-        return [piece async for piece in pieces(pool, eval, items)]
+        return [piece async for piece in await pieces(pool, eval, items)]
 
     assert outcomes(with_pool(use)) == [1, "internal_error", "worker_lost", 4]
+
+
+def test_past_the_memory_limit_the_largest_worker_is_killed_and_no_other():
+    def hold(megabytes, seconds):
+        return eval, f"(b'x' * {megabytes} * 2**20, __import__('time').sleep({seconds}))[1]"
+
+    async def at_rest(pool):
+        return memory_in_use(each.pid for each in pool.workers)[0]
+
+    async def use(pool):
+        calls = pool.run(*hold(50, 2)), pool.run(*hold(300, 60))
+        return await asyncio.gather(*calls, return_exceptions=True)
+
+    limit = with_pool(at_rest, workers=2) + 200 * 2**20
+    small, large = with_pool(use, workers=2, max_memory_bytes=limit)
+    assert (small, large.code) == (None, "worker_lost")
 
 
 def test_a_fault_of_ours_does_not_quote_the_data():
@@ -88,7 +110,7 @@ def test_cancelling_a_call_also_ends_what_it_started():
 @pytest.fixture
 def always_ahead(monkeypatch):
     """Calls are sent ahead however slow the machine is."""
-    monkeypatch.setattr(link, "QUICK_SECONDS", PATIENCE)
+    monkeypatch.setattr(connection, "QUICK_SECONDS", PATIENCE)
 
 
 async def started(pool, calls):

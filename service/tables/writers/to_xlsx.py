@@ -1,109 +1,89 @@
 """A workbook: the long table, and a sheet of notes with each warning, error, decision and spec."""
 
-import os
-import shutil
-from collections.abc import Iterable, Sequence
+import pickle
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from math import isnan
-from pathlib import Path
-from tempfile import TemporaryDirectory, gettempdir
-from typing import IO, Any
+from tempfile import SpooledTemporaryFile
+from typing import IO
+from zipfile import ZipFile
 
-import numpy as np
-
-from sabl_core.arrays import FloatArray
+from sabl_core.result import Decomposition
 from service.tables.table import COLUMNS, Failure, Outcome, Reading
+from service.tables.writers.spreadsheetml import (
+    LONGEST_TEXT,
+    Rows,
+    Table,
+    finish_workbook,
+    text_cell,
+)
+from service.tables.writers.to_csv import number_rows
 
-ROWS_A_SHEET = 1_048_576
-_LONGEST_TEXT = 32_767
-_SCRATCH = "sabl-xlsx-"
+_TABLE_WIDTHS = {"series": 24, "date": 16} | dict.fromkeys(COLUMNS, 13)
+_NOTE_WIDTHS = {"series": 24, "kind": 10, "code": 24, "message": 120}
+_NOTE_BYTES_IN_MEMORY = 2**18
+
+_Note = tuple[str, str, str]
+"""Kind, code and message."""
 
 
 @dataclass(frozen=True)
-class Block:
-    name: str
-    dates: list[str]
-    numbers: FloatArray
-    notes: list[tuple[str, str, str]]
-    """Kind, code and message."""
+class Piece:
+    table: Rows
+    notes: Rows
 
 
-def piece(outcome: Outcome) -> Block:
+def piece(outcome: Outcome) -> Piece:
     name = outcome.name or ""
     if isinstance(outcome, Failure):
-        return Block(name, [], np.empty(0), [("error", outcome.error.code, outcome.error.message)])
-    notes = [("warning", notice.code, notice.message) for notice in outcome.warnings]
-    for decision in outcome.auto.decisions if outcome.auto else []:
-        notes.append(("decision", decision.topic, f"{decision.choice}. {decision.reason}"))
-    spec = outcome.spec.model_dump_json(exclude_none=True)
-    if len(spec) > _LONGEST_TEXT:
+        error = ("error", outcome.error.code, outcome.error.message)
+        return Piece(Rows.of([]), _note_rows(name, [error]))
+    return Piece(_table_rows(name, outcome), _note_rows(name, _notes(outcome)))
+
+
+@contextmanager
+def appender(output: IO[bytes], reading: Reading) -> Iterator[Callable[[Piece], None]]:
+    about_file: list[_Note] = [("reading", reading.layout, reading.summary)]
+    about_file += [("warning", notice.code, notice.message) for notice in reading.warnings]
+    # An archive takes one sheet at a time, so the notes wait.
+    with ZipFile(output, "w") as archive, SpooledTemporaryFile(_NOTE_BYTES_IN_MEMORY) as waiting:
+        table = Table(archive, "Adjusted", _TABLE_WIDTHS)
+
+        def append(piece: Piece) -> None:
+            table.append(piece.table)
+            pickle.dump(piece.notes, waiting)
+
+        yield append
+        table.finish()
+        notes = Table(archive, "Notes", _NOTE_WIDTHS)
+        notes.append(_note_rows("", about_file))
+        end = waiting.tell()
+        waiting.seek(0)
+        while waiting.tell() < end:
+            notes.append(pickle.load(waiting))
+        notes.finish()
+        finish_workbook(archive, [table, notes])
+
+
+def _table_rows(name: str, result: Decomposition) -> Rows:
+    named = text_cell(name)
+    rows = []
+    for date, numbers in zip(result.dates, number_rows(result), strict=True):
+        cells = b"<c><v>%b</v></c>" % numbers.replace(b",", b"</v></c><c><v>")
+        rows.append(named + text_cell(date) + cells.replace(b"<v></v>", b""))
+    return Rows.of(rows)
+
+
+def _notes(result: Decomposition) -> Iterator[_Note]:
+    for notice in result.warnings:
+        yield "warning", notice.code, notice.message
+    for decision in result.auto.decisions if result.auto else []:
+        yield "decision", decision.topic, f"{decision.choice}. {decision.reason}"
+    spec = result.spec.model_dump_json(exclude_none=True)
+    if len(spec) > LONGEST_TEXT:
         spec = "The spec is too long for a cell. The JSON output has it."
-    numbers = np.column_stack([getattr(outcome, column) for column in COLUMNS])
-    return Block(name, outcome.dates, numbers, [*notes, ("spec", outcome.spec.method, spec)])
+    yield "spec", result.spec.method, spec
 
 
-def write(output: IO[bytes], reading: Reading, pieces: Iterable[Block]) -> None:
-    from xlsxwriter import Workbook
-
-    _sweep_abandoned_scratch()
-    with TemporaryDirectory(prefix=f"{_SCRATCH}{os.getpid()}-") as scratch:
-        workbook = Workbook(output, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
-        table = _Sheets(workbook, "Adjusted", ["series", "date", *COLUMNS], [24, 16])
-        notes = _Sheets(workbook, "Notes", ["series", "kind", "code", "message"], [24, 10, 24, 120])
-        notes.append(["", "reading", reading.layout, reading.summary])
-        for notice in reading.warnings:
-            notes.append(["", "warning", notice.code, notice.message])
-        for block in pieces:
-            table.make_room(len(block.dates))
-            for date, numbers in zip(block.dates, block.numbers.tolist(), strict=True):
-                table.append([block.name, date], numbers)
-            for note in block.notes:
-                notes.append([block.name, *note])
-        workbook.close()
-
-
-def _sweep_abandoned_scratch() -> None:
-    """A worker that is killed at its deadline cannot remove its own."""
-    for folder in Path(gettempdir()).glob(f"{_SCRATCH}*") if os.name == "posix" else ():
-        try:
-            os.kill(int(folder.name.removeprefix(_SCRATCH).partition("-")[0]), 0)
-        except ProcessLookupError:
-            shutil.rmtree(folder, ignore_errors=True)
-        except (PermissionError, ValueError):
-            pass
-
-
-class _Sheets:
-    """A table that goes on in a new sheet when one is full."""
-
-    def __init__(self, workbook: Any, title: str, header: list[str], widths: list[int]) -> None:
-        self._workbook, self._title, self._header, self._widths = workbook, title, header, widths
-        self._count = 0
-        self._begin()
-
-    def make_room(self, rows: int) -> None:
-        """Keep the next `rows` together."""
-        if self._row > 1 and self._row + rows > ROWS_A_SHEET:
-            self._begin()
-
-    def append(self, texts: Sequence[str], numbers: Sequence[float] = ()) -> None:
-        self.make_room(1)
-        for column, text in enumerate(texts):
-            # Never a formula or a link. XlsxWriter would take <r>…</r> for its own markup.
-            text += " " if text.startswith("<r>") else ""
-            self._sheet.write_string(self._row, column, text)
-        for column, number in enumerate(numbers, len(texts)):
-            if not isnan(number):
-                self._sheet.write_number(self._row, column, number)
-        self._row += 1
-
-    def _begin(self) -> None:
-        self._count += 1
-        title = self._title if self._count == 1 else f"{self._title} {self._count}"
-        self._sheet = self._workbook.add_worksheet(title)
-        self._sheet.freeze_panes(1, 0)
-        for column in range(len(self._header)):
-            width = self._widths[column] if column < len(self._widths) else 13
-            self._sheet.set_column(column, column, width)
-        self._sheet.write_row(0, 0, self._header, self._workbook.add_format({"bold": True}))
-        self._row = 1
+def _note_rows(name: str, notes: Iterable[_Note]) -> Rows:
+    return Rows.of([b"".join(map(text_cell, (name, *note))) for note in notes])

@@ -7,9 +7,10 @@ shares their memory. This module imports little, so that a command can start it 
 import multiprocessing
 import os
 import signal
+from contextlib import suppress
 from multiprocessing import forkserver
 
-from service.cpus import use_one_blas_thread
+from service.resources import use_one_blas_thread
 
 CONTEXT = multiprocessing.get_context("forkserver")
 
@@ -20,7 +21,7 @@ def launch(warm_up: bool) -> None:
     # It is run with `python -c`, which would import any `service` in the working directory.
     os.environ.setdefault("PYTHONSAFEPATH", "1")
     CONTEXT.set_forkserver_preload(
-        ["service.work.warm"] if warm_up else ["service.app", "sabl_core.api"]
+        ["service.work.preload"] if warm_up else ["service.app", "sabl_core.api"]
     )
     forkserver.ensure_running()
 
@@ -28,4 +29,15 @@ def launch(warm_up: bool) -> None:
 def stop() -> None:
     """End it now. Left alone, it ends with this process, but only once it has compiled."""
     if pid := forkserver._forkserver._forkserver_pid:  # type: ignore[attr-defined]
-        os.kill(pid, signal.SIGKILL)
+        with suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGKILL)
+
+
+def reset() -> None:
+    """End it, so that a later fork starts another, with its socket in a new temporary folder.
+
+    `multiprocessing` restarts one that has died, but not one that it can no longer reach, as when
+    a cleaner of /tmp has taken its socket.
+    """
+    stop()
+    multiprocessing.current_process()._config.pop("tempdir", None)  # type: ignore[attr-defined]

@@ -4,6 +4,8 @@ from typing import Annotated, Any
 
 from fastapi import Header, Query, Response
 
+from sabl_core.errors import SablError
+from service.negotiation import preferred
 from service.plots.catalog import PictureFormat
 
 _MEDIA_TYPES: dict[PictureFormat, str] = {"svg": "image/svg+xml", "png": "image/png"}
@@ -19,14 +21,17 @@ PICTURE_RESPONSES: dict[int | str, dict[str, Any]] = {
             media_type: {"schema": {"type": "string", "format": "binary"}}
             for media_type in _MEDIA_TYPES.values()
         }
-    }
+    },
+    406: {},
 }
 
 
 def picture_format(accept: str) -> PictureFormat:
-    """PNG for a caller who names it and not SVG."""
-    accept = accept.lower()
-    return "png" if _MEDIA_TYPES["png"] in accept and _MEDIA_TYPES["svg"] not in accept else "svg"
+    """The format that `accept` prefers. If it wants neither, one that it does not refuse."""
+    try:
+        return preferred(accept, _MEDIA_TYPES)
+    except SablError:  # Many clients ask for JSON whatever the route.
+        return preferred(f"*/*, {accept}", _MEDIA_TYPES)
 
 
 def picture_response(content: bytes, format: PictureFormat) -> Response:

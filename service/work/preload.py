@@ -1,4 +1,4 @@
-"""Importing this loads the routes and the kernels. The process that forks the workers does."""
+"""Importing this loads the routes and the kernels. The fork server does."""
 
 import gc
 from importlib import import_module

@@ -33,11 +33,11 @@ class Call:
 
     message: bytes
     reply: asyncio.Future[bytes]
-    was_returned: bool = False
+    was_requeued: bool = False
 
 
-class Link(asyncio.Protocol):
-    """Carries calls to a worker, and tells the pool of room, a returned call, or its loss."""
+class WorkerConnection(asyncio.Protocol):
+    """Carries calls to a worker, and says when it can take more, hands one back, or is lost."""
 
     _transport: asyncio.Transport
 
@@ -45,28 +45,29 @@ class Link(asyncio.Protocol):
         self,
         pid: int,
         *,
-        on_room: Callable[["Link"], None],
-        on_return: Callable[[Call], None],
-        on_lost: Callable[["Link"], None],
+        on_ready: Callable[["WorkerConnection"], None],
+        on_requeue: Callable[[Call], None],
+        on_lost: Callable[["WorkerConnection"], None],
     ) -> None:
         self.calls: deque[Call] = deque()
         """Those not yet answered. The first is running."""
-        self.has_greeted = False
+        self.has_started = False
         self.lost = asyncio.Event()
-        self._pid, self._on_room, self._on_return, self._on_lost = pid, on_room, on_return, on_lost
+        self.pid = pid
+        self._on_ready, self._on_requeue, self._on_lost = on_ready, on_requeue, on_lost
         self._is_open = self._last_was_quick = False
         self._began = 0.0
         self._incoming = bytearray()
 
     @property
-    def has_room(self) -> bool:
-        is_brisk = self._last_was_quick and time.monotonic() - self._began < QUICK_SECONDS
-        return self._is_open and len(self.calls) < (_MOST_CALLS if is_brisk else 1)
+    def can_take_call(self) -> bool:
+        is_quick = self._last_was_quick and time.monotonic() - self._began < QUICK_SECONDS
+        return self._is_open and len(self.calls) < (_MOST_CALLS if is_quick else 1)
 
     def send(self, call: Call) -> None:
         if self.calls:
             start_by = time.monotonic() + LONGEST_WAIT_SECONDS
-            call.reply.get_loop().call_later(LONGEST_WAIT_SECONDS, self._return_if_waiting, call)
+            call.reply.get_loop().call_later(LONGEST_WAIT_SECONDS, self._requeue_if_waiting, call)
         else:
             self._began, start_by = time.monotonic(), math.inf
         self.calls.append(call)
@@ -76,7 +77,7 @@ class Link(asyncio.Protocol):
         if self._is_open:  # Once the socket has closed, the pid may be another process's.
             self._is_open = False
             with suppress(ProcessLookupError):
-                os.killpg(self._pid, signal.SIGKILL)
+                os.killpg(self.pid, signal.SIGKILL)
             self._transport.abort()
 
     def connection_made(self, transport: Any) -> None:
@@ -91,21 +92,21 @@ class Link(asyncio.Protocol):
                 break
             outcome = bytes(memoryview(incoming)[start:end])
             del incoming[:end]
-            if self.has_greeted:
+            if self.has_started:
                 self._finish(outcome)
-            self.has_greeted = True
-            self._on_room(self)
+            self.has_started = True
+            self._on_ready(self)
 
     def connection_lost(self, error: Exception | None) -> None:
         if self._is_open:
             self._is_open = False
-            log.warning("A worker died", extra={"fields": {"pid": self._pid}})
+            log.warning("A worker died", extra={"fields": {"pid": self.pid}})
         self._on_lost(self)
         while len(self.calls) > 1:
-            self._return(self.calls.pop())
+            self._requeue(self.calls.pop())
         if self.calls:
             running = self.calls.pop()
-            if not running.was_returned and not running.reply.done():
+            if not running.was_requeued and not running.reply.done():
                 running.reply.set_exception(_worker_lost())
         self.lost.set()
 
@@ -114,19 +115,19 @@ class Link(asyncio.Protocol):
         self._last_was_quick = bool(outcome) and now - self._began < QUICK_SECONDS
         self._began = now
         if not outcome:
-            self._return(call)
+            self._requeue(call)
         elif not call.reply.done():
             call.reply.set_result(outcome)
 
-    def _return_if_waiting(self, call: Call) -> None:
+    def _requeue_if_waiting(self, call: Call) -> None:
         """If word of its start is still on the way, it runs twice. Calls change nothing."""
         if call in self.calls and call is not self.calls[0]:
-            self._return(call)
+            self._requeue(call)
 
-    def _return(self, call: Call) -> None:
-        if not call.was_returned:
-            call.was_returned = True
-            self._on_return(Call(call.message, call.reply))
+    def _requeue(self, call: Call) -> None:
+        if not call.was_requeued:
+            call.was_requeued = True
+            self._on_requeue(Call(call.message, call.reply))
 
 
 def _worker_lost() -> SablError:

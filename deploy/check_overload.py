@@ -1,0 +1,126 @@
+"""Many of the largest requests at once, against the memory that the manifests grant.
+
+`python -m deploy.check_overload [WORD ...]` runs the loads whose names hold a word. It needs Linux.
+Each load gets a new service with two workers. It fails if the processes together pass the memory,
+if a probe fails or takes a second, or if the service is not left idle and empty.
+"""
+
+import asyncio
+import sys
+import threading
+import time
+from collections import Counter
+from contextlib import suppress
+
+import httpx
+import psutil
+import yaml
+
+from benchmarks.timing import print_table
+from deploy.smoke import ROOT
+from service.settings import SHARE_OF_MEMORY, Settings
+from tests.largest import cases
+from tests.serving import http, metric, serving, wait_until
+
+CASES = {f"{case.url}: {case.what}": case for case in cases(Settings())}
+LONG_CSV = "/v1/decompose/file?format=csv: bytes of long series with long names"
+LONG_XLSX = "/v1/decompose/file?format=xlsx: bytes of long series with long names"
+BATCH = "/v1/decompose/batch: bytes of long series"
+ONE_SERIES = "/v1/decompose: points"
+EMPTY_LISTS = "/v1/decompose: bytes of empty lists"
+READ, UNREAD = True, False
+LOADS = {
+    "two of the largest CSV": [(LONG_CSV, 2, READ)],
+    "the largest xlsx": [(LONG_XLSX, 1, READ)],
+    "100 long answers, unread": [(ONE_SERIES, 100, UNREAD)],
+    "8 full batches, unread": [(BATCH, 8, UNREAD)],
+    "everything": [
+        (ONE_SERIES, 30, UNREAD),
+        (EMPTY_LISTS, 4, READ),
+        ("/v1/compare: points", 4, UNREAD),
+        (BATCH, 2, UNREAD),
+        (LONG_CSV, 2, READ),
+    ],
+}
+"""Each case with how many clients send it, and whether they read the answer."""
+
+GAUGES = ("sabl_workers_busy", "sabl_queue_bytes", "sabl_unsent_bytes", "sabl_spool_bytes")
+
+
+def granted_bytes():
+    deployment = yaml.safe_load((ROOT / "deploy/kubernetes/deployment.yaml").read_text())
+    [container] = deployment["spec"]["template"]["spec"]["containers"]
+    return int(container["resources"]["limits"]["memory"].removesuffix("Gi")) * 2**30
+
+
+class Watch(threading.Thread):
+    """Keeps the worst that is seen of a server until `stop`."""
+
+    def __init__(self, server):
+        super().__init__(daemon=True)
+        self.server, self.stop = server, threading.Event()
+        self.total = self.front = self.slowest_probe = self.failed_probes = 0
+
+    def run(self):
+        while not self.stop.wait(0.2):
+            began = time.perf_counter()
+            self.failed_probes += not http.get(f"{self.server.url}/healthz").is_success
+            self.slowest_probe = max(self.slowest_probe, time.perf_counter() - began)
+            with suppress(psutil.NoSuchProcess):
+                memories = [process.memory_full_info() for process in self.server.family()]
+                self.total = max(self.total, sum(memory.pss for memory in memories))
+                self.front = max(self.front, memories[0].rss)
+
+
+async def send_all(server, requests):
+    """The statuses. Unread answers stay open until the others are done and the workers idle."""
+
+    async def send(url, request, reads):
+        answer = await client.send(client.build_request("POST", url, **request), stream=True)
+        if reads:
+            async for _ in answer.aiter_raw():
+                pass
+        return answer
+
+    plain, limits = {"Accept-Encoding": "identity"}, httpx.Limits(max_connections=None)
+    async with httpx.AsyncClient(
+        base_url=server.url, headers=plain, limits=limits, timeout=2 * Settings().timeout_seconds
+    ) as client:
+        answers = await asyncio.gather(*(send(*request) for request in requests))
+        wait_until(lambda: metric(server, "sabl_workers_busy") == 0)
+    return Counter(answer.status_code for answer in answers)
+
+
+def run(load, granted):
+    requests = []
+    for name, count, reads in load:
+        case = CASES[name]
+        requests += [(case.url, case.request(case.limit), reads)] * count
+    with serving(workers=2, max_memory_bytes=int(SHARE_OF_MEMORY * granted)) as server:
+        (watch := Watch(server)).start()
+        statuses = asyncio.run(send_all(server, requests))
+        watch.stop.set()
+        watch.join()
+        wait_until(lambda: not any(metric(server, gauge) for gauge in GAUGES))
+    return statuses, watch
+
+
+def main(words):
+    rows, failures, granted = [], [], granted_bytes()
+    for name, load in LOADS.items():
+        if words and not any(word in name for word in words):
+            continue
+        statuses, worst = run(load, granted)
+        answers = ", ".join(f"{count} × {status}" for status, count in sorted(statuses.items()))
+        memories = (f"{size // 2**20:,} MB" for size in (worst.total, worst.front))
+        rows.append([name, answers, *memories, f"{1000 * worst.slowest_probe:.0f} ms"])
+        print(*rows[-1], sep="; ", file=sys.stderr)
+        is_bad = 200 not in statuses or 500 in statuses or worst.failed_probes
+        if is_bad or worst.total > granted or worst.slowest_probe >= 1:
+            failures.append(name)
+    print_table(["load", "answers", "all processes", "front process", "slowest probe"], rows)
+    return f"Failed: {'; '.join(failures)}" if failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
