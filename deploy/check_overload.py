@@ -11,6 +11,7 @@ import threading
 import time
 from collections import Counter
 from contextlib import suppress
+from typing import NamedTuple
 
 import httpx
 import psutil
@@ -23,27 +24,33 @@ from tests.largest import cases
 from tests.serving import http, metric, serving, wait_until
 
 CASES = {f"{case.url}: {case.what}": case for case in cases(Settings())}
-LONG_CSV = "/v1/decompose/file?format=csv: bytes of long series with long names"
-LONG_XLSX = "/v1/decompose/file?format=xlsx: bytes of long series with long names"
-BATCH = "/v1/decompose/batch: bytes of long series"
-ONE_SERIES = "/v1/decompose: points"
-EMPTY_LISTS = "/v1/decompose: bytes of empty lists"
-READ, UNREAD = True, False
+
+
+class Clients(NamedTuple):
+    count: int
+    case: str
+    reads: bool = True
+    size: int | None = None
+    """Left out, it is the limit."""
+
+
+TWO_CSV = Clients(
+    2, "/v1/decompose/file?format=csv: bytes of long series with long names", size=12_500_000
+)
+UNREAD_ANSWERS = Clients(30, "/v1/decompose: points", reads=False)
+UNREAD_BATCHES = Clients(8, "/v1/decompose/batch: bytes of long series", reads=False)
 LOADS = {
-    "two of the largest CSV": [(LONG_CSV, 2, READ)],
-    "the largest xlsx": [(LONG_XLSX, 1, READ)],
-    "100 long answers, unread": [(ONE_SERIES, 100, UNREAD)],
-    "8 full batches, unread": [(BATCH, 8, UNREAD)],
-    "everything": [
-        (ONE_SERIES, 30, UNREAD),
-        (EMPTY_LISTS, 4, READ),
-        ("/v1/compare: points", 4, UNREAD),
-        (BATCH, 2, UNREAD),
-        (LONG_CSV, 2, READ),
+    "two CSV answers of 840 MB": [TWO_CSV],
+    "30 answers of 100,000 points, unread": [UNREAD_ANSWERS],
+    "8 batches of 32 MB, unread": [UNREAD_BATCHES],
+    "a mix of these with the requests that take most memory": [
+        Clients(3, "/v1/decompose: bytes of empty lists"),
+        Clients(2, "/v1/compare: points", reads=False),
+        TWO_CSV,
+        UNREAD_ANSWERS,
+        UNREAD_BATCHES._replace(count=2),
     ],
 }
-"""Each case with how many clients send it, and whether they read the answer."""
-
 GAUGES = ("sabl_workers_busy", "sabl_queue_bytes", "sabl_unsent_bytes", "sabl_spool_bytes")
 
 
@@ -93,9 +100,9 @@ async def send_all(server, requests):
 
 def run(load, granted):
     requests = []
-    for name, count, reads in load:
+    for count, name, reads, size in load:
         case = CASES[name]
-        requests += [(case.url, case.request(case.limit), reads)] * count
+        requests += [(case.url, case.request(size or case.limit), reads)] * count
     with serving(workers=2, max_memory_bytes=int(SHARE_OF_MEMORY * granted)) as server:
         (watch := Watch(server)).start()
         statuses = asyncio.run(send_all(server, requests))

@@ -165,8 +165,9 @@ def _full_file_of_long_series(limits, size):
 
 
 def _form(table, size):
+    padded = table + ("\n" + " " * 999) * (size // 1000)
     return {
-        "content": _FORM.format(table.ljust(size - len(_FORM.format("")))),
+        "content": _FORM.format(padded[: size - len(_FORM.format(""))]),
         "headers": {"Content-Type": "multipart/form-data; boundary=x"},
     }
 

@@ -8,6 +8,7 @@ behind a long one while another worker is free.
 import asyncio
 import math
 import os
+import pickle
 import signal
 import time
 from collections import deque
@@ -29,10 +30,11 @@ _MOST_CALLS = 12
 
 @dataclass(eq=False)
 class Call:
-    """A pickled call, and where its pickled outcome goes."""
+    """A call, and where its pickled outcome goes."""
 
-    message: bytes
-    reply: asyncio.Future[bytes]
+    request: tuple[str | None, Callable[..., Any], tuple[Any, ...]]
+    """The request's id, a function and its arguments. Pickling waits, since it copies them."""
+    reply: asyncio.Future[bytearray]
     was_requeued: bool = False
 
 
@@ -71,7 +73,8 @@ class WorkerConnection(asyncio.Protocol):
         else:
             self._began, start_by = time.monotonic(), math.inf
         self.calls.append(call)
-        self._transport.write(CALL_HEADER.pack(len(call.message), start_by) + call.message)
+        message = pickle.dumps(call.request)
+        self._transport.writelines([CALL_HEADER.pack(len(message), start_by), message])
 
     def kill(self) -> None:
         if self._is_open:  # Once the socket has closed, the pid may be another process's.
@@ -84,14 +87,14 @@ class WorkerConnection(asyncio.Protocol):
         self._transport, self._is_open = transport, True
 
     def data_received(self, data: bytes) -> None:
-        incoming, start = self._incoming, REPLY_HEADER.size
-        incoming += data
-        while len(incoming) >= start:
-            end = start + REPLY_HEADER.unpack_from(incoming)[0]
-            if len(incoming) < end:
+        self._incoming += data
+        while len(self._incoming) >= REPLY_HEADER.size:
+            end = REPLY_HEADER.size + REPLY_HEADER.unpack_from(self._incoming)[0]
+            if len(self._incoming) < end:
                 break
-            outcome = bytes(memoryview(incoming)[start:end])
-            del incoming[:end]
+            # What follows an outcome is copied, rather than the outcome, which can be large.
+            outcome, self._incoming = self._incoming, self._incoming[end:]
+            del outcome[end:], outcome[: REPLY_HEADER.size]
             if self.has_started:
                 self._finish(outcome)
             self.has_started = True
@@ -110,7 +113,7 @@ class WorkerConnection(asyncio.Protocol):
                 running.reply.set_exception(_worker_lost())
         self.lost.set()
 
-    def _finish(self, outcome: bytes) -> None:
+    def _finish(self, outcome: bytearray) -> None:
         call, now = self.calls.popleft(), time.monotonic()
         self._last_was_quick = bool(outcome) and now - self._began < QUICK_SECONDS
         self._began = now
@@ -127,7 +130,7 @@ class WorkerConnection(asyncio.Protocol):
     def _requeue(self, call: Call) -> None:
         if not call.was_requeued:
             call.was_requeued = True
-            self._on_requeue(Call(call.message, call.reply))
+            self._on_requeue(Call(call.request, call.reply))
 
 
 def _worker_lost() -> SablError:

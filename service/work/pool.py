@@ -84,8 +84,8 @@ class Pool:
     async def run(self, function: Callable[..., _Result], *arguments: Any) -> _Result:
         """Call a module-level `function` in a worker. Cancelling this stops the work."""
         self.require_workers()
-        reply: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()
-        self._waiting.append(Call(pickle.dumps((request_id.get(), function, arguments)), reply))
+        reply: asyncio.Future[bytearray] = asyncio.get_running_loop().create_future()
+        self._waiting.append(Call((request_id.get(), function, arguments), reply))
         self._dispatch()
         try:
             outcome: _Result | SablError = pickle.loads(await reply)
@@ -105,11 +105,11 @@ class Pool:
         self._waiting.appendleft(call)
         self._dispatch()
 
-    def _abandon(self, reply: asyncio.Future[bytes]) -> None:
+    def _abandon(self, reply: asyncio.Future[bytearray]) -> None:
         self._waiting = deque(call for call in self._waiting if call.reply is not reply)
         asyncio.get_running_loop().call_later(_GRACE_SECONDS, self._kill_if_running, reply)
 
-    def _kill_if_running(self, reply: asyncio.Future[bytes]) -> None:
+    def _kill_if_running(self, reply: asyncio.Future[bytearray]) -> None:
         for each in self.workers:
             if each.calls and each.calls[0].reply is reply:
                 each.kill()
