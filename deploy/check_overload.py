@@ -7,10 +7,10 @@ if a probe fails or takes a second, or if the service is not left idle and empty
 
 import asyncio
 import sys
-import threading
-import time
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor, wait
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import httpx
@@ -18,6 +18,7 @@ import psutil
 import yaml
 
 from benchmarks.timing import print_table
+from deploy.check_limits import PLAIN
 from deploy.smoke import ROOT
 from service.settings import SHARE_OF_MEMORY, Settings
 from tests.largest import cases
@@ -60,56 +61,48 @@ def granted_bytes():
     return int(container["resources"]["limits"]["memory"].removesuffix("Gi")) * 2**30
 
 
-class Watch(threading.Thread):
-    """Keeps the worst that is seen of a server until `stop`."""
-
-    def __init__(self, server):
-        super().__init__(daemon=True)
-        self.server, self.stop = server, threading.Event()
-        self.total = self.front = self.slowest_probe = self.failed_probes = 0
-
-    def run(self):
-        while not self.stop.wait(0.2):
-            began = time.perf_counter()
-            self.failed_probes += not http.get(f"{self.server.url}/healthz").is_success
-            self.slowest_probe = max(self.slowest_probe, time.perf_counter() - began)
-            with suppress(psutil.NoSuchProcess):
-                memories = [process.memory_full_info() for process in self.server.family()]
-                self.total = max(self.total, sum(memory.pss for memory in memories))
-                self.front = max(self.front, memories[0].rss)
-
-
-async def send_all(server, requests):
+def send_all(server, load):
     """The statuses. Unread answers stay open until the others are done and the workers idle."""
 
-    async def send(url, request, reads):
+    async def send(client, url, request, reads):
         answer = await client.send(client.build_request("POST", url, **request), stream=True)
         if reads:
             async for _ in answer.aiter_raw():
                 pass
         return answer
 
-    plain, limits = {"Accept-Encoding": "identity"}, httpx.Limits(max_connections=None)
-    async with httpx.AsyncClient(
-        base_url=server.url, headers=plain, limits=limits, timeout=2 * Settings().timeout_seconds
-    ) as client:
-        answers = await asyncio.gather(*(send(*request) for request in requests))
-        wait_until(lambda: metric(server, "sabl_workers_busy") == 0)
-    return Counter(answer.status_code for answer in answers)
+    async def at_once(requests):
+        async with httpx.AsyncClient(
+            base_url=server.url, headers=PLAIN, timeout=2 * Settings().timeout_seconds
+        ) as client:
+            answers = await asyncio.gather(*(send(client, *request) for request in requests))
+            wait_until(lambda: metric(server, "sabl_workers_busy") == 0)
+        return Counter(answer.status_code for answer in answers)
 
-
-def run(load, granted):
     requests = []
     for count, name, reads, size in load:
         case = CASES[name]
         requests += [(case.url, case.request(size or case.limit), reads)] * count
-    with serving(workers=2, max_memory_bytes=int(SHARE_OF_MEMORY * granted)) as server:
-        (watch := Watch(server)).start()
-        statuses = asyncio.run(send_all(server, requests))
-        watch.stop.set()
-        watch.join()
+    return asyncio.run(at_once(requests))
+
+
+def run(load, granted):
+    """The statuses, the peak memory of all processes and of the front, and the slowest probe."""
+    total = front = slowest = 0
+    with (
+        serving(workers=2, max_memory_bytes=int(SHARE_OF_MEMORY * granted)) as server,
+        ProcessPoolExecutor(1) as clients,  # In this process, they would delay the probes.
+    ):
+        statuses = clients.submit(send_all, replace(server, process=None), load)
+        while not wait([statuses], 0.2).done:
+            probe = http.get(f"{server.url}/healthz").raise_for_status()
+            slowest = max(slowest, probe.elapsed.total_seconds())
+            with suppress(psutil.NoSuchProcess):
+                memories = [process.memory_full_info() for process in server.family()]
+                total = max(total, sum(memory.pss for memory in memories))
+                front = max(front, memories[0].rss)
         wait_until(lambda: not any(metric(server, gauge) for gauge in GAUGES))
-    return statuses, watch
+    return statuses.result(), total, front, slowest
 
 
 def main(words):
@@ -117,13 +110,12 @@ def main(words):
     for name, load in LOADS.items():
         if words and not any(word in name for word in words):
             continue
-        statuses, worst = run(load, granted)
+        statuses, total, front, slowest = run(load, granted)
         answers = ", ".join(f"{count} × {status}" for status, count in sorted(statuses.items()))
-        memories = (f"{size // 2**20:,} MB" for size in (worst.total, worst.front))
-        rows.append([name, answers, *memories, f"{1000 * worst.slowest_probe:.0f} ms"])
+        memories = (f"{size // 2**20:,} MB" for size in (total, front))
+        rows.append([name, answers, *memories, f"{1000 * slowest:.0f} ms"])
         print(*rows[-1], sep="; ", file=sys.stderr)
-        is_bad = 200 not in statuses or 500 in statuses or worst.failed_probes
-        if is_bad or worst.total > granted or worst.slowest_probe >= 1:
+        if 200 not in statuses or 500 in statuses or total > granted or slowest >= 1:
             failures.append(name)
     print_table(["load", "answers", "all processes", "front process", "slowest probe"], rows)
     return f"Failed: {'; '.join(failures)}" if failures else 0
