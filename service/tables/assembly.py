@@ -7,38 +7,42 @@ import numpy as np
 from sabl_core.arrays import GappyArray
 from sabl_core.errors import Notice, SablError
 from sabl_core.series import Series
-from service.tables.cells.numbers import Notation
+from service.tables.alignment import Alignment, align
+from service.tables.cells.numbers import NumberFormat
 from service.tables.grid import refusal
-from service.tables.layout.strand import Strand
+from service.tables.layout.raw_series import RawSeries
 from service.tables.options import Limits, ReadOptions
-from service.tables.schedule import Schedule, schedule_of
 
 _FEWEST_TO_SHOW_A_SPACING = 6
 _USUAL_CODES = {-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999, 999999}
 
 
 def series_of(
-    strand: Strand, schedule: Schedule, notation: Notation, options: ReadOptions, limits: Limits
+    raw: RawSeries,
+    alignment: Alignment,
+    number_format: NumberFormat,
+    options: ReadOptions,
+    limits: Limits,
 ) -> Series:
-    used = schedule.used
-    numbers, notices = notation.read(strand.cells()[used], lambda index: strand.place(used[index]))
+    used = alignment.used
+    numbers, notices = number_format.read(raw.cells()[used], lambda index: raw.place(used[index]))
     is_sparse = 2 * np.count_nonzero(np.isnan(numbers)) >= len(numbers) - 1
-    if is_sparse and (coarser := _coarser(strand, schedule, notation, options, limits)):
-        return series_of(*coarser, notation, options, limits)
-    values = _on_timeline(numbers, schedule, options)
+    if is_sparse and (coarser := _coarser(raw, alignment, number_format, options, limits)):
+        return series_of(*coarser, number_format, options, limits)
+    values = _on_timeline(numbers, alignment, options)
     if np.isnan(values).all():
         raise refusal(
-            "all_missing", f"Every value of the series that starts at {strand.place(0)} is missing."
+            "all_missing", f"Every value of the series that starts at {raw.place(0)} is missing."
         )
-    checked = Series.of(values, period=schedule.timeline.period)
-    warnings = (*schedule.warnings, *notices)
-    series = Series(checked.values, schedule.timeline, strand.name, warnings).trimmed()
-    return replace(series, warnings=(*series.warnings, *_stand_ins(series)))
+    checked = Series.of(values, period=alignment.timeline.period)
+    warnings = (*alignment.warnings, *notices)
+    series = Series(checked.values, alignment.timeline, raw.name, warnings).trimmed()
+    return replace(series, warnings=(*series.warnings, *_sentinel_warnings(series)))
 
 
-def _on_timeline(numbers: GappyArray, schedule: Schedule, options: ReadOptions) -> GappyArray:
-    positions = schedule.positions
-    values = np.full(schedule.length, np.nan)
+def _on_timeline(numbers: GappyArray, alignment: Alignment, options: ReadOptions) -> GappyArray:
+    positions = alignment.positions
+    values = np.full(alignment.length, np.nan)
     if options.repeated in ("sum", "mean"):
         counts = np.bincount(positions)
         totals = np.bincount(positions, weights=numbers)
@@ -54,26 +58,30 @@ def _on_timeline(numbers: GappyArray, schedule: Schedule, options: ReadOptions) 
 
 
 def _coarser(
-    strand: Strand, schedule: Schedule, notation: Notation, options: ReadOptions, limits: Limits
-) -> tuple[Strand, Schedule] | None:
+    raw: RawSeries,
+    alignment: Alignment,
+    number_format: NumberFormat,
+    options: ReadOptions,
+    limits: Limits,
+) -> tuple[RawSeries, Alignment] | None:
     """The filled cells alone, if they keep to a frequency of their own: GDP in a monthly table."""
-    if strand.dates is None or options.frequency or options.period:
+    if raw.dates is None or options.frequency or options.period:
         return None
-    filled = strand.take(np.flatnonzero([not notation.marks_missing(c) for c in strand.cells()]))
-    if len(filled.rows) < _FEWEST_TO_SHOW_A_SPACING:
+    filled = raw.take(np.flatnonzero([not number_format.marks_missing(c) for c in raw.cells()]))
+    if len(filled) < _FEWEST_TO_SHOW_A_SPACING:
         return None
     try:
-        own = schedule_of(filled, options.model_copy(update={"repeated": None}), limits)
+        own = align(filled, options.model_copy(update={"repeated": None}), limits)
     except SablError:
         return None
-    frequency, shared = own.timeline.frequency, schedule.timeline.frequency
+    frequency, shared = own.timeline.frequency, alignment.timeline.frequency
     if frequency == shared:
         return None
     message = f"The table is {shared}, but this series' values are {frequency}, and are read so."
     return filled, replace(own, warnings=[Notice("own_frequency", message), *own.warnings])
 
 
-def _stand_ins(series: Series) -> list[Notice]:
+def _sentinel_warnings(series: Series) -> list[Notice]:
     """Warn of numbers that may stand for missing values. They are still read as numbers."""
     values = series.values
     lowest, highest = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))

@@ -1,7 +1,7 @@
 """The cells of a file as text, and the words that point a user to one of them."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -48,7 +48,10 @@ class Grid:
         return int(self.cells.shape[1])
 
     def transposed(self) -> "Grid":
-        return Grid(self.cells.T, not self.is_transposed)
+        return replace(self, cells=self.cells.T, is_transposed=not self.is_transposed)
+
+    def above(self, row: int) -> "Grid":
+        return replace(self, cells=self.cells[:row])
 
     def row(self, index: int) -> str:
         return f"column {_letters(index)}" if self.is_transposed else f"row {index + 1}"
@@ -70,14 +73,14 @@ def quoted(cell: str) -> str:
     return repr(cell if len(cell) <= 40 else cell[:39] + "…")
 
 
-def factorize(cells: TextArray) -> tuple[list[str], IntArray]:
+def factorize(cells: TextArray | list[str]) -> tuple[list[str], IntArray]:
     """The distinct cells in order of appearance, and the index of each cell among them."""
     seen: dict[str, int] = {}
     codes = np.fromiter((seen.setdefault(cell, len(seen)) for cell in cells), np.int64, len(cells))
     return list(seen), codes
 
 
-def spread(count: int, most: int) -> IntArray:
+def sample_indexes(count: int, most: int) -> IntArray:
     """Up to `most` indexes below `count`, in order: the first few, then evenly to the last."""
     if count <= most:
         return np.arange(count)

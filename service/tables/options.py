@@ -19,7 +19,7 @@ class ReadOptions(Options):
     """How to read a file. Most files need none of this: an error names the option to give."""
 
     sheet: Text | None = None
-    """The sheet of a workbook, by name. Left out, the first that holds a table."""
+    """The sheet of a workbook, by name. Left out, the first table and any that carry it on."""
     encoding: Text | None = None
     """The character encoding of a text file, such as `cp1250`."""
     separator: Separator | None = None

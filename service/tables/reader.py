@@ -1,18 +1,18 @@
-"""Read a file: bytes → grid → layout → notation → series."""
+"""Read a file: bytes → grid → layout → number_format → series."""
 
 import numpy as np
 
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.series import Series
+from service.tables.alignment import Alignment, align
 from service.tables.assembly import series_of
-from service.tables.cells.numbers import Notation
+from service.tables.cells.numbers import NumberFormat
 from service.tables.grid import quoted, refusal
-from service.tables.layout import find_layout
-from service.tables.layout.strand import Layout, LayoutName, Strand
-from service.tables.notation import settle_notation
+from service.tables.layout.joining import joined_layout
+from service.tables.layout.raw_series import Layout, LayoutName, RawSeries
+from service.tables.number_format import infer_number_format
 from service.tables.options import Limits, ReadOptions
-from service.tables.schedule import Schedule, schedule_of
-from service.tables.sources import Sheet, sheets_of
+from service.tables.sources import Worksheet, sheets_of
 from service.tables.table import Failure, Reading, Table
 
 _LAYOUTS: dict[LayoutName, str] = {
@@ -23,6 +23,7 @@ _LAYOUTS: dict[LayoutName, str] = {
     "datevalue": "X-13's datevalue layout",
     "undated": "values without dates",
 }
+_FORMATS = {"parquet": "Parquet", "json-stat": "JSON-stat", "sdmx-json": "SDMX-JSON"}
 _NO_SEASONAL_DATA = ("no_table", "no_values", "annual_data")
 _FEWEST_DATES = 6
 
@@ -32,41 +33,49 @@ def read_table(
 ) -> Table:
     """The series in a file. It is refused as a whole only if none of them can be read.
 
-    Of a workbook, the first sheet of seasonal data is read. Covers, indexes and annual tables are
-    passed over, but a fault in a sheet of data is never a reason to read another.
+    Of a workbook, the first sheet of seasonal data is read, with any that carry its series on.
+    Covers, indexes and annual tables are passed over, but a fault in a sheet of data is never a
+    reason to read another.
     """
     options, limits = options or ReadOptions(), limits or Limits()
-    sheets = sheets_of(data, options, limits)
+    sheets = list(sheets_of(data, options, limits))
     passed_over: list[SablError] = []
-    for sheet in sheets:
+    for index, sheet in enumerate(sheets):
         layout = None
         try:
-            layout = find_layout(sheet, options)
+            layout = joined_layout(sheet, sheets, options)
             table = _table(sheet, layout, options, limits)
         except SablError as error:
-            named = f"Sheet {quoted(sheet.name)}: " if sheet.name else ""
+            named = (
+                f"Sheet {quoted(sheet.name)}: "
+                if sheet.name and not (layout and layout.sheets)
+                else ""
+            )
             passed_over.append(refusal(error.code, named + error.message))
             if error.code in _NO_SEASONAL_DATA or (layout and _has_few_dates(layout)):
                 continue
             raise passed_over[-1] from None
-        if others := [quoted(s.name or "") for s in sheets if (s.grid.cells != "").any()]:
-            message = f"Only one sheet is read. Give `sheet` to read another: {listing(others)}."
+        unread = [other for other in sheets[index + 1 :] if other.name not in layout.sheets]
+        if others := [quoted(s.name or "") for s in unread if (s.grid.cells != "").any()]:
+            message = f"Other sheets are left out. Give `sheet` to read one: {listing(others)}."
             table.reading.warnings.append(Notice("other_sheets", message))
         return table
     if not passed_over:
         raise refusal("no_table", "The workbook has no visible sheet. Give its `sheet` by name.")
-    raise min(passed_over, key=lambda error: error.code == "no_table")
+    # The fault that matters is that of the sheet most like a table of data.
+    faults = zip(passed_over, sheets, strict=True)
+    raise max(faults, key=lambda each: (each[0].code != "no_table", each[1].grid.cells.size))[0]
 
 
-def _table(sheet: Sheet, layout: Layout, options: ReadOptions, limits: Limits) -> Table:
-    notation, doubts = settle_notation(sheet, layout, options)
-    entries = _entries(_selected(layout.strands, options, limits), notation, options, limits)
+def _table(sheet: Worksheet, layout: Layout, options: ReadOptions, limits: Limits) -> Table:
+    number_format, warnings = infer_number_format(sheet, layout, options)
+    entries = _entries(_selected(layout.series, options, limits), number_format, options, limits)
     if isinstance(entries[0], Failure) and not any(isinstance(e, Series) for e in entries):
         raise entries[0].error
     if sheet.name and not options.sheet and all(map(_only_counts, entries)):
         raise refusal("no_values", "Its numbers only count the dates. Give `sheet` to read it.")
     reading = Reading(
-        summary=_summary(sheet, layout, notation, len(entries)),
+        summary=_summary(sheet, layout, number_format, len(entries)),
         format=sheet.format,
         sheet=sheet.name,
         encoding=sheet.encoding,
@@ -74,8 +83,8 @@ def _table(sheet: Sheet, layout: Layout, options: ReadOptions, limits: Limits) -
         layout=layout.name,
         dates_in=layout.dates_in,
         keys=layout.keys,
-        decimal=notation.decimal,
-        warnings=[*sheet.warnings, *layout.warnings, *doubts],
+        decimal=number_format.decimal,
+        warnings=[*sheet.warnings, *layout.warnings, *warnings],
     )
     return Table(entries, reading)
 
@@ -88,61 +97,64 @@ def _only_counts(entry: Series | Failure) -> bool:
 def _has_few_dates(layout: Layout) -> bool:
     """As an index does, which lists when each series starts and ends."""
     return all(
-        strand.dates and len(set(strand.dates.hours.tolist())) < _FEWEST_DATES
-        for strand in layout.strands
+        raw.dates and len(set(raw.dates.hours.tolist())) < _FEWEST_DATES for raw in layout.series
     )
 
 
-def _selected(strands: list[Strand], options: ReadOptions, limits: Limits) -> list[Strand]:
+def _selected(raw_series: list[RawSeries], options: ReadOptions, limits: Limits) -> list[RawSeries]:
     if options.select:
-        by_name = {strand.name: strand for strand in strands}
+        by_name = {raw.name: raw for raw in raw_series}
         if unknown := [name for name in options.select if name not in by_name]:
             raise refusal(
                 "unknown_series",
                 f"The file has no series {quoted(unknown[0])}. Give as `select` some of: "
                 f"{listing([repr(name) for name in by_name], 10)}.",
             )
-        strands = [by_name[name] for name in dict.fromkeys(options.select)]
-    if len(strands) > limits.series:
+        raw_series = [by_name[name] for name in dict.fromkeys(options.select)]
+    if len(raw_series) > limits.series:
         raise refusal(
             "too_many_series",
-            f"The file holds {len(strands):,} series, and the limit is {limits.series:,}. Name "
+            f"The file holds {len(raw_series):,} series, and the limit is {limits.series:,}. Name "
             "some under `select`, split the file, or use `sabl adjust`.",
         )
-    return strands
+    return raw_series
 
 
 def _entries(
-    strands: list[Strand], notation: Notation, options: ReadOptions, limits: Limits
+    raw_series: list[RawSeries], number_format: NumberFormat, options: ReadOptions, limits: Limits
 ) -> list[Series | Failure]:
     entries: list[Series | Failure] = []
-    schedule: Schedule | None = None
-    scheduled = strands[0].dates
+    alignment: Alignment | None = None
+    aligned = raw_series[0].dates
     points = 0
-    for strand in strands:
+    for raw in raw_series:
         try:
-            if schedule is None or strand.dates is not scheduled:
-                schedule, scheduled = schedule_of(strand, options, limits), strand.dates
-            points += schedule.length
-            entries.append(series_of(strand, schedule, notation, options, limits))
+            if alignment is None or raw.dates is not aligned:
+                alignment, aligned = align(raw, options, limits), raw.dates
+            points += alignment.length
+            entries.append(series_of(raw, alignment, number_format, options, limits))
         except SablError as error:
-            entries.append(Failure(strand.name, error.with_traceback(None)))
+            entries.append(Failure(raw.name, error.with_traceback(None)))
         if points > limits.cells:
             raise refusal(
                 "too_many_points",
-                f"With their gaps, the series up to {quoted(strand.name)} have more than "
+                f"With their gaps, the series up to {quoted(raw.name)} have more than "
                 f"{limits.cells:,} points. Check their dates, or split the file.",
             )
     return entries
 
 
-def _summary(sheet: Sheet, layout: Layout, notation: Notation, count: int) -> str:
-    source = f"sheet {quoted(sheet.name)} of the {sheet.format} file" if sheet.name else "Parquet"
-    if sheet.format == "text":
-        source = f"{sheet.separator}-separated text in {sheet.encoding}"
+def _summary(sheet: Worksheet, layout: Layout, number_format: NumberFormat, count: int) -> str:
+    if layout.sheets:
+        source = f"sheets {listing(list(map(quoted, layout.sheets)))} of the {sheet.format} file"
+    elif sheet.name:
+        source = f"sheet {quoted(sheet.name)} of the {sheet.format} file"
+    else:
+        text = f"{sheet.separator}-separated text in {sheet.encoding}"
+        source = _FORMATS.get(sheet.format, text)
     parts = [
         _LAYOUTS[layout.name] + (f" keyed by {listing(layout.keys)}" if layout.keys else ""),
         *([f"dates in {layout.dates_in}"] if layout.dates_in else []),
-        f"decimal {notation.decimal}",
+        f"decimal {number_format.decimal}",
     ]
     return f"Read {count:,} series from {source}: {', '.join(parts)}."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sabl_core.errors import Notice, SablError
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
-from service.tables.layout.strand import LayoutName
+from service.tables.layout.raw_series import LayoutName
 from service.tables.options import DecimalMark, Separator
 from service.tables.sources import FileFormat
 

@@ -3,33 +3,38 @@
 import re
 from datetime import date
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 from service.tables.cells import words
+from service.tables.cells.years import FIRST_YEAR, FLAG, LAST_YEAR, with_gregorian_year
 from service.tables.options import DateOrder
 
 
-class Grain(IntEnum):
+class Resolution(IntEnum):
     """The span that a date names. `FINE` is a month or less, which the spacing tells apart."""
 
     FINE = 0
-    QUARTER = 1
-    HALF = 2
-    YEAR = 3
-    NONE = 4
+    BIMESTER = 1
+    QUARTER = 2
+    FOUR_MONTHS = 3
+    HALF = 4
+    YEAR = 5
+    NONE = 6
 
 
-class Stamp(NamedTuple):
+class ParsedDate(NamedTuple):
     hours: int
     """When the span begins, counted from 1970."""
-    grain: Grain
+    resolution: Resolution
     has_short_year: bool = False
     zone: int = 0
     """The whole hours by which its clock is ahead of UTC."""
 
 
-NO_DATE = Stamp(0, Grain.NONE)
-FIRST_YEAR, LAST_YEAR = 1000, 2999
+NO_DATE = ParsedDate(0, Resolution.NONE)
+SEASONS_A_YEAR = {"m": 12, "b": 6, "q": 4, "c": 3, "h": 2}
+"""By the letter of each unit: months, bimesters, quarters, four months and halves."""
 FIRST_SHORT_YEAR = 1945
 """A year of two digits lies in the hundred years from this one."""
 
@@ -39,13 +44,20 @@ _TIME = re.compile(
     r"[t ,]+(?P<hour>\d\d?):\d\d(?::\d\d(?:\.\d+)?)? ?(?P<half>[ap]m)?"
     r" ?(?:z|utc|(?P<zone>[+-]\d\d):?\d*)?$"
 )
-_FLAG = re.compile(r"(?: ?[(\[](?:[a-z]{1,4}|note ?\d+|\d)[)\]]| [pre]|\*)+$")
 _LETTER = re.compile(r"[^\W\d_]")
-_FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "e", "eme", "o", "г", "年", "月", "日"}
+_FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "e", "eme", "o", "г", "p", "期"}
+_FILLERS |= {"月", "月份", "日", "월", "일"}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? (?=.*\d.*\D\d)")
-_UNITS = {"Q": words.QUARTER, "H": words.HALF, "W": words.WEEK, "P": words.MONTH}
-_SEASONS_A_YEAR = {"P": 12, "Q": 4, "H": 2}
-_GRAIN_OF_UNIT = {"P": Grain.FINE, "Q": Grain.QUARTER, "H": Grain.HALF}
+_NUMBERED_MONTHS = re.compile(r"(?<!\d)(?:(\d\d?)[月월]? ?[-~〜] ?)?(\d\d?) ?[月월]份?(?! ?\d)")
+_UNITS = {
+    "m": words.MONTH,
+    "b": words.BIMESTER,
+    "q": words.QUARTER,
+    "c": words.FOUR_MONTHS,
+    "h": words.HALF,
+    "w": words.WEEK,
+}
+_RESOLUTION_OF_UNIT = dict(zip(SEASONS_A_YEAR, Resolution, strict=False))
 
 # A cell's shape has a letter for each token: Y for four digits, N for one or two, M for a month's
 # name, R for a Roman quarter, and the letter of its unit for a word such as "quarter". Each shape
@@ -62,11 +74,11 @@ _MEANINGS = {
 }
 
 
-def parse_date(cell: str, order: DateOrder) -> Stamp:
+def parse_date(cell: str, order: DateOrder) -> ParsedDate:
     """The date in `cell`, or `NO_DATE`. `order` applies only where the cell leaves it open."""
     if len(cell) > _LONGEST or is_decimal(cell):
         return NO_DATE
-    text, hour, zone = _without_time(_WEEKDAY.sub("", words.fold(cell)))
+    text, hour, zone = _without_time(_WEEKDAY.sub("", with_gregorian_year(words.fold(cell))))
     shape, numbers, unit = _tokens(text.removesuffix("jj00"))  # A whole year, in Dutch tables.
     meaning: str | None
     if shape in ("NNY", "NNN"):
@@ -82,26 +94,32 @@ def parse_date(cell: str, order: DateOrder) -> Stamp:
     if is_short:
         parts["y"] = FIRST_SHORT_YEAR + (parts["y"] - FIRST_SHORT_YEAR) % 100
     try:
-        day, grain = _first_day(parts, unit)
+        day, resolution = _first_day(parts, unit)
     except ValueError:
         return NO_DATE
-    return Stamp(24 * (day.toordinal() - _EPOCH) + hour, grain, is_short, zone)
+    return ParsedDate(24 * (day.toordinal() - _EPOCH) + hour, resolution, is_short, zone)
 
 
+def is_date(cell: str) -> bool:
+    """Whether `cell` is a date finer than a year, with its day first or its month first."""
+    return (
+        parse_date(cell, "dmy").resolution < Resolution.YEAR
+        or parse_date(cell, "mdy").resolution < Resolution.YEAR
+    )
+
+
+@lru_cache(maxsize=1024)
 def parse_season(cell: str) -> str | None:
-    """A month, quarter or half-year without its year, as in `m3`, `q1` or `h2`."""
+    """A season without its year, as the letter of its unit and its number: `m3`, `q1` or `h2`."""
     if len(cell) > _LONGEST or not _LETTER.search(cell):
         return None
     shape, numbers, unit = _tokens(words.fold(cell))
     if shape == "M":
         return f"m{numbers[0]}"
-    if shape not in ("UN", "NU", "UR", "RU", "R") or unit not in _SEASONS_A_YEAR:
+    if shape not in ("UN", "NU", "UR", "RU", "R") or unit not in SEASONS_A_YEAR:
         return None
-    letter = "m" if unit == "P" else unit.lower()
-    is_annual = (unit, numbers[0]) == ("P", 13)
-    return (
-        f"{letter}{numbers[0]}" if 1 <= numbers[0] <= _SEASONS_A_YEAR[unit] or is_annual else None
-    )
+    is_annual = (unit, numbers[0]) == ("m", 13)
+    return f"{unit}{numbers[0]}" if 1 <= numbers[0] <= SEASONS_A_YEAR[unit] or is_annual else None
 
 
 def parse_count(cell: str) -> int | None:
@@ -109,9 +127,9 @@ def parse_count(cell: str) -> int | None:
     return int(cell) if re.fullmatch(r"[0-5]?\d", cell) else words.ROMAN.get(cell.lower())
 
 
-def parse_year(cell: str) -> int | None:
-    match = re.fullmatch(r"(\d{4})(?:\.0+)?", _FLAG.sub("", words.fold(cell[:_LONGEST])))
-    return int(match[1]) if match and FIRST_YEAR <= int(match[1]) <= LAST_YEAR else None
+def unit_named(terms: set[str]) -> str | None:
+    """The letter of the unit that one of these words names."""
+    return next((unit for unit, names in _UNITS.items() if terms & names), None)
 
 
 def is_decimal(cell: str) -> bool:
@@ -131,8 +149,10 @@ def _without_time(text: str) -> tuple[str, int, int]:
 
 def _tokens(text: str) -> tuple[str, list[int], str]:
     """The shape of `text`, its numbers, and the unit that they count."""
-    shape, numbers, unit = "", [], "Q"
-    for token in re.findall(r"\d+|[^\W\d_]+", _FLAG.sub("", text)):
+    if not text.isascii():
+        text = _NUMBERED_MONTHS.sub(_month_names, re.sub("[年년第](?!度)", " ", text))
+    shape, numbers, unit = "", [], "q"
+    for token in re.findall(r"\d+|[^\W\d_]+", FLAG.sub("", text)):
         if token.isdecimal():
             is_year = len(token) == 4 and FIRST_YEAR <= int(token) <= LAST_YEAR
             shape += "Y" if is_year else "N" if len(token) <= 2 else "?"
@@ -143,28 +163,37 @@ def _tokens(text: str) -> tuple[str, list[int], str]:
         elif token in words.ROMAN:
             shape += "R"
             numbers.append(words.ROMAN[token])
-        elif named := [letter for letter, names in _UNITS.items() if token in names]:
-            shape, unit = shape + "U", named[0]
         elif token not in _FILLERS:
-            shape += "?"
-    if unit == "W" and "R" in shape:  # "kw" is a German week, but a Polish quarter.
-        unit = "Q"
-    if "MM" in shape:  # Jan-Mar is a quarter.
+            named = unit_named({token})
+            shape, unit = shape + ("U" if named else "?"), named or unit
+    if unit == "w" and "R" in shape:  # "kw" is a German week, but a Polish quarter.
+        unit = "q"
+    if "MM" in shape and "?" not in shape:  # Jan-Mar is a quarter.
         at = shape.index("MM")
-        if numbers[at : at + 2] in ([1, 3], [4, 6], [7, 9], [10, 12]):
-            numbers[at : at + 2] = [numbers[at + 1] // 3]
-            shape = shape.replace("MM", "R")
+        first, last = numbers[at : at + 2]
+        months = last - first + 1
+        units = {12 // count: letter for letter, count in SEASONS_A_YEAR.items() if count < 12}
+        # The year to date, such as Jan-Sep, is left out as the whole year is.
+        if (months in units and last % months == 0) or first == 1 < last:
+            numbers[at : at + 2] = [last // months]
+            shape, unit = shape.replace("MM", "R"), units.get(months, "y")
     return shape, numbers, unit
 
 
-def _first_day(parts: dict[str, int], unit: str) -> tuple[date, Grain]:
+def _month_names(match: re.Match[str]) -> str:
+    """1月 as January, and 1-3月 as January to March."""
+    numbers = [int(number) for number in match.groups() if number]
+    return "".join(f" {words.ENGLISH_MONTHS[n - 1]} " if 1 <= n <= 12 else " x " for n in numbers)
+
+
+def _first_day(parts: dict[str, int], unit: str) -> tuple[date, Resolution]:
     year = parts["y"]
     if "m" in parts:
-        return date(year, parts["m"], parts.get("d", 1)), Grain.FINE
+        return date(year, parts["m"], parts.get("d", 1)), Resolution.FINE
     # The Bureau of Labor Statistics calls a year's average its thirteenth month.
-    if "n" not in parts or (unit, parts["n"]) == ("P", 13):
-        return date(year, 1, 1), Grain.YEAR
-    if unit == "W":
-        return date.fromisocalendar(year, parts["n"], 1), Grain.FINE
-    months = 12 // _SEASONS_A_YEAR[unit]
-    return date(year, months * (parts["n"] - 1) + 1, 1), _GRAIN_OF_UNIT[unit]
+    if "n" not in parts or unit == "y" or (unit, parts["n"]) == ("m", 13):
+        return date(year, 1, 1), Resolution.YEAR
+    if unit == "w":
+        return date.fromisocalendar(year, parts["n"], 1), Resolution.FINE
+    month = 12 // SEASONS_A_YEAR[unit] * (parts["n"] - 1) + 1
+    return date(year, month, 1), _RESOLUTION_OF_UNIT[unit]

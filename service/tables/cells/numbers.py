@@ -14,22 +14,25 @@ from sabl_core.errors import Notice
 from service.tables.grid import TextArray, quoted, refusal
 from service.tables.options import DecimalMark
 
-Quirk = Literal["dash", "flag", "brackets", "error", "percent"]
+Caveat = Literal["dash", "flag", "brackets", "error", "percent", "bound"]
 
 _UNIT = r"(?:[$€£¥₹%]|R\$|EUR|USD|GBP|CHF|kr\.?|zł|Kč|Ft)"
-_DASH = re.compile(rf"(?:{_UNIT} *)?[-–—−](?: *{_UNIT})?")
+_DASH = re.compile(rf"(?:{_UNIT} *)?[-–—−－](?: *{_UNIT})?")
 _ERROR = re.compile(r"#(?:div/0|value|ref|num|name|null|wert|valeur|zahl|bezug)[!?]", re.I)
 _MISSING = re.compile(
     r"|\.+|\*+|…|/|\?|[-–—]{2,}|:(?: ?[a-z@]+)?|#?n[./]?[adv]\.?|nan|null|none|missing|[xcs]"
-    r"|\((?:[a-z]|na)\)|\[[a-z]\]",
+    r"|\((?:[a-z]|na)\)|\[[a-z]\]|not (?:available|applicable|meaningful)"
+    r"|no data(?: reported)?|withheld|suppressed|confidential",
     re.I,
 )
 _NUMBER = re.compile(
-    rf"'?(?:{_UNIT} *)?(?P<open>\()?(?P<sign>[+-])? ?{_UNIT}? ?(?P<inner_sign>-)?"
+    rf"'?(?:(?P<bound>[<>])=? ?)?(?:{_UNIT} *)?"
+    rf"(?P<open>\()?(?P<sign>[+-])? ?{_UNIT}? ?(?P<inner_sign>-)?"
     r"(?P<digits>[.,]?\d+(?:[.,' ]\d+)*\.?)(?P<exponent>[eE][+-]?\d+)?"
     rf"(?P<late_sign>-)? ?{_UNIT}?(?(open)\))"
     # Not k or m, which are multipliers.
-    r"(?P<flag> [bcdefinprsuzEPR]{1,3}|[pre]| ?\([A-Za-z]{1,2}\)| ?\[[a-z]\]| ?\*+)?",
+    r"(?P<flag> [bcdefinprsuzEPR]{1,3}|[pre]|(?(bound)>|(?!))"
+    r"| ?\([A-Za-z]{1,2}\)| ?\[[a-z]\]| ?\*+)?",
     re.ASCII,
 )
 _DIGITS: dict[DecimalMark, re.Pattern[str]] = {
@@ -37,7 +40,7 @@ _DIGITS: dict[DecimalMark, re.Pattern[str]] = {
     "comma": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,\d+)?"),
 }
 _STORED = re.compile(r"(?!-?\d{1,3}\.\d{3}$)-?\d+(?:\.\d+)?(?:e[+-]\d+)?")
-_PLAIN = str.maketrans("−–’", "--'")
+_PLAIN = str.maketrans("−–▲△’≤≥", "----'<>")
 _TO_FLOAT: dict[DecimalMark, dict[int, int | None]] = {
     "point": str.maketrans("", "", ",' "),
     "comma": str.maketrans(",", ".", ".' "),
@@ -47,7 +50,7 @@ _LONGEST = 400
 
 class Number(NamedTuple):
     value: float
-    quirk: Quirk | None = None
+    caveat: Caveat | None = None
 
 
 def is_number(cell: str) -> bool:
@@ -71,7 +74,7 @@ def fitting_marks(cell: str) -> list[DecimalMark]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Notation:
+class NumberFormat:
     """How one file writes its numbers."""
 
     decimal: DecimalMark
@@ -87,7 +90,7 @@ class Notation:
         """The numbers in `cells`, where `place` tells where each of them is in the file."""
         texts: list[str] = cells.tolist()
         values = np.array(list(map(self._plain_number, texts)), dtype=np.float64)
-        quirks: dict[Quirk, list[int]] = {}
+        caveats: dict[Caveat, list[int]] = {}
         for index in np.flatnonzero(~np.isfinite(values)).tolist():
             number = self._number(texts[index])
             if number is None:
@@ -98,14 +101,14 @@ class Notation:
                     "value.",
                 )
             values[index] = number.value
-            if number.quirk:
-                quirks.setdefault(number.quirk, []).append(index)
+            if number.caveat:
+                caveats.setdefault(number.caveat, []).append(index)
         # Beside bare numbers, 5% could as well be 0.05.
-        if "percent" in quirks and len(quirks["percent"]) == np.count_nonzero(abs(values) > 0):
-            del quirks["percent"]
+        if "percent" in caveats and len(caveats["percent"]) == np.count_nonzero(abs(values) > 0):
+            del caveats["percent"]
         notices = [
-            self._notice(quirk, texts[found[0]], place(found[0]), len(found))
-            for quirk, found in quirks.items()
+            self._notice(caveat, texts[found[0]], place(found[0]), len(found))
+            for caveat, found in caveats.items()
         ]
         return values, notices
 
@@ -139,18 +142,21 @@ class Notation:
             return None
         if match["open"] or "-" in match.group("sign", "inner_sign", "late_sign"):
             value = -value
+        if match["bound"] and match["flag"] != ">":  # <123> is how Japan flags an estimate.
+            return Number(value / 2 if match["bound"] == "<" and value > 0 else value, "bound")
         if match["open"] or match["flag"]:
             return Number(value, "brackets" if match["open"] else "flag")
         return Number(value, "percent" if "%" in cell and value else None)
 
-    def _notice(self, quirk: Quirk, cell: str, place: str, count: int) -> Notice:
+    def _notice(self, caveat: Caveat, cell: str, place: str, count: int) -> Notice:
         code, what = {
             "dash": ("dash_read", f"A dash is taken as {self.dash}, unless `dash` says otherwise"),
             "flag": ("flags_dropped", "The flags that follow numbers are dropped"),
             "brackets": ("brackets_read", "A number in brackets is taken as negative"),
+            "bound": ("bounds_read", "A value such as <1 is taken as 0.5, and >9 as 9"),
             "error": ("error_cells", "A spreadsheet error is taken as a missing value"),
             "percent": ("percent_dropped", "Only some numbers have a %, and it is dropped"),
-        }[quirk]
+        }[caveat]
         more = f" and {count - 1:,} more" if count > 1 else ""
         return Notice(code, f"{what}: {quoted(cell)} at {place}{more}.")
 

@@ -1,4 +1,4 @@
-"""The words that tables use, in the main European languages, without case or accents."""
+"""The words that tables use, in European and East Asian languages, without case or accents."""
 
 import re
 import unicodedata
@@ -22,6 +22,7 @@ tammikuu helmikuu maaliskuu huhtikuu toukokuu kesakuu heinakuu elokuu syyskuu lo
 ocak subat mart nisan mayıs haziran temmuz agustos eylul ekim kasım aralık
 ιανουαριοσ φεβρουαριοσ μαρτιοσ απριλιοσ μαιοσ ιουνιοσ ιουλιοσ αυγουστοσ σεπτεμβριοσ οκτωβριοσ νοεμβριοσ δεκεμβριοσ
 январь февраль март апрель маи июнь июль август сентябрь октябрь ноябрь декабрь
+一月 二月 三月 四月 五月 六月 七月 八月 九月 十月 十一月 十二月
 """  # noqa: E501
 _NUMERALS = "i ii iii iv v vi vii viii ix x xi xii"
 
@@ -47,38 +48,60 @@ ENGLISH_MONTHS = _MONTHS.split()[:12]
 MONTH_NUMBERS = _month_numbers()
 ROMAN = {numeral: number for number, numeral in enumerate(_NUMERALS.split(), 1)}
 QUARTER = _words(
-    "q qtr quarter quartal vj vierteljahr t tr trim trimestre k kv kvartal kwartaal kwartal"
+    "q qtr quarter quartal vj vierteljahr t tr trim trimestre k kv kvartal kwartaal kwartal "
+    "四半期 季 季度 분기"
 )
+BIMESTER = _words("b bim bimester bimestre")
+FOUR_MONTHS = _words("c cuatrimestre quadrimestre")
 HALF = _words("h half hj halbjahr s sem semester semestre")
 WEEK = _words("w wk week kw woche semaine semana settimana")
-MONTH = _words("m mm mo mon month monat mois mes mese maand manad maned miesiac mesic")
-YEAR = _words("year yr yyyy jahr annee an ano anno jaar ar rok vuosi")
-DAY = _words("day tag jour dia giorno dag")
+MONTH = _words("m mm mo mon month monat mois mes mese maand manad maned miesiac mesic 月 月份 월")
+YEAR = _words("year yr yyyy jahr annee an ano anno jaar ar rok vuosi 年 年份 年次 年度 년 연도")
+DAY = _words("day tag jour dia giorno dag 日 일")
 HOUR = _words("hour hour_ending stunde heure hora ora uur")
 DATE = _words(
     "date dates datum data fecha ds time zeit period periode periodo perioden time_period "
-    "ref_date observation_date timestamp datetime"
+    "ref_date observation_date timestamp datetime yyyymm 年月 日期 时间 時間軸 날짜"
 )
-SEASON = MONTH | QUARTER | HALF | WEEK | _words("period periode periodo per season")
-CALENDAR = SEASON - _words("q t k h s w m") | YEAR | DAY
+SEASON = MONTH | QUARTER | HALF | WEEK | BIMESTER | FOUR_MONTHS
+SEASON |= _words("period periode periodo per season")
+CALENDAR = SEASON - _words("q t k h s w m b c") | YEAR | DAY
 VALUE = _words("obs_value value valeur wert valor valore waarde")
 IDENTIFIER = _words("series series_id series_name unique_id id key")
 
 ATTRIBUTE = re.compile(r"\b(flags?|status|codes|(foot)?notes?|comments?|symbol|remarks?)\b")
 """In a heading: the column says something about each value, and names no series."""
-SUMMARY = re.compile(
-    r"\b(totals?|totale|sum|summe|somme|average|avg|mean|annual|year|insgesamt|gesamt|"
-    r"(jahres)?durchschnitt|jahr|moyenne|media|ytd|fy\d*)\b"
+CODE = re.compile(r"(\bcode|コード|番号|符号|代码|代碼|코드)$")
+"""A heading of numbers that identify, and measure nothing."""
+FINANCIAL = re.compile(r"\bfy(\b|\d)|\b(fiscal|financial year)\b")
+WEIGHT = re.compile(
+    r"\b(weights?|gewicht|wagungsanteil|ponderation|ponderacion)\b|ウエイト|ウェイト|权重|가중치"
 )
-"""In place of a date: the row sums up other rows."""
+_SUMMARY = re.compile(
+    r"\b(totals?|totale|sum|summe|somme|average|avg|mean|annual|year|insgesamt|gesamt|"
+    r"(jahres)?durchschnitt|jahr|moyenne|media|ytd|cum|cumulative|[cf]y\d*)\b|平均|[計计]|年度|합계|평균"
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+
+
+def is_summary(text: str) -> bool:
+    """Whether `text`, in place of a date, says that its row sums up other rows."""
+    return _SUMMARY.search(fold(text)) is not None
+
+
+def tidy(name: str) -> str:
+    """`name` as it looks: one kind of space, one form of each accent, and nothing invisible."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFC", name.translate(_INVISIBLE))
+    return " ".join(name.split())
 
 
 def fold(text: str) -> str:
     """`text` in lower case, without accents, and with full-width forms made plain."""
     if text.isascii():
         return text.lower()
-    parts = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(part for part in parts if not unicodedata.combining(part))
+    parts = unicodedata.normalize("NFKD", text.casefold().translate(_INVISIBLE))
+    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", parts))
 
 
 def term(heading: str) -> str:

@@ -1,21 +1,23 @@
 """The rows of data in a grid: what each column holds, and the checks that nothing is skipped."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from functools import cached_property
 
 import numpy as np
 
 from sabl_core.arrays import BoolArray, IntArray
 from sabl_core.errors import Notice, listing
 from service.tables.cells import words
-from service.tables.cells.dates import parse_count, parse_season, parse_year
+from service.tables.cells.dates import parse_season
 from service.tables.cells.numbers import is_missing, is_number
-from service.tables.grid import Grid, TextArray, quoted, refusal, spread
+from service.tables.cells.years import find_year
+from service.tables.grid import Grid, TextArray, quoted, refusal, sample_indexes
 from service.tables.layout.header import Header
-from service.tables.sources import Sheet
+from service.tables.sources import Worksheet
 
 _SAMPLE_CELLS = 16
-_COUNTER_HEADINGS = ("", "id", "index", "no", "nr", "row", "unnamed 0")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,45 +29,48 @@ class Body:
     """The columns of numbers."""
     labels: list[int]
     """The columns of text."""
-    vacant: list[int]
+    empty: list[int]
     """The columns with a heading, but only missing values."""
+    seasons: list[int] = field(default_factory=list)
+    """The columns of values in a table of years by seasons, which can be no keys."""
 
     @classmethod
     def of(cls, grid: Grid, rows: IntArray, dates: tuple[int, ...]) -> "Body":
         """Sort the columns of `rows`, other than those of the `dates`."""
-        numbers, labels, vacant = [], [], []
+        numbers, labels, empty = [], [], []
         for column in (column for column in range(grid.width) if column not in dates):
             cells = _present(grid.cells[rows, column])
             if not cells:
-                vacant.append(column)
+                empty.append(column)
             # A column with some bad cells is still numbers, so that they are refused by place.
             elif 4 * sum(map(is_number, cells)) >= len(cells):
                 numbers.append(column)
             else:
                 labels.append(column)
-        header = Header.above(grid, int(rows[0]), dates, numbers or vacant)
-        vacant = [column for column in vacant if header.heading(column)]
-        return cls(
-            grid=grid, rows=rows, header=header, numbers=numbers, labels=labels, vacant=vacant
-        )
+        header = Header.above(grid, int(rows[0]), dates, numbers or empty)
+        empty = [column for column in empty if header.heading(column)]
+        return cls(grid=grid, rows=rows, header=header, numbers=numbers, labels=labels, empty=empty)
 
-    def is_row_counter(self, column: int) -> bool:
-        """Whether this is the unnamed 0, 1, 2 or 1, 2, 3 that pandas and R write first."""
-        if self.header.term(column) not in _COUNTER_HEADINGS or len(self.numbers) == 1:
-            return False
-        cells = self.grid.cells[self.rows, column]
-        if not np.strings.isdecimal(cells).all() or np.strings.str_len(cells).max() > 9:
-            return False
-        return bool((np.diff(cells.astype(np.int64)) == 1).all())
+    @cached_property
+    def inner_headings(self) -> list[int]:
+        """The rows among the data that head the numbers again, or head other numbers."""
+        cells, values = self.grid.cells, (self.seasons or self.numbers)[:_SAMPLE_CELLS]
+        others = np.flatnonzero(self._is_other_row())
+        return [
+            row
+            for row in others[(self.rows[0] < others) & (others < self.rows[-1])].tolist()
+            if self._repeats_headings(row, values) or is_text(cells[row, values].tolist())
+        ]
 
-    def repeats_the_date(self, column: int) -> bool:
-        """Whether this is a year or a month beside the full date, and not a series like MO."""
-        if self.header.term(column) not in words.CALENDAR:
-            return False
-        cells = _present(self.grid.cells[self.rows, column])
-        return all(parse_year(cell) or parse_count(cell) is not None for cell in cells)
+    def block_labels(self) -> TextArray:
+        """For each row, the nearest line above it that has text but nothing over the numbers."""
+        lines = np.flatnonzero(self._is_other_row())
+        filled = self.grid.cells[lines] != ""
+        lines = lines[filled.any(axis=1) & ~filled[:, self.seasons or self.numbers].any(axis=1)]
+        texts = [next(filter(None, self.grid.cells[line].tolist())) for line in lines]
+        return np.array(["", *texts], dtype="T")[np.searchsorted(lines, self.rows)]
 
-    def require_cells_in_line(self, sheet: Sheet) -> None:
+    def require_cells_in_line(self, sheet: Worksheet) -> None:
         """Refuse rows whose cells have shifted, as when the separator lies within a number."""
         if self.grid.is_transposed:
             return
@@ -81,16 +86,10 @@ class Body:
 
     def require_one_table(self, dates: int, values: list[int]) -> None:
         """Refuse new headings among the rows, since other series may lie below them."""
-        cells, header = self.grid.cells, self.header
-        known = {tuple(cells[row, values].tolist()) for row in header.rows}
-        others = np.flatnonzero(self._is_other_row() & (cells[:, values[0]] != ""))
-        for row in others[(self.rows[0] < others) & (others < self.rows[-1])].tolist():
-            headings, term = cells[row, values].tolist(), words.term(cells[row, dates])
-            if (
-                (term == header.term(dates) or term in words.DATE)
-                and not any(is_missing(cell) or is_number(cell) for cell in headings)
-                and tuple(headings) not in known
-            ):
+        for row in self.inner_headings:
+            headings, term = self.grid.cells[row, values], words.term(self.grid.cells[row, dates])
+            is_over_dates = term == self.header.term(dates) or term in words.DATE
+            if is_over_dates and (headings != "").all() and not self._repeats_headings(row, values):
                 raise refusal(
                     "several_tables",
                     f"There are new headings in {self.grid.row(row)}, such as "
@@ -104,16 +103,18 @@ class Body:
         left_out = []
         for row in self._other_rows_of_numbers(values):
             text = texts[row]
-            looks_dated = bool(re.search(r"^\d|\d\d", text) or parse_season(text))
-            is_inside = first < row < last or (looks_dated and first - 2 <= row <= last + 2)
-            if is_inside and not words.SUMMARY.search(words.fold(text)):
+            if row > first and self._repeats_headings(row, values):
+                continue
+            is_like_date = _is_like(text, texts[first if row < first else last])
+            is_inside = first < row < last or (is_like_date and first - 2 <= row <= last + 2)
+            if is_inside and not _says_it_is_no_date(text):
                 raise refusal(
                     "invalid_date",
                     f"There are numbers in {self.grid.row(row)}, but "
                     f"{f'{quoted(text)} is not a date' if text else 'no date'}. Write it like the "
                     "other dates, or remove it.",
                 )
-            if row > first or looks_dated:
+            if row > first or is_like_date or words.WEIGHT.search(words.fold(text)):
                 left_out.append(self.grid.row(row) + (f" ({quoted(text)})" if text else ""))
         if not left_out:
             return []
@@ -121,8 +122,8 @@ class Body:
             Notice("rows_left_out", f"Numbers without a date are left out: {listing(left_out)}.")
         ]
 
-    def columns_left_out(self, columns: list[int]) -> list[Notice]:
-        if not columns:
+    def columns_left_out(self, used: set[int]) -> list[Notice]:
+        if not (columns := {*self.labels, *self.numbers, *self.empty} - used):
             return []
         names = listing([quoted(self.header.describe(column)) for column in sorted(columns)])
         return [Notice("columns_left_out", f"These hold no series and are left out: {names}.")]
@@ -150,6 +151,12 @@ class Body:
         longer = self.rows[(cells[:, width:] != "").any(axis=1)[self.rows]].tolist()
         return next((row for row in longer if any(map(is_number, cells[row, suspects]))), None)
 
+    def _repeats_headings(self, row: int, values: list[int]) -> bool:
+        cells = self.grid.cells
+        return bool(values) and any(
+            (cells[row, values] == cells[own, values]).all() for own in self.header.rows
+        )
+
     def _is_other_row(self) -> BoolArray:
         return ~np.bincount(self.rows, minlength=self.grid.height).astype(np.bool_)
 
@@ -164,9 +171,29 @@ class Body:
         ]
 
 
+def is_text(cells: list[str]) -> bool:
+    """Whether there are words among `cells`, and no numbers."""
+    return not any(map(is_number, cells)) and not all(map(is_missing, cells))
+
+
+def _is_like(text: str, date: str) -> bool:
+    """Whether `text` may be a slip for a date that is written as `date` is."""
+    shapes = [re.sub(r"[^\W\d]+", "a", re.sub(r"\d", "0", each[:60])) for each in (text, date)]
+    return bool(parse_season(text)) or SequenceMatcher(a=shapes[0], b=shapes[1]).ratio() >= 0.6
+
+
+def _says_it_is_no_date(text: str) -> bool:
+    """As a total, a financial year or a weight does."""
+    year = find_year(text)
+    is_total = words.is_summary(text) or (year and year.is_financial)
+    return bool(is_total or words.WEIGHT.search(words.fold(text)))
+
+
 def _present(cells: TextArray) -> list[str]:
     """A sample of the cells that are not missing."""
-    sample = [c for c in cells[spread(len(cells), _SAMPLE_CELLS)].tolist() if not is_missing(c)]
+    sample = [
+        c for c in cells[sample_indexes(len(cells), _SAMPLE_CELLS)].tolist() if not is_missing(c)
+    ]
     if 2 * len(sample) >= _SAMPLE_CELLS:
         return sample
     distinct = dict.fromkeys(cells[cells != ""].tolist())

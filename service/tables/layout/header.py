@@ -2,14 +2,18 @@
 
 from collections import Counter
 from dataclasses import dataclass
-
-import numpy as np
+from itertools import takewhile
 
 from service.tables.cells import words
+from service.tables.cells.numbers import is_number
+from service.tables.cells.years import parse_year
 from service.tables.grid import Grid
 
 LONGEST_NAME = 200
 _MOST_ROWS = 30
+_DEEPEST_BLOCKS = 3
+_WORTH_OF_A_CODE = 0.6
+"""Against a name. A few names may be alike where all the codes differ."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,33 +21,34 @@ class Header:
     grid: Grid
     rows: list[int]
     """The rows that head the data, the one with the columns' own names first."""
+    upper_rows: list[int]
+    """Those beyond a blank row, which are titles unless they tell columns apart."""
 
     @classmethod
     def above(
         cls, grid: Grid, first_row: int, dates: tuple[int, ...], values: list[int]
     ) -> "Header":
-        """The unbroken run of rows over `first_row` that have text above the `values`."""
-        rows: list[int] = []
-        for row in range(first_row - 1, max(first_row - _MOST_ROWS, 0) - 1, -1):
-            if (grid.cells[row, values] != "").any():
-                rows.insert(0, row)
-            elif rows and not (grid.cells[row] != "").any():
-                break
+        """The rows over `first_row` that have text above the `values`."""
+        nearby = range(first_row - 1, max(first_row - _MOST_ROWS, 0) - 1, -1)
+        headed = [row for row in nearby if (grid.cells[row, values] != "").any()]
+        upwards = range(headed[0], headed[-1] - 1, -1) if headed else range(0)
+        unbroken = set(takewhile(lambda row: (grid.cells[row] != "").any(), upwards))
+        rows = sorted(unbroken.intersection(headed))
 
-        def merit(row: int) -> tuple[bool, int, bool]:
+        def merit(row: int) -> tuple[bool, float]:
             calendar = words.DATE | words.CALENDAR
             names_dates = any(words.term(grid.cells[row, column]) in calendar for column in dates)
             names = set(grid.cells[row, values].tolist()) - {""}
-            return names_dates, len(names), not all(map(str.isdecimal, names))
+            return names_dates, len(names) * (_WORTH_OF_A_CODE if _are_codes(names) else 1)
 
         if rows:
             best = max(rows, key=merit)
             rows.sort(key=lambda row: row != best)
-        return cls(grid, rows)
+        return cls(grid, rows, sorted(set(headed) - unbroken))
 
     def heading(self, column: int) -> str:
         cells = (self.grid.cells[row, column] for row in self.rows)
-        return " ".join(next((cell for cell in cells if cell), "").split())
+        return words.tidy(next((cell for cell in cells if cell), ""))
 
     def term(self, column: int) -> str:
         return words.term(self.heading(column))
@@ -51,32 +56,91 @@ class Header:
     def describe(self, column: int) -> str:
         return self.heading(column)[:40] or self.grid.column(column)
 
-    def names(self, columns: list[int]) -> list[str]:
-        """A different name for each column, from as few of the rows as will tell them apart."""
+    def names(self, columns: list[int]) -> tuple[list[str], set[int]]:
+        """A different name for each column, from as few levels as will tell them apart.
+
+        Also the columns without values whose headings were used, as the labels of blocks.
+        """
         if not self.rows:
-            return ["value"] if len(columns) == 1 else [self.grid.column(c) for c in columns]
-        parts = {self.rows[0]: [self.heading(column) for column in columns]}
-        for row in self.rows[1:]:
-            wider = {**parts, row: _filled_rightwards(self.grid.cells[row, columns].tolist())}
-            if _count_distinct(wider) > _count_distinct(parts):
-                parts = wider
+            names = ["value"] if len(columns) == 1 else [self.grid.column(c) for c in columns]
+            return names, set()
+        own = [self.heading(column) for column in columns]
+        levels, labels = {self.rows[0]: own}, set()
+        if len(set(own)) < len(own):
+            blocks = self._blocks(columns)
+            levels = self._levels(columns, blocks)
+            labels = {path[level] for path in blocks for level in levels if level < 0}
         names = [
-            ", ".join(dict.fromkeys(filter(None, cells)))
-            for cells in zip(*(parts[row] for row in sorted(parts)), strict=True)
+            ", ".join(dict.fromkeys(filter(None, cells)))[:LONGEST_NAME]
+            for cells in zip(*(levels[level] for level in sorted(levels)), strict=True)
         ]
-        names = [name[:LONGEST_NAME] for name in names]
         counts = Counter(names)
         return [
             name if name and counts[name] == 1 else f"{name} ({self.grid.column(column)})".strip()
             for name, column in zip(names, columns, strict=True)
-        ]
+        ], labels
+
+    def _levels(self, columns: list[int], blocks: list[list[int]]) -> dict[int, list[str]]:
+        """The parts of the names, by their row. Those from blocks come first, under -3 to -1."""
+        first = self.rows[0]
+        further = {
+            level: [self.heading(path[level]) if path[level] >= 0 else "" for path in blocks]
+            for level in range(-1, -_DEEPEST_BLOCKS - 1, -1)
+        }
+        for row in self.rows[1:] + self.upper_rows:
+            if not self._holds_weights(row):
+                further[row] = self._merged(row, columns, blocks)
+        # Blanks in the first row are filled from the other rows, or else from the left.
+        starts = [list(map(self.heading, columns)), self._merged(first, columns, blocks)]
+        levels = max((_refined({first: own}, further) for own in starts), key=_count_distinct)
+        if levels.keys() & self.upper_rows and len(set(levels[first])) == 1:
+            del levels[first]  # Only a unit, below the real headings.
+        return levels
+
+    def _blocks(self, columns: list[int]) -> list[list[int]]:
+        """For each column, the labels that it stands under, such as ADJUSTED: outermost first.
+
+        A label is a heading with no values. A run of them replaces as many inner levels.
+        """
+        paths, path = [], [-1] * _DEEPEST_BLOCKS
+        for before, column in zip([-1, *columns], columns, strict=False):
+            run = [c for c in range(before + 1, column) if self._is_label(c)][-_DEEPEST_BLOCKS:]
+            path = path[: _DEEPEST_BLOCKS - len(run)] + run
+            paths.append(path)
+        return paths
+
+    def _is_label(self, column: int) -> bool:
+        below = self.grid.cells[max(self.rows) + 1 :, column]
+        return bool(self.heading(column)) and not (below != "").any()
+
+    def _merged(self, row: int, columns: list[int], blocks: list[list[int]]) -> list[str]:
+        """A merged cell keeps its text in its first column only. A code is for one column."""
+        cells = [words.tidy(cell) for cell in self.grid.cells[row, columns].tolist()]
+        if not _are_codes(set(cells) - {""}):
+            own = self.grid.cells[self.rows[0], columns]
+            for index in range(1, len(cells)):
+                is_under_new = blocks[index] != blocks[index - 1] or (
+                    row > self.rows[0] and own[index]
+                )
+                if not (cells[index] or is_under_new):
+                    cells[index] = cells[index - 1]
+        return cells
+
+    def _holds_weights(self, row: int) -> bool:
+        cells = self.grid.cells[row, :10].tolist()
+        return any(map(is_number, cells)) and bool(words.WEIGHT.search(words.fold(" ".join(cells))))
 
 
-def _count_distinct(parts: dict[int, list[str]]) -> int:
-    return len(set(zip(*parts.values(), strict=True)))
+def _are_codes(cells: set[str]) -> bool:
+    return 2 * sum(is_number(cell) and not parse_year(cell) for cell in cells) > len(cells)
 
 
-def _filled_rightwards(cells: list[str]) -> list[str]:
-    """A merged cell keeps its text in its first column only."""
-    last_filled = np.maximum.accumulate([index if cell else 0 for index, cell in enumerate(cells)])
-    return [cells[index] for index in last_filled]
+def _refined(levels: dict[int, list[str]], further: dict[int, list[str]]) -> dict[int, list[str]]:
+    for level, cells in further.items():
+        if _count_distinct({**levels, level: cells}) > _count_distinct(levels):
+            levels[level] = cells
+    return levels
+
+
+def _count_distinct(levels: dict[int, list[str]]) -> int:
+    return len(set(zip(*levels.values(), strict=True)))

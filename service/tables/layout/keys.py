@@ -1,19 +1,21 @@
 """Long tables: the columns that tell one series from another, and the rows of each series."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sabl_core.arrays import IntArray
 from sabl_core.errors import Notice, listing
 from service.tables.cells import words
-from service.tables.grid import factorize, quoted, refusal
+from service.tables.grid import TextArray, factorize, quoted, refusal
 from service.tables.layout.body import Body
 from service.tables.layout.header import LONGEST_NAME
 
 # A real key resolves many repeats for each group that it adds. A flag on a few repeated rows does
 # not, nor does a column of values.
 _REPEATS_A_GROUP = 3
+_ALIKE = str.maketrans("‐‑–—’‘", "----''", " ")
 MOST_CANDIDATES = 20
 
 
@@ -25,17 +27,23 @@ class Grouping:
     keys: list[int]
     codes: IntArray
     """The group of each row."""
+    labels: tuple[TextArray, ...] = ()
+    """Keys that have no column of their own, such as the titles of blocks of rows."""
 
     @property
     def count(self) -> int:
         return int(self.codes.max()) + 1
 
-    def split_by(self, column: int) -> "Grouping":
-        distinct, codes = factorize(self.body.grid.cells[self.body.rows, column])
-        if distinct[0] and "" in distinct:
-            codes = _carried_down(codes, distinct.index(""))
+    @property
+    def is_keyed(self) -> bool:
+        return bool(self.keys or self.labels)
+
+    def split_by(self, key: int | TextArray) -> "Grouping":
+        distinct, codes = self._key(key)
         _, joint = np.unique(self.codes * len(distinct) + codes, return_inverse=True)
-        return Grouping(self.body, [*self.keys, column], joint)
+        if isinstance(key, int):
+            return replace(self, keys=[*self.keys, key], codes=joint)
+        return replace(self, labels=(*self.labels, key), codes=joint)
 
     def repeats(self, slots: IntArray) -> int:
         """How many rows have the group and the slot of an earlier row."""
@@ -44,22 +52,39 @@ class Grouping:
 
     def varies_within(self, column: int) -> bool:
         """Whether `column` changes within any group."""
-        return self.split_by(column).count > self.count
+        cells = self.body.grid.cells[self.body.rows, column]
+        codes, cells = self.codes[cells != ""], cells[cells != ""]
+        _, firsts, groups = np.unique(codes, return_index=True, return_inverse=True)
+        return bool((cells != cells[firsts][groups]).any())
 
     def groups(self) -> list[tuple[str, IntArray]]:
         """Each group's name and its indexes into the body's rows, in the order of the file."""
         order = np.argsort(self.codes, kind="stable")
         members = np.split(order, np.flatnonzero(np.diff(self.codes[order])) + 1)
         members.sort(key=lambda indexes: int(indexes[0]))
-        cells, rows = self.body.grid.cells, self.body.rows
+        firsts = [indexes[0] for indexes in members]
+        keys = [*map(self._key, self.labels), *map(self._key, sorted(self.keys))]
+        parts = [[distinct[code] for code in codes[firsts]] for distinct, codes in keys]
         return [
-            (", ".join(cells[rows[indexes[0]], sorted(self.keys)])[:LONGEST_NAME], indexes)
-            for indexes in members
+            (", ".join(part[group] for part in parts if part[group])[:LONGEST_NAME], indexes)
+            for group, indexes in enumerate(members)
         ]
 
+    def _key(self, key: int | TextArray) -> tuple[list[str], IntArray]:
+        """The values of a key, of which those that look alike are one, and that of each row."""
+        cells = self.body.grid.cells[self.body.rows, key] if isinstance(key, int) else key
+        written, codes = factorize(cells)
+        distinct, alike = factorize([words.tidy(cell) for cell in written])
+        codes = alike[codes]
+        if distinct[0] and "" in distinct:
+            codes = _carried_down(codes, distinct.index(""))
+        return distinct, codes
 
-def group_rows(body: Body, dates: IntArray, given: list[str]) -> tuple[Grouping, list[Notice]]:
-    """Split the rows until no group repeats one of its `dates`, or no column helps."""
+
+def group_rows(
+    body: Body, dates: IntArray, given: list[str], beside_dates: list[TextArray]
+) -> tuple[Grouping, list[Notice]]:
+    """Split the rows until no group repeats one of its `dates`, or no key helps."""
     grouping = Grouping(body, [], np.zeros(len(body.rows), dtype=np.int64))
     if given:
         for heading in given:
@@ -75,17 +100,38 @@ def group_rows(body: Body, dates: IntArray, given: list[str]) -> tuple[Grouping,
     _, slots = np.unique(dates, return_inverse=True)
     grouping, repeats = _refined(grouping, labels, slots)
     if repeats:
+        blocks = [] if body.inner_headings else [body.block_labels()]
+        grouping, repeats = _refined(grouping, blocks + beside_dates, slots)
+    if repeats:
         # Numbers may be codes, and so may what looks like flags: a marital status, or sector C.
         # These are believed only if they account for nearly every repeat.
-        flags = [column for column in body.labels + body.vacant if column not in labels]
+        flags = [column for column in body.labels + body.empty if column not in labels]
         unlikely = _possible_codes(body, grouping.keys) + flags[:MOST_CANDIDATES]
         finer, remaining = _refined(grouping, unlikely, slots)
         if remaining <= repeats / 100:
             grouping = finer
-    return grouping, _spliced(grouping, labels) + _parted_by_case(grouping)
+    return grouping, _spliced(grouping, labels) + _similar_names(grouping)
 
 
-def _refined(grouping: Grouping, columns: list[int], slots: IntArray) -> tuple[Grouping, int]:
+def end_of_first_table(grouping: Grouping, dates: IntArray) -> int | None:
+    """Where the data stops, if headings follow and the same dates then come round again."""
+    body = grouping.body
+    if not body.inner_headings:
+        return None
+    _, slots = np.unique(dates, return_inverse=True)
+    _, firsts = np.unique(grouping.codes * len(slots) + slots, return_index=True)
+    repeats = np.delete(body.rows, firsts)
+    headings = [row for row in body.inner_headings if len(repeats) and row < repeats[0]]
+    if not headings:
+        return None
+    above = int(np.searchsorted(body.rows, headings[-1]))
+    is_table = 2 * len(repeats) >= min(above, len(body.rows) - above)
+    return int(body.rows[above - 1]) + 1 if is_table else None
+
+
+def _refined(
+    grouping: Grouping, columns: Sequence[int | TextArray], slots: IntArray
+) -> tuple[Grouping, int]:
     """`grouping` split by those of `columns` that help, and the repeats that are left."""
     repeats = grouping.repeats(slots)
     for column in columns:
@@ -147,11 +193,11 @@ def _spliced(grouping: Grouping, labels: list[int]) -> list[Notice]:
     return notices
 
 
-def _parted_by_case(grouping: Grouping) -> list[Notice]:
+def _similar_names(grouping: Grouping) -> list[Notice]:
     """Warn of names such as North and NORTH, which may really be one series."""
     seen: dict[str, str] = {}
-    for name, _ in grouping.groups() if grouping.keys else []:
-        if (other := seen.setdefault(name.casefold(), name)) != name:
+    for name, _ in grouping.groups() if grouping.is_keyed else []:
+        if (other := seen.setdefault(words.fold(name).translate(_ALIKE), name)) != name:
             message = (
                 f"{quoted(other)} and {quoted(name)} are read as two series. If they are one, "
                 "spell them alike."
@@ -161,7 +207,7 @@ def _parted_by_case(grouping: Grouping) -> list[Notice]:
 
 
 def _column_headed(body: Body, heading: str) -> int:
-    columns = sorted(body.labels + body.numbers + body.vacant)
+    columns = sorted(body.labels + body.numbers + body.empty)
     for column in columns:
         if body.header.term(column) == words.term(heading):
             return column

@@ -5,11 +5,12 @@ import numpy as np
 from service.tables.cells.numbers import is_number
 from service.tables.grid import refusal
 from service.tables.layout.body import Body
-from service.tables.layout.strand import Layout, Strand
-from service.tables.sources import Sheet
+from service.tables.layout.raw_series import CellRange, Layout, RawSeries
+from service.tables.layout.value_columns import is_identifier
+from service.tables.sources import Worksheet
 
 
-def undated_layout(sheet: Sheet) -> Layout:
+def undated_layout(sheet: Worksheet) -> Layout:
     """Every row from the first number to the last is a point, so a blank row is a missing one."""
     grid = sheet.grid
     numeric = [row for row in range(grid.height) if any(map(is_number, grid.cells[row]))]
@@ -26,16 +27,16 @@ def undated_layout(sheet: Sheet) -> Layout:
             f"The comma in {grid.row(first)} could separate two series or lie within one number. "
             "Add a row of headings, or set `decimal` to comma if there is one series.",
         )
-    values = [column for column in body.numbers if not (column == 0 and body.is_row_counter(0))]
-    strands = [
-        Strand(name=name, grid=grid, rows=body.rows, columns=column, dates=None)
-        for name, column in zip(body.header.names(values), values, strict=True)
+    values = [column for column in body.numbers if not is_identifier(body, column)] or body.numbers
+    names, labels = body.header.names(values)
+    raw_series = [
+        RawSeries(name=name, ranges=(CellRange(grid, body.rows, column),), dates=None)
+        for name, column in zip(names, values, strict=True)
     ]
-    unused = set(body.labels + body.numbers + body.vacant) - set(values)
     return Layout(
         name="undated",
-        strands=strands,
+        series=raw_series,
         dates_in=None,
         keys=[],
-        warnings=body.columns_left_out(list(unused)),
+        warnings=body.columns_left_out({*values, *labels}),
     )

@@ -1,24 +1,31 @@
-"""Tables with a row for each year and a column for each month, quarter or half-year."""
+"""Tables with a row for each year and a column for each month, quarter or other season."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from service.tables.cells.dates import parse_count, parse_date, parse_season, parse_year
-from service.tables.grid import Grid, factorize, refusal
+from service.tables.cells import words
+from service.tables.cells.dates import SEASONS_A_YEAR, parse_count, parse_date, parse_season
+from service.tables.cells.numbers import is_number
+from service.tables.cells.years import YearLabel, find_years, parse_year
+from service.tables.grid import Grid, refusal
 from service.tables.layout.body import Body
-from service.tables.layout.keys import group_rows
-from service.tables.layout.sample import TOP_ROWS, Sample
-from service.tables.layout.strand import Dates, Layout, Strand
+from service.tables.layout.date_text import given_unit, opening_month, season_in
+from service.tables.layout.keys import end_of_first_table, group_rows
+from service.tables.layout.raw_series import CellRange, Dates, Layout, RawSeries
+from service.tables.layout.sample import TOP_ROWS, Sample, year_columns
 from service.tables.options import ReadOptions
-from service.tables.sources import Sheet
+from service.tables.sources import Worksheet
 
+FINANCIAL_YEARS = (
+    "Write each financial year like 2019-20, and name its seasons in order from the first: Apr to "
+    "Mar, or Apr-Jun to Jan-Mar."
+)
 _WIDEST = 200
-_FEWEST = {"m": 6, "q": 4, "h": 2}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Cross:
+class Crosstab:
     """A row of seasons and a column of years."""
 
     grid: Grid
@@ -29,90 +36,122 @@ class Cross:
     score: float
 
 
-def find_cross(grid: Grid, samples: list[Sample]) -> Cross | None:
+def find_crosstab(grid: Grid, samples: list[Sample], options: ReadOptions) -> Crosstab | None:
     for row in range(min(grid.height, TOP_ROWS)):
-        seasons = _seasons_in(grid.cells[row, :_WIDEST].tolist())
-        for sample in samples if seasons else []:
-            # Years beside the seasons belong to a table with a season on each row.
-            is_dated = row and parse_year(grid.cells[row - 1, min(seasons)])
-            if sample.index not in seasons and sample.holds_years and not is_dated:
-                score = len(seasons) * len(set(map(parse_year, sample.filled)) - {None})
-                return Cross(grid=grid, row=row, seasons=seasons, years=sample.index, score=score)
+        seasons = _seasons_in(grid.cells[row, :_WIDEST].tolist(), given_unit(options))
+        # Years beside the seasons belong to a table with a season on each row.
+        if not seasons or (row and parse_year(grid.cells[row - 1, min(seasons)])):
+            continue
+        for sample in year_columns([sample for sample in samples if sample.index not in seasons]):
+            if any(find_years(sample.cells[row + 1 :])):
+                score = len(seasons) * len({label.year for label in sample.years})
+                return Crosstab(
+                    grid=grid, row=row, seasons=seasons, years=sample.index, score=score
+                )
     return None
 
 
-def cross_layout(sheet: Sheet, cross: Cross, options: ReadOptions) -> Layout:
-    grid, columns = cross.grid, list(cross.seasons)
-    _require_calendar_order(cross)
-    texts = grid.cells[:, cross.years]
-    distinct, codes = factorize(texts)
-    years = np.array([parse_year(text) or 0 for text in distinct])[codes]
-    years[: cross.row + 1] = 0
-    rows = np.flatnonzero(years)
-    if len(rows) == 0:
-        raise refusal("no_values", f"No year follows the headings in {grid.row(cross.row)}.")
-    body = Body.of(grid, rows, (cross.years,))
-    body.require_cells_in_line(sheet)
+def crosstab_layout(sheet: Worksheet, crosstab: Crosstab, options: ReadOptions) -> Layout:
+    grid, columns = crosstab.grid, list(crosstab.seasons)
+    labels = _years_by_row(crosstab)
+    if not labels:
+        raise refusal("no_values", f"No year follows the headings in {grid.row(crosstab.row)}.")
+    rows, years = np.array(list(labels)), np.array([label.year for label in labels.values()])
+    body = Body.of(grid, rows, (crosstab.years,))
     others = replace(
         body,
         numbers=[c for c in body.numbers if c not in columns],
         labels=[c for c in body.labels if c not in columns],
-        vacant=[c for c in body.vacant if c not in columns],
+        empty=[c for c in body.empty if c not in columns],
+        seasons=columns,
     )
-    grouping, warnings = group_rows(others, years[rows], options.keys)
-    warnings += body.skipped_rows(np.where(np.arange(grid.height) > cross.row, texts, ""), columns)
-    unused = set(others.labels + others.numbers) - set(grouping.keys)
-    warnings += body.columns_left_out(list(unused))
+    rests = np.array([label.rest for label in labels.values()], dtype="T")
+    grouping, warnings = group_rows(others, years, options.keys, [rests])
+    if not options.repeated and (end := end_of_first_table(grouping, years)):
+        first = crosstab_layout(sheet, replace(crosstab, grid=grid.above(end)), options)
+        return first.as_first_table(grid, end)
+    body.require_cells_in_line(sheet)
+    texts = np.where(np.arange(grid.height) > crosstab.row, grid.cells[:, crosstab.years], "")
+    warnings += body.skipped_rows(texts, columns)
+    warnings += others.columns_left_out({*grouping.keys, *others.empty})
 
-    stamps = {
-        year: [parse_date(f"{year} {season}", "ymd")[:2] for season in cross.seasons.values()]
-        for year in set(years[rows].tolist())
-    }
-    strands = []
+    dates = {label: _dates_of(label, crosstab) for label in set(labels.values())}
+    series = []
     for group, members in grouping.groups():
-        own_rows = rows[members][np.argsort(years[rows[members]], kind="stable")]
-        hours, grains = np.array([stamps[year] for year in years[own_rows]]).reshape(-1, 2).T
-        strands.append(
-            Strand(
-                name=group or "value",
-                grid=grid,
-                rows=own_rows.repeat(len(columns)),
-                columns=np.tile(columns, len(own_rows)),
-                dates=Dates(hours=hours, grains=grains, is_year_inferred=False),
-            )
+        own_rows = rows[members][np.argsort(years[members], kind="stable")]
+        found = np.array([dates[labels[row]] for row in own_rows.tolist()]).reshape(-1, 2)
+        order = np.argsort(found[:, 0], kind="stable")
+        cells = CellRange(
+            grid, own_rows.repeat(len(columns))[order], np.tile(columns, len(own_rows))[order]
         )
+        own_dates = Dates(
+            hours=found[order, 0], resolutions=found[order, 1], is_year_inferred=False
+        )
+        series.append(RawSeries(name=group or "value", ranges=(cells,), dates=own_dates))
     return Layout(
         name="year-by-season",
-        strands=strands,
-        dates_in=f"{grid.column(cross.years)} and {grid.row(cross.row)}",
+        series=series,
+        dates_in=f"{grid.column(crosstab.years)} and {grid.row(crosstab.row)}",
         keys=[body.header.describe(key) for key in sorted(grouping.keys)],
         warnings=warnings,
     )
 
 
-def _seasons_in(cells: list[str]) -> dict[int, str]:
-    """The columns headed by the finest kind of season in a row, in the calendar's order."""
+def _years_by_row(crosstab: Crosstab) -> dict[int, YearLabel]:
+    """The year of each row of data: its own, or that which heads a block of rows."""
+    grid, columns = crosstab.grid, list(crosstab.seasons)
+    cells = grid.cells[:, crosstab.years].tolist()
+    labels = find_years(cells)
+    values = grid.cells[:, columns]
+    is_heading = (values == values[crosstab.row]).all(axis=1)
+    below = [row for row in range(crosstab.row + 1, grid.height) if not is_heading[row]]
+    filled = [row for row in below if any(map(is_number, values[row].tolist()))]
+    carried = labels.copy()
+    for row in range(1, grid.height):
+        carried[row] = labels[row] or carried[row - 1]
+    bare = {row: year for row in filled if not labels[row] and (year := carried[row])}
+    if 2 * len(bare) >= len(filled) and len(set(bare.values())) > 1:
+        years = {row: year._replace(rest=cells[row]) for row, year in bare.items()}
+        return {row: year for row in filled if (year := labels[row] or years.get(row))}
+    own = {row: label for row in below if (label := labels[row])}
+    has_bare_years, has_numbers = any(not label.rest for label in own.values()), set(filled)
+    return {
+        row: label
+        for row, label in own.items()
+        if not label.rest
+        or (row in has_numbers and not (has_bare_years and words.is_summary(label.rest)))
+    }
+
+
+def _dates_of(year: YearLabel, crosstab: Crosstab) -> list[tuple[int, int]]:
+    seasons = list(crosstab.seasons.values())
+    opening = opening_month(seasons)
+    numbers = [int(season[1:]) for season in seasons]
+    is_in_order = numbers in (sorted(numbers), sorted(numbers, reverse=True))
+    if opening is None if year.is_financial else not is_in_order:
+        raise refusal(
+            "ambiguous_date",
+            f"The years or the seasons in {crosstab.grid.row(crosstab.row)} are those of a "
+            f"financial year, and a value's calendar year is in doubt. {FINANCIAL_YEARS}",
+        )
+    return [parse_date(season_in(year, season, opening), "ymd")[:2] for season in seasons]
+
+
+def _seasons_in(cells: list[str], given: str | None) -> dict[int, str]:
+    """The columns headed by the finest kind of season in a row."""
     initials = "".join(cell if len(cell) == 1 else " " for cell in cells).upper()
     if (first := initials.find("JFMAMJJASOND")) >= 0:
         return {first + month: f"m{month + 1}" for month in range(12)}
     counted = {column: count for column, cell in enumerate(cells) if (count := parse_count(cell))}
-    for unit, count in (("m", 12), ("q", 4)):
-        if list(counted.values()) == list(range(1, count + 1)) and not any(map(parse_year, cells)):
-            return {column: f"{unit}{number}" for column, number in counted.items()}
     named = {column: parse_season(cell) or "?" for column, cell in enumerate(cells)}
-    for unit, fewest in _FEWEST.items():
+    for unit, count in SEASONS_A_YEAR.items():
+        is_counted = list(counted.values()) == list(range(1, count + 1))
+        if is_counted and unit in ("m", "q", given) and not any(map(parse_year, cells)):
+            return {column: f"{unit}{number}" for column, number in counted.items()}
         found = {c: season for c, season in named.items() if season[0] == unit and season != "m13"}
-        if len(set(found.values())) == len(found) >= fewest:
-            return dict(sorted(found.items(), key=lambda item: int(item[1][1:])))
+        numbers = sorted(int(season[1:]) for season in found.values())
+        # Mar, Jun, Sep and Dec also make a year.
+        is_year = len(found) > 1 and set(np.diff(numbers).tolist()) == {count / len(found)}
+        if len(set(numbers)) == len(found) and (is_year or len(found) >= 6):
+            return found
     return {}
-
-
-def _require_calendar_order(cross: Cross) -> None:
-    columns = list(cross.seasons)
-    if columns not in (sorted(columns), sorted(columns, reverse=True)):
-        raise refusal(
-            "ambiguous_date",
-            f"The seasons in {cross.grid.row(cross.row)} are not in the calendar's order, as in a "
-            "financial year, so a value's year is in doubt. Arrange them by calendar years, or "
-            "give each value its own date.",
-        )

@@ -9,17 +9,19 @@ from typing import Literal
 
 from sabl_core.errors import Notice
 from service.tables.cells.numbers import is_number
-from service.tables.grid import Grid, refusal, spread
+from service.tables.grid import Grid, refusal, sample_indexes
 from service.tables.options import Limits, ReadOptions, Separator
-from service.tables.sources import binary, text
+from service.tables.sources import binary, cubes, text
+from service.tables.sources.encodings import detect_encoding
 
-FileFormat = Literal["text"] | binary.BinaryFormat
+FileFormat = Literal["text"] | binary.BinaryFormat | cubes.CubeFormat
 
+_JSON = re.compile(r'\s*[\[{]\s*[\[{"]')
 _GZIP = b"\x1f\x8b"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sheet:
+class Worksheet:
     """One grid of a file, and what was found out in getting to it."""
 
     grid: Grid
@@ -30,7 +32,7 @@ class Sheet:
     warnings: tuple[Notice, ...] = ()
 
 
-def sheets_of(data: bytes, options: ReadOptions, limits: Limits) -> Iterator[Sheet]:
+def sheets_of(data: bytes, options: ReadOptions, limits: Limits) -> Iterator[Worksheet]:
     """The visible sheets of a workbook, or the one grid of any other file."""
     if data.startswith(_GZIP):
         data = _gunzip(data, limits)
@@ -39,14 +41,20 @@ def sheets_of(data: bytes, options: ReadOptions, limits: Limits) -> Iterator[She
         raise refusal("unknown_sheet", "The file has no sheets. Leave `sheet` out.")
     if kind is not None:
         for name, rows in binary.unpack(data, kind, options.sheet, limits):
-            sheet = Sheet(grid=Grid.of(rows, limits.cells), format=kind, name=name)
+            sheet = Worksheet(grid=Grid.of(rows, limits.cells), format=kind, name=name)
             yield _split_again(sheet, options, limits)
         return
-    sheet = _text_sheet(data, text.encoding_of(data, options.encoding), options, limits)
-    yield sheet if options.separator else _split_again(sheet, options, limits)
+    encoding, warnings = (options.encoding, []) if options.encoding else detect_encoding(data)
+    if _JSON.match(text.decode(data, encoding)):
+        grid, cube_format, others = cubes.read_cube(text.decode(data, encoding), limits)
+        sheet = Worksheet(grid=grid, format=cube_format, encoding=encoding, warnings=tuple(others))
+    else:
+        sheet = _text_sheet(data, encoding, options, limits)
+        sheet = sheet if options.separator else _split_again(sheet, options, limits)
+    yield replace(sheet, warnings=(*warnings, *sheet.warnings))
 
 
-def _text_sheet(data: bytes, encoding: str, options: ReadOptions, limits: Limits) -> Sheet:
+def _text_sheet(data: bytes, encoding: str, options: ReadOptions, limits: Limits) -> Worksheet:
     separator = options.separator or text.separator_of(data, encoding, options.decimal)
     rows, warnings = text.rows_of(data, encoding, separator), []
     if text.lacks_first_heading(data, encoding, separator):
@@ -54,17 +62,17 @@ def _text_sheet(data: bytes, encoding: str, options: ReadOptions, limits: Limits
         message = "There is one heading too few, so the first column is taken to have none."
         warnings.append(Notice("headings_shifted", message))
     grid = Grid.of(rows, limits.cells)
-    return Sheet(
+    return Worksheet(
         grid=grid, format="text", encoding=encoding, separator=separator, warnings=tuple(warnings)
     )
 
 
-def _split_again(sheet: Sheet, options: ReadOptions, limits: Limits) -> Sheet:
+def _split_again(sheet: Worksheet, options: ReadOptions, limits: Limits) -> Worksheet:
     """A spreadsheet that expected another separator has put each whole line in one cell."""
     if sheet.grid.width != 1:
         return sheet
     lines = sheet.grid.cells[:, 0]
-    sample = lines[spread(len(lines), 100)].tolist()
+    sample = lines[sample_indexes(len(lines), 100)].tolist()
     is_line = [bool(re.search(r"\d *[,;\t]", cell)) and not is_number(cell) for cell in sample]
     if 2 * sum(is_line) <= len(sample):
         return sheet

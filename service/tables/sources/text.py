@@ -1,4 +1,4 @@
-"""Text files: their encoding, their separator and their rows."""
+"""Text files: their characters, their separator and their rows."""
 
 import codecs
 import csv
@@ -20,33 +20,21 @@ _DELIMITERS: dict[Separator, str] = {
     "comma": ",",
     "space": " ",
 }
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
-_WESTERN = frozenset("àáâãäåæçèéêëíìîïñòóôõöøùúûüßœºª¿¡©®°€£§–—‘’“”„…«»·µ²±\xa0")
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman"]
-_EAST_ASIAN = ["cp932", "gb18030", "cp949", "big5"]
 _NOT_FOR_FILES = ("idna", "punycode", "raw-unicode-escape", "unicode-escape", "utf-7")
 _NOT_A_TABLE = {
     "a PDF document": r"%PDF",
     "HTML or XML": r"<[!?a-zA-Z][^>\n]*>\s*<",
-    "JSON": r"[\[{]\s*[\[{\"]",
     "binary data": r"(?s).*[\x01-\x08]",
 }
 _SAMPLE_LINES = 200
 
 
-def encoding_of(data: bytes, given: str | None) -> str:
-    """An encoding in which all of `data` is text."""
-    encoding = given or _marked_encoding(data) or _guessed_encoding(data)
+def decode(data: bytes, encoding: str) -> str:
+    """All of `data` as text, unless it is of a kind that holds no table."""
     try:
         if codecs.lookup(encoding).name in _NOT_FOR_FILES:
             raise LookupError(encoding)
-        opening = io.TextIOWrapper(io.BytesIO(data), encoding).read()[:2000].lstrip()
+        text = io.TextIOWrapper(io.BytesIO(data), encoding).read().lstrip("\ufeff")
     except (LookupError, ValueError) as error:
         line = data.count(b"\n", 0, error.start) + 1 if isinstance(error, UnicodeDecodeError) else 0
         where = f" at line {line:,}" if line else ""
@@ -56,12 +44,12 @@ def encoding_of(data: bytes, given: str | None) -> str:
             "such as utf-8 or cp1252, or save it as UTF-8.",
         ) from None
     for kind, pattern in _NOT_A_TABLE.items():
-        if re.match(pattern, opening):
+        if re.match(pattern, text[:2000].lstrip()):
             raise refusal(
                 "unsupported_file",
                 f"The file holds {kind}. Save the table as CSV, TSV, xlsx, xls, ods or Parquet.",
             )
-    return encoding
+    return text
 
 
 def separator_of(data: bytes, encoding: str, decimal: DecimalMark | None) -> Separator:
@@ -116,33 +104,3 @@ def rows_of(data: bytes, encoding: str, separator: Separator) -> Iterator[list[s
 def _lines(data: bytes, encoding: str) -> Iterator[str]:
     for line in io.TextIOWrapper(io.BytesIO(data), encoding, newline=None):
         yield line.lstrip("\ufeff").replace("\0", "")
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    # Digits and separators in UTF-16 have a zero for every other byte.
-    for encoding, high_bytes in (("utf-16-le", data[1:2000:2]), ("utf-16-be", data[:2000:2])):
-        if 2 * high_bytes.count(0) > len(high_bytes):
-            return encoding
-    return None
-
-
-def _guessed_encoding(data: bytes) -> str:
-    text = data.decode("utf-8", "replace")
-    faults = text.count("\ufffd") - data.count("\ufffd".encode())
-    # A few bad bytes among many good accents are damage, to be refused, and not a code page.
-    if faults == 0 or len(data) - len(text) > 5 * faults:
-        return "utf-8"
-    # Figures say nothing about a code page, and would drown the few words that do.
-    words = b" ".join(
-        word for word in re.findall(rb"[^\d,;\t\r\n]+", data[: 2**20]) if not word.isascii()
-    )
-    accents = re.findall(r"[^\x00-\x7f]+", words.decode("cp1252", "replace").lower())
-    if all(len(run) <= 3 and _WESTERN.issuperset(run) for run in accents):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(words, cp_isolation=_CODE_PAGES + _EAST_ASIAN).best()
-    return best.encoding if best else "latin-1"

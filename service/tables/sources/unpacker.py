@@ -11,8 +11,19 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from datetime import datetime, timedelta
 
 _LIKE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
+_MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
+_WEEKDAYS = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"]
+_MONTHS_A_PERIOD = {"M": 1, "Q": 3, "Y": 12, "A": 12}
+_SECONDS_A_PERIOD = dict.fromkeys("WBD", 86_400) | {
+    "h": 3600,
+    "H": 3600,
+    "min": 60,
+    "T": 60,
+    "s": 1,
+}
 
 
 def main(kind: str, sheet: str | None, memory: int, most_bytes: int) -> None:
@@ -51,16 +62,49 @@ def _parquet(file: io.BytesIO) -> Iterator[object]:
     yield []
     yield None
     yield [re.sub(r"^__index_level_\d+__$", "", name) for name in table.schema_arrow.names]
+    frequencies = [_period_frequency(field.metadata or {}) for field in table.schema_arrow]
     for batch in table.iter_batches(batch_size=1024, use_threads=False):
-        yield from map(_texts, zip(*(column.to_pylist() for column in batch.columns), strict=True))
+        columns = [
+            [
+                _period_start(ordinal, frequency)
+                for ordinal in getattr(column, "storage", column).to_pylist()
+            ]
+            if frequency
+            else column.to_pylist()
+            for column, frequency in zip(batch.columns, frequencies, strict=True)
+        ]
+        yield from map(_texts, zip(*columns, strict=True))
     yield None
 
 
+def _period_frequency(metadata: dict[bytes, bytes]) -> str | None:
+    """That of a column of pandas periods, such as M or Q-MAR."""
+    if metadata.get(b"ARROW:extension:name") != b"pandas.period":
+        return None
+    return str(json.loads(metadata[b"ARROW:extension:metadata"])["freq"]).lstrip("0123456789")
+
+
+def _period_start(ordinal: int | None, frequency: str) -> object:
+    """pandas counts periods from 1970, and names years, quarters and weeks by where they end."""
+    unit, _, end = frequency.partition("-")
+    if ordinal is None or unit not in _MONTHS_A_PERIOD | _SECONDS_A_PERIOD:
+        return ordinal
+    if unit in _MONTHS_A_PERIOD:
+        month = ordinal * _MONTHS_A_PERIOD[unit] + _MONTHS.index(end or "DEC") - 11
+        return f"{1970 + month // 12}-{month % 12 + 1:02}"
+    if unit == "W":
+        ordinal = 7 * ordinal - 10 + _WEEKDAYS.index(end)
+    elif unit == "B":
+        ordinal += 2 * ((ordinal + 3) // 5)
+    return datetime(1970, 1, 1) + timedelta(seconds=ordinal * _SECONDS_A_PERIOD[unit])
+
+
 def _texts(row: Iterable[object]) -> list[str]:
-    return [cell if isinstance(cell, str) else _text(cell) for cell in row]
+    return [cell if isinstance(cell, str) else text_of(cell) for cell in row]
 
 
-def _text(cell: object) -> str:
+def text_of(cell: object) -> str:
+    """A stored value, as the reader of text takes it."""
     if cell is None:
         return ""
     text = str(cell).removesuffix(".0")

@@ -93,7 +93,7 @@ def test_a_mistyped_date_is_not_passed_over(row):
     )
 
 
-@pytest.mark.parametrize("cell", ["about 12", "12k", "5 m", "inf", "1e999", "1_000", "1.2.3", "<5"])
+@pytest.mark.parametrize("cell", ["about 12", "12k", "5 m", "inf", "1e999", "1_000", "1.2.3", "5<"])
 def test_a_bad_number_costs_only_its_series(cell):
     north, south = read(text(changed(two_series(), 7, 2, cell))).entries
     assert isinstance(north, Failure)

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from sabl_core.errors import Notice
-from service.tables.cells.numbers import Notation, fitting_marks
+from service.tables.cells.numbers import NumberFormat, fitting_marks
 from service.tables.grid import quoted, refusal
-from service.tables.layout.strand import Layout, Strand
+from service.tables.layout.raw_series import Layout, RawSeries
 from service.tables.options import DecimalMark, ReadOptions
-from service.tables.sources import Sheet
+from service.tables.sources import Worksheet
 
 _ENOUGH_VOTES = 50
 _X13_MISSING = "-99999"
@@ -19,40 +19,40 @@ _TYPED = re.compile(r",|(?<!\d)\d{1,3}\.\d{3}(?![\de])")
 _DESTATIS = re.compile(r"GENESIS|Destatis|Statistisches Bundesamt|Federal Statistical Office")
 
 
-def settle_notation(
-    sheet: Sheet, layout: Layout, options: ReadOptions
-) -> tuple[Notation, list[Notice]]:
+def infer_number_format(
+    sheet: Worksheet, layout: Layout, options: ReadOptions
+) -> tuple[NumberFormat, list[Notice]]:
     decimal, notices = (options.decimal, []) if options.decimal else _decimal_mark(sheet, layout)
     missing = {*options.missing, *([_X13_MISSING] if layout.name == "datevalue" else [])}
-    notation = Notation(
+    number_format = NumberFormat(
         decimal=decimal,
         dash=options.dash or ("zero" if _is_german_official(sheet) else "missing"),
         is_dash_guessed=options.dash is None,
         missing=frozenset(missing),
         has_stored_numbers=sheet.separator is None,
     )
-    return notation, notices
+    return number_format, notices
 
 
-def _is_german_official(sheet: Sheet) -> bool:
+def _is_german_official(sheet: Worksheet) -> bool:
     """Such tables keep the dash for zero, and mark what is unknown with three dots."""
     cells = sheet.grid.cells
     margins = " ".join([*cells[:10, 0], *cells[-10:, 0]])
     return bool(_DESTATIS.search(margins) or (cells == "...").any())
 
 
-def _decimal_mark(sheet: Sheet, layout: Layout) -> tuple[DecimalMark, list[Notice]]:
+def _decimal_mark(sheet: Worksheet, layout: Layout) -> tuple[DecimalMark, list[Notice]]:
     """The mark that most cells prove. 1.5 and 1.234,5 prove one, but 1.234 does not."""
     votes: Counter[DecimalMark] = Counter()
     doubtful: dict[str, tuple[str, str]] = {}
-    for cell, strand, index in _marked_cells(sheet, layout):
+    for cell, raw, index in _marked_cells(sheet, layout):
         marks = fitting_marks(cell)
         if len(marks) == 1:
             votes[marks[0]] += 1
             if votes.total() == _ENOUGH_VOTES:
                 break
         elif marks and (sign := "," if "," in cell else ".") not in doubtful:
-            doubtful[sign] = cell, strand.place(index)
+            doubtful[sign] = cell, raw.place(index)
     # One slip of the finger among a hundred doubtful cells must not settle them all.
     if votes and (votes.total() > 1 or not doubtful):
         return votes.most_common(1)[0][0], []
@@ -69,28 +69,28 @@ def _decimal_mark(sheet: Sheet, layout: Layout) -> tuple[DecimalMark, list[Notic
         )
     if sheet.separator == "comma" or layout.name == "datevalue":
         return "point", []
-    doubt = (
+    message = (
         f"The point in {quoted(cell)} at {place}, and in its like, is taken as a decimal point. If "
         "it separates thousands, set `decimal` to comma."
     )
-    return "point", [Notice("decimal_assumed", doubt)]
+    return "point", [Notice("decimal_assumed", message)]
 
 
-def _marked_cells(sheet: Sheet, layout: Layout) -> Iterator[tuple[str, Strand, int]]:
-    for strand in layout.strands:
-        cells = strand.cells().tolist()
+def _marked_cells(sheet: Worksheet, layout: Layout) -> Iterator[tuple[str, RawSeries, int]]:
+    for raw in layout.series:
+        cells = raw.cells().tolist()
         # A series of stored numbers says nothing about the marks in one that was typed as text.
         if sheet.separator is None and not _TYPED.search(" ".join(cells)):
             continue
         for index, cell in enumerate(cells):
             if "." in cell or "," in cell:
-                yield cell, strand, index
+                yield cell, raw, index
 
 
 def _has_bare_hundreds(layout: Layout) -> bool:
     """Whether a series holds both 987 and 1.023, as one does that crosses a thousand."""
-    for strand in layout.strands:
-        cells = strand.cells()
+    for raw in layout.series:
+        cells = raw.cells()
         hundreds = np.strings.isdecimal(cells) & (np.strings.str_len(cells) == 3)
         if hundreds.any() and (np.strings.find(cells, ".") >= 0).any():
             return True

@@ -1,6 +1,8 @@
 """A column of texts as dates. What one cell leaves open, the spacing of them all may settle."""
 
 import re
+from contextlib import suppress
+from datetime import datetime, timedelta
 from typing import get_args
 
 import numpy as np
@@ -9,18 +11,21 @@ from sabl_core.arrays import IntArray
 from sabl_core.errors import Notice, SablError
 from sabl_core.series import spacing
 from sabl_core.timeline import Frequency, Timeline, ticks
-from service.tables.cells.dates import FIRST_SHORT_YEAR, Grain, parse_date
+from service.tables.cells.dates import FIRST_SHORT_YEAR, Resolution, parse_date
 from service.tables.grid import Grid, TextArray, factorize, quoted, refusal
-from service.tables.layout.strand import Dates
+from service.tables.layout.raw_series import Dates
 from service.tables.options import DateOrder
 
 _STORED = re.compile(r"\d{4}-\d\d-(\d\d)")
+_ANNUAL_CODE = re.compile(r"(\d{4})[-/:]?(?:13|00)")
+_FRACTIONAL = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d\.[5-9]")
 _TYPED = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-]\d\d")
 
 
 def read_dates(texts: TextArray, grid: Grid, order: DateOrder | None) -> tuple[Dates, list[Notice]]:
-    """A date for each row of `grid`, with `Grain.NONE` where its text is not one."""
+    """A date for each row of `grid`, with `Resolution.NONE` where its text is not one."""
     distinct, codes = factorize(texts)
+    distinct = with_annual_codes(_to_the_second(distinct))
     _refuse_half_converted(distinct, codes, grid)
     orders = [order] if order else get_args(DateOrder)
     first = [parse_date(text, orders[0]) for text in distinct]
@@ -35,16 +40,16 @@ def read_dates(texts: TextArray, grid: Grid, order: DateOrder | None) -> tuple[D
         if stamps != first:
             readings.append(np.array(stamps, dtype=np.int64))
 
-    counts = [np.count_nonzero(reading[:, 1] != Grain.NONE) for reading in readings]
+    counts = [np.count_nonzero(reading[:, 1] != Resolution.NONE) for reading in readings]
     readings = [r for r, count in zip(readings, counts, strict=True) if count == max(counts)]
     if len(readings) > 1:
-        even = [r for r in readings if even_frequency(r[r[:, 1] == Grain.FINE, 0])]
+        even = [r for r in readings if even_frequency(r[r[:, 1] == Resolution.FINE, 0])]
         if len(even) != 1:
             differing = int(np.flatnonzero((readings[0] != readings[1]).any(axis=1))[0])
             raise _open_order(distinct[differing], grid.row(int(np.argmax(codes == differing))))
         readings = even
-    hours, grains, short_years, zones = readings[0].T
-    is_dated, notices = grains != Grain.NONE, []
+    hours, resolutions, short_years, zones = readings[0].T
+    is_dated, notices = resolutions != Resolution.NONE, []
     if is_year_inferred := bool(2 * short_years.sum() > is_dated.sum()):
         span = f"{FIRST_SHORT_YEAR} to {FIRST_SHORT_YEAR + 99}"
         notices.append(Notice("century_assumed", f"Years of two digits are taken as {span}."))
@@ -54,7 +59,9 @@ def read_dates(texts: TextArray, grid: Grid, order: DateOrder | None) -> tuple[D
         hours = hours - zones + standard
         message = f"The clock changes within the file, so all times are put in UTC{standard:+}."
         notices.append(Notice("one_time_zone", message))
-    dates = Dates(hours=hours[codes], grains=grains[codes], is_year_inferred=is_year_inferred)
+    dates = Dates(
+        hours=hours[codes], resolutions=resolutions[codes], is_year_inferred=is_year_inferred
+    )
     return dates, notices
 
 
@@ -68,6 +75,25 @@ def even_frequency(hours: IntArray) -> Frequency | None:
     counts = ticks(moments, frequency)
     span = (counts[-1] - counts[0]) // Timeline(1, frequency).step + 1
     return frequency if span >= len(moments) >= span / 2 else None
+
+
+def with_annual_codes(texts: list[str]) -> list[str]:
+    """A month 13 or 00 stands for its whole year, if it recurs. Once only, it is a slip."""
+    years = {text: match[1] for text in texts if (match := _ANNUAL_CODE.fullmatch(text))}
+    return [years.get(text, text) for text in texts] if len(set(years.values())) > 1 else texts
+
+
+def _to_the_second(texts: list[str]) -> list[str]:
+    """Sums of 1/24 drift to 11:59:59.999. Where all times are such, they are ends of periods."""
+    drifted = [index for index, text in enumerate(texts) if _FRACTIONAL.match(text)]
+    if not drifted or len(drifted) == sum(map(bool, map(_STORED.match, texts))):
+        return texts
+    rounded = texts.copy()
+    for index in drifted:
+        with suppress(ValueError, OverflowError):
+            moment = datetime.fromisoformat(texts[index]).replace(microsecond=0)
+            rounded[index] = str(moment + timedelta(seconds=1))
+    return rounded
 
 
 def _refuse_half_converted(distinct: list[str], codes: IntArray, grid: Grid) -> None:
