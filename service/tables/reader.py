@@ -1,5 +1,7 @@
 """Read a file: bytes → grid → layout → number_format → series."""
 
+from functools import cache, partial
+
 import numpy as np
 
 from sabl_core.errors import Notice, SablError, listing
@@ -8,6 +10,7 @@ from service.tables.alignment import Alignment, align
 from service.tables.assembly import series_of
 from service.tables.cells.numbers import NumberFormat
 from service.tables.grid import quoted, refusal
+from service.tables.layout import find_layout
 from service.tables.layout.joining import joined_layout
 from service.tables.layout.raw_series import Layout, LayoutName, RawSeries
 from service.tables.number_format import infer_number_format
@@ -39,11 +42,12 @@ def read_table(
     """
     options, limits = options or ReadOptions(), limits or Limits()
     sheets = list(sheets_of(data, options, limits))
+    layout_of = cache(partial(find_layout, options=options))
     passed_over: list[SablError] = []
     for index, sheet in enumerate(sheets):
         layout = None
         try:
-            layout = joined_layout(sheet, sheets, options)
+            layout = joined_layout(sheet, sheets, layout_of)
             table = _table(sheet, layout, options, limits)
         except SablError as error:
             named = (

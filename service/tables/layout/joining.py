@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,35 +11,37 @@ from sabl_core.errors import Notice, SablError
 from service.tables.cells import words
 from service.tables.cells.dates import Resolution
 from service.tables.grid import quoted
-from service.tables.layout import find_layout
 from service.tables.layout.raw_series import Dates, Layout, RawSeries
-from service.tables.options import ReadOptions
 from service.tables.sources import Worksheet
 
 
-def joined_layout(sheet: Worksheet, sheets: list[Worksheet], options: ReadOptions) -> Layout:
+def joined_layout(
+    sheet: Worksheet, sheets: list[Worksheet], layout_of: Callable[[Worksheet], Layout]
+) -> Layout:
     """The layout of `sheet`, with those of `sheets` that have its series for other dates."""
-    first = find_layout(sheet, options)
+    first = layout_of(sheet)
     others = [other for other in sheets if other is not sheet and _are_alike(sheet, other)]
-    if not others or first.dates_in is None:
+    if not others:
         return first
     layouts, spans, faults = {sheet.name or "": first}, [_span(first)], []
     names = {_name(raw, sheet.name or "") for raw in first.series}
     for other in others:
         title = other.name or ""
         try:
-            layout = find_layout(other, options)
+            layout = layout_of(other)
         except SablError as error:
             if re.search(r"\d{4}", title):
                 message = f"Sheet {quoted(title)} is not joined to the others. {error.message}"
                 faults.append(Notice("sheet_not_joined", message))
             continue
         shared = sum(_name(raw, title) in names for raw in layout.series)
-        if layout.dates_in and 2 * shared >= min(len(names), len(layout.series)):
-            start, end = _span(layout)
-            if all(end < since or until < start for since, until in spans):
-                layouts[title] = layout
-                spans.append((start, end))
+        start, end = _span(layout)
+        is_apart = all(end < since or until < start for since, until in spans)
+        if is_apart and 2 * shared >= min(len(names), len(layout.series)):
+            layouts[title] = layout
+            spans.append((start, end))
+        elif len(layouts) == 1 and not re.search(r"\d{4}", title):
+            break  # Table 1 and Table 2 are about different things, and so will the rest be.
     joined = _joined(layouts) if len(layouts) > 1 else first
     return replace(joined, warnings=joined.warnings + faults)
 
@@ -60,20 +63,20 @@ def _name(raw: RawSeries, sheet: str) -> str:
 
 
 def _span(layout: Layout) -> tuple[float, float]:
+    """The first and last dates. Annual and undated tables overlap every other."""
     shared = {raw.dates for raw in layout.series if raw.dates}
-    hours = np.concatenate([dates.hours[dates.resolutions < Resolution.YEAR] for dates in shared])
+    hours = np.concatenate(
+        [[], *(each.hours[each.resolutions < Resolution.YEAR] for each in shared)]
+    )
     return (hours.min(), hours.max()) if len(hours) else (-np.inf, np.inf)
 
 
 def _joined(layouts: dict[str, Layout]) -> Layout:
     first = next(iter(layouts.values()))
     # The sheets follow the order within them, so that a date out of order still shows.
-    steps = (
-        np.sign(np.diff(each.series[0].dates.hours)).sum()
-        for each in layouts.values()
-        if each.series[0].dates
-    )
-    titles = sorted(layouts, key=lambda title: _span(layouts[title]), reverse=bool(sum(steps) < 0))
+    opening = [layout.series[0].dates for layout in layouts.values()]
+    is_newest_first = sum(np.sign(np.diff(each.hours)).sum() for each in opening if each) < 0
+    titles = sorted(layouts, key=lambda title: _span(layouts[title]), reverse=bool(is_newest_first))
     parts: dict[str, list[RawSeries]] = {
         _name(raw, next(iter(layouts))): [] for raw in first.series
     }
