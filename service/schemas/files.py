@@ -37,7 +37,7 @@ class ReadForm(ReadOptions):
     """A file, and any options that it needs to be read."""
 
     file: Annotated[UploadFile, BeforeValidator(_require_upload)]
-    """CSV, TSV, X-13 datevalue, xlsx, xls, ods, Parquet, JSON-stat or SDMX-JSON. Text may be gzipped."""
+    """CSV, TSV, X-13 datevalue, JSON-stat or SDMX-JSON, also gzipped; xlsx, xls, ods or Parquet."""
 
     def read_options(self) -> ReadOptions:
         return ReadOptions(**{name: getattr(self, name) for name in ReadOptions.model_fields})

@@ -3,6 +3,7 @@ import io
 import json
 import tempfile
 
+import numpy as np
 import pytest
 from openpyxl import load_workbook
 
@@ -35,6 +36,19 @@ def test_what_is_read_can_be_posted(client):
     request = {"series": answer["series"][1], "spec": {"power": 0}}
     result = client.post("/v1/decompose", json=request).json()
     assert (result["name"], result["adjusted"]) == ("south", adjusted(SOUTH))
+
+
+@pytest.mark.parametrize(
+    ("frequency", "period", "unit", "step"),
+    [("bimonthly", 6, "M", 2), ("four-monthly", 3, "M", 4), ("fortnightly", 26, "D", 14)],
+)
+def test_longer_steps_are_read_posted_and_plotted(client, frequency, period, unit, step):
+    dates = (np.datetime64("1990-02-02", unit) + step * np.arange(96)).astype(str).tolist()
+    content = text(zip(dates, NORTH * 2, strict=True))
+    (series,) = post(client, "/v1/read", content).json()["series"]
+    result = client.post("/v1/decompose", json={"series": series}).json()
+    assert (result["frequency"], result["period"], result["dates"]) == (frequency, period, dates)
+    assert client.post("/v1/report", json={"series": series}).status_code == 200
 
 
 def test_reading_says_what_became_of_each_series(client):

@@ -19,8 +19,8 @@ from service.tables.sources.unpacker import text_of
 
 CubeFormat = Literal["json-stat", "sdmx-json"]
 
-_CELLS_A_CONTAINER = 4
-"""A parsed list or object takes the memory of about so many numbers."""
+_CELLS_A_NUMBER, _CELLS_A_CONTAINER = 3, 4
+"""What each counts for against the limit, before the file is parsed, so that parsing is bounded."""
 
 
 class _Dimension(NamedTuple):
@@ -51,7 +51,8 @@ class _CubeGrid(Grid):
 
 
 def read_cube(text: str, limits: Limits) -> tuple[Grid, CubeFormat, list[Notice]]:
-    if text.count(",") + _CELLS_A_CONTAINER * (text.count("[") + text.count("{")) > limits.cells:
+    containers = text.count("[") + text.count("{")
+    if _CELLS_A_NUMBER * text.count(",") + _CELLS_A_CONTAINER * containers > limits.cells:
         raise _too_large(limits)
     try:
         document = orjson.loads(text)
@@ -193,7 +194,8 @@ def _long_table(cube: _Cube, title: Any, limits: Limits) -> Grid:
     for column, (n, each) in enumerate(columns.items()):
         labels = np.array([label.strip() for label in each.labels], dtype="T")
         cells[1:, column] = labels[cube.categories(n)[order]]
-    cells[1:, -1] = [text_of(cube.values[index]) for index in order]
+    for row, index in enumerate(order, 1):
+        cells[row, -1] = text_of(cube.values[index])
     return _CubeGrid(cells)
 
 
