@@ -130,14 +130,16 @@ def _require_plausible_span(
     timeline, length = alignment.timeline, alignment.length
     first, last = alignment.used[[alignment.positions.argmin(), alignment.positions.argmax()]]
     # Misread months are a few days in each year, and misread quarters a few months or weeks.
-    is_doubtful = options.frequency is None and 2 * len(alignment.used) < length
-    if is_doubtful and timeline.frequency not in ("daily", "hourly"):
+    is_implausible = options.frequency is None and 2 * len(alignment.used) < length
+    if is_implausible and timeline.frequency not in ("daily", "hourly"):
         seasons = np.unique(alignment.positions % timeline.period)
-        is_doubtful = 2 * len(seasons) <= timeline.period < len(alignment.used)
-    if is_doubtful or length > limits.points:
-        remedy = "or give the `frequency`" if is_doubtful else f"as the limit is {limits.points:,}"
+        is_implausible = 2 * len(seasons) <= timeline.period < len(alignment.used)
+    if is_implausible or length > limits.points:
+        remedy = (
+            "or give the `frequency`" if is_implausible else f"as the limit is {limits.points:,}"
+        )
         raise refusal(
-            "uneven_dates" if is_doubtful else "too_many_points",
+            "uneven_dates" if is_implausible else "too_many_points",
             f"{len(alignment.used):,} dates span {length:,} {timeline.frequency} points, from "
             f"{timeline.label(0)} at {raw.place(first)} to {timeline.label(length - 1)} at "
             f"{raw.place(last)}. Check the dates, {remedy}.",

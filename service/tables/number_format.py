@@ -44,24 +44,24 @@ def _is_german_official(sheet: Worksheet) -> bool:
 def _decimal_mark(sheet: Worksheet, layout: Layout) -> tuple[DecimalMark, list[Notice]]:
     """The mark that most cells prove. 1.5 and 1.234,5 prove one, but 1.234 does not."""
     votes: Counter[DecimalMark] = Counter()
-    doubtful: dict[str, tuple[str, str]] = {}
+    ambiguous: dict[str, tuple[str, str]] = {}
     for cell, raw, index in _marked_cells(sheet, layout):
         marks = fitting_marks(cell)
         if len(marks) == 1:
             votes[marks[0]] += 1
             if votes.total() == _ENOUGH_VOTES:
                 break
-        elif marks and (sign := "," if "," in cell else ".") not in doubtful:
-            doubtful[sign] = cell, raw.place(index)
-    # One slip of the finger among a hundred doubtful cells must not settle them all.
-    if votes and (votes.total() > 1 or not doubtful):
+        elif marks and (sign := "," if "," in cell else ".") not in ambiguous:
+            ambiguous[sign] = cell, raw.place(index)
+    # One slip of the finger among a hundred ambiguous cells must not settle them all.
+    if votes and (votes.total() > 1 or not ambiguous):
         return votes.most_common(1)[0][0], []
-    if not doubtful:
+    if not ambiguous:
         return "point", []
 
-    cell, place = doubtful.get(",") or doubtful["."]
+    cell, place = ambiguous.get(",") or ambiguous["."]
     could_be_thousands = sheet.separator == "semicolon" or _has_bare_hundreds(layout)
-    if "," in doubtful or votes["comma"] or could_be_thousands:
+    if "," in ambiguous or votes["comma"] or could_be_thousands:
         raise refusal(
             "ambiguous_number",
             f"The mark in {quoted(cell)} at {place} could be a decimal mark or could separate "

@@ -1,4 +1,4 @@
-"""Read a file: bytes → grid → layout → number_format → series."""
+"""Read a file: bytes → grid → layout → number format → series."""
 
 from functools import cache, partial
 

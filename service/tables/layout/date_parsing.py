@@ -33,12 +33,12 @@ def read_dates(texts: TextArray, grid: Grid, order: DateOrder | None) -> tuple[D
     is_open = [not text[:4].isdecimal() for text in distinct]
     readings: list[IntArray] = [np.array(first, dtype=np.int64)]
     for other in orders[1:]:
-        stamps = [
-            parse_date(text, other) if may_differ else stamp
-            for text, may_differ, stamp in zip(distinct, is_open, first, strict=True)
+        reading = [
+            parse_date(text, other) if may_differ else parsed
+            for text, may_differ, parsed in zip(distinct, is_open, first, strict=True)
         ]
-        if stamps != first:
-            readings.append(np.array(stamps, dtype=np.int64))
+        if reading != first:
+            readings.append(np.array(reading, dtype=np.int64))
 
     counts = [np.count_nonzero(reading[:, 1] != Resolution.NONE) for reading in readings]
     readings = [r for r, count in zip(readings, counts, strict=True) if count == max(counts)]

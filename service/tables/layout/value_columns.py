@@ -29,9 +29,8 @@ def value_columns(grouping: Grouping, hours: IntArray, dates: int) -> list[int]:
         if words.WEIGHT.search(terms[column]):  # An index's weights change once a year at most.
             return grouping.split_by(years.astype("T")).varies_within(column)
         # Beside the keys of a long table, a number that never changes is a code or a unit.
-        return not (
-            is_long or is_before_dates or terms[column].endswith(" id")
-        ) or grouping.varies_within(column)
+        may_be_code = is_long or is_before_dates or terms[column].endswith(" id")
+        return not may_be_code or grouping.varies_within(column)
 
     return [column for column in terms if column in named or is_series(column)] or list(terms)
 

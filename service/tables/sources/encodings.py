@@ -59,7 +59,9 @@ def detect_encoding(data: bytes) -> tuple[str, list[Notice]]:
     shares = {encoding: _everyday_share(words, encoding) for encoding in _EVERYDAY}
     encoding = max(shares, key=lambda name: min(shares[name], _SURE))
     is_unsure = shares[encoding] < _SURE
-    if shares[encoding] < _LIKELY:
+    # Capitals in Cyrillic or Greek pair up into everyday Chinese.
+    is_alphabetic = re.fullmatch(rb"(?:[\xc0-\xdf]*+[\xe0-\xff]*+(?:[\x00-\x7f]|$))++", words)
+    if shares[encoding] < (_SURE if is_alphabetic else _LIKELY):
         from charset_normalizer import from_bytes
 
         best = from_bytes(words, cp_isolation=[*_CODE_PAGES, *_EVERYDAY]).best()
@@ -90,8 +92,11 @@ def _is_western(words: bytes) -> bool:
     """Whether there are only short runs of Western accents, and no word of nothing else."""
     text = words.decode("cp1252", "replace").lower()
     runs = re.findall(r"[^\x00-\x7f]+", text)
-    is_bare = re.search(r"(?<![^\s\"])(?=[^\x00-\x7f]{2}(?![^\s\"]))\S?[ß-ÿ]", text)
-    return not is_bare and all(len(run) <= 3 and _WESTERN.issuperset(run) for run in runs)
+    # Two accents that stand alone are one East Asian character.
+    pairs = [word for word in re.split(r'[\s"]+', text) if re.fullmatch(r"[^\x00-\x7f]{2}", word)]
+    if any(character.isalpha() for pair in pairs for character in pair):
+        return False
+    return all(len(run) <= 3 and _WESTERN.issuperset(run) for run in runs)
 
 
 def _everyday_share(words: bytes, encoding: str) -> float:
@@ -100,9 +105,7 @@ def _everyday_share(words: bytes, encoding: str) -> float:
         text = codecs.getincrementaldecoder(encoding)().decode(words)
     except UnicodeDecodeError:
         return 0
-    runs = re.findall(
-        r"([a-z]?)([^\x00-\x7f]+)(?=([a-z]?))", re.sub(r"(?<![A-Z])[A-Z](?![A-Z])", "a", text)
-    )
+    runs = re.findall(r"([a-z]?)([^\x00-\x7f]+)(?=([a-z]?))", text)
     everyday = sum(
         bool(re.fullmatch(_EVERYDAY[encoding], character.encode(encoding, "replace"), re.S))
         or (encoding == "cp949" and character in _EVERYDAY_HANGUL)
