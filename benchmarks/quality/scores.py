@@ -43,13 +43,9 @@ def score(adjust, subject):
 
 
 def error(adjusted, case):
-    """The standard deviation of the errors.
-
-    Their mean is left out, because whether seasonal factors average to 1 arithmetically or
-    geometrically is a convention.
-    """
+    """The root mean square error, so that a wrong level counts."""
     errors = adjusted - case.truth
-    return float(np.std(errors / case.truth if case.multiplicative else errors))
+    return float(np.sqrt(np.mean((errors / case.truth if case.multiplicative else errors) ** 2)))
 
 
 def revision(first, final, series):

@@ -68,7 +68,8 @@ def _case(half, family, generator, number):
         adjusted = adjusted + _collapse(rng, period, length)
 
     if multiplicative:
-        observed, truth = np.exp(adjusted + removed), np.exp(adjusted)
+        observed = np.exp(adjusted + removed)
+        truth = np.exp(adjusted) * _mean_over_a_cycle(np.exp(parts.seasonal), period)
     else:
         truth = adjusted + max(1, 0.3 - (adjusted + removed).min())
         observed = truth + removed
@@ -76,6 +77,12 @@ def _case(half, family, generator, number):
     # Rounded as published data is, which also makes it the same on every machine.
     series = Series.of(np.round(1000 * observed, 2), start=start, name=name)
     return Case(series, 1000 * truth, multiplicative, family, generator)
+
+
+def _mean_over_a_cycle(factors, period):
+    """What makes true factors average 1, so that the truth keeps the observed totals."""
+    means = np.convolve(factors, np.r_[0.5, np.ones(period - 1), 0.5] / period, "valid")
+    return np.pad(means, period // 2, "edge")
 
 
 def _shock(rng, step, smallest, largest):

@@ -1,4 +1,4 @@
-"""X-13's two entries. They are slow, so their scores are kept in `x13_scores.csv`.
+"""X-13's entries. They are slow, so their scores are kept in `x13_scores.csv`.
 
 Each row has a fingerprint of its series and of X-13's spec. A row that no longer matches is
 ignored, and the series is run again. Delete the file after a change to how scores are worked out.
@@ -10,15 +10,21 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.quality.scores import Score, score, series_of
-from tests.peers.x13 import AUTOMATIC_MODEL, AUTOMATIC_SEATS, run_x13
+from tests.peers.x13 import AIRLINE_MODEL, AUTOMATIC_MODEL, AUTOMATIC_SEATS, run_x13
 
 CACHE = Path(__file__).with_name("x13_scores.csv")
 MOST_SECONDS = 30  # By the clock, so add scores only on an idle machine.
 SEATS, X11 = "X-13 SEATS", "X-13 X-11"
-ENTERED = {"tuning": [SEATS], "reporting": [SEATS, X11]}
+AIRLINE_SEATS, AIRLINE_X11 = "X-13 airline SEATS", "X-13 airline X-11"
+ENTERED = {"tuning": [SEATS, AIRLINE_SEATS], "reporting": [SEATS, X11, AIRLINE_SEATS]}
 
 # The spec, and the table of the adjusted series.
-SPECS = {SEATS: (AUTOMATIC_SEATS, "s11"), X11: (AUTOMATIC_MODEL + " x11{save=d11}", "d11")}
+SPECS = {
+    SEATS: (AUTOMATIC_SEATS, "s11"),
+    X11: (AUTOMATIC_MODEL + " x11{save=d11}", "d11"),
+    AIRLINE_SEATS: (AIRLINE_MODEL + " seats{save=s11}", "s11"),
+    AIRLINE_X11: (AIRLINE_MODEL + " x11{save=d11}", "d11"),
+}
 
 
 def adjusted(entrant, series):
