@@ -16,6 +16,7 @@ _SPECS: tuple[dict[str, Any], ...] = (
     {"method": "stl", "power": 1, "stl": {"robust": True, "post_trend_window": 25}},
     {"method": "x11", "power": 0},
     {"method": "arima", "power": 0, "outliers": {}},
+    {"method": "auto"},  # This loads the dates of the feasts.
     {"method": "structural", "power": 0},
 )
 

@@ -71,6 +71,18 @@ def wild_value(seed):
     return decompose(dated(values), power=1)
 
 
+def geometric_level(seed):
+    values, _, seasonal = seasonal_series(176, 12, seed)
+    return decompose(dated(np.exp((values - seasonal) / 100 + seasonal / 15)), power=0)
+
+
+def below_zero(seed):
+    """A lockdown in the high season, which an additive seasonal is still taken from."""
+    values, _, seasonal = seasonal_series(176, 12, seed)
+    values[96 + seasonal[:12].argmax()] = 1
+    return decompose(dated(values), method="arima", power=1, outliers={})
+
+
 PLANTED = {
     "no_seasonality": no_seasonality,
     "residual_seasonality": period_three_leak,
@@ -78,6 +90,8 @@ PLANTED = {
     "trend_leakage": trend_in_irregular,
     "amplitude_tied_to_level": unlogged,
     "extreme_values": wild_value,
+    "level_gap": geometric_level,
+    "negative_values": below_zero,
 }
 
 

@@ -1,6 +1,10 @@
 """Seeded series whose components are known."""
 
+from pathlib import Path
+
 import numpy as np
+
+from sabl_core import Series
 
 
 def seasonal_series(length=144, period=12, seed=0, noise=1.0):
@@ -15,3 +19,24 @@ def seasonal_series(length=144, period=12, seed=0, noise=1.0):
 
 def warning_codes(result):
     return [warning.code for warning in result.warnings]
+
+
+def stored_series(name):
+    """A made-up series of `tests/data`."""
+    text = (Path(__file__).parent / "data" / f"{name}.csv").read_text()
+    dates, values = zip(*(line.split(",") for line in text.splitlines()[1:]), strict=True)
+    return Series.of([float(value) for value in values], dates=dates)
+
+
+def resort(seed=0, swing=1.5, noise=0.03, years=14):
+    """Monthly nights from 2012 with a summer peak: the values, and their true adjustment."""
+    months = np.arange(12 * years)
+    factors = np.exp(-swing * np.cos(2 * np.pi * (months - 0.5) / 12))
+    truth = 1e4 * np.exp(
+        months / 400 + noise * np.random.default_rng(seed).normal(size=len(months))
+    )
+    return truth * factors / factors.mean(), truth
+
+
+def yearly(values, period=12):
+    return values.reshape(-1, period).sum(axis=1)

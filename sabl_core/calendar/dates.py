@@ -1,13 +1,18 @@
 """The dates of national holidays and of moving feasts, from the `holidays` package."""
 
 from functools import cache, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from dateutil.easter import EASTER_ORTHODOX, easter
 
+from sabl_core.arrays import BoolArray
 from sabl_core.calendar.periods import Days, year_of
 from sabl_core.errors import SablError, listing
 from sabl_core.spec.regression import Feast
+
+if TYPE_CHECKING:
+    from holidays import HolidayBase
 
 # India's own Hindu dates are tabulated for fewer years than its calendar claims.
 _INDIA = range(2001, 2036)
@@ -26,6 +31,17 @@ def national_holidays(country: str, subdivision: str | None, years: range) -> tu
     """A country's public holidays, and which of `years` they are known for."""
     import holidays
 
+    empty = _calendar_of(country, subdivision)
+    limits = _INDIA if empty.country == "IN" else range(empty.start_year, empty.end_year + 1)
+    known = range(max(years.start, limits.start), min(years.stop, limits.stop))
+    days = holidays.country_holidays(country.upper(), subdiv=subdivision, years=known)
+    return np.array(sorted(days), dtype="datetime64[D]"), known
+
+
+def _calendar_of(country: str, subdivision: str | None) -> "HolidayBase":
+    """With no year filled in."""
+    import holidays
+
     country = country.upper()
     supported = holidays.list_supported_countries()
     if country not in supported:
@@ -41,11 +57,17 @@ def national_holidays(country: str, subdivision: str | None, years: range) -> tu
             f"codes: {listing(supported[country], 60) or 'it has none'}.",
             "spec.calendar.subdivision",
         )
-    empty = holidays.country_holidays(country)
-    limits = _INDIA if empty.country == "IN" else range(empty.start_year, empty.end_year + 1)
-    known = range(max(years.start, limits.start), min(years.stop, limits.stop))
-    days = holidays.country_holidays(country, subdiv=subdivision, years=known)
-    return np.array(sorted(days), dtype="datetime64[D]"), known
+    return holidays.country_holidays(country, subdiv=subdivision, expand=False)
+
+
+def weekends(country: str, subdivision: str | None, days: Days) -> BoolArray:
+    """Which of Monday to Sunday were the country's weekend, in the week from each of `days`."""
+    calendar = _calendar_of(country, subdivision)
+    weeks = np.zeros((len(days), 7), dtype=bool)
+    for week, first in zip(weeks, days, strict=True):
+        for day in (first + np.arange(7)).tolist():
+            week[day.weekday()] = calendar.is_weekend(day)
+    return weeks
 
 
 @cache

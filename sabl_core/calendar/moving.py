@@ -5,17 +5,29 @@ the season, as in the footnote to Hillmer, Bell and Tiao's (3.12). The means sta
 where they become part of the seasonal and of the level.
 """
 
-from functools import cache
+from functools import cache, lru_cache
+from typing import get_args
 
 import numpy as np
 from dateutil.easter import easter
 
 from sabl_core.arrays import FloatArray, IntArray
-from sabl_core.calendar.periods import Days, Periods, yearly_means
-from sabl_core.spec.regression import LONGEST_EASTER_WINDOW
+from sabl_core.calendar.dates import feast_dates
+from sabl_core.calendar.periods import Days, Periods, month_of, year_of, yearly_means
+from sabl_core.spec.regression import LONGEST_EASTER_WINDOW, Feast, Holiday
 
 _LONG_RUN = range(1600, 2100)  # The Census Bureau's, so that calendar effects agree with X-13's.
 _BEFORE_EASTER = -np.arange(1, LONGEST_EASTER_WINDOW + 1)
+# The run-up to a feast, as long as Ramadan at most; the days off; and the slow return to work.
+_WINDOWS = (
+    *((first, -1) for first in (-30, -20, -14, -7)),
+    *((-3, 3), (-7, 7), (-7, 14)),
+    *((0, last) for last in (2, 6, 13, 20, 29)),
+    *((14, 44), (21, 51)),  # Goods that come by sea arrive weeks later.
+)
+_STOCK_WINDOWS = ((-14, 14), (-14, 29), (-29, 29))
+_WHITSUN = (48, 60)
+_REACH = 61
 
 
 def easter_windows(periods: Periods) -> FloatArray:
@@ -30,6 +42,56 @@ def holiday_window(periods: Periods, dates: Days, years: int, first: int, last: 
     days = _around(dates, np.arange(first, last + 1))
     by_day = periods.count(*days) - periods.spread(yearly_means(*days, years))
     return np.asarray(by_day.mean(axis=1))
+
+
+def holiday_stock(periods: Periods, dates: Days, first: int, last: int) -> FloatArray:
+    """How far each period's last day is into a rise from day `first` and a fall to day `last`."""
+    ends = periods.edges[1:] - 1
+    years = dates[[0, -1]].astype("datetime64[Y]")
+    months = np.arange(years[0], years[1] + 1, dtype="datetime64[M]")
+    days = np.concatenate([ends, (months + 1).astype("datetime64[D]") - 1])
+    following = np.searchsorted(dates, days)
+    heights = np.zeros(len(days))
+    for nearby in (following - 1, following):
+        offsets = (days - dates[nearby.clip(0, len(dates) - 1)]).astype(np.int64)
+        exists = (nearby >= 0) & (nearby < len(dates))
+        heights += exists * np.interp(offsets, [first - 1, 0, last + 1], [0, 1, 0])
+    usual = heights[len(ends) :].reshape(-1, 12).mean(axis=0)
+    return np.asarray(heights[: len(ends)] - usual[month_of(ends)])
+
+
+def feast_windows(periods: Periods) -> dict[Holiday, FloatArray]:
+    """The regressor of each feast and window that is worth a test, where the dates are known."""
+    return _feast_windows(periods.edges.tobytes(), periods.months_each)
+
+
+@lru_cache(maxsize=16)  # A search fits one span many times, and so does a panel.
+def _feast_windows(edges: bytes, months_each: int) -> dict[Holiday, FloatArray]:
+    periods = Periods(np.frombuffer(edges, "datetime64[D]"), months_each)
+    regressors = {}
+    for feast in get_args(Feast):
+        years = year_of(dates := feast_dates(feast))
+        if not set(periods.years) <= set(years.tolist()):
+            continue
+        days = _around(dates, np.arange(-_REACH, _REACH))
+        by_day = periods.count(*days) - periods.spread(yearly_means(*days, int(np.ptp(years)) + 1))
+        for first, last in _WINDOWS:
+            holiday = Holiday(feast=feast, first_day=first, last_day=last)
+            regressors[holiday] = _window(by_day, first, last)
+        for first, last in _STOCK_WINDOWS:
+            holiday = Holiday(feast=feast, first_day=first, last_day=last, stock=True)
+            regressors[holiday] = holiday_stock(periods, dates, first, last)
+    return regressors
+
+
+def western_easter_windows(periods: Periods) -> FloatArray:
+    """The same windows about Western Easter, and one for Whitsun. They are not centred."""
+    by_day = periods.count(*_around(_easters(periods.years), np.arange(-_REACH, _REACH)))
+    return np.column_stack([_window(by_day, *window) for window in (*_WINDOWS, _WHITSUN)])
+
+
+def _window(by_day: FloatArray, first: int, last: int) -> FloatArray:
+    return np.asarray(by_day[:, _REACH + first : _REACH + last + 1].mean(axis=1))
 
 
 def _around(dates: Days, offsets: IntArray) -> tuple[Days, IntArray, int]:

@@ -1,13 +1,15 @@
-"""Trading-day regressors for flows: Hillmer, Bell and Tiao's (1983) equation (3.2)."""
+"""Trading-day regressors: Hillmer, Bell and Tiao's (1983) equation (3.2), and those for stocks."""
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, IntArray
+from sabl_core.arrays import BoolArray, FloatArray, IntArray
 from sabl_core.calendar.periods import Days, Periods, year_of, yearly_means
 from sabl_core.spec.regression import DayContrasts
 
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday")
-_WEEKDAY_WEIGHTS: FloatArray = np.array([[1, 1, 1, 1, 1, -2.5, -2.5]]).T
+SATURDAY_AND_SUNDAY: BoolArray = np.arange(7) >= 5
+# A holiday counts as the first of these that is in the weekend: Sunday, Friday, Saturday, ...
+_DAYS_OF_REST = np.array([6, 4, 5, 3, 2, 1, 0])
 CONTRAST_NAMES: dict[DayContrasts, tuple[str, ...]] = {
     "six_day": _DAY_NAMES,
     "weekday": ("weekday",),
@@ -22,8 +24,17 @@ def day_counts(periods: Periods) -> FloatArray:
     return ((periods.lengths[:, None] - wait + 6) // 7).astype(np.float64)
 
 
-def holidays_as_sundays(periods: Periods, holidays: Days, known: range) -> FloatArray:
-    """What to add to the day counts so that each holiday of the `known` years is a Sunday.
+def stock_days(periods: Periods, day: int) -> FloatArray:
+    """A 1 for the weekday on which each period's stock is counted: that day of its last month."""
+    last_month = (periods.edges[1:] - 1).astype("datetime64[M]").astype("datetime64[D]")
+    counted = np.minimum(last_month + (day - 1), periods.edges[1:] - 1)
+    return np.eye(7)[_weekday(counted)]
+
+
+def holidays_as_rest_days(
+    periods: Periods, holidays: Days, known: range, weekends: BoolArray
+) -> FloatArray:
+    """What to add to the day counts so that each holiday of the `known` years is a day of rest.
 
     Cleveland's comment on the paper leaves a holiday out of the counts. That is the same model
     when the holiday keeps its month, and this one also serves those that do not. The mean of each
@@ -35,15 +46,38 @@ def holidays_as_sundays(periods: Periods, holidays: Days, known: range) -> Float
     lost = periods.count(holidays, weekdays, 7) - periods.spread(means)
     years = year_of(periods.edges[:-1])
     lost[(years < known.start) | (years >= known.stop)] = 0
-    lost[:, 6] = -lost[:, :6].sum(axis=1)
+    rest_days = np.arange(len(lost)), _DAYS_OF_REST[weekends[:, _DAYS_OF_REST].argmax(axis=1)]
+    lost[rest_days] = 0
+    lost[rest_days] = -lost.sum(axis=1)
     return -lost
 
 
-def contrasts(counts: FloatArray, kind: DayContrasts) -> FloatArray:
-    """Each day's count less Sunday's, or the weekdays' less 5/2 of the weekend's."""
+def contrasts(
+    counts: FloatArray, kind: DayContrasts, weekends: BoolArray = SATURDAY_AND_SUNDAY
+) -> FloatArray:
+    """Each day's count less Sunday's, or the working days' less 5/2 of a two-day weekend's."""
     if kind == "six_day":
         return counts[:, :6] - counts[:, 6:]
-    return counts @ _WEEKDAY_WEIGHTS
+    return np.asarray((counts * _weekday_weights(weekends)).sum(axis=1, keepdims=True))
+
+
+def stock_contrasts(
+    days: FloatArray, kind: DayContrasts, weekends: BoolArray = SATURDAY_AND_SUNDAY
+) -> FloatArray:
+    """Bell's (1984) six contrasts, or Findley and Monsell's (2009) one.
+
+    That one is the running total through the week of the flow's `weekday` contrast, about its mean.
+    """
+    if kind == "six_day":
+        return contrasts(days, kind)
+    totals = _weekday_weights(weekends).cumsum(axis=-1)
+    centered = totals - totals.mean(axis=-1, keepdims=True)
+    return np.asarray((days * centered).sum(axis=1, keepdims=True) / 2.5)
+
+
+def _weekday_weights(weekends: BoolArray) -> FloatArray:
+    days_off = weekends.sum(axis=-1, keepdims=True)
+    return np.where(weekends, (days_off - 7) / days_off, 1.0)
 
 
 def _weekday(days: Days) -> IntArray:

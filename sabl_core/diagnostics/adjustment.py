@@ -129,6 +129,12 @@ class Adjustment:
             marked[max(start, 0) : max(start + lengths.get(outlier.type, 0), 0)] = True
         return marked
 
+    @cached_property
+    def in_upheaval(self) -> BoolArray:
+        """Where the model's outliers run on for two points or more."""
+        pairs = self.modelled[1:] & self.modelled[:-1]
+        return np.asarray(np.append(pairs, False) | np.append(False, pairs))
+
     def without_rounding(self) -> "Adjustment":
         """Make exact any component that is constant but for rounding, which can be periodic."""
         return replace(

@@ -1,12 +1,12 @@
 """Tests for calendar effects left in, a trend in the irregular, and an ill-chosen transform."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.fft import dct
 
 from sabl_core.arrays import FloatArray, upper_triangle
-from sabl_core.calendar.moving import easter_windows
+from sabl_core.calendar.moving import easter_windows, feast_windows, western_easter_windows
 from sabl_core.calendar.periods import Periods
 from sabl_core.calendar.trading_day import contrasts, day_counts
 from sabl_core.diagnostics.adjustment import Adjustment
@@ -18,13 +18,16 @@ from sabl_core.diagnostics.seasonality import (
     resistant_changes,
 )
 from sabl_core.diagnostics.subseries import fixed_pattern
+from sabl_core.spec.regression import Holiday
 from sabl_core.transform.power import inverse
 
 _CALENDAR_FREQUENCIES = ("monthly", "quarterly")
 _NO_CALENDAR = "It needs dated monthly or quarterly data."
-_EASTER_WINDOW = 8
+_NO_FEASTS = "No feast's dates are known for all of the series' years."
+EASTER_WINDOW = 8
 _SLOW_CYCLES = 3
 _FEWEST_ERROR_DEGREES = 5
+_LEAST_SQUARES = 1e-6  # A window with less never moves between periods.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +50,16 @@ class AmplitudeOnLevel:
     """The power that would level the swing. Null unless the trend is positive and moves."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class FeastEffect:
+    """The moving feast that shows most in the adjusted series."""
+
+    test: Significance
+    """Its p-value is multiplied by the number of feasts and windows that were tried."""
+    holiday: Holiday | None = None
+    """The feast and its window, as `calendar.holidays` takes them."""
+
+
 def trading_day(adjustment: Adjustment) -> Significance:
     """Test the counts of each weekday, less that of Sundays, as regressors."""
     hypothesis = "The mix of weekdays in a period has no effect on the adjusted series."
@@ -62,7 +75,7 @@ def easter(adjustment: Adjustment) -> Significance:
     if adjustment.timeline.frequency not in _CALENDAR_FREQUENCIES:
         return Significance(hypothesis=hypothesis, unavailable=_NO_CALENDAR)
     periods = Periods.of(adjustment.timeline, 0, len(adjustment))
-    shares = easter_windows(periods)[:, _EASTER_WINDOW - 1]
+    shares = easter_windows(periods)[:, EASTER_WINDOW - 1]
     year = 12 // periods.months_each
     if np.array_equal(shares[year:], shares[:-year]):
         reason = "The days before Easter fall in the same period in every year of the series."
@@ -70,27 +83,59 @@ def easter(adjustment: Adjustment) -> Significance:
     return _test_regressors(hypothesis, adjustment, shares[:, None])
 
 
+def feast(adjustment: Adjustment) -> FeastEffect:
+    """Test each known feast over several windows, and allow for their number."""
+    hypothesis = "The dates of moving feasts other than Easter have no effect."
+    if adjustment.timeline.frequency not in _CALENDAR_FREQUENCIES:
+        return FeastEffect(test=Significance(hypothesis=hypothesis, unavailable=_NO_CALENDAR))
+    periods = Periods.of(adjustment.timeline, 0, len(adjustment))
+    if not (windows := feast_windows(periods)):
+        return FeastEffect(test=Significance(hypothesis=hypothesis, unavailable=_NO_FEASTS))
+    levels = np.column_stack([*windows.values(), western_easter_windows(periods)])
+    base, regressors, values = _regression_of_changes(adjustment, levels)
+    if reason := _why_untestable(base.shape[1] + 1, values):
+        return FeastEffect(test=Significance(hypothesis=hypothesis, unavailable=reason))
+    basis, columns = np.linalg.qr(base).Q, np.column_stack((regressors, values))
+    own = columns - basis @ (basis.T @ columns)
+    squares = (own**2).sum(axis=0)
+    gains = (own[:, -1] @ own[:, :-1]) ** 2 / np.maximum(squares[:-1], _LEAST_SQUARES)
+    # The two Easters often coincide, so one would be found for the other's days off.
+    is_orthodox = np.array([holiday.feast == "orthodox_easter" for holiday in windows])
+    gains = gains[: len(windows)] - is_orthodox * gains[len(windows) :].max()
+    gain, degrees = max(gains.max(), 0), len(values) - base.shape[1] - 1
+    test = f_test(hypothesis, gain, 1, max(squares[-1] - gain, 1e-20 * values @ values), degrees)
+    assert test.p_value is not None
+    test = replace(test, p_value=min(test.p_value * len(windows), 1.0))
+    return FeastEffect(test=test, holiday=list(windows)[int(gains.argmax())])
+
+
 def _test_regressors(hypothesis: str, adjustment: Adjustment, levels: FloatArray) -> Significance:
-    """An F test of regressors on the adjusted series' changes, given the changes' own past."""
-    values, regressors = resistant_changes(adjustment.adjusted), np.diff(levels, axis=0)
+    base, regressors, values = _regression_of_changes(adjustment, levels)
+    tested = regressors.shape[1]
+    if reason := _why_untestable(base.shape[1] + tested, values):
+        return Significance(hypothesis=hypothesis, unavailable=reason)
+    # In R's last column, each entry squared is the sum of squares that one more term explains.
+    gains = upper_triangle(np.column_stack((base, regressors, values)))[:, -1] ** 2
+    effect, error = gains[-1 - tested : -1].sum(), max(gains[-1], 1e-20 * gains.sum())
+    return f_test(hypothesis, effect, tested, error, len(values) - base.shape[1] - tested)
+
+
+def _regression_of_changes(
+    adjustment: Adjustment, levels: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """A constant and the changes' own past; the changes in `levels`; and the adjusted changes."""
+    values = resistant_changes(adjustment.adjusted)
     lags = sorted({1, 2, 3, adjustment.period})
     filled = np.concatenate((np.zeros(lags[-1]), np.nan_to_num(values)))
-    past = [filled[lags[-1] - lag : -lag] for lag in lags]
+    base = np.column_stack((np.ones(len(values)), *(filled[lags[-1] - k : -k] for k in lags)))
     present = ~np.isnan(values)
-    design = np.column_stack((np.ones(len(values)), *past, regressors))[present]
-    degrees = len(design) - design.shape[1]
-    if degrees < _FEWEST_ERROR_DEGREES:
-        needed = design.shape[1] + _FEWEST_ERROR_DEGREES + 1
-        return Significance(
-            hypothesis=hypothesis, unavailable=f"It needs {needed} values in a row."
-        )
-    if not values[present].any():
-        return Significance(hypothesis=hypothesis, unavailable=CONSTANT)
-    # In R's last column, each entry squared is the sum of squares that one more term explains.
-    gains = upper_triangle(np.column_stack((design, values[present])))[:, -1] ** 2
-    tested = regressors.shape[1]
-    effect, error = gains[-1 - tested : -1].sum(), max(gains[-1], 1e-20 * gains.sum())
-    return f_test(hypothesis, effect, tested, error, degrees)
+    return base[present], np.diff(levels, axis=0)[present], values[present]
+
+
+def _why_untestable(terms: int, values: FloatArray) -> str | None:
+    if len(values) < (needed := terms + _FEWEST_ERROR_DEGREES):
+        return f"It needs {needed + 1} values in a row."
+    return None if values.any() else CONSTANT
 
 
 def trend_leakage(adjustment: Adjustment) -> TrendLeakage:
@@ -112,14 +157,16 @@ def trend_leakage(adjustment: Adjustment) -> TrendLeakage:
     )
 
 
-def amplitude_on_level(adjustment: Adjustment) -> AmplitudeOnLevel:
+def amplitude_on_level(adjustment: Adjustment, missed_only: bool = False) -> AmplitudeOnLevel:
     """Tukey's test for non-additivity: regress seasonal plus irregular on pattern × trend.
 
-    Taking in the irregular finds the fault even where the seasonal was held fixed.
+    Taking in the irregular finds the fault even where the seasonal was held fixed. With
+    `missed_only`, the seasonal's own movement is left out, to measure what it failed to follow.
     """
     hypothesis = "The size of the seasonal swing does not depend on the trend."
     period = adjustment.period
-    swings = adjustment.seasonal + resistant(adjustment.irregular)
+    seasonal = fixed_pattern(adjustment.seasonal, period) if missed_only else adjustment.seasonal
+    swings = seasonal + resistant(np.where(adjustment.in_upheaval, np.nan, adjustment.irregular))
     present = ~np.isnan(swings)
     pattern = fixed_pattern(swings, period)[present]
     swings, trend = swings[present], adjustment.trend[present]

@@ -31,6 +31,7 @@ class Diagnostics(About):
     """Of the adjusted series, where they are bad."""
     trading_day: Significance
     easter: Significance
+    feast: faults.FeastEffect
     trend_leakage: faults.TrendLeakage
     amplitude_on_level: faults.AmplitudeOnLevel
     extreme_values: list[ExtremeValue]
@@ -55,6 +56,7 @@ def diagnose(source: Decomposition | Adjustment) -> Diagnostics:
     irregular = adjustment.irregular
     before = _tests(adjustment, adjustment.observed, adjustment.seasonal + irregular)
     trading_day, easter = faults.trading_day(adjustment), faults.easter(adjustment)
+    feast = faults.feast(adjustment)
     leakage = faults.trend_leakage(adjustment)
     amplitude = faults.amplitude_on_level(adjustment)
     extremes = extreme_values(adjustment)
@@ -64,15 +66,18 @@ def diagnose(source: Decomposition | Adjustment) -> Diagnostics:
         verdict=verdict.Verdict.of(
             verdict.no_seasonality(adjustment, before),
             verdict.residual_seasonality(adjustment),
-            verdict.residual_calendar(trading_day, easter, spectrum.adjusted),
-            verdict.trend_leakage(leakage),
-            verdict.amplitude_tied_to_level(amplitude),
+            verdict.residual_calendar(adjustment, trading_day, easter, feast, spectrum.adjusted),
+            verdict.trend_leakage(adjustment, leakage),
+            verdict.amplitude_tied_to_level(adjustment, amplitude),
             verdict.extreme_values(adjustment, extremes),
+            verdict.level(adjustment),
+            verdict.negative_values(adjustment),
         ),
         input_seasonality=before,
         residual_seasonality=_tests(adjustment, adjustment.adjusted, irregular),
         trading_day=trading_day,
         easter=easter,
+        feast=feast,
         trend_leakage=leakage,
         amplitude_on_level=amplitude,
         extreme_values=extremes,

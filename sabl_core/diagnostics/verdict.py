@@ -1,15 +1,22 @@
-"""Six checks that turn the statistics into something that a pipeline can gate on."""
+"""The checks that turn the statistics into something that a pipeline can gate on.
+
+Each asks whether a fault harms the published figures, and not only whether it can be detected.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
+from sabl_core.arrays import GappyArray
+from sabl_core.diagnostics import faults, remedies
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.extremes import EXTREME_SCORE, ExtremeValue
-from sabl_core.diagnostics.faults import AmplitudeOnLevel, TrendLeakage
+from sabl_core.diagnostics.faults import EASTER_WINDOW, AmplitudeOnLevel, FeastEffect, TrendLeakage
+from sabl_core.diagnostics.level import NOTABLE_LEVEL_GAP, level_gap, wrong_sign
+from sabl_core.diagnostics.remedies import Remedy
 from sabl_core.diagnostics.seasonality import (
     SIGNIFICANCE,
     SeasonalityTests,
@@ -20,6 +27,7 @@ from sabl_core.diagnostics.seasonality import (
 )
 from sabl_core.diagnostics.spectrum import Spectrum
 from sabl_core.errors import listing
+from sabl_core.spec import Spec
 
 Status = Literal["pass", "warn", "fail"]
 CheckName = Literal[
@@ -29,15 +37,20 @@ CheckName = Literal[
     "trend_leakage",
     "amplitude_tied_to_level",
     "extreme_values",
+    "level_gap",
+    "negative_values",
 ]
 
 _SEVERITY: tuple[Status, ...] = ("pass", "warn", "fail")
 _BEYOND_DOUBT = 0.001
+_SOME_EVIDENCE = 0.05
 _WARNING_SLOW_SHARE = 0.15
 _FAILING_SLOW_SHARE = 1 / 3
 _WARNING_GROWTH = 0.25
 _FAILING_GROWTH = 0.5
+_MISSED_GROWTH = 0.1
 _FURTHEST_POWER = 3
+_FAILING_LEVEL_GAP = 0.05
 _FAILING_EXTREME_SHARE = 0.05
 
 
@@ -52,6 +65,8 @@ class Check:
     """The evidence, and for a fault its remedy."""
     tested: bool = True
     """False if the data allows no test. The status is then `pass`."""
+    remedy: dict[str, Any] | None = None
+    """For a fault, the fields to replace in the result's `spec`. Null if no option would help."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,76 +98,96 @@ def no_seasonality(adjustment: Adjustment, observed: SeasonalityTests) -> Check:
         if all(test.p_value is None for test in tests.values()):
             reason = "The detrended values are seasonal. Gaps leave too few changes to test."
             return Check(name=name, status="pass", reason=reason)
-        reason = (
-            "Seasonality is weak: it shows in the detrended values, but not in the changes. "
-            "Consider leaving the series unadjusted."
-        )
-        return Check(name=name, status="warn", reason=reason)
+        reason = "Seasonality is weak: it shows in the detrended values, but not in the changes."
+        return _fault(adjustment, name, "warn", reason, remedies.LEAVE_UNADJUSTED)
     if all(test.p_value is None for test in (*tests.values(), observed.stable_f)):
         return _untested(name, observed.stable_f)
     reason = (
         "No test finds seasonality at 1%, so the adjustment may only remove noise. Check the "
         "period, and whether the series is adjusted already."
     )
-    return Check(name=name, status="fail", reason=reason)
+    return _fault(adjustment, name, "fail", reason, remedies.LEAVE_UNADJUSTED)
 
 
 def residual_seasonality(adjustment: Adjustment) -> Check:
     """The tests are run on resistant values, since one wild value would blind the plain ones."""
     name: CheckName = "residual_seasonality"
 
+    def ordinary(values: GappyArray) -> GappyArray:
+        """Two lockdowns a year apart are no season."""
+        return np.where(adjustment.in_upheaval, np.nan, values)
+
     def tests_at(period: int) -> Iterator[tuple[str, Significance]]:
-        yield from tests_of_changes(adjustment.adjusted, period)
-        yield "F test on the irregular", stable_f(resistant(adjustment.irregular), period)
+        yield from tests_of_changes(ordinary(adjustment.adjusted), period)
+        yield "F test on the irregular", stable_f(resistant(ordinary(adjustment.irregular)), period)
 
     tests = _of_each_period(adjustment, tests_at)
     strongest = _strongest({label: test.p_value for label, test in tests.items()})
     if strongest is None:
         return _untested(name, next(iter(tests.values())))
-    status, evidence = strongest
-    reason = (
-        "No seasonality is left in the adjusted series."
-        if status == "pass"
-        else f"Seasonality is left ({evidence}). Try a more flexible seasonal or another power."
-    )
-    return Check(name=name, status=status, reason=reason)
+    status, _, evidence = strongest
+    if status == "pass":
+        return Check(
+            name=name, status=status, reason="No seasonality is left in the adjusted series."
+        )
+    remedy = _auto_or(adjustment, remedies.for_seasonality)
+    return _fault(adjustment, name, status, f"Seasonality is left ({evidence}).", remedy)
 
 
-def residual_calendar(trading_day: Significance, easter: Significance, adjusted: Spectrum) -> Check:
+def residual_calendar(
+    adjustment: Adjustment,
+    trading_day: Significance,
+    easter: Significance,
+    feast: FeastEffect,
+    spectrum: Spectrum,
+) -> Check:
     name: CheckName = "residual_calendar"
     p_values = {"trading-day F test": trading_day.p_value, "Easter F test": easter.p_value}
-    for peak in adjusted.peaks:
+    cures = {"Easter F test": partial(remedies.for_easter, window=EASTER_WINDOW)}
+    if holiday := feast.holiday:
+        label = f"F test for {holiday.feast}".replace("_", " ")
+        p_values[label] = feast.test.p_value
+        cures[label] = partial(remedies.for_feast, holiday=holiday)
+    # Any cycle of that length makes a peak, so it counts only where the weekdays have some effect.
+    for peak in spectrum.peaks if trading_day.rejects(_SOME_EVIDENCE) else ():
         if peak.kind == "trading_day":
             p_values[f"trading-day peak at {peak.frequency} cycles a month"] = peak.p_value
     strongest = _strongest(p_values)
     if strongest is None:
         return _untested(name, trading_day)
-    status, evidence = strongest
-    reason = (
-        "No calendar effect shows in the adjusted series."
-        if status == "pass"
-        else f"A calendar effect is left ({evidence}). Remove it with the spec's `calendar` block."
-    )
-    return Check(name=name, status=status, reason=reason)
+    status, label, evidence = strongest
+    if status == "pass":
+        return Check(
+            name=name, status=status, reason="No calendar effect shows in the adjusted series."
+        )
+    remedy = remedies.NO_REMEDY
+    if remedies.can_carry_model(adjustment.series):
+        remedy = cures.get(label, remedies.for_trading_day)(_spec(adjustment))
+    return _fault(adjustment, name, status, f"A calendar effect is left ({evidence}).", remedy)
 
 
-def trend_leakage(leakage: TrendLeakage) -> Check:
+def trend_leakage(adjustment: Adjustment, leakage: TrendLeakage) -> Check:
     """A robust smoother leaves short runs in the irregular, so this takes strong evidence."""
     name: CheckName = "trend_leakage"
     if leakage.share is None:
         return _untested(name, leakage.test)
     if not leakage.test.rejects(_BEYOND_DOUBT) or leakage.share < _WARNING_SLOW_SHARE:
         return Check(name=name, status="pass", reason="No trend to speak of is in the irregular.")
-    is_grave = leakage.share >= _FAILING_SLOW_SHARE
     reason = (
         f"Slow movements make up {leakage.share:.0%} of the irregular ({_p(leakage.test.p_value)})."
-        " Try a more flexible trend, or look for a level shift."
     )
-    return Check(name=name, status="fail" if is_grave else "warn", reason=reason)
+    status: Status = "fail" if leakage.share >= _FAILING_SLOW_SHARE else "warn"
+    return _fault(
+        adjustment, name, status, reason, _auto_or(adjustment, lambda _: remedies.NO_REMEDY)
+    )
 
 
-def amplitude_tied_to_level(amplitude: AmplitudeOnLevel) -> Check:
-    """A seasonal that drifts beside a rising trend is always significant, so size counts too."""
+def amplitude_tied_to_level(adjustment: Adjustment, amplitude: AmplitudeOnLevel) -> Check:
+    """A seasonal that drifts beside a rising trend is always significant, so harm must be shown.
+
+    It is, where the seasonal failed to follow. It also is where the swing is in proportion to the
+    level and no logs were taken, since the next fall in the level will then be adjusted wrongly.
+    """
     name: CheckName = "amplitude_tied_to_level"
     growth, power = amplitude.growth, amplitude.suggested_power
     if growth is None:
@@ -164,17 +199,23 @@ def amplitude_tied_to_level(amplitude: AmplitudeOnLevel) -> Check:
     if power is not None and abs(power) > _FURTHEST_POWER:
         reason = "The seasonal swing changes, but by far more than the level could account for."
         return Check(name=name, status="pass", reason=reason)
-    remedy = (
-        "A power can level it only if the series is positive."
-        if power is None
-        else f"Try the power {round(2 * power) / 2:g}."
-    )
+    is_signed = power is None or (adjustment.series.values < 0).any()
+    needs_logs = not is_signed and adjustment.power > 0 and growth > 0 and (power or 0) < 0.5
+    missed = faults.amplitude_on_level(adjustment, missed_only=True)
+    is_missed = missed.test.rejects() and (missed.growth or 0) * np.sign(growth) > _MISSED_GROWTH
     reason = (
         f"The seasonal swing {'grows' if growth > 0 else 'shrinks'} by {abs(growth):.0%} of its "
-        f"mean from the lowest level to the highest ({_p(amplitude.test.p_value)}). {remedy}"
+        f"mean from the lowest level to the highest ({_p(amplitude.test.p_value)})."
     )
+    if not (needs_logs or is_missed):
+        return Check(name=name, status="pass", reason=f"{reason} The seasonal follows that.")
+    better = 0.0 if growth > 0 and adjustment.power > 0 else 1.0
+    if is_signed or better == adjustment.power or (growth > 0) != (better < adjustment.power):
+        remedy = _auto_or(adjustment, remedies.for_seasonality)
+    else:
+        remedy = remedies.for_power(adjustment.series, _spec(adjustment), better)
     is_grave = amplitude.test.rejects(_BEYOND_DOUBT) and abs(growth) >= _FAILING_GROWTH
-    return Check(name=name, status="fail" if is_grave else "warn", reason=reason)
+    return _fault(adjustment, name, "fail" if is_grave else "warn", reason, remedy)
 
 
 def extreme_values(adjustment: Adjustment, extremes: list[ExtremeValue]) -> Check:
@@ -183,19 +224,67 @@ def extreme_values(adjustment: Adjustment, extremes: list[ExtremeValue]) -> Chec
         reason = f"The irregular stays within {EXTREME_SCORE} robust standard deviations."
         return Check(name=name, status="pass", reason=reason)
     worst_first = sorted(extremes, key=lambda extreme: -abs(extreme.score))
+    dates = listing([extreme.date for extreme in worst_first])
     unexplained = [extreme.date for extreme in worst_first if not extreme.modelled]
     if not unexplained:
-        dates = listing([extreme.date for extreme in worst_first])
         reason = f"The only extreme values, at {dates}, were treated as outliers."
+        return Check(name=name, status="pass", reason=reason)
+    if not adjustment.seasonal.any():
+        reason = f"There are extreme values, at {dates}, but no seasonal for them to bend."
         return Check(name=name, status="pass", reason=reason)
     reason = (
         f"The irregular is beyond {EXTREME_SCORE} robust standard deviations at "
-        f"{listing(unexplained)}. Check the data there. If it is right, keep to a resistant "
-        "method, or name those dates in the spec's `outliers` block."
+        f"{listing(unexplained)}. Check the data there."
     )
     allowed = _FAILING_EXTREME_SHARE * np.count_nonzero(~np.isnan(adjustment.irregular))
-    is_grave = len(unexplained) > max(allowed, 2)
-    return Check(name=name, status="fail" if is_grave else "warn", reason=reason)
+    status: Status = "fail" if len(unexplained) > max(allowed, 2) else "warn"
+    remedy = remedies.for_extreme_values(adjustment.series, _spec(adjustment), unexplained)
+    return _fault(adjustment, name, status, reason, remedy)
+
+
+def level(adjustment: Adjustment) -> Check:
+    name: CheckName = "level_gap"
+    series = adjustment.series
+    gap = level_gap(series, adjustment.adjusted_in_units, max(adjustment.periods))
+    if gap is None:
+        reason = "Not tested. It needs a series that is never negative, and a whole cycle of it."
+        return Check(name=name, status="pass", reason=reason, tested=False)
+    reason = f"In the median cycle, the adjusted total is {abs(gap):.1%} from the observed one."
+    if abs(gap) <= NOTABLE_LEVEL_GAP:
+        return Check(name=name, status="pass", reason=reason)
+    status: Status = "fail" if abs(gap) > _FAILING_LEVEL_GAP else "warn"
+    return _fault(adjustment, name, status, reason, remedies.for_level(series, _spec(adjustment)))
+
+
+def negative_values(adjustment: Adjustment) -> Check:
+    name: CheckName = "negative_values"
+    series = adjustment.series
+    if not (wrong := wrong_sign(series, adjustment.adjusted_in_units)).any():
+        return Check(name=name, status="pass", reason="The adjusted series keeps the data's sign.")
+    reason = (
+        "The series is never negative, but its adjusted value is not above zero at "
+        f"{series.dates_where(wrong)}."
+    )
+    return _fault(adjustment, name, "fail", reason, remedies.for_sign(series, _spec(adjustment)))
+
+
+def _fault(
+    adjustment: Adjustment, name: CheckName, status: Status, evidence: str, remedy: Remedy
+) -> Check:
+    reason = f"{evidence} {remedy.advice}"
+    return Check(name=name, status=status, reason=reason, remedy=remedy.changes(_spec(adjustment)))
+
+
+def _spec(adjustment: Adjustment) -> Spec:
+    """Another tool's components get the advice that our default method would."""
+    return adjustment.spec or Spec().but(power=adjustment.power)
+
+
+def _auto_or(adjustment: Adjustment, cure: Callable[[Spec], Remedy]) -> Remedy:
+    """`auto`, which suits its filters to the series, unless that or its like was used."""
+    result = adjustment.result
+    is_suited = result and (result.auto or (result.spec.method == "arima" and result.spec.outliers))
+    return cure(_spec(adjustment)) if is_suited else remedies.USE_AUTO
 
 
 def _of_each_period(
@@ -208,7 +297,7 @@ def _of_each_period(
     }
 
 
-def _strongest(p_values: dict[str, float | None]) -> tuple[Status, str] | None:
+def _strongest(p_values: dict[str, float | None]) -> tuple[Status, str, str] | None:
     """Judge the least p-value, multiplied by the number of tests that could be made."""
     made = {label: p_value for label, p_value in p_values.items() if p_value is not None}
     if not made:
@@ -216,7 +305,7 @@ def _strongest(p_values: dict[str, float | None]) -> tuple[Status, str] | None:
     label = min(made, key=made.__getitem__)
     overall = made[label] * len(made)
     status = _SEVERITY[(overall < SIGNIFICANCE) + (overall < _BEYOND_DOUBT)]
-    return status, f"{label}, {_p(made[label])}"
+    return status, label, f"{label}, {_p(made[label])}"
 
 
 def _untested(name: CheckName, test: Significance) -> Check:

@@ -7,7 +7,7 @@ from typing import TypedDict
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice
 from sabl_core.models.preadjustment import Preadjustment, preadjust
-from sabl_core.result import StandardErrors
+from sabl_core.result import Decomposition, StandardErrors
 from sabl_core.result.auto import AutoDetails
 from sabl_core.result.extraction import ExtractionDetails
 from sabl_core.result.stl import StlDetails
@@ -54,6 +54,8 @@ class Components:
     """Covers the task's values and at least one cycle after the end of its span."""
     calendar: FloatArray | None = None
     """A calendar effect that the method estimated itself, as long as `seasonal`."""
+    longest_cycle: int | None = None
+    """Where `seasonal` has a longer cycle than the series' period, that cycle's length."""
     spec: Spec
     """The task's spec with the method's own choices filled in."""
     warnings: tuple[Notice, ...] = ()
@@ -84,4 +86,6 @@ class Method:
     """Runs first, to refuse what the method cannot do and to settle choices."""
     preadjust: Callable[[Series, Spec], Preadjustment] = preadjust
     """Runs when the spec calls for a model."""
+    review: Callable[[Series, Spec, Plan, Decomposition], Plan | None] | None = None
+    """Given the spec as it was asked for, a plan and its result, it may return a better plan."""
     least_cycles: int = 3

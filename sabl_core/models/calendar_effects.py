@@ -1,27 +1,51 @@
 """The calendar's terms in a regression."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray
+from sabl_core.arrays import BoolArray, FloatArray
 from sabl_core.calendar import trading_day
-from sabl_core.calendar.dates import feast_dates, national_holidays
-from sabl_core.calendar.moving import easter_windows, holiday_window
+from sabl_core.calendar.dates import feast_dates, national_holidays, weekends
+from sabl_core.calendar.moving import easter_windows, feast_windows, holiday_stock, holiday_window
 from sabl_core.calendar.periods import Days, Periods, year_of
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.models.regression import Estimate, Frame, Source, Term
-from sabl_core.spec.regression import CalendarOptions, DayContrasts, HeldCoefficient, Holiday
+from sabl_core.spec.regression import (
+    CalendarOptions,
+    Choice,
+    DayContrasts,
+    HeldCoefficient,
+    Holiday,
+)
 from sabl_core.timeline import parse_date
 
 USUAL_WINDOW = 8
+
+_MONTH_END = 31
+_STOCK = "stock_"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class EasterTerm(Term):
     window: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FeastTerm(Term):
+    """A feast that a test found."""
+
+    holiday: Holiday
+
+
+def is_stock(terms: Sequence[Term]) -> bool:
+    return any(term.source == "trading_day" and term.name.startswith(_STOCK) for term in terms)
+
+
+def feasts_of(estimate: Estimate) -> list[FeastTerm]:
+    return [term for term in estimate.all_terms if isinstance(term, FeastTerm)]
 
 
 def easter_of(estimate: Estimate) -> EasterTerm | None:
@@ -43,12 +67,20 @@ class Calendar:
             )
         self._held = {held.name: held.value for held in options.coefficients or ()}
 
+    @property
+    def leap_year_choice(self) -> Choice | None:
+        """A longer month adds to a flow, but not to a stock."""
+        options = self.options
+        with_days = "off" if options.stock_trading_day == "on" else options.trading_day
+        return options.leap_year or with_days
+
     def required_terms(self) -> list[Term]:
         """Those that are on, whatever the data says."""
         options, terms = self.options, []
         if options.trading_day == "on":
-            terms += self.trading_day(options.day_contrasts or "six_day")
-        if (options.leap_year or options.trading_day) == "on":
+            stock = options.stock_trading_day == "on"
+            terms += self.trading_day(options.day_contrasts or "six_day", stock)
+        if self.leap_year_choice == "on":
             terms.append(self.leap_year())
         if options.easter == "on":
             terms.append(self.easter(options.easter_window or USUAL_WINDOW))
@@ -69,14 +101,20 @@ class Calendar:
         """The options with every test and search replaced by its outcome."""
         options = self.options
         days, leap_years = estimate.terms_from("trading_day"), estimate.terms_from("leap_year")
-        options = options.but(significance=None, leap_year=options.leap_year or options.trading_day)
+        options = options.but(significance=None, leap_year=self.leap_year_choice, find_feasts=False)
+        if found := [term.holiday for term in feasts_of(estimate)]:
+            options = options.but(holidays=[*(options.holidays or ()), *found])
+        if options.stock_trading_day and not is_stock(days):
+            options = options.but(stock_trading_day=None, stock_day=None)
+        elif options.stock_trading_day:
+            options = options.but(stock_trading_day="on")
         if options.leap_year == "test":
             options = options.but(leap_year="on" if leap_years else "off")
             if leap_years and (size := leap_years[0].held) is not None:
                 held = HeldCoefficient(name="leap_year", value=size)
                 options = options.but(coefficients=[*(options.coefficients or ()), held])
         if days:
-            kind = "weekday" if days[0].name == "weekday" else "six_day"
+            kind = "weekday" if days[0].name.endswith("weekday") else "six_day"
             options = options.but(trading_day="on", day_contrasts=kind)
         elif options.trading_day == "test":
             options = options.but(
@@ -126,12 +164,42 @@ class Calendar:
         counts = trading_day.day_counts(self.periods)
         if self.options.country is None:
             return counts
-        return counts + trading_day.holidays_as_sundays(self.periods, *self._national)
+        holidays, known = self._national
+        return counts + trading_day.holidays_as_rest_days(
+            self.periods, holidays, known, self._weekends
+        )
 
-    def trading_day(self, kind: DayContrasts) -> list[Term]:
-        columns = trading_day.contrasts(self._day_counts, kind).T
-        names = trading_day.CONTRAST_NAMES[kind]
-        return [self._term(n, "trading_day", c) for n, c in zip(names, columns, strict=True)]
+    @cached_property
+    def _weekends(self) -> BoolArray:
+        country, subdivision = self.options.country, self.options.subdivision
+        if country is None:
+            return trading_day.SATURDAY_AND_SUNDAY
+        return weekends(country, subdivision, self.periods.edges[:-1])
+
+    def trading_day(self, kind: DayContrasts, stock: bool) -> list[Term]:
+        if stock:
+            days = trading_day.stock_days(self.periods, self.options.stock_day or _MONTH_END)
+            columns = trading_day.stock_contrasts(days, kind, self._weekends)
+        else:
+            columns = trading_day.contrasts(self._day_counts, kind, self._weekends)
+        names = [_STOCK * stock + name for name in trading_day.CONTRAST_NAMES[kind]]
+        return [self._term(n, "trading_day", c) for n, c in zip(names, columns.T, strict=True)]
+
+    @cached_property
+    def feast_windows(self) -> dict[Holiday, FloatArray]:
+        """Those to test, which leaves out any feast that the options name."""
+        named = {holiday.feast for holiday in self.options.holidays or ()}
+        return {h: v for h, v in feast_windows(self.periods).items() if h.feast not in named}
+
+    def feast(self, holiday: Holiday, beside: Sequence[Term]) -> FeastTerm:
+        assert holiday.feast is not None
+        return FeastTerm(
+            name=_unused(holiday.feast, [term.name for term in beside]),
+            source="holiday",
+            component="calendar",
+            values=self._holiday(holiday, 0),
+            holiday=holiday,
+        )
 
     def leap_year(self) -> Term:
         return self._term("leap_year", "leap_year", self.periods.leap_year())
@@ -160,6 +228,8 @@ class Calendar:
                 f"with its forecasts needs {absent}. Give them as `dates`.",
                 f"spec.calendar.holidays[{number}].feast",
             )
+        if holiday.stock:
+            return holiday_stock(self.periods, dates, holiday.first_day, holiday.last_day)
         count = max(last, years[-1]) - min(first, years[0]) + 1
         return holiday_window(self.periods, dates, count, holiday.first_day, holiday.last_day)
 

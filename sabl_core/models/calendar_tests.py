@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from sabl_core.calendar.trading_day import CONTRAST_NAMES
-from sabl_core.models.calendar_effects import USUAL_WINDOW, Calendar, easter_of
-from sabl_core.models.polynomials import differenced
+from sabl_core.models.calendar_effects import USUAL_WINDOW, Calendar, easter_of, is_stock
+from sabl_core.models.feast_search import with_feasts
 from sabl_core.models.regression import Estimate, Source, Term
 
 _MOST_WINDOW_ROUNDS = 3
 _PARAMETER = 2.0
 """What a parameter adds to AIC."""
+# Most series are flows, and the weekday on which a month ends tells much of its mix of days.
+_STOCK_OR_NOT = {"off": [(False, 0)], "on": [(True, 0)], "test": [(False, 0), (True, 6)]}
 
 _Candidate = tuple[list[Term], float]  # Terms, and what is added to the AICc of their fit.
 
@@ -26,10 +28,15 @@ def decide(calendar: Calendar, estimate: Estimate, is_log: bool) -> Estimate:
 
     if options.trading_day == "test":
         kinds = [options.day_contrasts] if options.day_contrasts else list(CONTRAST_NAMES)
-        days = [candidate(calendar.trading_day(kind)) for kind in kinds]
+        days = [
+            candidate(calendar.trading_day(kind, stock), surcharge)
+            for stock, surcharge in _STOCK_OR_NOT[options.stock_trading_day or "off"]
+            for kind in kinds
+        ]
         estimate = _best_of(estimate, "trading_day", days)
-    if (options.leap_year or options.trading_day) == "test":
-        is_flow, leap_year = bool(estimate.terms_from("trading_day")), calendar.leap_year()
+    if calendar.leap_year_choice == "test":
+        kept, leap_year = estimate.terms_from("trading_day"), calendar.leap_year()
+        is_flow = bool(kept) and not is_stock(kept)
         leap_years = [candidate([leap_year])] if is_flow or options.leap_year else []
         if is_flow and is_log and not (options.leap_year or options.month_length):
             # A few leap years say little, so a day is first presumed to bring a day's share.
@@ -41,6 +48,8 @@ def decide(calendar: Calendar, estimate: Estimate, is_log: bool) -> Estimate:
         for_the_search = 0.0 if options.easter_window else _PARAMETER
         easter = candidate([calendar.easter(window)], for_the_search)
         estimate = _best_of(estimate, "easter", [easter])
+    if options.find_feasts:
+        estimate = with_feasts(calendar, estimate)
     return estimate if options.easter_window else _with_best_window(calendar, estimate)
 
 
@@ -82,17 +91,9 @@ def _with_best_window(calendar: Calendar, estimate: Estimate) -> Estimate:
 
 def _best_window(calendar: Calendar, estimate: Estimate) -> int:
     """The window that leaves the least sum of squares, with the noise as it stands."""
-    without = _replacing(estimate, "easter", [])
-    windows = calendar.easter_windows[estimate.frame.span]
-    white = estimate.factor.whiten(differenced(windows, estimate.noise.differencing))
-    sizes = (white**2).sum(axis=0)
-    own_sizes = sizes - ((without.basis.T @ white) ** 2).sum(axis=0)
-    usable = own_sizes > 1e-8 * sizes + 1e-20
-    if not usable.any():
-        return USUAL_WINDOW
-    gains = (without.residuals @ white) ** 2 / np.where(usable, own_sizes, np.inf)
+    gains = _replacing(estimate, "easter", []).gains(calendar.easter_windows)
     # Windows that the sample cannot tell apart tie, and the shortest of them is taken.
-    return int(np.argmax(usable & (gains >= gains.max() * (1 - 1e-9)))) + 1
+    return int(np.argmax(gains >= gains.max() * (1 - 1e-9))) + 1 if gains.any() else USUAL_WINDOW
 
 
 def _replacing(estimate: Estimate, source: Source, terms: Sequence[Term]) -> Estimate:

@@ -15,6 +15,7 @@ from sabl_core.models.terms import (
     estimable,
     fixed_outliers,
     own_term,
+    seasonal_breaks,
     with_dated_regressors,
 )
 from sabl_core.spec import Spec
@@ -51,14 +52,16 @@ class Identification:
         is_stationary = len(noise.differencing) == 1
         has_constant = is_stationary if self.model.constant is None else self.model.constant
         fixed, outside = fixed_outliers(self.outliers, noise)
+        breaks, misplaced = seasonal_breaks(self.frame, self.outliers.options)
         terms = (
             *([constant_term(self.frame, noise)] if has_constant else []),
             *(self.calendar.required_terms() if self.calendar else []),
             *(own_term(self.frame, own, i) for i, own in enumerate(self.spec.regressors or ())),
+            *breaks,
             *fixed,
         )
         estimate, dropped = estimable(Estimate(self.frame, noise, terms))
-        self.warnings += outside + dropped
+        self.warnings += outside + misplaced + dropped
         return estimate
 
     def as_found(self, estimate: Estimate) -> Spec:
@@ -70,7 +73,9 @@ class Identification:
         if spec.outliers:
             found = [FixedOutlier(type=t.type, date=label(t.position)) for t in estimate.detected]
             fixed = [*(spec.outliers.fixed or ()), *found]
-            spec = spec.but(outliers=spec.outliers.but(detect=[], since=None, fixed=fixed))
+            spec = spec.but(
+                outliers=spec.outliers.but(detect=[], since=None, limit=None, fixed=fixed)
+            )
         if isinstance(estimate.noise, Arima):
             has_constant = bool(estimate.terms_from("constant"))
             spec = spec.but(model=estimate.noise.to_options(self.model, has_constant))

@@ -16,14 +16,13 @@ from sabl_core.models.outlier_scan import Ratio, Scan
 from sabl_core.models.polynomials import ONE, filtered, lag_polynomial
 from sabl_core.models.regression import Estimate, Frame, OutlierTerm, shock_response
 from sabl_core.spec.regression import (
+    MOST_DETECTED_OUTLIERS,
     MOST_FIXED_OUTLIERS,
     USUAL_OUTLIERS,
     Component,
     OutlierOptions,
     OutlierType,
 )
-
-MOST_OUTLIERS = 120
 
 # Where types cannot be told apart, as at the last point, the first of these is taken.
 _COMPONENTS: dict[OutlierType, Component] = {
@@ -49,7 +48,7 @@ class Outliers:
 
     def __init__(self, frame: Frame, options: OutlierOptions) -> None:
         self.frame, self.options = frame, options
-        self.ratios = {k: self._ratio(k) for k in _COMPONENTS if k in options.types_to_detect}
+        self.ratios = {k: self.ratio(k) for k in _COMPONENTS if k in options.types_to_detect}
         self.critical_value = options.critical_value or usual_critical_value(len(frame.series))
         self.first = 0 if options.since is None else self._first_searched(options.since)
 
@@ -65,7 +64,7 @@ class Outliers:
             )
         return max(position, 0)
 
-    def _ratio(self, kind: OutlierType) -> Ratio:
+    def ratio(self, kind: OutlierType) -> Ratio:
         period, difference = self.frame.series.period, lag_polynomial([1])
         if kind == "ls":
             return ONE, difference
@@ -95,7 +94,7 @@ class Outliers:
             values = shock_response(self.frame, noise, position)
         else:
             pulse = (self.frame.positions == position).astype(np.float64)
-            values = filtered(pulse, *self._ratio(kind))
+            values = filtered(pulse, *self.ratio(kind))
         return OutlierTerm(
             name=f"{kind} {self.frame.series.timeline.label(position)}",
             source="outlier",
@@ -177,7 +176,9 @@ class Outliers:
     def _room(self, estimate: Estimate) -> int:
         # The returned spec has to hold them all as fixed outliers.
         in_spec = MOST_FIXED_OUTLIERS - len(self.options.fixed or ())
-        most = min(MOST_OUTLIERS, estimate.observations // 3, in_spec)
+        most = min(
+            self.options.limit or MOST_DETECTED_OUTLIERS, estimate.observations // 3, in_spec
+        )
         return min(estimate.room, most - len(estimate.detected))
 
     def doubts(self, estimate: Estimate) -> Iterator[Notice]:

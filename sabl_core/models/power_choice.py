@@ -6,9 +6,11 @@ import numpy as np
 
 from sabl_core.models.arima import Arima
 from sabl_core.models.identification import Identification
-from sabl_core.models.preadjustment import frame_for
+from sabl_core.models.preadjustment import Preadjustment, frame_for
 from sabl_core.models.regression import Estimate, OutlierTerm
 from sabl_core.series import Series
+from sabl_core.smoothing.linear import cycle_means
+from sabl_core.smoothing.order import centers
 from sabl_core.spec import Spec
 from sabl_core.spec.regression import USUAL_OUTLIERS, ArimaModel, OutlierOptions
 from sabl_core.transform.power import forward
@@ -17,6 +19,7 @@ from sabl_core.transform.power import forward
 _LOG_MARGIN = 2.0
 # An outlier is the best of many dates, so it has to earn more than AIC's 2.
 _OUTLIER_COST = 8.0
+_MOST_OUTLIERS = 24
 
 
 def log_or_none(series: Series, spec: Spec) -> float:
@@ -28,18 +31,50 @@ def log_or_none(series: Series, spec: Spec) -> float:
     if (series.values <= 0).any():
         return 1.0
     logged, plain = _fit(series, spec, 0.0), _fit(series, spec, 1.0)
+    return 0.0 if _advantage(plain, logged) <= _LOG_MARGIN else 1.0
+
+
+def advantage_of_no_transform(series: Series, logged: Preadjustment) -> float:
+    """The evidence against logs in the times that a fit in logs found ordinary, as a fall in AICc.
+
+    Both scales get that fit's outliers. Otherwise a collapse, which suits neither model, would
+    make the choice by how many outliers each happens to need for it. AICc judges mostly the size
+    of the noise, which changes for many reasons, so the seasonal's own size is counted too.
+    """
+    spec, estimate = logged.spec, logged.estimate
+    assert spec.model is not None
+    calendar = spec.calendar and spec.calendar.but(coefficients=None)
+    plain = _fit(series, spec.but(calendar=calendar, model=spec.model.reestimated()), 1.0)
+    return _advantage(plain, estimate) + _advantage_of_fixed_swing(logged)
+
+
+def _advantage_of_fixed_swing(logged: Preadjustment) -> float:
+    """A swing of fixed size shows in logs as a pattern that shrinks as much as the level grows."""
+    estimate, period = logged.estimate, logged.estimate.frame.series.period
+    smooth = cycle_means(estimate.errors, period)
+    pattern = np.resize(centers(estimate.errors - smooth, period, True), len(smooth))
+    level = smooth + logged.effects.trend[: len(smooth)]
+    shrinkage = np.zeros((len(estimate.frame), 1))
+    shrinkage[estimate.frame.span, 0] = pattern * (level.mean() - level)
+    own = estimate.unexplained(shrinkage)[:, 0]
+    return float((2 * estimate.residuals - own) @ own) / estimate.variance
+
+
+def _advantage(plain: Estimate, logged: Estimate) -> float:
     # Additive outliers are kept out of the Jacobian, which a value near zero would dominate.
     logs, terms = logged.frame.series.values.copy(), (*logged.terms, *plain.terms)
     logs[[t.position for t in terms if isinstance(t, OutlierTerm) and t.type == "ao"]] = np.nan
     modelled = logs[len(logged.noise.differencing) - 1 :]
     jacobian = logged.observations * float(np.nanmean(modelled))
-    penalty = _OUTLIER_COST * (len(logged.terms) - len(plain.terms))
-    return 0.0 if logged.aicc + 2 * jacobian + penalty <= plain.aicc + _LOG_MARGIN else 1.0
+    extra = len(logged.terms_from("outlier")) - len(plain.terms_from("outlier"))
+    return logged.aicc + 2 * jacobian + _OUTLIER_COST * extra - plain.aicc
 
 
 def _fit(series: Series, spec: Spec, power: float) -> Estimate:
     given = spec.outliers or OutlierOptions()
-    outliers = given.but(detect=list(USUAL_OUTLIERS), since=None, critical_value=None)
+    outliers = given.but(
+        detect=list(USUAL_OUTLIERS), since=None, critical_value=None, limit=_MOST_OUTLIERS
+    )
     spec = spec.but(power=power, outliers=outliers)
     frame, _ = frame_for(replace(series, values=forward(series.values, power)), spec)
     identification = Identification(frame, spec)

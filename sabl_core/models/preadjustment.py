@@ -112,6 +112,11 @@ def frame_for(transformed: Series, spec: Spec) -> tuple[Frame, FloatArray | None
     return replace(frame, series=replace(transformed, values=per_day)), lengths
 
 
+def most_gaps(length: int) -> int:
+    """How many missing values a model of this many points can carry."""
+    return int((_MOST_GAP_WORK / length) ** 0.5)
+
+
 def _scaled(transformed: FloatArray, multipliers: FloatArray, power: float) -> FloatArray:
     """What transformed values become when the data is multiplied."""
     return transformed + np.log(multipliers) if power == 0 else transformed * multipliers**power
@@ -134,7 +139,7 @@ def _require_practical(frame: Frame) -> None:
             f"{series.period}. Ask for at least that many.",
             "spec.model.forecasts",
         )
-    if len(frame.gaps) > (most := int((_MOST_GAP_WORK / len(series)) ** 0.5)):
+    if len(frame.gaps) > (most := most_gaps(len(series))):
         raise SablError(
             "too_many_missing",
             f"The series has {len(frame.gaps):,} missing values, and a model of {len(series):,} "

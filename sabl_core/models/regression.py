@@ -15,7 +15,9 @@ from sabl_core.models.polynomials import ONE, differenced, filtered
 from sabl_core.series import Series
 from sabl_core.spec.regression import Component, OutlierType
 
-Source = Literal["constant", "trading_day", "leap_year", "easter", "holiday", "own", "outlier"]
+Source = Literal[
+    "constant", "trading_day", "leap_year", "easter", "holiday", "own", "seasonal_break", "outlier"
+]
 
 SPARE_OBSERVATIONS = 3
 """A fit needs this many more observations than parameters."""
@@ -237,6 +239,20 @@ class Estimate:
         estimated = dict(zip(self.terms, self.coefficients[len(self.gaps) :], strict=True))
         effects = (t.values * (estimated[t] if t.held is None else t.held) for t in terms)
         return sum(effects, np.zeros(len(self.frame)))
+
+    def unexplained(self, columns: FloatArray) -> FloatArray:
+        """The part of each whitened column that the regression lacks, or zeros if it has it all."""
+        white = self.factor.whiten(differenced(columns[self.frame.span], self.noise.differencing))
+        own = white - self.basis @ (self.basis.T @ white)
+        is_new = (own**2).sum(axis=0) > 1e-8 * (white**2).sum(axis=0) + 1e-20
+        return np.asarray(own * is_new)
+
+    def gains(self, columns: FloatArray) -> FloatArray:
+        """The t² that each column would have if it were added, with the noise as it stands."""
+        own = self.unexplained(columns)
+        sizes = (own**2).sum(axis=0)
+        explained = (self.residuals @ own) ** 2 / np.where(sizes > 0, sizes, np.inf)
+        return np.asarray(explained / self.variance)
 
     def first_dependent(self) -> int | None:
         """The first column that cannot be estimated beside those before it."""

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from sabl_core.arrays import FloatArray
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.models.noise import Noise
 from sabl_core.models.outliers import Outliers
 from sabl_core.models.regression import Estimate, Frame, Term
 from sabl_core.series import LARGEST_VALUE, Series
 from sabl_core.spec import Spec
-from sabl_core.spec.regression import Regressor
+from sabl_core.spec.regression import OutlierOptions, Regressor
 
 _SMALLEST_REGRESSOR = 1e-30
 
@@ -84,6 +85,39 @@ def fixed_outliers(outliers: Outliers, noise: Noise) -> tuple[list[Term], list[N
                 )
             )
     return terms, notices
+
+
+def seasonal_breaks(frame: Frame, options: OutlierOptions) -> tuple[list[Term], list[Notice]]:
+    """The terms of those with a cycle of data to either side, and a notice of any others."""
+    series, terms, notices = frame.series, list[Term](), []
+    for number, date in enumerate(options.seasonal_breaks or ()):
+        position = series.timeline.position(date, f"spec.outliers.seasonal_breaks[{number}]")
+        if series.period <= position <= len(series) - series.period:
+            terms += seasonal_break(frame, position)
+        else:
+            message = f"The seasonal break at {date} was left out: it needs a cycle to either side."
+            notices.append(Notice("outlier_outside_span", message))
+    return terms, notices
+
+
+def seasonal_break(frame: Frame, position: int) -> list[Term]:
+    """From `position` on, each season but the last gains what that last one loses."""
+    label, columns = frame.series.timeline.label, break_columns(frame, position)
+    return [
+        Term(
+            name=f"seasonal break {label(position)}, from {label(position + season)}",
+            source="seasonal_break",
+            component="seasonal",
+            values=values,
+        )
+        for season, values in enumerate(columns.T)
+    ]
+
+
+def break_columns(frame: Frame, position: int) -> FloatArray:
+    period, since = frame.series.period, frame.positions - position
+    seasons = np.eye(period)[since % period] * (since >= 0)[:, None]
+    return np.asarray(seasons[:, :-1] - seasons[:, -1:])
 
 
 def estimable(estimate: Estimate) -> tuple[Estimate, list[Notice]]:

@@ -12,6 +12,7 @@ from sabl_core.models.terms import with_dated_regressors
 from sabl_core.pipeline.assembly import INVERSE_UNDEFINED, assemble
 from sabl_core.pipeline.checks import require_enough_data
 from sabl_core.pipeline.power import choose_power
+from sabl_core.pipeline.publishable import INVERSE_EXPLODES
 from sabl_core.result import Decomposition
 from sabl_core.result.power import PowerSelection
 from sabl_core.series import Series
@@ -28,15 +29,22 @@ METHODS: dict[MethodName, Method] = {
     "structural": structural.METHOD,
     "auto": auto.METHOD,
 }
+_MOST_REVIEWS = 2
 
 
 def adjust(series: Series, spec: Spec) -> Decomposition:
     """Decompose `series` as `spec` says."""
     series, spec = series.trimmed(), with_dated_regressors(spec, series)
+    if spec.takes_zeros_in_logs:
+        spec = spec.but(power=0.0)
+    method = METHODS[spec.method]
     plan = _plan(series, spec)
-    if plan.spec.power is not None:
-        return _adjust_at_power(series, plan)
-    return _adjust_at_best_power(series, plan)
+    result = _carry_out(series, spec.method, plan)
+    for _ in range(_MOST_REVIEWS):
+        if not (better := method.review and method.review(series, spec, plan, result)):
+            break
+        plan, result = better, _carry_out(series, spec.method, better)
+    return result
 
 
 def search_powers(series: Series, spec: Spec) -> PowerSelection:
@@ -50,19 +58,25 @@ def search_powers(series: Series, spec: Spec) -> PowerSelection:
 def _plan(series: Series, spec: Spec) -> Plan:
     method = METHODS[spec.method]
     require_enough_data(series, method.least_cycles)
-    plan = method.plan(series, spec)
-    if plan.spec.method == spec.method:
-        return plan
-    successor = _plan(series, plan.spec)
-    return Plan(
-        spec=successor.spec,
-        warnings=plan.warnings + successor.warnings,
-        details=plan.details | successor.details,
-    )
+    return method.plan(series, spec)
+
+
+def _carry_out(series: Series, planner: MethodName, plan: Plan) -> Decomposition:
+    if plan.spec.method != planner:
+        successor = _plan(series, plan.spec)
+        joint = Plan(
+            spec=successor.spec,
+            warnings=plan.warnings + successor.warnings,
+            details=plan.details | successor.details,
+        )
+        return _carry_out(series, plan.spec.method, joint)
+    if plan.spec.power is not None:
+        return _adjust_at_power(series, plan)
+    return _adjust_at_best_power(series, plan)
 
 
 def _adjust_at_best_power(series: Series, plan: Plan) -> Decomposition:
-    """Take the best power whose inverse is defined on the result."""
+    """Take the best power whose inverse is defined on the result, and does not explode."""
     selection = choose_power(series, plan.spec)
     others = ranking(selection.candidates, plan.spec.power_search or PAPER_SEARCH)
     *preferred, last_resort = dict.fromkeys((selection.power, *others))
@@ -76,12 +90,17 @@ def _adjust_at_best_power(series: Series, plan: Plan) -> Decomposition:
 
     for power in preferred:
         try:
-            return attempt(power)
+            result = attempt(power)
         except SablError as error:
             if error.code not in (INVERSE_UNDEFINED, "power_overflow"):
                 raise
-            cause = error.message.partition(". ")[0]
-            warnings.append(Notice("power_replaced", f"{cause}. The next best was taken."))
+            fault = error.message
+        else:
+            if not (explosions := [w for w in result.warnings if w.code == INVERSE_EXPLODES]):
+                return result
+            fault = explosions[0].message
+        cause = fault.partition(". ")[0]
+        warnings.append(Notice("power_replaced", f"{cause}. The next best was taken."))
     return attempt(last_resort)
 
 

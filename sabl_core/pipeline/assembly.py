@@ -1,18 +1,20 @@
 """From a method's components to the result: effects back in, and back to the data's units."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray
-from sabl_core.errors import Notice, SablError
+from sabl_core.errors import SablError
 from sabl_core.methods.contract import Components, Plan, Task
 from sabl_core.pipeline.checks import input_doubts
+from sabl_core.pipeline.publishable import result_warnings
 from sabl_core.pipeline.totals import force_annual_totals
 from sabl_core.result import Decomposition, Factors, SeasonalForecast, Transformed
 from sabl_core.series import Series
 from sabl_core.spec import Spec
+from sabl_core.transform.blend import moving_mean
+from sabl_core.transform.normalization import seasonal_break_positions, seasonal_excess
 from sabl_core.transform.way_back import InUnits, to_units
+from sabl_core.transform.way_in import before_power
 
 INVERSE_UNDEFINED = "inverse_undefined"
 
@@ -22,30 +24,35 @@ _LARGEST_LOGARITHM = float(np.log(np.finfo(float).max))
 def assemble(series: Series, plan: Plan, task: Task, components: Components) -> Decomposition:
     spec, observed, n = components.spec, series.values, len(series)
     trend, seasonal, calendar = _with_effects(task, components)
-    z = task.transformed.values
-    parts = Transformed(
-        observed=z,
-        trend=trend,
-        seasonal=seasonal[:n],
-        calendar=calendar[:n],
-        irregular=z - trend - seasonal[:n] - calendar[:n],
-    )
-    units = to_units(observed, parts, seasonal[n:], spec)
+    cycle = components.longest_cycle or series.period
+    is_log, is_normalized = spec.power == 0, spec.bias_correction == "normalize"
+    assert spec.power is not None
+    if is_normalized:
+        breaks = seasonal_break_positions(spec, series.timeline)
+        excess = seasonal_excess(trend, seasonal, cycle, spec.power, breaks)
+        trend, seasonal = trend + excess[:n], seasonal - excess
+    parts = _parts(task, trend, seasonal, calendar)
+    units = to_units(series, parts, seasonal[n:], spec)
     _require_defined(series, units, spec)
     warnings = [
         *series.warnings,
         *plan.warnings,
-        *input_doubts(task.transformed),
+        *input_doubts(series, task.transformed),
         *(task.preadjustment.warnings if task.preadjustment else ()),
         *components.warnings,
     ]
     if spec.annual_totals:
-        units, notices = force_annual_totals(series, units)
-        warnings += notices
+        forced = force_annual_totals(series, units, spec.annual_totals_limit)
+        units, warnings = forced.units, warnings + forced.warnings
+        if is_log and is_normalized and forced.ratios is not None:
+            # These factors are to agree with the adjusted series, so they take the change too.
+            excess = np.log(np.pad(forced.ratios, (0, len(seasonal) - n), "edge"))
+            trend, seasonal = trend + excess[:n], seasonal - excess
+            parts = _parts(task, trend, seasonal, calendar)
+            units = to_units(series, parts, seasonal[n:], spec)
     adjusted = observed - units.seasonal - units.calendar
-    warnings += _sign_doubts(series, adjusted, spec)
+    warnings += result_warnings(series, adjusted, spec, cycle)
     dates = series.timeline.labels(0, n + series.period)
-    is_log = spec.power == 0
     return Decomposition(
         name=series.name,
         frequency=series.timeline.frequency,
@@ -58,17 +65,25 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
         calendar=units.calendar,
         irregular=adjusted - units.trend,
         transformed=parts,
-        factors=_factors(series, parts) if is_log else None,
-        forecast=SeasonalForecast(
-            dates=dates[n:],
-            seasonal=seasonal[n:],
-            calendar=calendar[n:],
-            factors=_factor(series, seasonal[n:] + calendar[n:]) if is_log else None,
-        ),
+        factors=_factors(series, parts, spec) if is_log else None,
+        forecast=_forecast(series, dates[n:], seasonal[n:], calendar[n:], spec),
         fit=task.preadjustment.fit if task.preadjustment else None,
         spec=spec,
         warnings=warnings,
         **(plan.details | components.details),
+    )
+
+
+def _parts(
+    task: Task, trend: FloatArray, seasonal: FloatArray, calendar: FloatArray
+) -> Transformed:
+    z, n = task.transformed.values, len(task.transformed)
+    return Transformed(
+        observed=z,
+        trend=trend,
+        seasonal=seasonal[:n],
+        calendar=calendar[:n],
+        irregular=z - trend - seasonal[:n] - calendar[:n],
     )
 
 
@@ -101,22 +116,27 @@ def _require_defined(series: Series, units: InUnits, spec: Spec) -> None:
         )
 
 
-def _sign_doubts(series: Series, adjusted: GappyArray, spec: Spec) -> Iterator[Notice]:
-    if np.count_nonzero(suspect := adjusted <= 0) and not (series.values <= 0).any():
-        corrected = spec.bias_correction != "none" and spec.power != 1
-        yield Notice(
-            "adjusted_not_positive",
-            f"The series is positive, but its adjusted value is not at "
-            f"{series.dates_where(suspect)}. Power 0 "
-            f"{'with no bias correction ' if corrected else ''}keeps it positive.",
-        )
+def _factors(series: Series, parts: Transformed, spec: Spec) -> Factors:
+    seasonal, irregular = _factor(series, parts.seasonal), _factor(series, parts.irregular)
+    if spec.blend is not None:
+        mixed = before_power(series, spec)
+        seasonal *= np.divide(series.values, mixed, out=np.ones(len(mixed)), where=mixed > 0)
+    if spec.takes_zeros_in_logs:
+        irregular[np.isnan(irregular) & (series.values == 0)] = 0
+    return Factors(seasonal=seasonal, calendar=_factor(series, parts.calendar), irregular=irregular)
 
 
-def _factors(series: Series, parts: Transformed) -> Factors:
-    return Factors(
-        seasonal=_factor(series, parts.seasonal),
-        calendar=_factor(series, parts.calendar),
-        irregular=_factor(series, parts.irregular),
+def _forecast(
+    series: Series, dates: list[str], seasonal: FloatArray, calendar: FloatArray, spec: Spec
+) -> SeasonalForecast:
+    is_blended = spec.blend is not None
+    has_factors = spec.power == 0 and not is_blended
+    return SeasonalForecast(
+        dates=dates,
+        seasonal=seasonal,
+        calendar=calendar,
+        factors=_factor(series, seasonal + calendar) if has_factors else None,
+        blend_level=float(moving_mean(series.values, series.period)[-1]) if is_blended else None,
     )
 
 

@@ -30,11 +30,17 @@ def require_enough_data(series: Series, cycles: int) -> None:
         )
 
 
-def input_doubts(transformed: Series) -> Iterator[Notice]:
+def input_doubts(series: Series, transformed: Series) -> Iterator[Notice]:
     if notice := no_seasonality_notice(transformed):
         yield notice
-    if np.count_nonzero(missing := np.isnan(transformed.values)):
-        yield from _gap_doubts(transformed, np.flatnonzero(~missing).tolist())
+    if np.count_nonzero(missing := np.isnan(series.values)):
+        yield from _gap_doubts(series, np.flatnonzero(~missing).tolist())
+    if np.count_nonzero(zeros := np.isnan(transformed.values) & ~missing):
+        yield Notice(
+            "zeros_set_aside",
+            f"The zeros at {series.dates_where(zeros)} have no log. They were left out of the fit, "
+            "and are zero in the adjusted series too.",
+        )
 
 
 def _gap_doubts(series: Series, present: list[int]) -> Iterator[Notice]:

@@ -15,7 +15,10 @@ from sabl_core.timeline import Frequency
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Transformed:
-    """The components on the transformed scale. They add up to `observed`."""
+    """The components on the transformed scale. They add up to `observed`.
+
+    A zero that `zeros_as_outliers` or `blend` set aside has no log, and is missing here.
+    """
 
     observed: GappyArray
     trend: FloatArray
@@ -43,7 +46,9 @@ class SeasonalForecast:
     calendar: FloatArray
     """On the transformed scale, likewise."""
     factors: FloatArray | None
-    """Under logs, the factor for both effects: divide the new value by it."""
+    """Under logs, the factor for both effects: divide the new value by it. Null with `blend`."""
+    blend_level: float | None = None
+    """With `blend`, the latest moving mean: mix that share of it into the new value first."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Topic = Literal["seasonality", "method", "transform", "calendar", "outliers", "model", "smoothing"]
+Topic = Literal[
+    "seasonality", "method", "transform", "calendar", "outliers", "model", "smoothing", "level"
+]
 
 
 @dataclass(frozen=True, kw_only=True)

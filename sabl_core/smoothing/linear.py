@@ -66,6 +66,19 @@ def equal_weights(length: int) -> FloatArray:
     return np.full(length, 1 / length)
 
 
+def centered_weights(period: int) -> FloatArray:
+    """The average of one cycle about a point, which for an even period is the 2 × period."""
+    cycle = equal_weights(period)
+    return cycle if period % 2 else np.convolve(cycle, equal_weights(2))
+
+
+def cycle_means(values: FloatArray, period: int) -> FloatArray:
+    """The mean of the cycle about each point, held level within half a cycle of an end."""
+    if len(values) <= period:
+        return np.full(len(values), values.mean())
+    return np.pad(moving_average(values, centered_weights(period)), period // 2, "edge")
+
+
 @kernel
 def qlss(values: FloatArray, weights: FloatArray) -> FloatArray:
     """The quadratic-linear seasonal stop, given `qlss_weights`. It loses `period - 1` values."""

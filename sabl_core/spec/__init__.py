@@ -7,7 +7,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from sabl_core.errors import SablError
 from sabl_core.spec.auto import AutoOptions
-from sabl_core.spec.base import Options, Switch
+from sabl_core.spec.base import Number, Options, Switch
 from sabl_core.spec.regression import (
     ArimaModel,
     CalendarOptions,
@@ -18,7 +18,13 @@ from sabl_core.spec.regression import (
 from sabl_core.spec.sabl import SablOptions
 from sabl_core.spec.stl import StlOptions
 from sabl_core.spec.structural import StructuralOptions
-from sabl_core.spec.transform import BiasCorrection, BiasOptions, Power, PowerSearch
+from sabl_core.spec.transform import (
+    THOMSON_OZAKI,
+    BiasCorrection,
+    BiasOptions,
+    Power,
+    PowerSearch,
+)
 from sabl_core.spec.x11 import X11Options
 
 MethodName = Literal["sabl", "stl", "x11", "arima", "structural", "auto"]
@@ -37,8 +43,14 @@ class Spec(Options):
     """The transform: 1 is additive and 0 is log. Left out, it is selected from the data."""
     power_search: PowerSearch | None = None
     """How the power is selected when none is given."""
+    zeros_as_outliers: Switch = False
+    """Take logs of a series with a few zeros: each is kept out of the fit, and adjusted to zero."""
+    blend: Number | None = Field(default=None, ge=0.01, le=0.9)
+    """Take logs of a series with closed seasons or small counts, after mixing in this share of its
+    moving mean over a cycle, such as 0.2."""
     bias_correction: BiasCorrection = "none"
-    """Thomson and Ozaki's correction (14), (18) or (20), which keeps annual totals in balance."""
+    """Keeps the level of the data. `normalize` makes the factors average 1 over a cycle. The others
+    are Thomson and Ozaki's corrections (14), (18) and (20), which subtract the seasonal."""
     bias_options: BiasOptions | None = None
     """Details of the bias correction."""
     calendar: CalendarOptions | None = None
@@ -61,6 +73,8 @@ class Spec(Options):
     """Options of the method `auto`."""
     annual_totals: Switch = False
     """Force each whole year of the adjusted series to the observed total."""
+    annual_totals_limit: Number | None = Field(default=None, gt=0, le=1)
+    """A year that is further than this share from its total, as in a collapse, is not forced."""
 
     @property
     def fits_model(self) -> bool:
@@ -68,6 +82,17 @@ class Spec(Options):
         preset = self.sabl.preset if self.sabl else None
         blocks = (self.calendar, self.outliers, self.regressors or None, self.model, preset)
         return self.method in ("arima", "structural") or any(b is not None for b in blocks)
+
+    @property
+    def takes_zeros_in_logs(self) -> bool:
+        return self.zeros_as_outliers or self.blend is not None
+
+    @model_validator(mode="after")
+    def _require_logs_for_zeros(self) -> Self:
+        if self.takes_zeros_in_logs and self.power not in (None, 0):
+            option = "zeros_as_outliers" if self.zeros_as_outliers else "blend"
+            raise ValueError(f"`{option}` is for logs. Remove it, or set `power` to 0")
+        return self
 
     @model_validator(mode="after")
     def _require_scale_of_held_effects(self) -> Self:
@@ -91,7 +116,11 @@ class Spec(Options):
                 "the method 'structural' would ignore the ARIMA `model`. Remove it, and give the "
                 "model under `structural`"
             )
-        if self.bias_options is not None and self.bias_correction == "none":
+        if self.annual_totals_limit is not None and not self.annual_totals:
+            raise ValueError(
+                "`annual_totals_limit` would be ignored. Remove it, or turn on `annual_totals`"
+            )
+        if self.bias_options is not None and self.bias_correction not in THOMSON_OZAKI:
             raise ValueError(
                 "`bias_options` would be ignored. Remove it, or set `bias_correction` to "
                 "'filter', 'shift' or 'scale'"

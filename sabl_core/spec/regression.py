@@ -7,7 +7,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from sabl_core.spec.base import Count, Number, Options, Switch
 
 LONGEST_EASTER_WINDOW = 25
+MOST_DETECTED_OUTLIERS = 120
 MOST_FIXED_OUTLIERS = 300
+MOST_HOLIDAYS = 12
 
 
 def _as_choice(value: Any) -> Any:
@@ -49,6 +51,8 @@ class Holiday(Options):
     """The first day of the window, where the holiday is day 0."""
     last_day: Count = Field(default=0, ge=-60, le=60)
     """The last day of the window."""
+    stock: Switch = False
+    """For a stock at the period's end, such as cash: it builds up to day 0, and then runs down."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -56,6 +60,8 @@ class Holiday(Options):
             raise ValueError("a holiday needs either `feast` or `dates`, and not both")
         if self.first_day > self.last_day:
             raise ValueError("`first_day` is after `last_day`. Days before a holiday are negative")
+        if self.stock and not self.first_day <= 0 <= self.last_day:
+            raise ValueError("a `stock` peaks on day 0, so its window must hold that day")
         return self
 
 
@@ -69,7 +75,7 @@ class HeldCoefficient(Options):
 
 
 class CalendarOptions(Options):
-    """Calendar effects, for monthly or quarterly flows. An empty block tests the usual ones.
+    """Calendar effects, for monthly or quarterly data. An empty block tests the usual ones.
 
     A choice is `on`, `off`, or `test`, which keeps the effect if it lowers AICc. `true` and
     `false` are read as `on` and `off`.
@@ -79,8 +85,13 @@ class CalendarOptions(Options):
     """The effect of the days of the week. Left out, it is on if an option of its own is given."""
     day_contrasts: DayContrasts | None = None
     """Six days against Sunday, or weekdays against weekends. Left out, six; a test tries both."""
+    stock_trading_day: Choice | None = None
+    """Take the series as a stock, on which only the weekday of the count acts. `test` weighs that
+    against a flow, which is the default."""
+    stock_day: Count | None = Field(default=None, ge=1, le=31)
+    """The day of the month on which a stock is counted. Left out, the last."""
     leap_year: Choice | None = None
-    """The length of February. Left out, it goes with `trading_day`."""
+    """The length of February. Left out, it goes with a flow's `trading_day`."""
     month_length: Switch = False
     """Divide by the length of each month or quarter first, so that the seasonal is free of it."""
     easter: Choice | None = None
@@ -90,11 +101,13 @@ class CalendarOptions(Options):
     significance: Number | None = Field(default=None, ge=1e-6, le=0.5)
     """Makes each `test` a likelihood-ratio test at this level, such as 0.01. AICc is laxer."""
     country: str | None = Field(default=None, pattern=r"^[A-Za-z]{2,3}$")
-    """An ISO 3166 code, such as US. The trading-day counts take its holidays as Sundays."""
+    """An ISO 3166 code, such as US. Trading days take its weekend, and its holidays as days off."""
     subdivision: str | None = Field(default=None, max_length=40)
     """A state or region of the country, such as BY, whose own holidays count too."""
-    holidays: list[Holiday] | None = Field(default=None, max_length=12)
+    holidays: list[Holiday] | None = Field(default=None, max_length=MOST_HOLIDAYS)
     """Moving holidays other than Easter, each with a coefficient of its own."""
+    find_feasts: Switch = False
+    """Test each known feast over several windows, and add to `holidays` those beyond doubt."""
     coefficients: list[HeldCoefficient] | None = Field(default=None, max_length=20)
     """Coefficients to hold fixed."""
 
@@ -118,6 +131,8 @@ class CalendarOptions(Options):
         owners = {
             "day_contrasts": "trading_day",
             "country": "trading_day",
+            "stock_trading_day": "trading_day",
+            "stock_day": "stock_trading_day",
             "easter_window": "easter",
         }
         for option, owner in owners.items():
@@ -126,6 +141,8 @@ class CalendarOptions(Options):
         if self.subdivision is not None and self.country is None:
             raise ValueError("`subdivision` needs its `country`")
         full = self.with_defaults()
+        if full.stock_trading_day == "test" and full.trading_day != "test":
+            raise ValueError("`stock_trading_day` can be tested only if `trading_day` is")
         if self.significance and "test" not in (full.trading_day, full.leap_year, full.easter):
             raise ValueError("no effect is set to 'test', so `significance` would be ignored")
         return self
@@ -134,8 +151,11 @@ class CalendarOptions(Options):
         """The same options with `trading_day` and `easter` spelled out."""
         if self.model_dump(exclude_defaults=True).keys() <= {"significance"}:
             return self.but(trading_day="test", easter="test")
+        stock = self.stock_trading_day or ("on" if self.stock_day else None)
+        implied = "on" if self.day_contrasts or self.country else "off"
         return self.but(
-            trading_day=self.trading_day or ("on" if self.day_contrasts or self.country else "off"),
+            trading_day=self.trading_day or (implied if stock in (None, "off") else stock),
+            stock_trading_day=stock,
             easter=self.easter or ("on" if self.easter_window else "off"),
         )
 
@@ -160,12 +180,16 @@ class OutlierOptions(Options):
     """The first date to search, so that an update looks only at new data. Left out, all are."""
     critical_value: Number | None = Field(default=None, ge=2, le=100)
     """The least |t| of a detected outlier. Left out, it grows with length: 3.9 at 150 points."""
+    limit: Count | None = Field(default=None, ge=1, le=MOST_DETECTED_OUTLIERS)
+    """The most outliers to detect. Left out: 120, or a third of the points if that is fewer."""
     fixed: list[FixedOutlier] | None = Field(default=None, max_length=MOST_FIXED_OUTLIERS)
     """Outliers to estimate whether or not they are significant."""
     decay: Number | None = Field(default=None, gt=0, lt=1)
     """What is left of a transitory change a point later. Left out: 0.7, or 0.343 for quarters."""
     seasonal_shape: Literal["transfer", "spread"] = "transfer"
     """What a seasonal outlier's season gains comes from the next season, or from all others."""
+    seasonal_breaks: list[_Date] | None = Field(default=None, max_length=10)
+    """Dates from which the whole seasonal pattern is a new one, as after a change of definition."""
 
     @model_validator(mode="after")
     def _refuse_ignored(self) -> Self:
@@ -177,7 +201,8 @@ class OutlierOptions(Options):
     def types_to_detect(self) -> list[OutlierType]:
         if self.detect is not None:
             return self.detect
-        is_search = not self.fixed or self.critical_value is not None or self.since is not None
+        has_controls = (self.critical_value, self.since, self.limit) != (None, None, None)
+        is_search = has_controls or not (self.fixed or self.seasonal_breaks)
         return list(USUAL_OUTLIERS) if is_search else []
 
 

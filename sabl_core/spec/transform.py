@@ -14,7 +14,8 @@ def _refuse_almost_zero(power: float) -> float:
 
 
 Power = Annotated[Number, Field(ge=-3, le=3), AfterValidator(_refuse_almost_zero)]
-BiasCorrection = Literal["none", "filter", "shift", "scale"]
+BiasCorrection = Literal["none", "filter", "shift", "scale", "normalize"]
+THOMSON_OZAKI: tuple[BiasCorrection, ...] = ("filter", "shift", "scale")
 
 
 class PowerSearch(Options):

@@ -11,7 +11,7 @@ from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec, SpecLike, as_spec
 from sabl_core.transform.way_in import transform
 
-_NEVER_USED = ("power_search", "bias_correction", "annual_totals")
+_NEVER_USED = ("power_search", "bias_correction", "annual_totals", "blend", "zeros_as_outliers")
 
 
 def transformed_for(

@@ -39,6 +39,8 @@ class HistoryRuns:
             forecast.seasonal + forecast.calendar, forecast.dates, stop, stop + self.period
         )
         arrived = self._reruns.series.values[stop : stop + self.period]
+        if (share := result.spec.blend) and forecast.blend_level is not None:
+            arrived = (1 - share) * arrived + share * forecast.blend_level
         with np.errstate(all="ignore"):  # New values may lie outside the power's domain.
             adjusted = inverse(forward(arrived, power) - effects, power)
         return np.where(np.isfinite(adjusted), adjusted, np.nan)

@@ -75,7 +75,12 @@ def survey(
         fit=fitted.fit,
         extraction=describe(split),
         spec=spec,
-        warnings=[*series.warnings, *input_doubts(transformed), *fitted.warnings, *split.warnings],
+        warnings=[
+            *series.warnings,
+            *input_doubts(transformed, transformed),
+            *fitted.warnings,
+            *split.warnings,
+        ],
     )
 
 

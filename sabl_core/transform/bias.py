@@ -9,7 +9,7 @@ import numpy as np
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import SablError
 from sabl_core.result import Transformed
-from sabl_core.smoothing.linear import equal_weights, moving_average
+from sabl_core.smoothing.linear import centered_weights, equal_weights, moving_average
 from sabl_core.smoothing.order import median
 from sabl_core.spec import Spec
 from sabl_core.spec.transform import BiasOptions
@@ -47,10 +47,9 @@ def corrected(
 
 def cycle_weights(period: int, options: BiasOptions) -> FloatArray:
     """The filter L_S, which removes a fixed seasonal."""
-    cycle = equal_weights(period)
     if options.filter == "triangular":
-        return np.convolve(cycle, cycle)
-    return cycle if period % 2 else np.convolve(cycle, equal_weights(2))
+        return np.convolve(equal_weights(period), equal_weights(period))
+    return centered_weights(period)
 
 
 def _extended(seasonal: FloatArray, ahead: FloatArray, points: int) -> FloatArray:

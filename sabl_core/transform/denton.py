@@ -14,11 +14,11 @@ def whole_years(observed: GappyArray, timeline: Timeline) -> IntArray:
     return years[~np.isnan(observed[years]).any(axis=1)]
 
 
-def corrections(shortfalls: FloatArray, years: IntArray, scale: FloatArray) -> FloatArray:
-    """What to add so that each year gains its shortfall, as smoothly as can be.
+def relative_corrections(shortfalls: FloatArray, years: IntArray, scale: FloatArray) -> FloatArray:
+    """What share of `scale` to add so that each year gains its shortfall, as smoothly as can be.
 
-    The corrections over `scale` have the least sum of squared changes. The series itself as
-    `scale` gives the proportional method, and ones give the additive one.
+    The shares have the least sum of squared changes. The series itself as `scale`
+    gives the proportional method, and ones give the additive one.
     """
     from scipy import sparse
     from scipy.sparse.linalg import spsolve
@@ -34,4 +34,4 @@ def corrections(shortfalls: FloatArray, years: IntArray, scale: FloatArray) -> F
         [[changes.T @ changes, constraints.T], [constraints, None]], format="csc"
     )
     ratios = spsolve(system, np.concatenate((np.zeros(n), shortfalls / totals)))[:n]
-    return np.asarray(ratios * scale, dtype=np.float64)
+    return np.asarray(ratios, dtype=np.float64)

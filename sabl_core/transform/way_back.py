@@ -4,11 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray
+from sabl_core.arrays import FloatArray
 from sabl_core.result import Transformed
+from sabl_core.series import Series
 from sabl_core.spec import Spec
+from sabl_core.spec.transform import THOMSON_OZAKI
 from sabl_core.transform.bias import corrected
+from sabl_core.transform.blend import dormant
 from sabl_core.transform.power import inverse
+from sabl_core.transform.way_in import before_power
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,26 +24,29 @@ class InUnits:
     calendar: FloatArray
 
 
-def to_units(
-    observed: GappyArray, parts: Transformed, seasonal_ahead: FloatArray, spec: Spec
-) -> InUnits:
+def to_units(series: Series, parts: Transformed, seasonal_ahead: FloatArray, spec: Spec) -> InUnits:
     """Undo the transform. `seasonal_ahead` is the cycle of the seasonal after the last point."""
     power = spec.power
     assert power is not None
     if power == 1:
         return InUnits(parts.trend, parts.seasonal, parts.calendar)
-    z, y = parts.observed, observed
+    z, y = parts.observed, before_power(series, spec)
+    blended_in = np.nan_to_num(y - series.values) if spec.blend else 0.0
     with np.errstate(all="ignore"):
-        if np.count_nonzero(missing := np.isnan(observed)):
+        if spec.takes_zeros_in_logs:
+            z = np.log(y)
+        if np.count_nonzero(missing := np.isnan(y)):
             z = np.where(missing, parts.trend + parts.seasonal + parts.calendar, z)
-            y = np.where(missing, inverse(z, power), observed)
+            y = np.where(missing, inverse(z, power), y)
         z_less_calendar, y_less_calendar = _less(z, y, parts.calendar, power)
-        if spec.bias_correction == "none":
+        if spec.bias_correction in THOMSON_OZAKI:
+            trend, seasonal = corrected(parts, seasonal_ahead, spec)
+        else:
             _, adjusted = _less(z_less_calendar, y_less_calendar, parts.seasonal, power)
             trend, seasonal = inverse(parts.trend, power), y_less_calendar - adjusted
-        else:
-            trend, seasonal = corrected(parts, seasonal_ahead, spec)
-        return InUnits(trend, seasonal, y - y_less_calendar)
+        if spec.takes_zeros_in_logs:
+            trend = np.where(dormant(series.values, series.period), 0.0, trend)
+        return InUnits(trend, seasonal - blended_in, y - y_less_calendar)
 
 
 def _less(

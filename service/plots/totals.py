@@ -1,5 +1,7 @@
 """How far each adjusted year is from its observed total, and the correction that closes the gap."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sabl_core.diagnostics.adjustment import Adjustment
@@ -7,6 +9,7 @@ from sabl_core.errors import SablError
 from sabl_core.pipeline.totals import force_annual_totals
 from sabl_core.studies.reruns import Percent
 from sabl_core.transform.denton import whole_years
+from sabl_core.transform.normalization import seasonal_break_positions, seasonal_excess
 from sabl_core.transform.way_back import InUnits, to_units
 from service.plots import style
 from service.plots.marks import curve, segments, zero_line
@@ -25,7 +28,8 @@ def annual_totals(sheet: Sheet, adjustment: Adjustment) -> None:
             "series",
         )
     before = _unforced(adjustment)
-    after, _ = force_annual_totals(series, before)
+    limit = adjustment.spec.annual_totals_limit if adjustment.spec else None
+    after = force_annual_totals(series, before, limit).units
     unforced = series.values - before.seasonal - before.calendar
     percent = Percent.suiting(series.values, unforced)
     observed = series.values[years].mean(axis=1)
@@ -46,8 +50,17 @@ def annual_totals(sheet: Sheet, adjustment: Adjustment) -> None:
 
 
 def _unforced(adjustment: Adjustment) -> InUnits:
-    """Forcing leaves the transformed components alone, so they still give the series without it."""
+    """The components without the forcing, from those on the transformed scale."""
     if (result := adjustment.result) is not None:
-        return to_units(result.observed, result.transformed, result.forecast.seasonal, result.spec)
+        parts, spec, ahead = result.transformed, result.spec, result.forecast.seasonal
+        if spec.annual_totals and spec.power == 0 and spec.bias_correction == "normalize":
+            # These factors took the correction in, which left their mean off 1 by about as much.
+            whole = np.append(parts.seasonal, ahead)
+            breaks = seasonal_break_positions(spec, adjustment.timeline)
+            excess = seasonal_excess(parts.trend, whole, result.period, 0, breaks)[
+                : len(parts.trend)
+            ]
+            parts = replace(parts, trend=parts.trend + excess, seasonal=parts.seasonal - excess)
+        return to_units(adjustment.series, parts, ahead, spec)
     removed = np.nan_to_num(adjustment.series.values - adjustment.adjusted_in_units)
     return InUnits(adjustment.trend_in_units, removed, np.zeros(len(removed)))

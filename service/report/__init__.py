@@ -28,6 +28,8 @@ _CHECKS: dict[CheckName, tuple[str, PlotName]] = {
     "trend_leakage": ("No trend in the irregular", "irregular-quartiles"),
     "amplitude_tied_to_level": ("Swing free of the level", "seasonal-amplitude"),
     "extreme_values": ("No extreme values", "components"),
+    "level_gap": ("The level of the data kept", "annual-totals"),
+    "negative_values": ("The sign of the data kept", "adjusted"),
 }
 _TESTS = {
     "qs": "QS",

@@ -133,6 +133,7 @@ export function specForm(form) {
   form.append(...elements((name) => PROMINENT.includes(name)), ...elements(isMethod), more);
 
   const method = form.querySelector("[name=method]");
+  method.value = "auto"; // The API's default is the paper's SABL, which suits fewer series.
   const showOwnBlock = () => {
     for (const { name, element } of fields) {
       if (isMethod(name)) element.hidden = name !== method.value;

@@ -67,7 +67,8 @@ def test_upload_choose_see_and_download(page, tmp_path):
     (tmp_path / "my sales;1.csv").write_bytes(text(rows))
     page.set_input_files("#file", tmp_path / "my sales;1.csv")
     expect(page.locator("#title")).to_have_text("north")
-    expect(page.locator(".checks li")).to_have_count(6)
+    expect(page.locator("#facts")).to_contain_text("auto: ")
+    expect(page.locator(".checks li")).to_have_count(8)
 
     page.locator("#series").select_option(name)
     expect(page.locator("#title")).to_have_text(name)
@@ -77,7 +78,7 @@ def test_upload_choose_see_and_download(page, tmp_path):
     assert page.locator("path.adjusted").get_attribute("d").count("L") == len(SOUTH) - 1
 
     table = download(page)
-    expected = decompose(SOUTH, start="2015-01", power=0.25).adjusted.tolist()
+    expected = decompose(SOUTH, start="2015-01", method="auto", power=0.25).adjusted.tolist()
     assert [float(row["adjusted"]) for row in csv.DictReader(table.splitlines())] == expected
     assert run_curl(page, tmp_path) == table
 
@@ -136,6 +137,7 @@ def test_a_dropped_file_and_every_plot_tab(page):
 def test_a_failed_check_leads_to_its_option_and_the_model_is_shown(page):
     page.get_by_role("button", name="Wholesale sales of hardware").click()
     expect(page.get_by_role("tab", name="Aggregate")).to_be_hidden()
+    page.get_by_label("Method", exact=True).select_option("sabl")
     page.get_by_role("button", name="Turn on calendar").click()
     open_tab(page, "Model")
     expect(page.get_by_role("region", name="Regressor")).to_be_visible()

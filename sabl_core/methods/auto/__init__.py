@@ -8,10 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from sabl_core.diagnostics.level import wrong_sign
 from sabl_core.errors import Notice, SablError
-from sabl_core.methods.auto import modelled, reasons, smoothed
+from sabl_core.methods.auto import modelled, reasons, scale, smoothed
 from sabl_core.methods.auto.plans import left_alone, whole_cycles
+from sabl_core.methods.auto.review import with_annual_totals, with_decision
 from sabl_core.methods.contract import Components, Method, Plan, Task
+from sabl_core.result import Decomposition
 from sabl_core.result.auto import Decision
 from sabl_core.series import Series
 from sabl_core.smoothing.gaps import bridge
@@ -27,7 +30,11 @@ def plan(series: Series, spec: Spec) -> Plan:
         decision = Decision(topic="seasonality", choice="absent", reason=reasons.GIVEN)
         return left_alone(spec, decision)
     if whole_cycles(series, series.period) < smoothed.LEAST_CYCLES:
-        return _too_short(series, spec)
+        reason = (
+            f"The series has {np.count_nonzero(~np.isnan(series.values)):,} values, and it takes "
+            f"{smoothed.LEAST_CYCLES} cycles of {series.period:,} to tell a seasonal from noise."
+        )
+        return _too_short(spec, reason)
     if obstacle := modelled.obstacle(series):
         return smoothed.plan(series, spec, obstacle)
     try:
@@ -41,6 +48,21 @@ def plan(series: Series, spec: Spec) -> Plan:
         return replace(fallback, warnings=(notice, *fallback.warnings))
 
 
+def review(series: Series, given: Spec, first: Plan, result: Decomposition) -> Plan | None:
+    """Logs for a result that went negative, or else annual totals for one whose level is off."""
+    is_open = given.power is None and given.power_search is None and result.power == 1
+    if not (is_open and (negative := wrong_sign(series, result.adjusted)).any()):
+        return with_annual_totals(series, first, result)
+    if (series.values == 0).any():  # It is zero for too long to take logs.
+        reason = "The series has under two cycles that are not all zeros."
+        return _too_short(given, reason)
+    logged = plan(series, given.but(power=0.0))
+    reason = (
+        f"With no transform, the adjusted series is negative at {series.dates_where(negative)}."
+    )
+    return with_decision(logged, scale.decision(logged.spec, reason))
+
+
 def decompose(task: Task) -> Components:
     """A seasonal of zero, and SABL's resistant trend."""
     values, period = bridge(task.values), task.timeline.period
@@ -52,12 +74,7 @@ def decompose(task: Task) -> Components:
     return Components(trend=trend, seasonal=np.zeros(len(values) + period), spec=task.spec)
 
 
-def _too_short(series: Series, spec: Spec) -> Plan:
-    period, present = series.period, np.count_nonzero(~np.isnan(series.values))
-    reason = (
-        f"The series has {present:,} values, and it takes {smoothed.LEAST_CYCLES} cycles of "
-        f"{period:,} to tell a seasonal from noise."
-    )
+def _too_short(spec: Spec, reason: str) -> Plan:
     if spec.auto and spec.auto.seasonal:
         message = f"{reason} Send more, or leave `auto.seasonal` out."
         raise SablError("too_short", message, "series.values")
@@ -66,4 +83,4 @@ def _too_short(series: Series, spec: Spec) -> Plan:
     return left_alone(spec, Decision(topic="seasonality", choice="unknown", reason=reason), notice)
 
 
-METHOD = Method(decompose=decompose, plan=plan, least_cycles=0)
+METHOD = Method(decompose=decompose, plan=plan, review=review, least_cycles=0)

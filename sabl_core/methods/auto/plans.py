@@ -10,6 +10,7 @@ from sabl_core.result.auto import AutoDetails, Decision, Upheaval
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.auto import AutoOptions
+from sabl_core.transform.normalization import normalizing
 
 NO_SEASONALITY = Notice(
     "not_adjusted",
@@ -42,4 +43,6 @@ def handed_over(
 ) -> Plan:
     """The plan for the method that `spec` names to take over."""
     details = AutoDetails(seasonal=True, decisions=list(decisions), upheavals=list(upheavals))
-    return Plan(spec=spec.but(auto=None), warnings=tuple(warnings), details={"auto": details})
+    return Plan(
+        spec=normalizing(spec.but(auto=None)), warnings=tuple(warnings), details={"auto": details}
+    )

@@ -4,21 +4,27 @@ from collections.abc import Mapping, Sequence
 
 from sabl_core.diagnostics.seasonality import SIGNIFICANCE
 from sabl_core.errors import listing
+from sabl_core.methods.auto.events import Event
 from sabl_core.methods.auto.evidence import Evidence
 from sabl_core.methods.auto.windows import CYCLES_TO_MOVE, CYCLES_TO_VALIDATE
+from sabl_core.models.calendar_effects import is_stock
 from sabl_core.models.outliers import usual_critical_value
 from sabl_core.models.preadjustment import Preadjustment
-from sabl_core.result.auto import Decision, Upheaval
+from sabl_core.result.auto import Decision
 from sabl_core.result.fit import LjungBox
 from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec
 from sabl_core.spec.regression import ArimaModel
 from sabl_core.spec.stl import StlOptions
 
+# Four forms of trading day and Easter are tried, and share the usual level.
+CALENDAR_SIGNIFICANCE = SIGNIFICANCE / 5
+
 GIVEN = "Given in the spec."
 SEARCHED = "It is the best of the powers in `power_search`."
+BY_LIKELIHOOD = "Logs are taken unless, in ordinary times, the model fits clearly better without."
 
-_CALENDAR_EFFECTS = ("trading_day", "leap_year", "easter", "holiday")
+_CALENDAR_EFFECTS = ("trading_day", "leap_year", "easter")
 _MOST_OUTLIERS_NAMED = 10
 
 
@@ -48,40 +54,58 @@ def method(name: MethodName, reason: str) -> Decision:
     return Decision(topic="method", choice=name, reason=reason)
 
 
-def transform(series: Series, given: Spec, power: float, reason: str) -> Decision:
-    is_open = given.power is None and given.power_search is None
-    if is_open and (outside := series.values <= 0).any():
-        reason = f"The series is not positive at {series.dates_where(outside)}."
-    choice = {0.0: "logs", 1.0: "none"}.get(power, f"power {power:g}")
-    return Decision(topic="transform", choice=choice, reason=reason)
+def modelled(series: Series, searched: Series) -> Decision:
+    reason = "The series can carry a model, whose filters then suit its noise."
+    if len(searched) < len(series):
+        reason += (
+            f" It is chosen on the values from {searched.timeline.label(0)}, for their few gaps."
+        )
+    return method("arima", reason)
 
 
 def calendar(given: Spec, fitted: Preadjustment) -> Decision:
     sources = {term.source for term in fitted.estimate.all_terms}
     kept = [effect.replace("_", " ") for effect in _CALENDAR_EFFECTS if effect in sources]
+    if is_stock(fitted.estimate.all_terms):
+        kept[0] = "stock trading day"
+    options = fitted.spec.calendar
+    holidays = options.holidays if options else None
+    kept += dict.fromkeys((h.feast or "holiday").replace("_", " ") for h in holidays or ())
     if given.calendar:
         reason = GIVEN
-    elif not fitted.spec.calendar:
+    elif not options:
         reason = "The effects are those of months and quarters, and the series has neither."
     elif kept:
-        reason = f"An effect is significant at {SIGNIFICANCE:.0%}, so AICc decides each of them."
+        reason = (
+            f"An effect is significant at {CALENDAR_SIGNIFICANCE:.1%}, so AICc decides "
+            "trading day and Easter. A feast needs far stronger evidence."
+        )
     else:
-        reason = f"Neither trading day nor Easter was found significant at {SIGNIFICANCE:.0%}."
+        reason = (
+            f"No trading day, Easter or feast was found significant at {CALENDAR_SIGNIFICANCE:.1%}."
+        )
     return Decision(topic="calendar", choice=", ".join(kept) or "none", reason=reason)
 
 
-def outliers(given: Spec, fitted: Preadjustment, upheavals: Sequence[Upheaval]) -> Decision:
+def outliers(given: Spec, fitted: Preadjustment, events: Sequence[Event]) -> Decision:
     if given.outliers:
         names, reason = [f"{found.type} {found.date}" for found in fitted.fit.outliers], GIVEN
     else:
-        names = [f"upheaval {upheaval.start} to {upheaval.end}" for upheaval in upheavals]
+        names = [_event(event, fitted.estimate.frame.series) for event in events]
         names += [term.name for term in fitted.estimate.detected]
         least = usual_critical_value(len(fitted.estimate.frame.series))
         reason = f"An outlier needs |t| of {least:.1f} or more."
-    if upheavals:
+    if any(event.kind == "upheaval" for event in events):
         reason += " An upheaval fits better than single outliers do, and gets one at each point."
+    if any(event.kind != "upheaval" for event in events):
+        reason += " A lasting change of the seasonal fits better than outliers year after year do."
     choice = listing(names, _MOST_OUTLIERS_NAMED) or "none"
     return Decision(topic="outliers", choice=choice, reason=reason)
+
+
+def _event(event: Event, series: Series) -> str:
+    first, last = (series.timeline.label(event.positions[end]) for end in (0, -1))
+    return f"{event.kind} {first}" if first == last else f"{event.kind} {first} to {last}"
 
 
 def orders(test: LjungBox | None, were_searched: bool) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sabl_core.methods.auto import reasons
+from sabl_core.methods.auto import reasons, scale
 from sabl_core.methods.auto.evidence import Evidence, weigh
 from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, left_alone, whole_cycles
 from sabl_core.methods.auto.windows import stl_options
@@ -28,8 +28,8 @@ _CYCLES_FOR_LONGER_PERIOD = 3
 
 
 def plan(series: Series, given: Spec, why_no_model: str) -> Plan:
-    power, why_that_power = _power(series, given)
-    spec = given.but(method="stl", power=power)
+    spec, why_that_scale = scale.settled_by_values(series, given) or _by_swing(series, given)
+    spec = spec.but(method="stl")
     transformed = transform(series, spec)
     own = weigh(transformed.values, series.period, given)
     evidence = {series.period: own} | dict(_longer_cycles(transformed))
@@ -42,21 +42,18 @@ def plan(series: Series, given: Spec, why_no_model: str) -> Plan:
     decisions = (
         seasonality,
         reasons.method("stl", why_no_model),
-        reasons.transform(series, given, power, why_that_power),
+        scale.decision(spec, why_that_scale),
         reasons.smoothing(options),
     )
     return handed_over(spec.but(stl=options), decisions)
 
 
-def _power(series: Series, spec: Spec) -> tuple[float, str]:
-    if spec.power is not None:
-        return spec.power, reasons.GIVEN
+def _by_swing(series: Series, spec: Spec) -> tuple[Spec, str]:
     if whole_cycles(series, series.period) < _CYCLES_FOR_POWER:
-        return 1.0, f"It takes {_CYCLES_FOR_POWER} cycles to show a need for one."
-    if spec.power_search:
-        return select(series, spec.power_search).power, reasons.SEARCHED
+        return spec.but(power=1.0), f"It takes {_CYCLES_FOR_POWER} cycles to show a need for one."
+    power = select(series, spec.power_search or PowerSearch(grid=[0, 1])).power
     why = "Of logs and no transform, it leaves the seasonal's size less tied to the level."
-    return select(series, PowerSearch(grid=[0, 1])).power, why
+    return spec.but(power=power), reasons.SEARCHED if spec.power_search else why
 
 
 def _longer_cycles(series: Series) -> Iterator[tuple[int, Evidence]]:

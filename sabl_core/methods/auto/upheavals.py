@@ -6,38 +6,67 @@ says nothing about either, and one level shift lets the series come back at anot
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+
+import numpy as np
 
 from sabl_core.models.outliers import Outliers
 from sabl_core.models.regression import Estimate, OutlierTerm
 from sabl_core.series import Series
-from sabl_core.spec.regression import OutlierOptions, OutlierType
+from sabl_core.spec.regression import OutlierType
 
-_MOST_UPHEAVALS = 3
 _LEAST_SHOCK = 5.0  # As a t-value.
+_LEAST_TURMOIL = 4.0  # In standard deviations of the innovations.
+_MOST_REFITS = 2
 _QUARTERS = (1, 2, 3, 4, 5, 6, 8, 10)  # The lengths to try, in quarters of a cycle.
-# In units of −2 log L. A detected outlier is the best of many dates, so it costs more than a
-# point of a stretch does.
-_POINT_COST = 3.5
-_DETECTION_COST = 10.0
 
 
-def find_upheavals(estimate: Estimate) -> list[range]:
-    """The stretches that explain the fit's largest outliers better than those outliers do."""
-    outliers = Outliers(estimate.frame, OutlierOptions())
-    found: list[range] = []
-    tried: set[int] = set()
-    for _ in range(_MOST_UPHEAVALS):
-        onset = next((start for start in _onsets(estimate) if start not in tried), None)
-        if onset is None:
+def onsets(estimate: Estimate) -> Iterator[int]:
+    """For each large outlier, largest first, the first one in the quarter that leads up to it."""
+    t_values = (estimate.coefficients / estimate.standard_errors)[len(estimate.gaps) :]
+    shocks = [
+        (abs(t_value), term.position)
+        for term, t_value in zip(estimate.terms, t_values, strict=True)
+        if isinstance(term, OutlierTerm) and term.detected
+    ]
+    lead = _lead(estimate)
+    for size, position in sorted(shocks, reverse=True):
+        if size >= _LEAST_SHOCK:
+            yield min(other for _, other in shocks if 0 <= position - other <= lead)
+
+
+def best_stretch(
+    estimate: Estimate, outliers: Outliers, onset: int, cost: Callable[[Estimate], float]
+) -> tuple[range, Estimate] | None:
+    """The turmoil from `onset`, if there is any, and the fit in which it replaces single outliers.
+
+    Lengths are compared with the noise held, and then again with the noise that suits the best.
+    """
+    trials = dict(_trials(estimate, outliers, onset))
+    best, fit = None, estimate
+    for _ in range(_MOST_REFITS):
+        costs = {stretch: cost(trial.with_noise(fit.noise)) for stretch, trial in trials.items()}
+        ranked = sorted(costs, key=costs.__getitem__)
+        leader = next((s for s in ranked if s == best or trials[s].first_dependent() is None), None)
+        if leader is None or leader == best:
             break
-        tried.add(onset)
-        trials = _trials(estimate, outliers, onset)
-        cost, stretch, trial = min(trials, key=lambda t: t[0], default=(math.inf, None, estimate))
-        if stretch and cost < _cost(estimate):
-            found.append(stretch)
-            estimate = outliers.searched(trial)
-    return sorted(found, key=lambda stretch: stretch.start)
+        best, fit = leader, trials[leader].with_noise(fit.noise).refitted()
+    return (best, fit) if best and _is_turmoil(fit, estimate, best) else None
+
+
+def _trials(estimate: Estimate, outliers: Outliers, onset: int) -> Iterator[tuple[range, Estimate]]:
+    series, term = estimate.frame.series, cache(partial(outliers.term, noise=estimate.noise))
+    stops = {onset + max(q * series.period // 4, 2) for q in _QUARTERS}
+    # A single point after the stretch cannot show that it is over.
+    stops = {stop if stop < len(series) - 1 else len(series) for stop in stops}
+    for stretch in (range(onset, stop) for stop in sorted(stops)):
+        if 2 <= len(stretch) <= estimate.observations // 4:
+            replaced = [t for t in estimate.detected if onset <= t.position <= stretch.stop]
+            kept = (t for t in estimate.all_terms if t not in replaced)
+            cover = (term(*which) for which in outliers_for(stretch, series))
+            if (trial := estimate.with_terms([*kept, *cover])).room >= 0:
+                yield stretch, trial
 
 
 def outliers_for(stretch: range, series: Series) -> list[tuple[OutlierType, int]]:
@@ -49,40 +78,15 @@ def outliers_for(stretch: range, series: Series) -> list[tuple[OutlierType, int]
     return [("ls", stretch.start), *pulses] if has_both_sides else pulses
 
 
-def _onsets(estimate: Estimate) -> Iterator[int]:
-    """For each large outlier, largest first, the first one in the quarter that leads up to it."""
-    t_values = (estimate.coefficients / estimate.standard_errors)[len(estimate.gaps) :]
-    shocks = [
-        (abs(t_value), term.position)
-        for term, t_value in zip(estimate.terms, t_values, strict=True)
-        if isinstance(term, OutlierTerm) and term.detected
-    ]
-    lead = max(estimate.frame.series.period // 4, 1)
-    for size, position in sorted(shocks, reverse=True):
-        if size >= _LEAST_SHOCK:
-            yield min(other for _, other in shocks if 0 <= position - other <= lead)
+def _is_turmoil(trial: Estimate, before: Estimate, stretch: range) -> bool:
+    """Whether it opens with two points running far out on one side, as no noisy spell does."""
+    cover = (term for term in trial.all_terms if term not in before.all_terms)
+    sizes = trial.effect(cover)[trial.frame.span][stretch] / np.sqrt(trial.variance)
+    sizes = sizes[~np.isnan(trial.frame.series.values[stretch])]
+    sides = (np.sign(sizes) * (np.abs(sizes) > _LEAST_TURMOIL))[: _lead(trial) + 2]
+    return bool((sides[1:] * sides[:-1] > 0).any())
 
 
-def _trials(
-    estimate: Estimate, outliers: Outliers, onset: int
-) -> Iterator[tuple[float, range, Estimate]]:
-    series = estimate.frame.series
-    stops = {onset + max(q * series.period // 4, 2) for q in _QUARTERS}
-    # A single point after the stretch cannot show that it is over.
-    stops = {stop if stop < len(series) - 1 else len(series) for stop in stops}
-    for stretch in (range(onset, stop) for stop in sorted(stops)):
-        if not 2 <= len(stretch) <= estimate.observations // 4:
-            continue
-        replaced = [t for t in estimate.detected if onset <= t.position <= stretch.stop]
-        cover = (outliers.term(*which, estimate.noise) for which in outliers_for(stretch, series))
-        trial = estimate.with_terms([*(t for t in estimate.all_terms if t not in replaced), *cover])
-        if trial.room >= 0 and trial.first_dependent() is None:
-            trial = trial.refitted()
-            # A lone outlier would often pass for a short stretch, so that needs more evidence.
-            yield _cost(trial) + _DETECTION_COST * (len(replaced) == 1), stretch, trial
-
-
-def _cost(estimate: Estimate) -> float:
-    detected = len(estimate.detected)
-    others = len(estimate.terms) - detected
-    return -2 * estimate.log_likelihood + _DETECTION_COST * detected + _POINT_COST * others
+def _lead(estimate: Estimate) -> int:
+    """How long turmoil may take to reach its height."""
+    return max(estimate.frame.series.period // 4, 1)

@@ -5,6 +5,7 @@ from sabl_core.models.power_choice import log_or_none
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.regression import ArimaModel, CalendarOptions, OutlierOptions
+from sabl_core.transform.normalization import normalizing
 
 _AIRLINE = [0, 1, 1]
 _CYCLES_ADDED = 3
@@ -26,4 +27,4 @@ def plan(series: Series, spec: Spec) -> Plan:
     )
     if spec.power is None and spec.power_search is None:
         spec = spec.but(power=log_or_none(series, spec))
-    return Plan(spec=spec)
+    return Plan(spec=normalizing(spec))

@@ -75,6 +75,7 @@ def decompose(task: Task) -> Components:
         trend=post_smooth(fit.adjusted, fit.weights) if post_smooth else fit.trend,
         seasonal=reduce(np.add, map(_continued, fit.seasonals, periods, repeat(reach))),
         calendar=None if days is None or coefficients is None else days @ coefficients,
+        longest_cycle=max(periods),
         spec=task.spec.but(stl=setup.options),
         warnings=(*gap_notices, *weight_notices, *doubts(values, prior, setup, fit)),
         details={"stl": details},

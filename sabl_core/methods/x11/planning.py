@@ -61,7 +61,7 @@ def _require_fit_for_mode(series: Series, spec: Spec, mode: X11Mode) -> None:
             f"{spec.power:g}. Remove `power` or `x11.mode`.",
             "spec.x11.mode",
         )
-    if mode == "additive":
+    if mode == "additive" or spec.takes_zeros_in_logs:
         return
     allows_zero = mode == "pseudo-additive"
     outside = series.values < 0 if allows_zero else series.values <= 0

@@ -6,6 +6,8 @@ const TOPICS = {
   no_seasonality: "Seasonality",
   amplitude_tied_to_level: "Swing and level",
   residual_calendar: "Calendar effects",
+  level_gap: "Level",
+  negative_values: "Sign",
 };
 
 export default {

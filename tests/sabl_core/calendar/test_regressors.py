@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from sabl_core import Series
-from sabl_core.calendar.dates import feast_dates, national_holidays
+from sabl_core.calendar.dates import feast_dates, national_holidays, weekends
 from sabl_core.calendar.moving import easter_windows, holiday_window
 from sabl_core.calendar.periods import Periods, year_of
-from sabl_core.calendar.trading_day import contrasts, day_counts, holidays_as_sundays
+from sabl_core.calendar.trading_day import contrasts, day_counts, holidays_as_rest_days
 
 
 def periods(start, count):
@@ -73,7 +73,11 @@ def test_feasts_fall_on_their_dates_and_miss_no_year(feast, date):
 
 def test_a_holiday_moves_a_day_to_sunday_unless_it_keeps_its_weekday():
     years = periods("1992-01", 28 * 12)
-    added = holidays_as_sundays(years, *national_holidays("US", None, range(1992, 2020)))
+    added = holidays_as_rest_days(
+        years,
+        *national_holidays("US", None, range(1992, 2020)),
+        weekends("US", None, years.edges[:-1]),
+    )
     np.testing.assert_allclose(added.sum(axis=1), 0, atol=1e-12)
     np.testing.assert_allclose(added.reshape(28, 12, 7).mean(axis=0), 0, atol=1e-12)
     assert not added[8::12].any()  # September has only Labor Day, always a Monday.

@@ -34,7 +34,7 @@ def test_each_check_fires_on_at_most_a_tenth_of_clean_series(kind, way, length, 
 
 
 def test_the_remedies_work():
-    assert "Try the power 0" in checks_of(faults.unlogged(0))["amplitude_tied_to_level"].reason
+    assert "Set `power` to 0" in checks_of(faults.unlogged(0))["amplitude_tied_to_level"].reason
     assert checks_of(faults.unlogged(0, power=0))["amplitude_tied_to_level"].status == "pass"
     mended = faults.trading_day(0, calendar={"trading_day": "on"})
     assert checks_of(mended)["residual_calendar"].status == "pass"
@@ -77,7 +77,7 @@ def test_an_extreme_value_that_the_model_holds_is_no_fault():
     series = Adjustment.of(faults.wild_value(0)).series
     found = diagnose(decompose(series, method="arima", power=1, outliers={}))
     assert [(value.date, value.modelled) for value in found.extreme_values] == [("1998-05", True)]
-    assert found.verdict.checks[-1].status == "pass"
+    assert {c.name: c.status for c in found.verdict.checks}["extreme_values"] == "pass"
     bare = checks_of(decompose(series, method="arima", power=1))
     assert bare["extreme_values"].status == "warn"
 

@@ -5,13 +5,9 @@ from statsmodels.tsa.interp.denton import dentonm
 
 from sabl_core import SablError, decompose
 from service import examples
-from tests.synthetic import seasonal_series, warning_codes
+from tests.synthetic import resort, seasonal_series, warning_codes, yearly
 
 HARDWARE = examples.load("hardware_wholesale")
-
-
-def yearly(values, period=12):
-    return values.reshape(-1, period).sum(axis=1)
 
 
 def test_agrees_with_statsmodels():
@@ -51,3 +47,23 @@ def test_needs_a_cycle_of_a_year():
         decompose(
             seasonal_series(70, 7)[0], start="2000-01-03", frequency="daily", annual_totals=True
         )
+
+
+def test_a_year_past_the_limit_is_left():
+    values = resort()[0]
+    values[101:105] *= 0.2  # A lost summer takes far more of the total than of the adjusted year.
+    spec = {"method": "arima", "power": 0, "bias_correction": "normalize", "outliers": {}}
+    result = decompose(values, spec, start="2012-01", annual_totals=True, annual_totals_limit=0.1)
+    gaps = yearly(result.adjusted) / yearly(values) - 1
+    assert_allclose(np.delete(gaps, 8), 0, atol=1e-12)
+    assert gaps[8] > 0.1
+    assert any("2020-01" in w.message for w in result.warnings if w.code == "totals_not_forced")
+    assert_allclose(result.adjusted * result.factors.seasonal, values)
+
+
+def test_a_zero_stays_zero():
+    values = resort()[0]
+    values[99] = 0
+    result = decompose(values, start="2012-01", zeros_as_outliers=True, annual_totals=True)
+    assert_allclose(yearly(result.adjusted), yearly(values))
+    assert result.adjusted[99] == 0

@@ -1,0 +1,61 @@
+"""Logs for a series that falls to zero, or nearly: in a closed season, or as small counts do.
+
+A factor near zero magnifies whatever is observed in its season, and a factor of zero leaves nothing
+to divide. So a share b of the series' own moving mean L is mixed in first. If the data's factor is
+S, the adjusted value is then ((1 − b)y + bL) / ((1 − b)S + b): close to y / S in an open season,
+L in a closed one, and never negative. It is a Poisson rate's posterior mean under a gamma prior.
+"""
+
+import numpy as np
+
+from sabl_core.arrays import BoolArray, FloatArray, GappyArray
+from sabl_core.series import Series
+from sabl_core.smoothing.gaps import bridge
+from sabl_core.smoothing.linear import cycle_means
+from sabl_core.smoothing.order import centers, median
+
+USUAL_BLEND = 0.3
+
+_CYCLES_WITH_ZEROS = 3  # A lockdown can reach into two.
+_OFF_SEASON = 0.25  # As a factor.
+_ERRATIC = 0.2  # As the median change on the cycle before.
+
+
+def blended(values: GappyArray, period: int, share: float) -> GappyArray:
+    """The values with that share of their moving mean. A dormant stretch stays zero."""
+    is_dormant = dormant(values, period)
+    mixed = (1 - share) * values + share * moving_mean(values, period)
+    return np.where(is_dormant, 0.0, mixed)
+
+
+def moving_mean(values: GappyArray, period: int) -> FloatArray:
+    """Over a cycle, with each missing or dormant point taken from its season in other cycles."""
+    filled = np.where(dormant(values, period), np.nan, values)
+    for season in np.unique(np.flatnonzero(np.isnan(filled)) % period):
+        own = filled[season::period]
+        if len(present := np.flatnonzero(~np.isnan(own))):
+            own[:] = np.interp(np.arange(len(own)), present, own[present])
+    return cycle_means(bridge(filled), period)
+
+
+def dormant(values: GappyArray, period: int) -> BoolArray:
+    """The zeros that run for a cycle or more, which no closed season explains."""
+    runs, is_zero = np.cumsum(values > 0), values == 0
+    return np.asarray(is_zero & (np.bincount(runs, is_zero)[runs] >= period))
+
+
+def why_blend(series: Series) -> str | None:
+    """The reason, if plain logs would not serve a series that is never negative."""
+    period = series.period
+    values = np.where(dormant(series.values, period), np.nan, series.values)
+    cycles = len(np.unique(np.flatnonzero(values == 0) // period))
+    if cycles >= _CYCLES_WITH_ZEROS or cycles > max(len(series) // period / 2, 1):
+        return f"The series is zero in {cycles} cycles"
+    with np.errstate(all="ignore"):
+        ratios = values / moving_mean(series.values, period)
+        later, earlier = ratios[period:], ratios[:-period]
+        changes = 2 * np.abs(later - earlier) / (later + earlier)
+    is_off_season = np.resize(centers(ratios, period, False) < _OFF_SEASON, len(changes))
+    if median(changes[is_off_season]) > _ERRATIC:
+        return "The series nearly vanishes in its off season, and is erratic there"
+    return None
