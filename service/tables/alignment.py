@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sabl_core.arrays import IntArray
-from sabl_core.errors import Notice, SablError, listing
-from sabl_core.series import Series, spacing
+from sabl_core.errors import Notice, listing
+from sabl_core.series import Series
 from sabl_core.timeline import IN_MONTHS, USUAL_PERIOD, Frequency, Timeline, ticks
 from service.tables.cells.dates import Resolution
 from service.tables.grid import refusal
-from service.tables.layout.raw_series import RawSeries
+from service.tables.layout.date_parsing import frequency_of
+from service.tables.layout.raw_series import Dates, RawSeries
 from service.tables.options import Limits, ReadOptions
 
 _NAMED_FREQUENCY: dict[int, Frequency] = {
@@ -23,7 +24,7 @@ _NAMED_FREQUENCY: dict[int, Frequency] = {
 _FARTHEST_ZONE = np.timedelta64(14, "h")
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Alignment:
     """Where the cells of a series go on a timeline. Series with the same dates share one."""
 
@@ -41,19 +42,24 @@ class Alignment:
 
 def align(raw: RawSeries, options: ReadOptions, limits: Limits) -> Alignment:
     if raw.dates is None:
-        indexes = np.arange(len(raw))
+        indexes = np.arange(len(raw.cells()))
         given = options.model_dump(include={"start", "frequency", "period"})
         timeline = Series.of(indexes, **given).timeline
         return Alignment(timeline=timeline, used=indexes, positions=indexes, warnings=[])
 
     resolution = int(raw.dates.resolutions.min())
-    if resolution == Resolution.YEAR:
-        raise _annual(raw)
     used = np.flatnonzero(raw.dates.resolutions == resolution)
-    moments = raw.dates.hours[used].astype("datetime64[h]")
-    frequency = options.frequency or _NAMED_FREQUENCY.get(resolution) or _spacing(raw, used)
+    hours = raw.dates.hours[used]
+    moments = hours.astype("datetime64[h]")
+    frequency = options.frequency or _NAMED_FREQUENCY.get(resolution) or frequency_of(hours)
+    if resolution == Resolution.YEAR or (frequency is None and _are_years_apart(hours)):
+        raise refusal(
+            "annual_data",
+            f"The series at {raw.place(0)} is annual, so it has no seasons to adjust. Use its "
+            "months or quarters.",
+        )
     if frequency is None:
-        return _in_order_only(raw, used, options)
+        return _in_order_only(raw, used, hours, options)
     counts = ticks(moments, frequency)
     timeline = Timeline(options.period or USUAL_PERIOD[frequency], frequency, int(counts.min()))
     positions, offsets = np.divmod(counts - timeline.origin, timeline.step)
@@ -64,32 +70,28 @@ def align(raw: RawSeries, options: ReadOptions, limits: Limits) -> Alignment:
             f"The dates are taken as {frequency}, but that of {raw.place(used[odd])} is out of "
             "step with the others. Correct it, or give the `frequency` if that is another.",
         )
-    alignment = Alignment(timeline=timeline, used=used, positions=positions, warnings=[])
+    alignment = Alignment(timeline, used, positions, warnings=[])
     _require_plausible_span(raw, alignment, options, limits)
-    if options.repeated is None:
-        _refuse_repeats(raw, alignment)
-    warnings = (
-        _order(raw, alignment) + _omissions(raw, alignment) + _utc_warnings(moments, timeline)
-    )
+    _refuse_repeats(raw, alignment, options)
+    warnings = [
+        *_order(raw, alignment, raw.dates.is_year_inferred),
+        *_omissions(raw.dates, alignment),
+        *_utc_warnings(moments, timeline),
+    ]
     return replace(alignment, warnings=warnings)
 
 
-def _spacing(raw: RawSeries, used: IntArray) -> Frequency | None:
-    assert raw.dates is not None
-    hours = np.unique(raw.dates.hours[used])
-    try:
-        return spacing(hours.astype("datetime64[h]"))
-    except SablError:
-        if len(hours) > 1 and np.diff(hours).min() >= 360 * 24:
-            raise _annual(raw) from None
-        return None
+def _are_years_apart(hours: IntArray) -> bool:
+    steps = np.diff(np.unique(hours))
+    return len(steps) > 0 and bool(steps.min() >= 360 * 24)
 
 
-def _in_order_only(raw: RawSeries, used: IntArray, options: ReadOptions) -> Alignment:
+def _in_order_only(
+    raw: RawSeries, used: IntArray, hours: IntArray, options: ReadOptions
+) -> Alignment:
     """Dates of no known frequency, such as thirds of a month, can still order the values."""
-    assert raw.dates is not None
-    hours, positions = np.unique(raw.dates.hours[used], return_inverse=True)
-    steps = np.diff(hours)
+    distinct, positions = np.unique(hours, return_inverse=True)
+    steps = np.diff(distinct)
     if len(steps) == 0:
         fault = "has only one date. If it belongs to another series, spell their names alike"
     elif steps.max() > 1.5 * steps.min():
@@ -105,23 +107,11 @@ def _in_order_only(raw: RawSeries, used: IntArray, options: ReadOptions) -> Alig
     else:
         message = "The dates have no known frequency, so the points are numbered in their order."
         alignment = Alignment(
-            timeline=Timeline(options.period),
-            used=used,
-            positions=positions,
-            warnings=[Notice("dates_dropped", message)],
+            Timeline(options.period), used, positions, [Notice("dates_dropped", message)]
         )
-        if options.repeated is None:
-            _refuse_repeats(raw, alignment)
+        _refuse_repeats(raw, alignment, options)
         return alignment
     raise refusal("frequency_needed", f"The series that starts at {raw.place(used[0])} {fault}.")
-
-
-def _annual(raw: RawSeries) -> SablError:
-    return refusal(
-        "annual_data",
-        f"The series at {raw.place(0)} is annual, so it has no seasons to adjust. Use its "
-        "months or quarters.",
-    )
 
 
 def _require_plausible_span(
@@ -146,9 +136,9 @@ def _require_plausible_span(
         )
 
 
-def _refuse_repeats(raw: RawSeries, alignment: Alignment) -> None:
+def _refuse_repeats(raw: RawSeries, alignment: Alignment, options: ReadOptions) -> None:
     repeated = np.flatnonzero(np.bincount(alignment.positions) > 1)
-    if len(repeated):
+    if len(repeated) and options.repeated is None:
         first, second = alignment.used[alignment.positions == repeated[0]][:2]
         raise refusal(
             "repeated_date",
@@ -158,9 +148,8 @@ def _refuse_repeats(raw: RawSeries, alignment: Alignment) -> None:
         )
 
 
-def _order(raw: RawSeries, alignment: Alignment) -> list[Notice]:
+def _order(raw: RawSeries, alignment: Alignment, is_year_inferred: bool) -> list[Notice]:
     """Oldest first and newest first are both usual. Any other order may hide a wrong date."""
-    assert raw.dates is not None
     firsts = np.sort(np.unique(alignment.positions, return_index=True)[1])
     steps = np.diff(alignment.positions[firsts])
     steps *= 1 if np.sign(steps).sum() >= 0 else -1
@@ -180,7 +169,7 @@ def _order(raw: RawSeries, alignment: Alignment) -> list[Notice]:
             f"{fault}: the seasons run on but the year lags or leads, as in a financial year. Give "
             "each value its calendar year, or write the years like 2019-20.",
         )
-    if raw.dates.is_year_inferred:
+    if is_year_inferred:
         raise refusal(
             "ambiguous_date",
             f"{fault}, so the years that the file leaves out or shortens are in doubt. Write every "
@@ -204,9 +193,9 @@ def _utc_warnings(moments: NDArray[np.datetime64], timeline: Timeline) -> list[N
     return [Notice("times_before_midnight", message)]
 
 
-def _omissions(raw: RawSeries, alignment: Alignment) -> list[Notice]:
+def _omissions(dates: Dates, alignment: Alignment) -> list[Notice]:
     notices = []
-    if coarser := len(raw) - len(alignment.used):
+    if coarser := np.count_nonzero(dates.resolutions != Resolution.NONE) - len(alignment.used):
         message = (
             f"The {alignment.timeline.frequency} values are the series, and {coarser:,} values for "
             "longer periods are left out."

@@ -8,6 +8,7 @@ from sabl_core.arrays import GappyArray
 from sabl_core.errors import Notice, SablError
 from sabl_core.series import Series
 from service.tables.alignment import Alignment, align
+from service.tables.cells.dates import Resolution
 from service.tables.cells.numbers import NumberFormat
 from service.tables.grid import refusal
 from service.tables.layout.raw_series import RawSeries
@@ -28,7 +29,7 @@ def series_of(
     numbers, notices = number_format.read(raw.cells()[used], lambda index: raw.place(used[index]))
     is_sparse = 2 * np.count_nonzero(np.isnan(numbers)) >= len(numbers) - 1
     if is_sparse and (coarser := _coarser(raw, alignment, number_format, options, limits)):
-        return series_of(*coarser, number_format, options, limits)
+        return series_of(raw, coarser, number_format, options, limits)
     values = _on_timeline(numbers, alignment, options)
     if np.isnan(values).all():
         raise refusal(
@@ -63,22 +64,27 @@ def _coarser(
     number_format: NumberFormat,
     options: ReadOptions,
     limits: Limits,
-) -> tuple[RawSeries, Alignment] | None:
+) -> Alignment | None:
     """The filled cells alone, if they keep to a frequency of their own: GDP in a monthly table."""
     if raw.dates is None or options.frequency or options.period:
         return None
-    filled = raw.take(np.flatnonzero([not number_format.marks_missing(c) for c in raw.cells()]))
-    if len(filled) < _FEWEST_TO_SHOW_A_SPACING:
+    is_empty = np.array(list(map(number_format.marks_missing, raw.cells())))
+    if np.count_nonzero(~is_empty) < _FEWEST_TO_SHOW_A_SPACING:
         return None
+    dates = replace(
+        raw.dates, resolutions=np.where(is_empty, Resolution.NONE, raw.dates.resolutions)
+    )
     try:
-        own = align(filled, options.model_copy(update={"repeated": None}), limits)
+        own = align(
+            replace(raw, dates=dates), options.model_copy(update={"repeated": None}), limits
+        )
     except SablError:
         return None
     frequency, shared = own.timeline.frequency, alignment.timeline.frequency
     if frequency == shared:
         return None
     message = f"The table is {shared}, but this series' values are {frequency}, and are read so."
-    return filled, replace(own, warnings=[Notice("own_frequency", message), *own.warnings])
+    return replace(own, warnings=[Notice("own_frequency", message), *own.warnings])
 
 
 def _sentinel_warnings(series: Series) -> list[Notice]:

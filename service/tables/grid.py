@@ -53,6 +53,9 @@ class Grid:
     def above(self, row: int) -> "Grid":
         return replace(self, cells=self.cells[:row])
 
+    def left_of(self, column: int) -> "Grid":
+        return replace(self, cells=self.cells[:, :column])
+
     def row(self, index: int) -> str:
         return f"column {_letters(index)}" if self.is_transposed else f"row {index + 1}"
 

@@ -50,11 +50,8 @@ def read_table(
             layout = joined_layout(sheet, sheets, layout_of)
             table = _table(sheet, layout, options, limits)
         except SablError as error:
-            named = (
-                f"Sheet {quoted(sheet.name)}: "
-                if sheet.name and not (layout and layout.sheets)
-                else ""
-            )
+            is_joined = layout and layout.sheets
+            named = f"Sheet {quoted(sheet.name)}: " if sheet.name and not is_joined else ""
             passed_over.append(refusal(error.code, named + error.message))
             if error.code in _NO_SEASONAL_DATA or (layout and _has_few_dates(layout)):
                 continue

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from service.tables.cells import words
-from service.tables.cells.years import FIRST_YEAR, FLAG, LAST_YEAR, with_gregorian_year
+from service.tables.cells.years import FIRST_YEAR, FLAG, LAST_YEAR, full_year, with_gregorian_year
 from service.tables.options import DateOrder
 
 
@@ -35,8 +35,6 @@ class ParsedDate(NamedTuple):
 NO_DATE = ParsedDate(0, Resolution.NONE)
 SEASONS_A_YEAR = {"m": 12, "b": 6, "q": 4, "c": 3, "h": 2}
 """By the letter of each unit: months, bimesters, quarters, four months and halves."""
-FIRST_SHORT_YEAR = 1945
-"""A year of two digits lies in the hundred years from this one."""
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _LONGEST = 60
@@ -92,7 +90,7 @@ def parse_date(cell: str, order: DateOrder) -> ParsedDate:
     parts = dict(zip(meaning, numbers, strict=True))
     is_short = "Y" not in shape
     if is_short:
-        parts["y"] = FIRST_SHORT_YEAR + (parts["y"] - FIRST_SHORT_YEAR) % 100
+        parts["y"] = full_year(parts["y"])
     try:
         day, resolution = _first_day(parts, unit)
     except ValueError:

@@ -71,10 +71,10 @@ IDENTIFIER = _words("series series_id series_name unique_id id key")
 
 ATTRIBUTE = re.compile(r"\b(flags?|status|codes|(foot)?notes?|comments?|symbol|remarks?)\b")
 """In a heading: the column says something about each value, and names no series."""
-CODE = re.compile(r"(\bcode|コード|番号|符号|代码|代碼|코드)$")
+CODE = re.compile(r"(\b(code|postcode|zip|fips)|コード|番号|符号|代码|代碼|코드)$")
 """A heading of numbers that identify, and measure nothing."""
 FINANCIAL = re.compile(r"\bfy(\b|\d)|\b(fiscal|financial year)\b")
-WEIGHT = re.compile(
+_WEIGHT = re.compile(
     r"\b(weights?|gewicht|wagungsanteil|ponderation|ponderacion)\b|ウエイト|ウェイト|权重|가중치"
 )
 _SUMMARY = re.compile(
@@ -87,6 +87,10 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 def is_summary(text: str) -> bool:
     """Whether `text`, in place of a date, says that its row sums up other rows."""
     return _SUMMARY.search(fold(text)) is not None
+
+
+def is_weight(text: str) -> bool:
+    return _WEIGHT.search(fold(text)) is not None
 
 
 def tidy(name: str) -> str:

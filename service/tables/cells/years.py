@@ -8,6 +8,8 @@ from typing import NamedTuple
 from service.tables.cells import words
 
 FIRST_YEAR, LAST_YEAR = 1000, 2999
+FIRST_SHORT_YEAR = 1945
+"""A year of two digits lies in the hundred years from this one."""
 FLAG = re.compile(r"(?: ?[(\[](?:[a-z]{1,4}|note ?\d+|\d)[)\]]| [pre]|\*)+$", re.I)
 """What may follow a date, to say that it is provisional or has a footnote."""
 
@@ -26,6 +28,7 @@ _YEAR = re.compile(
     re.I,
 )
 _BARE_YEAR = re.compile(r"(\d\d?)(?: ?年度?(.*))?")
+_SHORT_FINANCIAL = re.compile(r"\bfy ?(\d\d)(?=[-–/]\d\d\b)", re.I)
 _LONGEST = 200
 _YEARS_IN_HEADINGS = range(1800, 2200)
 
@@ -36,6 +39,10 @@ class YearLabel(NamedTuple):
     """Whether it runs on into the next calendar year, as 2019-20 does."""
     rest: str = ""
     """What else the cell says."""
+
+
+def full_year(short: int) -> int:
+    return FIRST_SHORT_YEAR + (short - FIRST_SHORT_YEAR) % 100
 
 
 def with_gregorian_year(text: str) -> str:
@@ -55,6 +62,7 @@ def find_year(cell: str) -> YearLabel | None:
     Nor is the base of an index, or an amount.
     """
     text = with_gregorian_year(unicodedata.normalize("NFKC", cell[:_LONGEST].rstrip("¹²³⁴⁵⁾")))
+    text = _SHORT_FINANCIAL.sub(lambda short: f"FY{full_year(int(short[1]))}", text)
     found = list(_YEAR.finditer(text))
     if len(found) != 1 or re.search(r"= ?100|^[-+−$€£]|%$", text):
         return None

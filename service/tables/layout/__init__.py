@@ -1,5 +1,8 @@
 """From a grid to the cells of each series. The arrangement that yields the most dates wins."""
 
+import math
+from itertools import dropwhile
+
 from sabl_core.errors import SablError
 from service.tables.cells import words
 from service.tables.cells.numbers import is_number
@@ -7,7 +10,7 @@ from service.tables.cells.years import YearLabel, find_year
 from service.tables.grid import Grid, quoted, refusal
 from service.tables.layout.date_axis import DateAxis, numeric_axes, text_axes
 from service.tables.layout.raw_series import Layout
-from service.tables.layout.sample import samples_of
+from service.tables.layout.sample import Sample, samples_of
 from service.tables.layout.undated import undated_layout
 from service.tables.layout.wide_or_long import wide_or_long_layout
 from service.tables.layout.year_by_season import (
@@ -55,7 +58,7 @@ def _likeliest(
     views = [(view, samples_of(view)) for view in (grid, grid.transposed())]
     found: list[DateAxis | Crosstab] = []
     for view, samples in views:
-        found += text_axes(view, samples, options, year)
+        found += _of_first_table(text_axes(view, samples, options, year), samples)
         if crosstab := find_crosstab(view, samples, options):
             found.append(crosstab)
     if all(candidate.score < _CONVINCING for candidate in found):
@@ -63,6 +66,15 @@ def _likeliest(
             found += numeric_axes(view, samples, options)
     found = [candidate for candidate in found if candidate.score]
     return max(found, key=lambda candidate: candidate.score, default=None)
+
+
+def _of_first_table(axes: list[DateAxis], samples: list[Sample]) -> list[DateAxis]:
+    """Of tables with their dates across, the top one is read, though another has more dates."""
+    tops = [max(a.columns) for a in axes if a.grid.is_transposed and a.score >= _CONVINCING]
+    below = [sample for sample in samples if tops and sample.index > min(tops)]
+    from_values = dropwhile(lambda sample: not sample.mostly(is_number), below)
+    gap = next((sample.index for sample in from_values if not sample.filled), math.inf)
+    return [axis for axis in axes if min(axis.columns) < gap]
 
 
 def _no_dates(grid: Grid, options: ReadOptions) -> SablError:

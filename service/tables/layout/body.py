@@ -1,13 +1,14 @@
 """The rows of data in a grid: what each column holds, and the checks that nothing is skipped."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import cached_property
 
 import numpy as np
 
-from sabl_core.arrays import BoolArray, IntArray
+from sabl_core.arrays import IntArray
 from sabl_core.errors import Notice, listing
 from service.tables.cells import words
 from service.tables.cells.dates import parse_season
@@ -20,7 +21,7 @@ from service.tables.sources import Worksheet
 _SAMPLE_CELLS = 16
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Body:
     grid: Grid
     rows: IntArray
@@ -31,14 +32,16 @@ class Body:
     """The columns of text."""
     empty: list[int]
     """The columns with a heading, but only missing values."""
-    seasons: list[int] = field(default_factory=list)
+    seasons: list[int]
     """The columns of values in a table of years by seasons, which can be no keys."""
 
     @classmethod
-    def of(cls, grid: Grid, rows: IntArray, dates: tuple[int, ...]) -> "Body":
-        """Sort the columns of `rows`, other than those of the `dates`."""
+    def of(
+        cls, grid: Grid, rows: IntArray, dates: tuple[int, ...], seasons: Collection[int] = ()
+    ) -> "Body":
+        """Sort the columns of `rows`, other than those of the `dates` and the `seasons`."""
         numbers, labels, empty = [], [], []
-        for column in (column for column in range(grid.width) if column not in dates):
+        for column in sorted(set(range(grid.width)) - {*dates, *seasons}):
             cells = _present(grid.cells[rows, column])
             if not cells:
                 empty.append(column)
@@ -47,26 +50,36 @@ class Body:
                 numbers.append(column)
             else:
                 labels.append(column)
-        header = Header.above(grid, int(rows[0]), dates, numbers or empty)
+        header = Header.above(grid, int(rows[0]), dates, [*seasons, *numbers] or empty)
         empty = [column for column in empty if header.heading(column)]
-        return cls(grid=grid, rows=rows, header=header, numbers=numbers, labels=labels, empty=empty)
+        return cls(grid, rows, header, numbers, labels, empty, list(seasons))
+
+    @cached_property
+    def other_rows(self) -> IntArray:
+        return np.delete(np.arange(self.grid.height), self.rows)
+
+    @cached_property
+    def rows_between(self) -> list[int]:
+        """The other rows that lie among the data."""
+        others = self.other_rows
+        return list(others[(self.rows[0] < others) & (others < self.rows[-1])].tolist())
 
     @cached_property
     def inner_headings(self) -> list[int]:
         """The rows among the data that head the numbers again, or head other numbers."""
         cells, values = self.grid.cells, (self.seasons or self.numbers)[:_SAMPLE_CELLS]
-        others = np.flatnonzero(self._is_other_row())
         return [
             row
-            for row in others[(self.rows[0] < others) & (others < self.rows[-1])].tolist()
+            for row in self.rows_between
             if self._repeats_headings(row, values) or is_text(cells[row, values].tolist())
         ]
 
     def block_labels(self) -> TextArray:
         """For each row, the nearest line above it that has text but nothing over the numbers."""
-        lines = np.flatnonzero(self._is_other_row())
-        filled = self.grid.cells[lines] != ""
-        lines = lines[filled.any(axis=1) & ~filled[:, self.seasons or self.numbers].any(axis=1)]
+        filled = self.grid.cells[self.other_rows] != ""
+        lines = self.other_rows[
+            filled.any(axis=1) & ~filled[:, self.seasons or self.numbers].any(axis=1)
+        ]
         texts = [next(filter(None, self.grid.cells[line].tolist())) for line in lines]
         return np.array(["", *texts], dtype="T")[np.searchsorted(lines, self.rows)]
 
@@ -84,18 +97,34 @@ class Body:
                 "marks, or give every column a heading.",
             )
 
-    def require_one_table(self, dates: int, values: list[int]) -> None:
-        """Refuse new headings among the rows, since other series may lie below them."""
+    def new_headings(self, dates: int, values: list[int]) -> list[Notice]:
+        """Other series may lie below new headings. One over the dates too leaves no doubt."""
+        notices = []
         for row in self.inner_headings:
             headings, term = self.grid.cells[row, values], words.term(self.grid.cells[row, dates])
-            is_over_dates = term == self.header.term(dates) or term in words.DATE
-            if is_over_dates and (headings != "").all() and not self._repeats_headings(row, values):
-                raise refusal(
-                    "several_tables",
-                    f"There are new headings in {self.grid.row(row)}, such as "
-                    f"{quoted(headings[0])}, so another table may begin there. Save each table as "
-                    "a file of its own, or remove them.",
-                )
+            if (headings == "").any() or self._repeats_headings(row, values):
+                continue
+            message = (
+                f"There are new headings in {self.grid.row(row)}, such as {quoted(headings[0])}, "
+                "so another table may begin there. Save each table as a file of its own, or "
+                "remove them."
+            )
+            if term == self.header.term(dates) or term in words.DATE:
+                raise refusal("several_tables", message)
+            if row - 1 not in self.rows:  # It is set apart, as a remark is not.
+                notices.append(Notice("headings_change", message))
+        return notices[:1]
+
+    def financial_years(self, dates: int) -> list[Notice]:
+        """Warn of bare years that only their heading calls financial."""
+        heading, first = self.header.heading(dates), self.grid.cells[self.rows[0], dates]
+        if not (first.isdecimal() and words.FINANCIAL.search(words.fold(heading))):
+            return []
+        message = (
+            f"The years headed {quoted(heading)} are read as calendar years, from January. If they "
+            "begin in another month, write them like 2019-20, and name the months."
+        )
+        return [Notice("calendar_years_assumed", message)]
 
     def skipped_rows(self, texts: TextArray, values: list[int]) -> list[Notice]:
         """Each row of numbers whose text is no date is refused, or said to be left out."""
@@ -114,7 +143,7 @@ class Body:
                     f"{f'{quoted(text)} is not a date' if text else 'no date'}. Write it like the "
                     "other dates, or remove it.",
                 )
-            if row > first or is_like_date or words.WEIGHT.search(words.fold(text)):
+            if row > first or is_like_date or words.is_weight(text):
                 left_out.append(self.grid.row(row) + (f" ({quoted(text)})" if text else ""))
         if not left_out:
             return []
@@ -157,18 +186,10 @@ class Body:
             (cells[row, values] == cells[own, values]).all() for own in self.header.rows
         )
 
-    def _is_other_row(self) -> BoolArray:
-        return ~np.bincount(self.rows, minlength=self.grid.height).astype(np.bool_)
-
     def _other_rows_of_numbers(self, values: list[int]) -> list[int]:
-        rows = np.flatnonzero(self._is_other_row())
-        cells = self.grid.cells[np.ix_(rows, np.array(values))]
-        filled = (cells != "").any(axis=1)
-        return [
-            int(row)
-            for row, row_cells in zip(rows[filled], cells[filled], strict=True)
-            if any(map(is_number, row_cells))
-        ]
+        cells = self.grid.cells[np.ix_(self.other_rows, np.array(values))]
+        filled = np.flatnonzero((cells != "").any(axis=1))
+        return [int(self.other_rows[n]) for n in filled if any(map(is_number, cells[n]))]
 
 
 def is_text(cells: list[str]) -> bool:
@@ -185,8 +206,7 @@ def _is_like(text: str, date: str) -> bool:
 def _says_it_is_no_date(text: str) -> bool:
     """As a total, a financial year or a weight does."""
     year = find_year(text)
-    is_total = words.is_summary(text) or (year and year.is_financial)
-    return bool(is_total or words.WEIGHT.search(words.fold(text)))
+    return words.is_summary(text) or words.is_weight(text) or bool(year and year.is_financial)
 
 
 def _present(cells: TextArray) -> list[str]:

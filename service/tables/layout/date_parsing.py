@@ -11,7 +11,8 @@ from sabl_core.arrays import IntArray
 from sabl_core.errors import Notice, SablError
 from sabl_core.series import spacing
 from sabl_core.timeline import Frequency, Timeline, ticks
-from service.tables.cells.dates import FIRST_SHORT_YEAR, Resolution, parse_date
+from service.tables.cells.dates import Resolution, parse_date
+from service.tables.cells.years import FIRST_SHORT_YEAR
 from service.tables.grid import Grid, TextArray, factorize, quoted, refusal
 from service.tables.layout.raw_series import Dates
 from service.tables.options import DateOrder
@@ -46,7 +47,13 @@ def read_dates(texts: TextArray, grid: Grid, order: DateOrder | None) -> tuple[D
         even = [r for r in readings if even_frequency(r[r[:, 1] == Resolution.FINE, 0])]
         if len(even) != 1:
             differing = int(np.flatnonzero((readings[0] != readings[1]).any(axis=1))[0])
-            raise _open_order(distinct[differing], grid.row(int(np.argmax(codes == differing))))
+            raise refusal(
+                "ambiguous_date",
+                f"The date {quoted(distinct[differing])} in "
+                f"{grid.row(int(np.argmax(codes == differing)))} can be read with its day first or "
+                "its month first, and the spacing of the dates does not settle it. Set "
+                "`date_order` to dmy, mdy or ymd.",
+            )
         readings = even
     hours, resolutions, short_years, zones = readings[0].T
     is_dated, notices = resolutions != Resolution.NONE, []
@@ -65,16 +72,20 @@ def read_dates(texts: TextArray, grid: Grid, order: DateOrder | None) -> tuple[D
     return dates, notices
 
 
-def even_frequency(hours: IntArray) -> Frequency | None:
-    """The frequency of some dates, if they keep to one and fill at least half of their span."""
-    moments = np.unique(hours).astype("datetime64[h]")
+def frequency_of(hours: IntArray) -> Frequency | None:
     try:
-        frequency = spacing(moments)
+        return spacing(np.unique(hours).astype("datetime64[h]"))
     except SablError:
         return None
-    counts = ticks(moments, frequency)
+
+
+def even_frequency(hours: IntArray) -> Frequency | None:
+    """The frequency of some dates, if they keep to one and fill at least half of their span."""
+    if (frequency := frequency_of(hours)) is None:
+        return None
+    counts = ticks(np.unique(hours).astype("datetime64[h]"), frequency)
     span = (counts[-1] - counts[0]) // Timeline(1, frequency).step + 1
-    return frequency if span >= len(moments) >= span / 2 else None
+    return frequency if span >= len(counts) >= span / 2 else None
 
 
 def with_annual_codes(texts: list[str]) -> list[str]:
@@ -110,11 +121,3 @@ def _refuse_half_converted(distinct: list[str], codes: IntArray, grid: Grid) -> 
             f"{grid.row(int(np.argmax(codes == first)))}, so a spreadsheet has probably swapped "
             "day and month in the others. Send the file as it was before it was opened.",
         )
-
-
-def _open_order(cell: str, row: str) -> SablError:
-    return refusal(
-        "ambiguous_date",
-        f"The date {quoted(cell)} in {row} can be read with its day first or its month first, and "
-        "the spacing of the dates does not settle it. Set `date_order` to dmy, mdy or ymd.",
-    )

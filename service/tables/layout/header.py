@@ -128,7 +128,7 @@ class Header:
 
     def _holds_weights(self, row: int) -> bool:
         cells = self.grid.cells[row, :10].tolist()
-        return any(map(is_number, cells)) and bool(words.WEIGHT.search(words.fold(" ".join(cells))))
+        return any(map(is_number, cells)) and words.is_weight(" ".join(cells))
 
 
 def _are_codes(cells: set[str]) -> bool:

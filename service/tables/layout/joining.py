@@ -72,14 +72,12 @@ def _span(layout: Layout) -> tuple[float, float]:
 
 
 def _joined(layouts: dict[str, Layout]) -> Layout:
-    first = next(iter(layouts.values()))
+    first_title, first = next(iter(layouts.items()))
     # The sheets follow the order within them, so that a date out of order still shows.
     opening = [layout.series[0].dates for layout in layouts.values()]
     is_newest_first = sum(np.sign(np.diff(each.hours)).sum() for each in opening if each) < 0
     titles = sorted(layouts, key=lambda title: _span(layouts[title]), reverse=bool(is_newest_first))
-    parts: dict[str, list[RawSeries]] = {
-        _name(raw, next(iter(layouts))): [] for raw in first.series
-    }
+    parts: dict[str, list[RawSeries]] = {_name(raw, first_title): [] for raw in first.series}
     for title in titles:
         for raw in layouts[title].series:
             ranges = tuple(replace(cells, sheet=title) for cells in raw.ranges)

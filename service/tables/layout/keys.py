@@ -38,6 +38,10 @@ class Grouping:
     def is_keyed(self) -> bool:
         return bool(self.keys or self.labels)
 
+    @property
+    def headings(self) -> list[str]:
+        return [self.body.header.describe(key) for key in sorted(self.keys)]
+
     def split_by(self, key: int | TextArray) -> "Grouping":
         distinct, codes = self._key(key)
         _, joint = np.unique(self.codes * len(distinct) + codes, return_inverse=True)

@@ -65,6 +65,9 @@ NUMERIC_FORMATS = (
     NumericFormat(
         "year and month", r"(\d\d)[/-](\d\d?)", lambda m: _month_and_short_year(m[2], m[1])
     ),
+    NumericFormat(
+        "Taiwan's year and month", r"(1[0-4]\d)[/M](\d\d)", lambda m: f"{m[1]}年{m[2]}月"
+    ),
     NumericFormat("year and week", _YEAR + r"(\d\d)", lambda m: f"{m[1]}-W{m[2]}"),
     NumericFormat("fractions of a year", _YEAR + r"(?:[.,](\d+))?", _fraction_of_year),
     NumericFormat("spreadsheet day numbers", r"[1-7]?\d{4}(?:[.,]\d+)?", _serial),

@@ -31,11 +31,7 @@ class Dates:
         )
 
     def take(self, indexes: IntArray) -> "Dates":
-        return Dates(
-            hours=self.hours[indexes],
-            resolutions=self.resolutions[indexes],
-            is_year_inferred=self.is_year_inferred,
-        )
+        return replace(self, hours=self.hours[indexes], resolutions=self.resolutions[indexes])
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,23 +57,11 @@ class RawSeries:
     name: str
     ranges: tuple[CellRange, ...]
     dates: Dates | None
-    kept: IntArray | None = None
-    """Which cells of the ranges, if not all."""
-
-    def __len__(self) -> int:
-        return sum(len(each.rows) for each in self.ranges) if self.kept is None else len(self.kept)
 
     def cells(self) -> TextArray:
-        parts = [each.grid.cells[each.rows, each.columns] for each in self.ranges]
-        cells: TextArray = parts[0] if len(parts) == 1 else np.concatenate(parts)
-        return cells if self.kept is None else cells[self.kept]
-
-    def take(self, indexes: IntArray) -> "RawSeries":
-        kept = indexes if self.kept is None else self.kept[indexes]
-        return replace(self, kept=kept, dates=self.dates and self.dates.take(indexes))
+        return np.concatenate([each.grid.cells[each.rows, each.columns] for each in self.ranges])
 
     def place(self, index: int) -> str:
-        index = index if self.kept is None else self.kept[index]
         for each in self.ranges:
             if index < len(each.rows):
                 break
@@ -89,16 +73,16 @@ class RawSeries:
 class Layout:
     name: LayoutName
     series: list[RawSeries]
-    dates_in: str | None
-    keys: list[str]
+    dates_in: str | None = None
+    keys: list[str] = field(default_factory=list)
     warnings: list[Notice]
     sheets: list[str] = field(default_factory=list)
     """Their names, if several were joined."""
 
-    def as_first_table(self, grid: Grid, end: int) -> "Layout":
-        """With a warning that `grid` has another table from the row `end` on."""
+    def as_first_table(self, last_line: str) -> "Layout":
+        """With a warning that another table follows `last_line`."""
         message = (
-            f"Another table, with the same dates, follows {grid.row(end - 1)} and is left out. To "
-            "read it, save it as a file of its own."
+            f"Another table follows {last_line} and is left out. To read it, save it as a file of "
+            "its own."
         )
         return replace(self, warnings=[*self.warnings, Notice("other_tables", message)])

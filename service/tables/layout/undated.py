@@ -33,10 +33,5 @@ def undated_layout(sheet: Worksheet) -> Layout:
         RawSeries(name=name, ranges=(CellRange(grid, body.rows, column),), dates=None)
         for name, column in zip(names, values, strict=True)
     ]
-    return Layout(
-        name="undated",
-        series=raw_series,
-        dates_in=None,
-        keys=[],
-        warnings=body.columns_left_out({*values, *labels}),
-    )
+    warnings = body.columns_left_out({*values, *labels})
+    return Layout(name="undated", series=raw_series, warnings=warnings)

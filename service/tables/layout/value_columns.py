@@ -26,7 +26,7 @@ def value_columns(grouping: Grouping, hours: IntArray, dates: int) -> list[int]:
         is_before_dates = column < dates < body.numbers[-1]
         if is_identifier(body, column, is_before_dates) or _repeats_the_date(body, column, years):
             return False
-        if words.WEIGHT.search(terms[column]):  # An index's weights change once a year at most.
+        if words.is_weight(terms[column]):  # An index's weights change once a year at most.
             return grouping.split_by(years.astype("T")).varies_within(column)
         # Beside the keys of a long table, a number that never changes is a code or a unit.
         may_be_code = is_long or is_before_dates or terms[column].endswith(" id")

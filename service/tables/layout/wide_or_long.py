@@ -1,18 +1,20 @@
 """Tables with a date on each row: one series, a series a column, or long with key columns."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from sabl_core.arrays import IntArray
 from sabl_core.errors import Notice
 from service.tables.cells.dates import Resolution
+from service.tables.cells.years import parse_year
 from service.tables.grid import refusal, sample_indexes
 from service.tables.layout.body import Body, is_text
 from service.tables.layout.date_axis import DateAxis, count_dates
 from service.tables.layout.date_parsing import read_dates
 from service.tables.layout.keys import end_of_first_table, group_rows
-from service.tables.layout.raw_series import CellRange, Dates, Layout, LayoutName, RawSeries
+from service.tables.layout.raw_series import CellRange, Layout, LayoutName, RawSeries
 from service.tables.layout.value_columns import value_columns
 from service.tables.options import ReadOptions
 from service.tables.sources import Worksheet
@@ -28,17 +30,17 @@ def wide_or_long_layout(sheet: Worksheet, axis: DateAxis, options: ReadOptions) 
             f"No cell of {grid.column(axis.columns[0])} is a date in the order "
             f"{options.date_order}. Correct `date_order`, or leave it out.",
         )
-    dates = Dates(
-        hours=all_dates.hours[rows],
-        resolutions=all_dates.resolutions[rows],
-        is_year_inferred=all_dates.is_year_inferred or axis.is_year_carried,
-    )
+    dates = all_dates.take(rows)
+    dates = replace(dates, is_year_inferred=dates.is_year_inferred or axis.is_year_carried)
     body = Body.of(grid, rows, axis.columns)
+    if grid.is_transposed and (end := _end_before_other_dates(body, axis)):
+        first = wide_or_long_layout(sheet, replace(axis, grid=grid.left_of(end)), options)
+        return first.as_first_table(grid.column(end - 1))
     slots = dates.hours * len(Resolution) + dates.resolutions
     grouping, warnings = group_rows(body, slots, options.keys, axis.labels(rows))
     if not options.repeated and (end := end_of_first_table(grouping, slots)):
         first = wide_or_long_layout(sheet, replace(axis, grid=grid.above(end)), options)
-        return first.as_first_table(grid, end)
+        return first.as_first_table(grid.row(end - 1))
     body.require_cells_in_line(sheet)
     values = value_columns(grouping, dates.hours, axis.columns[0])
     if not values:
@@ -49,7 +51,7 @@ def wide_or_long_layout(sheet: Worksheet, axis: DateAxis, options: ReadOptions) 
         )
     if not options.date_column:
         _refuse_second_dates(body, axis, values)
-    body.require_one_table(axis.columns[0], values)
+    warnings += body.new_headings(axis.columns[0], values) + body.financial_years(axis.columns[0])
     warnings += body.skipped_rows(texts, values)
     names, labels = body.header.names(values)
     warnings += body.columns_left_out({*values, *labels, *grouping.keys})
@@ -76,7 +78,7 @@ def wide_or_long_layout(sheet: Worksheet, axis: DateAxis, options: ReadOptions) 
         name=_layout_name(body, axis, grouping.is_keyed),
         series=raw_series,
         dates_in=" and ".join(map(grid.column, sorted(axis.columns))),
-        keys=[body.header.describe(key) for key in sorted(grouping.keys)],
+        keys=grouping.headings,
         warnings=warnings,
     )
 
@@ -97,6 +99,27 @@ def _data_rows(axis: DateAxis, resolutions: IntArray) -> IntArray:
         return rows
     headings = np.flatnonzero(has_more[: with_values[0]])
     return rows.compress((rows > headings.max(initial=-1)) & (rows <= with_values[-1]))
+
+
+def _end_before_other_dates(body: Body, axis: DateAxis) -> int | None:
+    """Where a table with its dates across stops, if a gap and a line of other dates follow."""
+    cells, filled = body.grid.cells, sorted(body.numbers + body.labels)
+    rows = body.rows[sample_indexes(len(body.rows), 40)]
+    first_values = next((c for c in body.numbers if c > max(axis.columns)), body.grid.width)
+    for before, column in pairwise(filled):
+        if before < first_values or column == before + 1:
+            continue
+        line = cells[rows, column]
+        texts = line[line != ""].tolist()
+        years = [parse_year(text) or 0 for text in texts]
+        are_years = len(years) > 2 and set(np.diff(years).tolist()) in ({1}, {-1})
+        # Values can look like dates that are written as numbers, but have a name of their own.
+        is_headed_alike = body.header.heading(column) == body.header.heading(axis.columns[0])
+        dates = axis.normalize(texts) if axis.numeric_format and is_headed_alike else texts
+        is_other = ((line != cells[rows, axis.columns[0]]) & (line != "")).any()
+        if is_other and column < filled[-1] and (are_years or count_dates(dates) > 2):
+            return before + 1
+    return None
 
 
 def _layout_name(body: Body, axis: DateAxis, is_keyed: bool) -> LayoutName:

@@ -57,23 +57,18 @@ def crosstab_layout(sheet: Worksheet, crosstab: Crosstab, options: ReadOptions) 
     if not labels:
         raise refusal("no_values", f"No year follows the headings in {grid.row(crosstab.row)}.")
     rows, years = np.array(list(labels)), np.array([label.year for label in labels.values()])
-    body = Body.of(grid, rows, (crosstab.years,))
-    others = replace(
-        body,
-        numbers=[c for c in body.numbers if c not in columns],
-        labels=[c for c in body.labels if c not in columns],
-        empty=[c for c in body.empty if c not in columns],
-        seasons=columns,
-    )
+    body = Body.of(grid, rows, (crosstab.years,), columns)
     rests = np.array([label.rest for label in labels.values()], dtype="T")
-    grouping, warnings = group_rows(others, years, options.keys, [rests])
-    if not options.repeated and (end := end_of_first_table(grouping, years)):
+    grouping, warnings = group_rows(body, years, options.keys, [rests])
+    end = None if options.repeated else end_of_first_table(grouping, years)
+    if end := end or _end_before_other_seasons(body, crosstab, options):
         first = crosstab_layout(sheet, replace(crosstab, grid=grid.above(end)), options)
-        return first.as_first_table(grid, end)
+        return first.as_first_table(grid.row(end - 1))
     body.require_cells_in_line(sheet)
     texts = np.where(np.arange(grid.height) > crosstab.row, grid.cells[:, crosstab.years], "")
     warnings += body.skipped_rows(texts, columns)
-    warnings += others.columns_left_out({*grouping.keys, *others.empty})
+    warnings += body.columns_left_out({*grouping.keys, *body.empty})
+    warnings += body.financial_years(crosstab.years)
 
     dates = {label: _dates_of(label, crosstab) for label in set(labels.values())}
     series = []
@@ -92,9 +87,18 @@ def crosstab_layout(sheet: Worksheet, crosstab: Crosstab, options: ReadOptions) 
         name="year-by-season",
         series=series,
         dates_in=f"{grid.column(crosstab.years)} and {grid.row(crosstab.row)}",
-        keys=[body.header.describe(key) for key in sorted(grouping.keys)],
+        keys=grouping.headings,
         warnings=warnings,
     )
+
+
+def _end_before_other_seasons(body: Body, crosstab: Crosstab, options: ReadOptions) -> int | None:
+    """Where the data stops, if its columns are then headed by other seasons."""
+    for row in body.rows_between:
+        seasons = _seasons_in(body.grid.cells[row, :_WIDEST].tolist(), given_unit(options))
+        if seasons.items() - crosstab.seasons.items():
+            return int(body.rows[body.rows < row][-1]) + 1
+    return None
 
 
 def _years_by_row(crosstab: Crosstab) -> dict[int, YearLabel]:

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from sabl_core.errors import Notice
+from service.tables.cells.words import CALENDAR, DATE
 from service.tables.grid import quoted
 
 _BYTE_ORDER_MARKS = {
@@ -57,7 +58,7 @@ def detect_encoding(data: bytes) -> tuple[str, list[Notice]]:
     if _is_western(words):
         return "cp1252", []
     shares = {encoding: _everyday_share(words, encoding) for encoding in _EVERYDAY}
-    encoding = max(shares, key=lambda name: min(shares[name], _SURE))
+    encoding = max(shares, key=lambda name: (min(shares[name], _SURE), _heads_dates(words, name)))
     is_unsure = shares[encoding] < _SURE
     # Capitals in Cyrillic or Greek pair up into everyday Chinese.
     is_alphabetic = re.fullmatch(rb"(?:[\xc0-\xdf]*+[\xe0-\xff]*+(?:[\x00-\x7f]|$))++", words)
@@ -97,6 +98,13 @@ def _is_western(words: bytes) -> bool:
     if any(character.isalpha() for pair in pairs for character in pair):
         return False
     return all(len(run) <= 3 and _WESTERN.issuperset(run) for run in runs)
+
+
+def _heads_dates(words: bytes, encoding: str) -> bool:
+    """A heading such as 年月 tells apart code pages in which all the characters are everyday."""
+    return not (DATE | CALENDAR).isdisjoint(
+        re.findall(r"[^\x00-\x7f]+", words.decode(encoding, "replace"))
+    )
 
 
 def _everyday_share(words: bytes, encoding: str) -> float:

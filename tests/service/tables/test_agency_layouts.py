@@ -591,3 +591,30 @@ def test_parquet_with_pandas_periods(frequency):
     pd.DataFrame(BOTH, periods).to_parquet(file := io.BytesIO())
     expected = Series.of(NORTH, dates=periods.start_time.strftime("%Y-%m-%dT%H:00").tolist())
     assert assert_reads(file.getvalue(), BOTH, expected.dates[0]).series[0].dates == expected.dates
+
+
+def test_financial_years_of_two_digits():
+    rows = [[f"FY{y - 2000}/{y - 1999}", *year_of(NORTH, y)] for y in range(2015, 2019)]
+    assert_reads(text([["Year", *APRIL_TO_MARCH], *rows]), {"value": NORTH}, start="2015-04")
+
+
+def test_years_that_only_their_heading_calls_financial():
+    rows = [[2015 + n // 4, f"Q{n % 4 + 1}", value] for n, value in enumerate(NORTH)]
+    data = text([["Fiscal year", "Quarter", "north"], *rows])
+    table = assert_reads(data, {"north": NORTH}, start="2015-Q1")
+    assert "'Fiscal year'" in warnings_of(table)["calendar_years_assumed"]
+
+
+def test_taiwans_years_before_a_slash():
+    rows = [[f"{104 + n // 12}/{n % 12 + 1:02}", value] for n, value in enumerate(NORTH)]
+    assert_reads(text([["年月", "north"], *rows]), {"north": NORTH})
+
+
+def test_a_postal_code_is_no_series():
+    rows = [[month, 90210, north] for month, north, _ in ROWS]
+    assert_reads(text([["date", "ZIP", "north"], *rows]), {"north": NORTH})
+
+
+def test_the_heading_of_the_dates_settles_a_tie_between_code_pages():
+    rows = [["年月", "完全失業率"], *zip(MONTHS, NORTH, strict=True)]
+    assert_reads(text(rows, encoding="euc_jp"), {"完全失業率": NORTH})
