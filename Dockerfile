@@ -9,6 +9,7 @@ WORKDIR /src
 COPY requirements.txt ./
 RUN python -m venv /opt/sabl && /opt/sabl/bin/pip install --no-cache-dir -r requirements.txt
 COPY pyproject.toml README.md ./
+COPY sabl sabl
 COPY sabl_core sabl_core
 COPY service service
 RUN pip install --no-cache-dir --no-deps . \

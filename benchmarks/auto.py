@@ -8,8 +8,8 @@ from benchmarks.quality import x13
 from benchmarks.quality.real import real_series
 from benchmarks.quality.simulated import simulated_cases
 from benchmarks.timing import print_table, seconds_each
+from sabl import datasets
 from sabl_core import decompose
-from service import examples
 
 _EACH = 8  # Series in a sample.
 
@@ -28,7 +28,7 @@ def samples():
         if score.outcome == "answered":
             pools.setdefault(f"{series.timeline.frequency}, {kind}", []).append(series)
     drawn = {name: pool[:: len(pool) // _EACH][:_EACH] for name, pool in sorted(pools.items())}
-    return {"the examples": [examples.load(name) for name in examples.TITLES]} | drawn
+    return {"the examples": [datasets.load(name) for name in datasets.TITLES]} | drawn
 
 
 def seconds(series):

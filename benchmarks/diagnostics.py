@@ -6,11 +6,11 @@ from functools import partial
 from statsmodels.tsa.seasonal import STL
 
 from benchmarks.timing import print_table, seconds_each
+from sabl import datasets
+from sabl.plots.drawing import plot
+from sabl.report import report_html
 from sabl_core import decompose, diagnose, from_components
 from sabl_core.diagnostics.seasonality import no_seasonality_notice
-from service import examples
-from service.plots.drawing import plot
-from service.report import report_html
 from tests import faults
 from tests.peers.m3 import m3_series
 from tests.peers.x13 import run_x13
@@ -20,7 +20,7 @@ SHAPES = ((48, 12), (176, 12), (360, 12), (60, 4))
 
 
 def speed():
-    series = examples.load("employed_males")
+    series = datasets.load("employed_males")
     result = decompose(series)
     calls = {
         "statsmodels robust STL": lambda: STL(series.values, period=12, robust=True).fit(),

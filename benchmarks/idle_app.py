@@ -2,14 +2,14 @@
 
 from fastapi import FastAPI, Response
 
+from sabl import datasets
+from sabl.encoding import to_json
 from sabl_core import Decomposition, decompose
-from service import examples
-from service.encoding import to_json
 from service.schemas.derived import schema_of
 from service.schemas.series import SeriesRequest
 
 Answer = schema_of(Decomposition)
-ANSWER_TEXT = to_json(decompose(examples.load("employed_males")))
+ANSWER_TEXT = to_json(decompose(datasets.load("employed_males")))
 ANSWER = Answer.model_validate_json(ANSWER_TEXT)
 
 app = FastAPI()

@@ -3,8 +3,8 @@
 from functools import partial
 
 from benchmarks.timing import peak_bytes, print_table, seconds_each
+from sabl import datasets
 from sabl_core import Series, Spec, decompose
-from service import examples
 from tests.peers.x13 import AUTOMATIC_SEATS, run_x13
 from tests.synthetic import seasonal_series
 
@@ -20,7 +20,7 @@ def by_quarter(series):
 
 
 def against_x13():
-    monthly = {name: examples.load(name) for name in examples.TITLES}
+    monthly = {name: datasets.load(name) for name in datasets.TITLES}
     quarterly = {f"{name}, by quarter": by_quarter(series) for name, series in monthly.items()}
     rows = []
     for name, series in (monthly | quarterly).items():

@@ -5,13 +5,13 @@ from functools import partial
 from statsmodels.tsa.seasonal import STL
 
 from benchmarks.timing import peak_bytes, print_table, seconds_each
+from sabl import datasets
 from sabl_core import Series, Spec, decompose
-from service import examples
 from tests.synthetic import seasonal_series
 
 
 def against_stl():
-    series = examples.load("employed_males")
+    series = datasets.load("employed_males")
     calls = {
         "statsmodels `STL(robust=True)`": lambda: STL(series.values, period=12, robust=True).fit(),
         "SABL with power selection": partial(decompose, series),

@@ -14,8 +14,8 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import peak_bytes, print_table, seconds_each
+from sabl import datasets
 from sabl_core import Series, Spec, decompose
-from service import examples
 from tests.peers.m3 import m3_series
 from tests.peers.stl import peer_arguments, statsmodels_stl
 
@@ -102,7 +102,7 @@ def hourly(periods, **options):
 
 def speed():
     cases = {
-        "176 months": examples.load("employed_males"),
+        "176 months": datasets.load("employed_males"),
         "600 months": Series.of(simulated(600, 12), start="1970-01"),
         "520 weeks": Series.of(simulated(520, 52), start="2010-01-04", frequency="weekly"),
         "2,000 hours": Series.of(simulated(2_000, 24), period=24),

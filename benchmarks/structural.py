@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import peak_bytes, print_table, seconds_each
+from sabl import datasets
 from sabl_core import Series, Spec, decompose
 from sabl_core.methods.structural import preadjust
 from sabl_core.models.arima import Arima
 from sabl_core.models.components.canonical import canonical_split
 from sabl_core.models.components.extraction import extract
-from service import examples
 from tests.peers.unobserved import peer_fit, peer_model
 
 
@@ -21,8 +21,8 @@ def statsmodels_fit(values):
 
 def fits():
     rows = []
-    for name in examples.TITLES:
-        series = examples.load(name)
+    for name in datasets.TITLES:
+        series = datasets.load(name)
         # In per cent, since statsmodels' optimiser does badly with tiny variances.
         series = Series(100 * np.log(series.values), series.timeline)
         spec = Spec(method="structural", power=1)

@@ -8,11 +8,11 @@ import time
 import numpy as np
 
 from benchmarks.timing import print_table
+from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
 from sabl_core.pipeline import METHODS
 from sabl_core.studies.work import work_of_run
 from sabl_core.warmup import compile_kernels
-from service import examples
 
 
 def arima(order, seasonal_order, **options):
@@ -57,8 +57,8 @@ def main():
     compile_kernels()
     panel = {
         "80 quarters": simulated(80, 4, start="2000-Q1"),
-        "hardware": examples.load("hardware_wholesale"),
-        "employment": examples.load("employed_males"),
+        "hardware": datasets.load("hardware_wholesale"),
+        "employment": datasets.load("employed_males"),
         "1,000 months": simulated(1000, 12, start="1940-01"),
         "2,000 at period 168": simulated(2000, 168),
     }

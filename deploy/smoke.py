@@ -41,4 +41,4 @@ def use_the_command(sabl, folder, **popen):
 
 
 def _sample():
-    return (ROOT / "service/examples/hardware_wholesale.csv").read_bytes()
+    return (ROOT / "sabl/datasets/hardware_wholesale.csv").read_bytes()

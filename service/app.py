@@ -10,6 +10,7 @@ from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 
 from service.budget import Budgets
+from service.contract import DESCRIPTION, TAGS, publish_contract
 from service.error_responses import answer_errors_with_problems
 from service.metrics import Metrics
 from service.middleware.access import RequireKey
@@ -18,7 +19,6 @@ from service.middleware.bounds import Bounds
 from service.middleware.compress import Compress
 from service.middleware.head import HeadAsGet
 from service.middleware.observe import Observe
-from service.openapi import DESCRIPTION, TAGS, publish_contract
 from service.routes import (
     decompose,
     diagnostics,

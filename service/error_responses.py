@@ -6,9 +6,9 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
+from sabl.encoding import to_json
+from sabl.problems import Problem
 from sabl_core.errors import SablError
-from service.encoding import to_json
-from service.errors import Problem
 from service.validation import explain
 
 PROBLEM_JSON = "application/problem+json"

@@ -1,101 +1,11 @@
-"""The OpenAPI contract: FastAPI's description of the routes, with what the middleware adds.
-
-`python -m service.openapi`, in a checkout, writes it to openapi/openapi.json.
-"""
+"""`python -m service.openapi`, in a checkout, writes the contract to openapi/openapi.json."""
 
 import json
 from pathlib import Path
-from typing import Any
 
 from fastapi import FastAPI
 
-from service.error_responses import PROBLEM_JSON
-from service.errors import Problem
-from service.middleware.access import GUARDED_PATHS
-from service.schemas.derived import schema_of
-
-_Json = dict[str, Any]
-
-DESCRIPTION = """\
-Post a `series` to `/v1/decompose`, and get back its trend, seasonal, calendar and irregular parts,
-and the adjusted series. The `spec` is optional, as is every field in it. Each example on this page
-is a real series, and runs as it is.
-
-The service keeps nothing. A result returns its `spec` with every automatic choice filled in: post
-that back to repeat the result, or with newer data to update it.
-
-A refusal is a `Problem` (RFC 9457) with a stable `code`. Doubts about an answer are in its
-`warnings`.
-"""
-TAGS = {
-    "adjustment": "Adjust one series or many, or choose a transform.",
-    "files": "Upload a table instead of JSON.",
-    "diagnostics": "Judge an adjustment, made here or by any other tool.",
-    "plots": "Draw an adjustment, or report on it.",
-    "studies": "Compare adjustments and models, and allow for a survey's sampling error.",
-    "examples": "Real series to try.",
-    "operation": "Probes and metrics.",
-}
-
-_REFUSALS = {
-    400: "The body cannot be read.",
-    401: "The service has API keys, and the request has none of them.",
-    404: "There is nothing of that name.",
-    406: "`Accept` allows no format that the route can give.",
-    413: "The body is too large.",
-    422: "The input cannot be worked with.",
-    503: "The service is busy or starting. Try again after `Retry-After` seconds.",
-    504: "The request was stopped at its time limit.",
-}
-_KEYS = {
-    "bearer": {"type": "http", "scheme": "bearer"},
-    "header": {"type": "apiKey", "in": "header", "name": "X-API-Key"},
-}
-
-
-def publish_contract(app: FastAPI) -> None:
-    """Have `app` serve the completed contract."""
-    describe_routes = app.openapi
-
-    def describe() -> _Json:
-        if app.openapi_schema is None:
-            _complete(describe_routes())
-        return describe_routes()
-
-    app.openapi = describe  # type: ignore[method-assign]
-
-
-def _complete(contract: _Json) -> None:
-    schemas = contract["components"]["schemas"]
-    del schemas["HTTPValidationError"], schemas["ValidationError"]
-    schemas.setdefault("Problem", schema_of(Problem).model_json_schema())
-    for schema in schemas.values():
-        for field in schema.get("properties", {}).values():
-            field.pop("title", None)  # It repeats the name, and generators name types by it.
-    contract["components"]["securitySchemes"] = _KEYS
-    contract["security"] = [{}, *({scheme: []} for scheme in _KEYS)]
-    for path, operations in contract["paths"].items():
-        for method, operation in operations.items():
-            answers = operation["responses"]
-            answers.pop("422", None)
-            failures = {int(status) for status in answers if int(status) >= 400}
-            for status in sorted(failures | _refusals(method, path)):
-                answers[str(status)] = {
-                    "description": _REFUSALS[status],
-                    "content": {PROBLEM_JSON: {"schema": {"$ref": "#/components/schemas/Problem"}}},
-                }
-            if not path.startswith(GUARDED_PATHS):
-                operation["security"] = []
-
-
-def _refusals(method: str, path: str) -> set[int]:
-    applies = {
-        (400, 413, 422, 503, 504): method == "post",
-        (401,): path.startswith(GUARDED_PATHS),
-        (404,): "{" in path,
-        (503,): path in ("/healthz", "/readyz"),
-    }
-    return {status for statuses, holds in applies.items() if holds for status in statuses}
+from service.app import create_app
 
 
 def as_text(app: FastAPI) -> str:
@@ -103,6 +13,4 @@ def as_text(app: FastAPI) -> str:
 
 
 if __name__ == "__main__":
-    from service.app import create_app
-
     Path("openapi/openapi.json").write_text(as_text(create_app()), encoding="utf-8")

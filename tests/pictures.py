@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from service.plots import style
-from service.plots.sheet import Sheet
+from sabl.plots import style
+from sabl.plots.sheet import Sheet
 
 
 def svg_texts(svg):

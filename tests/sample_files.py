@@ -3,11 +3,11 @@
 import io
 from datetime import date
 
-from service import examples
+from sabl import datasets
 
 MONTHS = [date(2015 + index // 12, index % 12 + 1, 1) for index in range(48)]
-NORTH = [value + 500.5 for value in examples.load("hardware_wholesale").values[:48].tolist()]
-SOUTH = examples.load("mens_clothing").values[:48].tolist()
+NORTH = [value + 500.5 for value in datasets.load("hardware_wholesale").values[:48].tolist()]
+SOUTH = datasets.load("mens_clothing").values[:48].tolist()
 
 
 def text(rows, separator=",", encoding="utf-8"):
@@ -27,7 +27,7 @@ def two_series(day="{:%Y-%m}".format):
 
 def panel(count, months=48):
     """`count` different series, one a row."""
-    shape = examples.load("hardware_wholesale").window(0, months)
+    shape = datasets.load("hardware_wholesale").window(0, months)
     rows = (
         [f"s{n}", *(f"{v + (n * 7 + t * (n + 3)) % 41:g}" for t, v in enumerate(shape.values))]
         for n in range(count)

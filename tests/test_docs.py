@@ -30,7 +30,7 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
 
 @pages_with("bash")
 def test_shell_examples_run(page, tmp_path, live_server, shell_environment):
-    shutil.copytree(ROOT / "service" / "examples", tmp_path / "service" / "examples")
+    shutil.copytree(ROOT / "sabl" / "datasets", tmp_path / "sabl" / "datasets")
     script = "\n".join(blocks(page, "bash"))
     script = re.sub(r"(http://)?(localhost|127\.0\.0\.1):8000", live_server, script)
     run = subprocess.run(

@@ -6,14 +6,14 @@ from collections.abc import Generator
 from contextlib import closing
 from pathlib import Path
 
+from sabl.panel import SeriesOutput, Tally
+from sabl.tables import Table
+from sabl.tables.writers import WRITERS, OutputFormat, Writer
 from sabl_core.errors import SablError
 from sabl_core.spec import Spec
 from service.cli import inputs
 from service.cli.console import SOME_FAILED, compiling_announced, guarded, say
 from service.cli.output import whole_output
-from service.panel import SeriesOutput, Tally
-from service.tables import Table
-from service.tables.writers import WRITERS, OutputFormat, Writer
 
 _FAILURES_SHOWN = 20
 
@@ -56,7 +56,7 @@ def _adjusted(
     # These are imported here so that help, and the refusal of a file, come without a wait.
     from tqdm import tqdm
 
-    from service.panel.runners import adjust_panel
+    from sabl.panel.runners import adjust_panel
 
     done = adjust_panel(table.entries, spec, writer, jobs=arguments.jobs, dask=arguments.dask)
     tqdm.monitor_interval = 0  # A process with threads is not safe to fork.

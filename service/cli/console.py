@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NoReturn
 
+from sabl.tables import ReadOptions
 from sabl_core.errors import SablError
-from service.tables import ReadOptions
 
 Command = Callable[[argparse.Namespace], int]
 

@@ -7,11 +7,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from sabl.tables import Limits, ReadOptions, Table, read_table
 from sabl_core.errors import SablError
 from sabl_core.spec import Spec
 from service.cli.console import say
 from service.cli.flags import flags_of, given
-from service.tables import Limits, ReadOptions, Table, read_table
 from service.validation import check, read_json
 
 _SPEC_FLAGS = flags_of(Spec)

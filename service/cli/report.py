@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import sabl_core
+from sabl.tables import Table
 from sabl_core.errors import SablError, listing
 from service.cli import inputs
 from service.cli.console import compiling_announced, guarded, say
 from service.cli.output import whole_output
-from service.tables import Table
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     target = arguments.output or (beside if sys.stdout.isatty() else "-")
     with whole_output(target, arguments.file) as output:
         series = _only_series(inputs.table_of(arguments))
-        from service.report import report_html  # Matplotlib is slow to import.
+        from sabl.report import report_html  # Matplotlib is slow to import.
 
         with compiling_announced(arguments.quiet):
             output.write(report_html(sabl_core.decompose(series, spec)).encode())

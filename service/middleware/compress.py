@@ -7,9 +7,9 @@ from isal import isal_zlib
 from starlette.middleware.gzip import DEFAULT_EXCLUDED_CONTENT_TYPES, GZipResponder
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from sabl.tables.writers import WRITERS
 from service.middleware import header
 from service.negotiation import takes_gzip
-from service.tables.writers import WRITERS
 
 _LEAST_BYTES = 1024
 _COMPRESSED = (*DEFAULT_EXCLUDED_CONTENT_TYPES, WRITERS["xlsx"].media_type)

@@ -8,13 +8,13 @@ from typing import Any, cast
 from fastapi import APIRouter
 
 import sabl_core
+from sabl.panel.chunks import WORK_OF_A_REFUSAL
 from sabl_core.errors import SablError
 from sabl_core.result import Decomposition
 from sabl_core.result.power import PowerSelection
 from sabl_core.spec import Spec
 from sabl_core.studies.work import work_of_run
 from service.limits import check_series_count
-from service.panel.chunks import WORK_OF_A_REFUSAL
 from service.schemas.batch import BatchAnswer, BatchRequest, BatchSeries
 from service.schemas.series import SeriesRequest
 from service.validation import check

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Response
 
+from sabl import datasets
+from sabl.encoding import to_json
 from sabl_core.errors import SablError
-from service import examples
-from service.encoding import to_json
 from service.schemas.series import SeriesRequest, example_series
 from service.work.route import WorkRoute
 
@@ -32,16 +32,16 @@ class ExampleList:
 @router.get("/v1/examples")
 async def list_examples() -> ExampleList:
     """Four US monthly series, as printed in Hillmer, Bell and Tiao (1983)."""
-    return ExampleList([Example(name, title) for name, title in examples.TITLES.items()])
+    return ExampleList([Example(name, title) for name, title in datasets.TITLES.items()])
 
 
 @router.get("/v1/examples/{name}", response_model=SeriesRequest)
-async def get_example(name: Annotated[str, Path(examples=list(examples.TITLES))]) -> Response:
+async def get_example(name: Annotated[str, Path(examples=list(datasets.TITLES))]) -> Response:
     """A shipped series, as a request that can be posted as it is."""
-    if name not in examples.TITLES:
+    if name not in datasets.TITLES:
         raise SablError(
             "not_found",
-            f"There is no example called {name[:40]!r}. Use one of {', '.join(examples.TITLES)}.",
+            f"There is no example called {name[:40]!r}. Use one of {', '.join(datasets.TITLES)}.",
             "name",
         )
     return Response(to_json({"series": example_series(name)}), media_type="application/json")

@@ -8,16 +8,18 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, Query, Request, Response
 
+from sabl.panel import adjust_entry, prepare
+from sabl.panel.chunks import work_of_entries
+from sabl.problems import Problem
+from sabl.tables import Failure, Limits, ReadOptions, Table, read_table
+from sabl.tables.writers import WRITERS, OutputFormat, to_json
 from sabl_core.errors import SablError
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from service import settings
-from service.errors import Problem
 from service.limits import check_points
 from service.negotiation import preferred, takes_gzip
-from service.panel import adjust_entry, prepare
-from service.panel.chunks import work_of_entries
 from service.schemas.files import (
     DecomposeForm,
     FileAnswer,
@@ -28,8 +30,6 @@ from service.schemas.files import (
     ReadForm,
     SeriesNotice,
 )
-from service.tables import Failure, Limits, ReadOptions, Table, read_table
-from service.tables.writers import WRITERS, OutputFormat, to_json
 from service.validation import parse
 from service.work.batch import BatchJob
 from service.work.job import Plan

@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 from fastapi import Header, Query, Response
 
+from sabl.plots.catalog import PictureFormat
 from sabl_core.errors import SablError
 from service.negotiation import preferred
-from service.plots.catalog import PictureFormat
 
 _MEDIA_TYPES: dict[PictureFormat, str] = {"svg": "image/svg+xml", "png": "image/png"}
 

@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter, Response
 
-from service.plots.catalog import PLOTS, STUDY_PLOTS, PlotName
+from sabl.plots.catalog import PLOTS, STUDY_PLOTS, PlotName
 from service.routes.pictures import (
     PICTURE_RESPONSES,
     Accept,
@@ -27,7 +27,7 @@ def draw_plot(
     name: PlotName, body: PlotRequest, format: Format = None, accept: Accept = ""
 ) -> Response:
     """Draw one display of an adjustment. `seasonal-difference` also needs `other`."""
-    from service.plots.drawing import plot
+    from sabl.plots.drawing import plot
 
     format = format or picture_format(accept)
     adjustment = body.adjustment()
@@ -42,6 +42,6 @@ def draw_plot(
 )
 def write_report(body: PlotRequest) -> Response:
     """One self-contained page: the verdict, the adjusted series, every plot, and stability."""
-    from service.report import report_html
+    from sabl.report import report_html
 
     return Response(report_html(body.adjustment(), body.other_adjustment()), media_type="text/html")

@@ -27,7 +27,7 @@ def measure_stability(body: StabilityRequest) -> Stability:
 @router.post("/v1/stability/plot", response_class=Response, responses=PICTURE_RESPONSES)
 def draw_stability(body: StabilityRequest, format: Format = None, accept: Accept = "") -> Response:
     """Draw where the sliding spans disagree, and the revisions."""
-    from service.plots.studies import stability_plot
+    from sabl.plots.studies import stability_plot
 
     format, timeline = format or picture_format(accept), body.series.to_series().timeline
     return picture_response(stability_plot(body.study(), timeline, format), format)
@@ -44,7 +44,7 @@ def draw_comparison(
     body: ComparisonRequest, format: Format = None, accept: Accept = ""
 ) -> Response:
     """Draw the adjusted series, and each seasonal less the first, season by season."""
-    from service.plots.studies import comparison_plot
+    from sabl.plots.studies import comparison_plot
 
     format = format or picture_format(accept)
     return picture_response(comparison_plot(body.study(), format), format)
@@ -61,7 +61,7 @@ def draw_aggregation(
     body: AggregationRequest, format: Format = None, accept: Accept = ""
 ) -> Response:
     """Draw the direct and the indirect adjustment of a total, and their difference."""
-    from service.plots.studies import aggregation_plot
+    from sabl.plots.studies import aggregation_plot
 
     format = format or picture_format(accept)
     return picture_response(aggregation_plot(body.study(), format), format)

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from pydantic import WrapValidator
 
+from sabl.problems import Problem
 from sabl_core.result import Decomposition
 from sabl_core.spec import Spec
-from service.errors import Problem
 from service.schemas.series import RequestBody, SeriesIn, example_series, with_example
 
 

@@ -1,6 +1,6 @@
 """Schemas for answers, derived from dataclasses so that each field is declared once.
 
-They only describe: an answer is serialised from the dataclass itself, by `service.encoding`.
+They only describe: an answer is serialised from the dataclass itself, by `sabl.encoding`.
 """
 
 import ast

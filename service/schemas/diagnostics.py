@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 import sabl_core
+from sabl.plots.catalog import Plot, StudyPlot
 from sabl_core.arrays import GappyArray
 from sabl_core.diagnostics.adjustment import About, Adjustment
 from sabl_core.diagnostics.association import Autoassociations
@@ -18,7 +19,6 @@ from sabl_core.errors import SablError
 from sabl_core.spec import Spec
 from sabl_core.spec.base import Number
 from sabl_core.spec.transform import Power
-from service.plots.catalog import Plot, StudyPlot
 from service.schemas.series import PerPoint, RequestBody, SeriesIn, example_series, with_example
 
 

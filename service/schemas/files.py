@@ -7,15 +7,15 @@ from fastapi import UploadFile
 from pydantic import BeforeValidator, Field
 from starlette import datastructures
 
+from sabl.problems import Problem
+from sabl.tables import Reading, ReadOptions
+from sabl.tables.writers import OutputFormat
 from sabl_core.arrays import GappyArray
 from sabl_core.errors import Notice, SablError
 from sabl_core.series import Series
 from sabl_core.timeline import Frequency
-from service.errors import Problem
 from service.schemas.batch import BatchAnswer
 from service.schemas.series import RequestBody
-from service.tables import Reading, ReadOptions
-from service.tables.writers import OutputFormat
 
 
 def _require_upload(field: Any) -> Any:

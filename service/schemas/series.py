@@ -5,11 +5,11 @@ from typing import Annotated, Any, TypeVar
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from sabl import datasets
 from sabl_core.series import LONGEST_PERIOD, Series
 from sabl_core.spec import Spec
 from sabl_core.spec.base import Count, Number, Options
 from sabl_core.timeline import Frequency
-from service import examples
 from service.limits import check_points
 
 _Item = TypeVar("_Item")
@@ -63,7 +63,7 @@ class SeriesIn(RequestBody):
 
 def example_series(name: str = "hardware_wholesale") -> dict[str, Any]:
     """A shipped series as the `series` of a request."""
-    series = examples.load(name)
+    series = datasets.load(name)
     return {"name": name, "start": series.dates[0], "values": series.values.tolist()}
 
 

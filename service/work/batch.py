@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from sabl.encoding import to_json
+from sabl.problems import Problem
 from sabl_core.errors import SablError
 from service.budget import Admission
-from service.encoding import to_json
-from service.errors import Problem, internal_error
+from service.errors import internal_error
 from service.logs import log
 from service.work.job import CHUNKS_AHEAD_A_WORKER, Chunk, Job, Stream
 from service.work.pool import Pool

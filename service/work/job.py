@@ -13,9 +13,9 @@ from fastapi import Response
 from fastapi.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
+from sabl.panel.chunks import cut
 from service import settings
 from service.budget import Admission
-from service.panel.chunks import cut
 from service.work.pool import Pool
 
 _Item = TypeVar("_Item")

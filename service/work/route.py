@@ -8,9 +8,9 @@ from fastapi import Request, Response
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
 
+from sabl.encoding import to_json
 from sabl_core.errors import SablError
 from service.budget import Admission
-from service.encoding import to_json
 from service.schemas.derived import schema_of
 from service.validation import parse
 from service.work.job import Job

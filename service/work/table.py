@@ -14,12 +14,12 @@ from typing import IO, Any
 
 from isal.igzip import IGzipFile
 
+from sabl.panel import Tally
+from sabl.tables import Reading
+from sabl.tables.writers import GZIPPED_CSV, WRITERS, OutputFormat, Writer
 from sabl_core.errors import SablError
 from service.budget import Admission
 from service.logs import log
-from service.panel import Tally
-from service.tables import Reading
-from service.tables.writers import GZIPPED_CSV, WRITERS, OutputFormat, Writer
 from service.work.job import CHUNKS_AHEAD_A_WORKER, Chunk, Job, Stream
 from service.work.pool import Pool
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from sabl import datasets
 from sabl_core import decompose
-from service import examples
 from tests.contract import CONTRACT, EXAMPLE_REQUESTS
 from tests.serving import needs
 
@@ -22,7 +22,7 @@ CONFIG = STORED.with_name("python-client.yaml")
 @pytest.fixture(scope="module")
 def expected():
     return {
-        "adjusted": decompose(examples.load("hardware_wholesale"), method="stl").adjusted.tolist(),
+        "adjusted": decompose(datasets.load("hardware_wholesale"), method="stl").adjusted.tolist(),
         "batch": ["hardware_wholesale", "too_short"],
         "refusal": "too_short",
     }
@@ -73,7 +73,7 @@ def test_the_python_client(models, call, expected):
 
 
 def test_the_python_client_uploads_a_file_and_downloads_a_plot(python_client, models, call):
-    with (Path(examples.__file__).parent / "mens_clothing.csv").open("rb") as file:
+    with (Path(datasets.__file__).parent / "mens_clothing.csv").open("rb") as file:
         upload = python_client("types").File(file, file_name="sales.csv")
         answer = call("files.decompose_file", body=models.DecomposeForm(upload, spec='{"power":0}'))
     assert answer.results[0].result.spec.power == 0

@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import sabl_core
+from sabl import datasets
 from sabl_core import SablError, SamplingError, Spec, decompose
-from service import examples
 
-SERIES = examples.load("hardware_wholesale").window(0, 72)
+SERIES = datasets.load("hardware_wholesale").window(0, 72)
 
 
 @pytest.mark.parametrize("name", sabl_core.__all__)

@@ -19,18 +19,18 @@ def in_new_process(function, **environment):
 
 
 def signatures_after_warm_up_and_after_work():
+    from sabl import datasets
     from sabl_core import decompose, diagnose, stability
     from sabl_core.jit import KERNELS
     from sabl_core.pipeline import METHODS
     from sabl_core.warmup import compile_kernels
-    from service import examples
 
     def signatures():
         return {kernel.__name__: len(kernel.signatures) for kernel in KERNELS}
 
     compile_kernels()
     warm = signatures()
-    monthly = examples.load("hardware_wholesale")
+    monthly = datasets.load("hardware_wholesale")
     effects = {"calendar": {}, "outliers": {}, "annual_totals": True}
     for method in METHODS:
         diagnose(decompose(monthly, method=method, **effects))
@@ -47,10 +47,10 @@ def test_the_warm_up_leaves_nothing_to_compile():
 
 
 def adjusted_by_each_method():
+    from sabl import datasets
     from sabl_core import decompose
-    from service import examples
 
-    values = examples.load("mens_clothing").values[:60].copy()
+    values = datasets.load("mens_clothing").values[:60].copy()
     values[20] = float("nan")
     airline = {"order": [0, 1, 1], "seasonal_order": [0, 1, 1]}
     specs = {

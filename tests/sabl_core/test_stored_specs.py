@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
+from sabl import datasets
 from sabl_core import SablError, decompose
-from service import examples
 
 STORED = json.loads((Path(__file__).parents[1] / "data" / "specs_version_1.json").read_text())
-SERIES = examples.load("mens_clothing")
+SERIES = datasets.load("mens_clothing")
 
 
 def holds(returned, stored):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import sabl_core
-from service import examples
-from service.encoding import to_json
+from sabl import datasets
+from sabl.encoding import to_json
 from service.schemas.series import example_series
 
 HARDWARE = example_series("hardware_wholesale")
@@ -55,11 +55,11 @@ def test_the_reference_decomposition_comes_back_over_http(client):
         np.testing.assert_allclose(answer["transformed"][part], expected, rtol=0, atol=1e-9)
 
 
-@pytest.mark.parametrize("name", examples.TITLES)
+@pytest.mark.parametrize("name", datasets.TITLES)
 def test_a_shipped_series_is_adjusted_as_in_python_and_its_spec_replays(client, name):
     request = client.get(f"/v1/examples/{name}").json()
     answer = client.post("/v1/decompose", json=request).json()
-    assert answer["adjusted"] == sabl_core.decompose(examples.load(name)).adjusted.tolist()
+    assert answer["adjusted"] == sabl_core.decompose(datasets.load(name)).adjusted.tolist()
     assert client.post("/v1/transform", json=request).json()["power"] == answer["spec"]["power"]
     replay = client.post("/v1/decompose", json=request | {"spec": answer["spec"]}).json()
     assert replay["adjusted"] == answer["adjusted"]
@@ -67,7 +67,7 @@ def test_a_shipped_series_is_adjusted_as_in_python_and_its_spec_replays(client, 
 
 def test_the_examples_are_listed(client):
     listed = client.get("/v1/examples").json()["examples"]
-    assert {each["name"]: each["title"] for each in listed} == examples.TITLES
+    assert {each["name"]: each["title"] for each in listed} == datasets.TITLES
     assert "hardware_wholesale" in client.get("/v1/examples/hardware").json()["detail"]
 
 

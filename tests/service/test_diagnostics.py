@@ -6,8 +6,8 @@ from html.parser import HTMLParser
 
 import pytest
 
+from sabl.plots.catalog import PLOTS, STUDY_PLOTS
 from sabl_core.pipeline import METHODS
-from service.plots.catalog import PLOTS, STUDY_PLOTS
 from service.schemas.series import example_series
 from tests.pictures import svg_texts
 from tests.synthetic import seasonal_series

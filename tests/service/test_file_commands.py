@@ -13,12 +13,12 @@ import pytest
 from numba.core.event import trigger_event
 from openpyxl import load_workbook
 
+from sabl.panel import Tally
+from sabl.tables.writers import spreadsheetml
 from sabl_core import Spec, decompose
 from service.cli import main
 from service.cli.console import compiling_announced
 from service.cli.flags import flags_of
-from service.panel import Tally
-from service.tables.writers import spreadsheetml
 from tests.sample_files import NORTH, one_series, panel, text, two_series
 
 
@@ -151,7 +151,7 @@ def test_a_run_that_is_stopped_leaves_the_old_output(stop, monkeypatch):
 WITH_A_KILLED_WORKER = """
 import os, pathlib, signal, sys
 from service.cli import main
-from service.panel import chunks, prepare, runners
+from sabl.panel import chunks, prepare, runners
 
 def prepare_or_die(entry, *rest):
     if entry.name == "s25" and not os.path.exists("killed"):

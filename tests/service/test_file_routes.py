@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 
+from sabl.tables.writers import WRITERS
 from sabl_core import decompose
 from service.cli import main
-from service.tables.writers import WRITERS
 from tests.sample_files import NORTH, SOUTH, one_series, panel, text, two_series, xlsx
 
 XLSX = WRITERS["xlsx"].media_type

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from service.errors import STATUS_OF_CODE
+from sabl.problems import STATUS_OF_CODE
 from service.settings import Settings
 from tests.contract import CONTRACT, SCHEMAS
 

@@ -3,11 +3,11 @@
 import pytest
 from numpy.testing import assert_allclose
 
+from sabl import datasets
 from sabl_core import SamplingError, Spec, survey
-from service import examples
 from service.schemas.series import example_series
 
-MALES = examples.load("employed_males").window(0, 72)
+MALES = datasets.load("employed_males").window(0, 72)
 SERIES = {"start": MALES.dates[0], "values": MALES.values.tolist()}
 ERROR = {"relative_standard_error": 0.015, "ar": [0.6], "ma": [0.3]}
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from sabl import datasets
 from sabl_core import Spec, stability
-from service import examples
 from service.schemas.series import example_series
 
 HARDWARE = example_series()
@@ -40,7 +40,7 @@ def texts(response):
 def test_stability_answers_as_the_core_does_and_draws_the_same_figures(client):
     body = request("stability", HARDWARE)
     answer = post(client, "stability", body).json()
-    expected = stability(examples.load("hardware_wholesale"), Spec(**STL))
+    expected = stability(datasets.load("hardware_wholesale"), Spec(**STL))
     assert answer["revisions"]["concurrent"]["adjusted"] == list(
         expected.revisions.concurrent.adjusted
     )

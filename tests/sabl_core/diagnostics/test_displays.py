@@ -5,13 +5,13 @@ from dataclasses import is_dataclass
 import numpy as np
 import pytest
 
+from sabl import datasets
 from sabl_core import SablError, Series, decompose, diagnose, from_components
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.association import autoassociations
 from sabl_core.diagnostics.boxplots import boxplots
 from sabl_core.diagnostics.extremes import seasonal_irregular
 from sabl_core.diagnostics.subseries import seasonal_difference
-from service import examples
 from tests import faults
 from tests.synthetic import seasonal_series
 
@@ -19,7 +19,7 @@ from tests.synthetic import seasonal_series
 @pytest.fixture(scope="module")
 def result():
     """Starts in April, so that positions and seasons differ."""
-    return decompose(examples.load("hardware_wholesale").window(3, 155), power=0)
+    return decompose(datasets.load("hardware_wholesale").window(3, 155), power=0)
 
 
 def slow_midmean(values):
@@ -169,7 +169,7 @@ def test_only_a_wild_value_is_pulled_in():
 
 
 def test_seasonals_on_two_scales_are_compared_on_the_first(result):
-    series = examples.load("hardware_wholesale").window(3, 155)
+    series = datasets.load("hardware_wholesale").window(3, 155)
     additive = decompose(series, power=1)
     difference = seasonal_difference(Adjustment.of(result), Adjustment.of(additive))
     assert difference == pytest.approx(np.log(additive.adjusted / result.adjusted))

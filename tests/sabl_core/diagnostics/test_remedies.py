@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from sabl import datasets
 from sabl_core import decompose
 from sabl_core.diagnostics.adjustment import Adjustment
-from service import examples
 from tests import faults
 from tests.faults import checks_of
 from tests.synthetic import resort, seasonal_series, stored_series
@@ -14,8 +14,8 @@ SEVERITY = ["pass", "warn", "fail"]
 SERIES = {
     "counts": stored_series("counts_go_negative"),
     "resort": faults.dated(resort()[0]),
-    "clothing": examples.load("mens_clothing"),
-    "hardware": examples.load("hardware_wholesale"),
+    "clothing": datasets.load("mens_clothing"),
+    "hardware": datasets.load("hardware_wholesale"),
 }
 
 

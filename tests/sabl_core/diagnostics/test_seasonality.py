@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from sabl import datasets
 from sabl_core import Series, decompose, diagnose, from_components
 from sabl_core.diagnostics.seasonality import (
     kruskal_wallis,
@@ -11,7 +12,6 @@ from sabl_core.diagnostics.seasonality import (
     resistant,
     stable_f,
 )
-from service import examples
 from tests.peers.m3 import m3_series
 from tests.peers.x13 import run_x13
 from tests.synthetic import seasonal_series, warning_codes
@@ -46,7 +46,7 @@ def test_qs_differences_a_persistent_series_again_as_x13_does(period):
 
 
 def test_the_other_three_agree_with_x13_on_a_series_with_part_years():
-    series = examples.load("hardware_wholesale").window(4, 150)
+    series = datasets.load("hardware_wholesale").window(4, 150)
     run, theirs = x13_adjustment(series)
     detrended = run.table("d8")
     ours = (stable_f(detrended, 12), kruskal_wallis(detrended, 12), moving_f(detrended, 12, 4))
@@ -85,9 +85,9 @@ def test_a_statistic_that_cannot_be_computed_says_why(values):
         assert test.unavailable
 
 
-@pytest.mark.parametrize("name", examples.TITLES)
+@pytest.mark.parametrize("name", datasets.TITLES)
 def test_only_an_adjusted_series_gets_the_warning(name):
-    result = decompose(examples.load(name))
+    result = decompose(datasets.load(name))
     assert "no_seasonality" not in warning_codes(result)
     assert "no_seasonality" in warning_codes(decompose(result.adjusted, start=result.dates[0]))
 

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from statsmodels.tsa.seasonal import seasonal_decompose
 
+from sabl import datasets
 from sabl_core import SablError, decompose, diagnose, from_components
-from service import examples
 from tests import faults
 
 NAMES = ("trend", "seasonal", "calendar", "irregular")
-SERIES = examples.load("hardware_wholesale")
+SERIES = datasets.load("hardware_wholesale")
 CLASSICAL = seasonal_decompose(SERIES.values, "multiplicative", period=12, extrapolate_trend=6)
 FACTORS = {"trend": CLASSICAL.trend, "seasonal": CLASSICAL.seasonal, "form": "multiplicative"}
 

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sabl import datasets
 from sabl_core import SablError, Series, decompose, diagnose, from_components
 from sabl_core.diagnostics.adjustment import Adjustment
-from service import examples
 from tests import faults
 from tests.faults import checks_of, firing_rates
 from tests.synthetic import seasonal_series
@@ -53,7 +53,7 @@ def test_a_doubling_level_gives_a_growth_of_two_thirds():
 
 def test_it_finds_the_calendar_effects_of_hillmer_bell_and_tiao():
     hardware, clothing, employed = (
-        diagnose(decompose(examples.load(name)))
+        diagnose(decompose(datasets.load(name)))
         for name in ("hardware_wholesale", "mens_clothing", "employed_males")
     )
     assert hardware.trading_day.rejects()
@@ -86,7 +86,7 @@ def test_leaving_a_series_alone_is_right_only_if_it_has_no_seasonality():
     alone = {"method": "auto", "auto": {"seasonal": False}}
     walk = Adjustment.of(faults.no_seasonality(0)).series
     assert diagnose(decompose(walk, alone)).verdict.status == "pass"
-    seasonal = checks_of(decompose(examples.load("variety_stores"), alone))
+    seasonal = checks_of(decompose(datasets.load("variety_stores"), alone))
     assert seasonal["residual_seasonality"].status == "fail"
 
 
@@ -138,7 +138,7 @@ def test_rounding_error_in_an_exact_series_is_no_fault():
 
 @pytest.mark.parametrize("scale", [1e-60, 1e60])
 def test_the_verdict_does_not_depend_on_units(scale):
-    values = examples.load("hardware_wholesale").values
+    values = datasets.load("hardware_wholesale").values
     plain, scaled = (
         checks_of(decompose(Series.of(v, start="1967-01"), power=1))
         for v in (values, scale * values)

@@ -7,14 +7,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import lfilter
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
+from sabl import datasets
 from sabl_core import Series, decompose
 from sabl_core.models.arima import Arima
 from sabl_core.models.components.canonical import canonical_split
-from service import examples
 from tests.dense_components import dense_estimate
 from tests.peers.x13 import run_x13
 
-MALES = examples.load("employed_males")
+MALES = datasets.load("employed_males")
 QUARTERS = Series.of(MALES.values[:174].reshape(-1, 3).mean(axis=1), start="1965-Q1")
 AIRLINE = {"order": [0, 1, 1], "seasonal_order": [0, 1, 1], "ma": [0.27], "seasonal_ma": [0.82]}
 
@@ -174,7 +174,7 @@ def test_3180_months_give_back_their_seasonal_within_its_standard_errors():
 @pytest.mark.parametrize("method", ["arima", "structural"])
 @pytest.mark.parametrize("correction", ["filter", "shift", "scale"])
 def test_bias_corrections_bring_adjusted_totals_back_to_the_observed(method, correction):
-    series = examples.load("variety_stores").window(0, 144)
+    series = datasets.load("variety_stores").window(0, 144)
 
     def shortfall(name):
         result = decompose(series, method=method, power=0, bias_correction=name)
@@ -201,7 +201,7 @@ def test_weekly_data_gives_back_its_seasonal():
 
 @pytest.mark.parametrize(("power", "way_back"), [(0, np.exp), (1, lambda z: 1000 * z - 4000)])
 def test_the_transform_is_chosen_by_likelihood(power, way_back):
-    logs = np.log(examples.load("hardware_wholesale").values)
+    logs = np.log(datasets.load("hardware_wholesale").values)
     assert adjust(Series.of(way_back(logs), start="1967-01"), power=None).power == power
 
 

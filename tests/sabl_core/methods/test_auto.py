@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose, diagnose
-from service import examples
 from tests.regarima import airline_values, monthly, outliers_of
 from tests.synthetic import seasonal_series, warning_codes
 
@@ -42,7 +42,7 @@ def assert_replays(result, series):
     [("hardware_wholesale", {"trading day"}), ("mens_clothing", {"trading day", "easter"})],
 )
 def test_it_finds_the_transform_and_the_calendar_of_hillmer_bell_and_tiao(name, effects):
-    result = auto(examples.load(name))
+    result = auto(datasets.load(name))
     chosen = choices(result)
     assert (result.spec.method, chosen["transform"]) == ("arima", "logs")
     assert effects <= set(chosen["calendar"].split(", "))
@@ -116,7 +116,7 @@ def test_one_wild_value_is_no_upheaval():
 
 def test_what_the_spec_gives_is_kept():
     model = {"order": [1, 1, 0], "seasonal_order": [0, 1, 1]}
-    result = auto(examples.load("hardware_wholesale"), power=0.5, model=model)
+    result = auto(datasets.load("hardware_wholesale"), power=0.5, model=model)
     assert (result.power, result.fit.model) == (0.5, "(1 1 0)(0 1 1)")
 
 
@@ -156,7 +156,7 @@ def test_a_series_that_no_model_can_carry_is_smoothed_with_a_warning():
 
 
 def test_a_series_with_every_other_value_missing_is_still_found_seasonal():
-    values = examples.load("mens_clothing").values.copy()
+    values = datasets.load("mens_clothing").values.copy()
     values[::2] = np.nan
     assert auto(monthly(values)).auto.seasonal
 

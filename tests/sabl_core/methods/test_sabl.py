@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from sabl import datasets
 from sabl_core import SablError, Spec, decompose
 from sabl_core.methods.sabl import subseries
 from sabl_core.smoothing.trend import first_trend
-from service import examples
 from tests.peers.m3 import m3_series
 from tests.synthetic import seasonal_series, warning_codes
 
@@ -21,7 +21,7 @@ def rms(values):
 
 def test_matches_an_independent_implementation():
     reference = np.genfromtxt(REFERENCE, delimiter=",", names=True)
-    parts = decompose(examples.load("hardware_wholesale"), power=0).transformed
+    parts = decompose(datasets.load("hardware_wholesale"), power=0).transformed
     exact = {"rtol": 0, "atol": 1e-9}
     assert_allclose(first_trend(parts.observed, 12, 11), reference["first_trend"][11:-11], **exact)
     assert_allclose(parts.trend, reference["trend"], **exact)
@@ -62,7 +62,7 @@ def test_units_shift_and_time_reversal_change_nothing(period, length, gaps):
 
 @pytest.mark.parametrize("power", [-1, 0, 0.5])
 def test_units_change_nothing_under_a_transform(power):
-    values = examples.load("mens_clothing").values
+    values = datasets.load("mens_clothing").values
     adjusted = decompose(values, period=12, power=power).adjusted
     assert_allclose(decompose(values / 7e3, period=12, power=power).adjusted * 7e3, adjusted)
 
@@ -133,7 +133,7 @@ def test_each_control_moves_the_smoothness_its_way(options, component, is_smooth
 
 
 def test_fixed_seasonal_repeats_and_sums_to_zero():
-    result = decompose(examples.load("employed_males"), sabl={"fixed_seasonal": True})
+    result = decompose(datasets.load("employed_males"), sabl={"fixed_seasonal": True})
     assert_allclose(result.seasonal[12:], result.seasonal[:-12], atol=1e-9)
     assert_allclose(result.forecast.seasonal, result.seasonal[-12:], atol=1e-9)
     assert result.seasonal[:12].sum() == pytest.approx(0, abs=1e-9)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from sabl import datasets
 from sabl_core import SablError, decompose
-from service import examples
 from tests.regarima import monthly
 from tests.synthetic import seasonal_series
 
@@ -20,7 +20,7 @@ def test_it_comes_closer_than_the_default_to_a_stable_seasonal():
 
 
 def test_the_returned_spec_spells_it_out_and_replays():
-    series = examples.load("hardware_wholesale")
+    series = datasets.load("hardware_wholesale")
     result = decompose(series, sabl=FIRM)
     assert (result.spec.sabl.preset, result.spec.sabl.seasonal_length) == (None, 9)
     assert result.calendar.any()
@@ -29,4 +29,4 @@ def test_the_returned_spec_spells_it_out_and_replays():
 
 def test_an_option_that_it_would_overrule_is_refused():
     with pytest.raises(SablError, match="`preset` sets the seasonal's options"):
-        decompose(examples.load("hardware_wholesale"), sabl=FIRM | {"seasonal_length": 5})
+        decompose(datasets.load("hardware_wholesale"), sabl=FIRM | {"seasonal_length": 5})

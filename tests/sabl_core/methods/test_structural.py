@@ -5,13 +5,13 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
+from sabl import datasets
 from sabl_core import SablError, Series, decompose
 from sabl_core.models.components import search
-from service import examples
 from tests.peers.m3 import m3_series
 from tests.peers.unobserved import our_parameters, peer_fit, peer_model
 
-MALES, CLOTHING = examples.load("employed_males"), examples.load("mens_clothing")
+MALES, CLOTHING = datasets.load("employed_males"), datasets.load("mens_clothing")
 SEVEN_TERMS = {"trading_day": "on", "leap_year": "on", "easter": "off"}
 
 
@@ -32,7 +32,7 @@ def adjust(series=MALES, power=1, calendar=None, **structural):
     ],
 )
 def test_basic_models_of_the_examples(name, power, calendar, parameters, log_likelihood):
-    result = adjust(examples.load(name), power, calendar)
+    result = adjust(datasets.load(name), power, calendar)
     held = result.spec.structural.parameters
     found = held.seasonal_variance, held.trend_ma, held.trend_variance, held.irregular_variance
     assert_allclose(found, parameters, rtol=1e-3)

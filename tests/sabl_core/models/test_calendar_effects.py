@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
+from sabl import datasets
 from sabl_core import SablError, Series, decompose
 from sabl_core.calendar.dates import feast_dates, national_holidays
 from sabl_core.calendar.periods import Periods, year_of
 from sabl_core.spec.regression import CalendarOptions
-from service import examples
 from tests.regarima import AIRLINE, airline_values, estimates, fitted, monthly, quarterly
 from tests.synthetic import warning_codes
 
@@ -24,7 +24,7 @@ def with_calendar(series, power=1, **calendar):
 
 def test_tests_keep_the_effects_that_the_paper_found_and_no_others():
     def found(name, power):
-        calendar = with_calendar(examples.load(name), power).spec.calendar
+        calendar = with_calendar(datasets.load(name), power).spec.calendar
         return calendar.trading_day, calendar.easter
 
     assert found("mens_clothing", 0) == ("on", "on")

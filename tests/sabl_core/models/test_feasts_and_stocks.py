@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from dateutil.easter import easter
 
+from sabl import datasets
 from sabl_core import Series, decompose, diagnose
 from sabl_core.calendar.dates import feast_dates
-from service import examples
 from tests.peers.x13 import run_x13
 from tests.regarima import AIRLINE, estimates, fitted
 from tests.synthetic import resort
@@ -76,7 +76,7 @@ def test_the_verdict_finds_a_feast_that_was_left_in():
 @pytest.mark.parametrize("day", [31, 15])
 @pytest.mark.parametrize(("kind", "name"), [("six_day", "tdstock"), ("weekday", "tdstock1coef")])
 def test_stock_trading_day_matches_the_census_program(kind, name, day):
-    series = examples.load("hardware_wholesale")
+    series = datasets.load("hardware_wholesale")
     fit = fitted(series, 0, model=AIRLINE, calendar={"day_contrasts": kind, "stock_day": day}).fit
     run = run_x13(
         series,

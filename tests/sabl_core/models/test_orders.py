@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
+from sabl import datasets
 from sabl_core import Series
 from sabl_core.models.arima import Arima
-from service import examples
 from tests.regarima import airline_values, fitted, monthly, quarterly
 from tests.synthetic import seasonal_series, warning_codes
 
@@ -38,7 +38,7 @@ def test_the_true_model_is_usually_chosen(truth):
 
 
 def test_the_papers_model_for_clothing_is_chosen():
-    assert fitted(examples.load("mens_clothing"), 0, calendar={}).fit.model == "(0 1 2)(0 1 1)"
+    assert fitted(datasets.load("mens_clothing"), 0, calendar={}).fit.model == "(0 1 2)(0 1 1)"
 
 
 def test_a_faint_fixed_seasonal_keeps_its_seasonal_difference():

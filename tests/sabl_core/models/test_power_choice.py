@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from sabl import datasets
 from sabl_core import Spec, select_power
 from sabl_core.calendar.periods import Periods
 from sabl_core.calendar.trading_day import contrasts, day_counts
 from sabl_core.models.power_choice import log_or_none
-from service import examples
 from tests.regarima import monthly
 from tests.synthetic import seasonal_series
 
@@ -19,8 +19,8 @@ def growing(power, seed, effect=0.0):
 
 
 def test_the_likelihood_agrees_with_the_authors():
-    chosen = {name: log_or_none(examples.load(name), Spec()) for name in examples.TITLES}
-    assert chosen == dict.fromkeys(examples.TITLES, 0) | {"employed_males": 1}
+    chosen = {name: log_or_none(datasets.load(name), Spec()) for name in datasets.TITLES}
+    assert chosen == dict.fromkeys(datasets.TITLES, 0) | {"employed_males": 1}
 
 
 @pytest.mark.parametrize("power", [0, 1])

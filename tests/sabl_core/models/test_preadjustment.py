@@ -4,11 +4,11 @@ from pydantic import ValidationError
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.stattools import acf, pacf
 
+from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
 from sabl_core.calendar.periods import Periods
 from sabl_core.calendar.trading_day import contrasts, day_counts
 from sabl_core.spec.regression import ArimaModel
-from service import examples
 from tests.regarima import AIRLINE, airline_values, estimates, fitted, monthly, outliers_of
 from tests.synthetic import seasonal_series, warning_codes
 
@@ -27,9 +27,9 @@ def refusal(series, **options):
 
 
 @pytest.mark.parametrize("method", ["sabl", "arima"])
-@pytest.mark.parametrize("name", examples.TITLES)
+@pytest.mark.parametrize("name", datasets.TITLES)
 def test_the_returned_spec_replays_and_keeps_the_model_for_another_year(name, method):
-    series, outliers = examples.load(name), {"detect": ["ao", "ls", "tc", "so", "io"]}
+    series, outliers = datasets.load(name), {"detect": ["ao", "ls", "tc", "so", "io"]}
     earlier = series.window(0, len(series) - 12)
     first = decompose(earlier, method=method, calendar={}, outliers=outliers)
     spec = Spec.model_validate_json(first.spec.model_dump_json())
@@ -132,7 +132,7 @@ def test_a_series_with_no_noise_is_continued_exactly(values):
 
 @pytest.mark.parametrize("scale", [1e-90, 1e90])
 def test_units_do_not_matter(scale):
-    series = examples.load("variety_stores")
+    series = datasets.load("variety_stores")
     plain = fitted(series, calendar={}, outliers={})
     scaled = fitted(Series.of(series.values * scale, start="1967-01"), calendar={}, outliers={})
     assert outliers_of(scaled.fit) == outliers_of(plain.fit)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from service import examples
+from sabl import datasets
 from tests.regarima import AIRLINE, estimates, fitted, outliers_of
 
 CLOTHING = {"order": [0, 1, 2], "seasonal_order": [0, 1, 1]}
@@ -15,14 +15,14 @@ TABLE_3_2A = [
 
 
 def test_employed_males():
-    fit = fitted(examples.load("employed_males"), model=AIRLINE).fit
+    fit = fitted(datasets.load("employed_males"), model=AIRLINE).fit
     assert estimates(fit) == pytest.approx({"ma1": 0.2643, "seasonal_ma1": 0.7212}, abs=1e-4)
     assert fit.log_likelihood == pytest.approx(-938.5566, abs=1e-4)
     assert fit.aic == pytest.approx(2 * 938.5566 + 2 * 3, abs=1e-3)
 
 
 def test_hardware_with_seven_trading_day_terms():
-    series = examples.load("hardware_wholesale")
+    series = datasets.load("hardware_wholesale")
     fit = fitted(series, 0, model=AIRLINE, calendar={"trading_day": True}).fit
     expected = [0.1833, 0.6243, 0.0006, 0.0131, 0.0047, 0.0111, 0.0009, -0.0150, 0.0235]
     assert list(estimates(fit).values()) == pytest.approx(expected, abs=1e-4)
@@ -34,14 +34,14 @@ def test_hardware_with_seven_trading_day_terms():
     [("hardware_wholesale", 247.773), ("mens_clothing", 229.155), ("variety_stores", 275.448)],
 )
 def test_airline_likelihoods(name, expected):
-    assert fitted(examples.load(name), 0, model=AIRLINE).fit.log_likelihood == pytest.approx(
+    assert fitted(datasets.load(name), 0, model=AIRLINE).fit.log_likelihood == pytest.approx(
         expected, abs=1e-3
     )
 
 
 def clothing(**calendar):
     calendar = {"trading_day": "on", "easter": "on", **calendar}
-    return fitted(examples.load("mens_clothing"), 0, model=CLOTHING, calendar=calendar)
+    return fitted(datasets.load("mens_clothing"), 0, model=CLOTHING, calendar=calendar)
 
 
 def test_clothing_with_its_easter_window_searched():
@@ -60,11 +60,11 @@ def test_table_3_2a():
 
 def variety(*types):
     outliers = {"detect": list(types), "critical_value": 3}
-    return fitted(examples.load("variety_stores"), 0, model=VARIETY, outliers=outliers).fit
+    return fitted(datasets.load("variety_stores"), 0, model=VARIETY, outliers=outliers).fit
 
 
 def test_the_first_row_of_table_4_1():
-    dates = examples.load("variety_stores").dates
+    dates = datasets.load("variety_stores").dates
     printed = [("io", 112), ("ao", 96), ("io", 113), ("io", 45)]
     assert outliers_of(variety("ao", "io"))[:4] == [(kind, dates[t - 1]) for kind, t in printed]
 
@@ -79,7 +79,7 @@ def test_the_closing_of_w_t_grant_is_a_level_shift():
 
 
 def test_the_residuals_around_that_closing():
-    fit = fitted(examples.load("variety_stores"), 0, model=VARIETY).fit
+    fit = fitted(datasets.load("variety_stores"), 0, model=VARIETY).fit
     residuals = fit.residuals.values[110:115] / np.sqrt(fit.variance)
     # The paper's come from its own estimates, and it misprints the last as −2.
     assert residuals == pytest.approx([0.0, -5.3, -3.1, -2.1, -0.2], rel=0.15, abs=0.1)

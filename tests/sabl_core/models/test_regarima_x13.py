@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sabl import datasets
 from sabl_core import Series
 from sabl_core.models.outliers import usual_critical_value
-from service import examples
 from tests.peers.x13 import run_x13
 from tests.regarima import AIRLINE, fitted, outliers_of
 
-CLOTHING = examples.load("mens_clothing")
+CLOTHING = datasets.load("mens_clothing")
 QUARTERS = Series.of(CLOTHING.values.reshape(-1, 3).sum(axis=1), start="1967-Q1")
 
 
@@ -130,7 +130,7 @@ def test_gaps_are_filled_alike_under_the_same_coefficients():
 
 
 def test_the_same_outliers_are_detected():
-    series = examples.load("variety_stores")
+    series = datasets.load("variety_stores")
     run = x13(series, AIRLINE, "outlier{types=(ao ls tc)}")
     names = sorted(key for key in run.diagnostics if key.startswith("AutoOutlier$"))
     assert names == ["AutoOutlier$LS1976.Apr", "AutoOutlier$TC1970.Sep"]

@@ -3,11 +3,11 @@ import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tsa.interp.denton import dentonm
 
+from sabl import datasets
 from sabl_core import SablError, decompose
-from service import examples
 from tests.synthetic import resort, seasonal_series, warning_codes, yearly
 
-HARDWARE = examples.load("hardware_wholesale")
+HARDWARE = datasets.load("hardware_wholesale")
 
 
 def test_agrees_with_statsmodels():

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from sabl import datasets
 from sabl_core import SablError, Spec, decompose
 from sabl_core.spec import MethodName
-from service import examples
 from tests.synthetic import seasonal_series
 
 pytestmark = pytest.mark.parametrize("method", get_args(MethodName))
@@ -18,7 +18,7 @@ SPECS = [{}, {"power": 1}, {"power": 0, "annual_totals": True}, {"power": 0, **P
 
 
 def gappy_hardware():
-    values = examples.load("hardware_wholesale").values.copy()
+    values = datasets.load("hardware_wholesale").values.copy()
     values[[30, 31, 90]] = np.nan
     return values
 
@@ -50,7 +50,7 @@ def test_the_returned_spec_replays(method, options):
 
 
 def test_next_years_factors_adjust_next_years_data(method):
-    series = examples.load("mens_clothing")
+    series = datasets.load("mens_clothing")
     earlier = decompose(series.window(0, 120), method=method, power=0)
     later = decompose(series, method=method, power=0)
     assert earlier.forecast.dates == series.dates[120:132]

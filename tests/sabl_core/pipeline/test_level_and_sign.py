@@ -5,12 +5,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import i0
 
+from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose, diagnose, stability
-from service import examples
 from tests.synthetic import resort, stored_series, warning_codes, yearly
 
 METHODS = ["sabl", "stl", "x11", "arima", "structural"]
-CLOTHING = examples.load("mens_clothing")
+CLOTHING = datasets.load("mens_clothing")
 
 
 def monthly(values):

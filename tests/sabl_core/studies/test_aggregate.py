@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
 from sabl_core.pipeline import METHODS
 from sabl_core.studies.aggregate import aggregate
 from sabl_core.studies.parts import Part
-from service import examples
 
-CLOTHING, VARIETY = examples.load("mens_clothing"), examples.load("variety_stores")
+CLOTHING, VARIETY = datasets.load("mens_clothing"), datasets.load("variety_stores")
 PARTS = [Part(CLOTHING, 2), Part(VARIETY, -0.5)]
 ROBUST = Spec(method="stl", power=1, stl={"robust": True})
 

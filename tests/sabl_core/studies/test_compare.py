@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
 from sabl_core.pipeline import METHODS
 from sabl_core.spec.stability import StabilityOptions
 from sabl_core.studies.compare import compare
 from sabl_core.studies.stability import stability
-from service import examples
 
-HARDWARE = examples.load("hardware_wholesale")
+HARDWARE = datasets.load("hardware_wholesale")
 X11, STL = Spec(method="x11", power=0), Spec(method="stl", power=0)
 QUICK = StabilityOptions(concurrent=False, spans=2, revision_cycles=1)
 
@@ -52,7 +52,7 @@ def test_verdicts_and_revisions_tell_the_specs_apart():
 
 def test_every_method_finds_much_the_same_seasonal():
     specs = [Spec(method=method, power=0) for method in METHODS]
-    comparison = compare(examples.load("employed_males"), specs, options=QUICK)
+    comparison = compare(datasets.load("employed_males"), specs, options=QUICK)
     first, *others = comparison.entries
     assert [entry.label for entry in comparison.entries] == list(METHODS)
     size = first.result.transformed.seasonal.std()

@@ -1,10 +1,10 @@
 import pytest
 
+from sabl import datasets
 from sabl_core import SablError, Series, Spec, compare_models, decompose
 from sabl_core.spec.structural import StructuralOptions
-from service import examples
 
-MALES = examples.load("employed_males")
+MALES = datasets.load("employed_males")
 SEVEN_TERMS = {"trading_day": "on", "leap_year": "on", "easter": "off"}
 BASIC = [StructuralOptions()]
 
@@ -20,7 +20,7 @@ BASIC = [StructuralOptions()]
     ],
 )
 def test_the_basic_model_against_the_airline(name, power, calendar, airline_likelihood, difference):
-    comparison = compare_models(examples.load(name), Spec(power=power, calendar=calendar), BASIC)
+    comparison = compare_models(datasets.load(name), Spec(power=power, calendar=calendar), BASIC)
     models = {model.kind: model for model in comparison.groups[0].models}
     assert models["airline"].log_likelihood == pytest.approx(airline_likelihood, abs=0.01)
     assert models["structural"].aic_difference == pytest.approx(difference, abs=0.05)
@@ -40,7 +40,7 @@ def test_models_of_different_differencing_are_not_ranked_together():
 
 
 def test_every_model_has_the_same_regressors_and_a_spec_that_repeats_it():
-    series = examples.load("variety_stores")
+    series = datasets.load("variety_stores")
     comparison = compare_models(series, Spec(calendar={}, outliers={}), BASIC)
     regressors = set()
     for model in (model for group in comparison.groups for model in group.models):

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
 from sabl_core.pipeline import METHODS
 from sabl_core.spec.stability import StabilityOptions
 from sabl_core.studies.stability import stability
-from service import examples
 from tests.peers.x13 import run_x13
 
-HARDWARE = examples.load("hardware_wholesale").window(0, 144)
+HARDWARE = datasets.load("hardware_wholesale").window(0, 144)
 STL = Spec(method="stl", power=0)
 PATTERN = np.array([-3, -2, 0, 1, 4, 2, -1, 0, 1, 3, -4, -1.0])
 

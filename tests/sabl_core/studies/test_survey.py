@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from sabl import datasets
 from sabl_core import SablError, SamplingError, Series, Spec, decompose, survey
 from sabl_core.models.components.component import Component
-from service import examples
 from tests.dense_components import dense_estimate, dense_log_likelihood
 from tests.surveys import housing_starts, score, teenage_unemployment
 
-MALES = examples.load("employed_males").window(0, 84)
+MALES = datasets.load("employed_males").window(0, 84)
 SIZES = np.linspace(20, 80, 84)
 ERROR = SamplingError(standard_errors=SIZES.tolist(), ar=[0.6], ma=[0.3])
 SPECS = {
@@ -72,7 +72,7 @@ def test_estimates_match_dense_algebra_with_a_gap_and_an_outlier(name):
 
 def test_with_no_sampling_error_it_is_an_ordinary_adjustment():
     series, spec = (
-        examples.load("hardware_wholesale"),
+        datasets.load("hardware_wholesale"),
         {"power": 0, "calendar": {"trading_day": "on"}},
     )
     result = survey(series, SamplingError(standard_error=0), Spec(**spec))

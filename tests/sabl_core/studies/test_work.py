@@ -2,12 +2,12 @@
 
 import pytest
 
+from sabl import datasets
 from sabl_core import SablError, Spec, decompose
 from sabl_core.pipeline import METHODS
 from sabl_core.spec.stability import StabilityOptions
 from sabl_core.studies.stability import stability_of
 from sabl_core.studies.work import work_of_run
-from service import examples
 
 AR_4 = {"method": "structural", "power": 0, "structural": {"ar_order": 4}}
 LARGE_ARIMA = {"method": "arima", "model": {"order": [6, 1, 6], "seasonal_order": [2, 1, 2]}}
@@ -40,7 +40,7 @@ def test_a_long_period_raises_the_price_of_a_model():
 
 
 def test_a_study_of_slow_fits_is_refused_before_it_runs():
-    series, spec = examples.load("hardware_wholesale"), Spec(**AR_4)
+    series, spec = datasets.load("hardware_wholesale"), Spec(**AR_4)
     whole = decompose(series, spec)
     with pytest.raises(SablError) as refusal:
         stability_of(whole, series, spec, None, allowance=2_000_000)  # Its 8 runs take 4 s.

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from sabl import datasets
 from sabl_core import SablError, decompose, select_power
 from sabl_core.result.power import Candidate
 from sabl_core.spec.transform import PowerSearch
 from sabl_core.transform.selection import ranking
-from service import examples
 from tests.synthetic import seasonal_series, warning_codes
 
 # From an independent implementation. The winners are those of Hillmer, Bell and Tiao.
@@ -25,7 +25,7 @@ def powers(selection):
 @pytest.mark.parametrize("name", REFERENCE)
 def test_reference_r_squared(name):
     power, curve = REFERENCE[name]
-    selection = select_power(examples.load(name))
+    selection = select_power(datasets.load(name))
     found = [candidate.r_squared for candidate in selection.candidates]
     assert_allclose(found, np.array(curve.split(), float), rtol=0, atol=1e-6)
     assert (selection.power, selection.warnings) == (power, [])
@@ -51,7 +51,7 @@ def test_zeros_and_negatives_limit_the_powers(value, expected):
 
 def test_own_grid_and_its_edge():
     search = {"grid": [0.75, 0.25, 0.5]}
-    selection = select_power(examples.load("employed_males"), power_search=search)
+    selection = select_power(datasets.load("employed_males"), power_search=search)
     assert powers(selection) == [0.25, 0.5, 0.75]
     assert (selection.power, warning_codes(selection)) == (0.75, ["power_on_edge"])
 

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from sabl import datasets
 from sabl_core import decompose
-from service import examples
 from tests.synthetic import warning_codes
 
 CORRECTIONS = ["filter", "shift", "scale"]
 CENTERED = np.array([0.5, *[1] * 11, 0.5]) / 12
 TRIANGULAR = (12 - np.abs(np.arange(-11, 12))) / 144
-CLOTHING = examples.load("mens_clothing")
+CLOTHING = datasets.load("mens_clothing")
 INSIDE = slice(12, -12)
 
 

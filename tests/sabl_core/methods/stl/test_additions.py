@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
 from sabl_core.smoothing.loess import Loess
 from sabl_core.spec.stl import StlOptions
-from service import examples
 from tests.peers.stl import statsmodels_stl
 
-HARDWARE = examples.load("hardware_wholesale")
+HARDWARE = datasets.load("hardware_wholesale")
 PATTERN = np.array([-3, -2, 0, 1, 4, 2, -1, 0, 1, 3, -4, -1.0])
 TIME = np.arange(180.0)
 LINE, SEASONAL = 50 + 0.2 * TIME, np.resize(PATTERN, 180)

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from sabl import datasets
 from sabl_core import SablError, Series, decompose
 from sabl_core.methods.stl.operators import Operator, stl_operators
 from sabl_core.spec.stl import StlOptions
-from service import examples
 
-HARDWARE = examples.load("hardware_wholesale")
+HARDWARE = datasets.load("hardware_wholesale")
 
 
 @pytest.mark.parametrize(

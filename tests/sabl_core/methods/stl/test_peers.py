@@ -7,11 +7,11 @@ import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tsa.seasonal import MSTL, STL
 
+from sabl import datasets
 from sabl_core import decompose
-from service import examples
 from tests.peers.stl import statsmodels_stl
 
-EMPLOYED = np.log(examples.load("employed_males").values)
+EMPLOYED = np.log(datasets.load("employed_males").values)
 
 
 def simulated(length, *periods):

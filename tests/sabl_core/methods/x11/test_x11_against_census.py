@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from sabl import datasets
 from sabl_core import Series, decompose
-from service import examples
 from tests.peers.m3 import m3_series
 from tests.peers.x11 import (
     AIRLINE,
@@ -17,7 +17,7 @@ from tests.peers.x11 import (
 )
 from tests.peers.x13 import run_x13
 
-HARDWARE = examples.load("hardware_wholesale")
+HARDWARE = datasets.load("hardware_wholesale")
 QUARTERS = Series.of(HARDWARE.values[:153].reshape(-1, 3).sum(axis=1), start="1967-Q1")
 BOTH = pytest.mark.parametrize("series", [HARDWARE, QUARTERS], ids=["monthly", "quarterly"])
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
-from service import examples
 from tests.peers.m3 import m3_series
 from tests.peers.x11 import AIRLINE, MODES
 
-HARDWARE = examples.load("hardware_wholesale")
+HARDWARE = datasets.load("hardware_wholesale")
 PATTERN = np.array([-3.0, -2, 0, 1, 2, 4, 3, 1, 0, -1, -2, -3])
 
 

@@ -1,0 +1,1 @@
+"""Seasonal adjustment for people: files, plots, reports and panels, over `sabl_core`."""

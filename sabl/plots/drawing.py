@@ -1,0 +1,86 @@
+"""From a plot's name and an adjustment to a picture."""
+
+from collections.abc import Callable
+from functools import partial
+
+from sabl.plots import boxes, cycles, frequencies, power, subseries, through_time, totals
+from sabl.plots.catalog import PLOTS, PictureFormat, PlotName
+from sabl.plots.sheet import Sheet, picture, short_name
+from sabl_core.diagnostics.adjustment import Adjustment
+from sabl_core.diagnostics.subseries import seasonal_residuals
+from sabl_core.errors import SablError
+from sabl_core.result import Decomposition
+
+_DRAWINGS: dict[PlotName, Callable[[Sheet, Adjustment], None]] = {
+    "adjusted": through_time.adjusted,
+    "components": through_time.components,
+    "power": power.power,
+    "moving-ranges": through_time.moving_ranges,
+    "variability": boxes.variability,
+    "trend-differences": through_time.trend_differences,
+    "seasonal-subseries": subseries.seasonal_subseries,
+    "seasonal-irregular": subseries.seasonal_irregular,
+    "seasonal-amplitude": through_time.seasonal_amplitude,
+    "seasonal-boxplots": boxes.seasonal_boxplots,
+    "seasonal-residual-boxplots": boxes.seasonal_residual_boxplots,
+    "seasonal-cycles": cycles.seasonal_cycles,
+    "seasonal-residual-cycles": cycles.seasonal_residual_cycles,
+    "seasonal-circles": cycles.seasonal_circles,
+    "seasonal-residual-circles": cycles.seasonal_residual_circles,
+    "irregular-boxplots": boxes.irregular_boxplots,
+    "irregular-quartiles": through_time.irregular_quartiles,
+    "autoassociations": frequencies.autoassociations,
+    "spectrum": frequencies.spectrum,
+    "annual-totals": totals.annual_totals,
+}
+_UNTRANSFORMED = ("adjusted", "power", "annual-totals")
+
+
+def plot(
+    name: PlotName,
+    source: Decomposition | Adjustment,
+    format: PictureFormat = "svg",
+    other: Decomposition | Adjustment | None = None,
+) -> bytes:
+    """Draw one plot. Only `seasonal-difference` reads `other`, the second adjustment."""
+    adjustment = Adjustment.of(source)
+    title, subtitle = PLOTS[name].title, caption(adjustment, with_scale=name not in _UNTRANSFORMED)
+    if reason := _why_blank(name, adjustment):
+        return picture(title, subtitle, lambda sheet: sheet.remark(reason), format)
+    if name != "seasonal-difference":
+        return picture(title, subtitle, lambda sheet: _DRAWINGS[name](sheet, adjustment), format)
+    if other is None:
+        raise SablError(
+            "other_needed",
+            "This plot compares two adjustments. Give the second as `other`, with its own `spec` "
+            'or `components`, such as {"spec": {"method": "x11"}}.',
+            "other",
+        )
+    second = Adjustment.of(other)
+    subtitle += f" less {second.origin}"
+    compare = partial(subseries.seasonal_difference, first=adjustment, second=second)
+    return picture(title, subtitle, compare, format)
+
+
+def _why_blank(name: PlotName, adjustment: Adjustment) -> str | None:
+    """An empty panel would look like a fault, and its scale would mean nothing."""
+    if not name.startswith("seasonal") or name in ("seasonal-irregular", "seasonal-difference"):
+        return None
+    if not adjustment.seasonal.any():
+        return "No seasonal was removed, so there is nothing to draw."
+    if name.startswith("seasonal-residual") and not seasonal_residuals(adjustment).any():
+        return "The seasonal is the same in every cycle, so every residual is zero."
+    return None
+
+
+def caption(adjustment: Adjustment, *, with_scale: bool = True) -> str:
+    """Whose plot it is: the series, the scale and the method."""
+    name = adjustment.series.name
+    scale = scale_name(adjustment.power) if with_scale else None
+    parts = (name and short_name(name), scale, adjustment.origin)
+    return " · ".join(part for part in parts if part)
+
+
+def scale_name(power: float) -> str:
+    other = f"to the power {power:g}".replace("-", "−")
+    return {0.0: "log scale", 1.0: "no transform"}.get(power, other)

@@ -1,0 +1,96 @@
+"""Autoassociations and spectra: the SABL paper's Figure 21, and the spectra agencies check."""
+
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from sabl.plots import style
+from sabl.plots.marks import curve, share_scale, stems
+from sabl.plots.sheet import Sheet
+from sabl.plots.ticks import category_ticks, number_ticks
+from sabl_core.arrays import FloatArray
+from sabl_core.diagnostics import association
+from sabl_core.diagnostics.adjustment import Adjustment
+from sabl_core.diagnostics.spectrum import PeakKind, Spectrum, spectra
+
+_DECIBELS_SHOWN = 60
+_PEAK_LINES: dict[PeakKind, tuple[str, Literal["-", "--"], str]] = {
+    "seasonal": (style.SKY, "-", "Seasonal frequencies"),
+    "trading_day": (style.ORANGE, "--", "Trading-day frequencies"),
+}
+
+
+def autoassociations(sheet: Sheet, adjustment: Adjustment) -> None:
+    found = association.autoassociations(adjustment.irregular, adjustment.period)
+    above, below = sheet.panels(["Autoassociations", "Spectrum, in decibels"], height=1.8)
+    stems(above, found.values, style.IRREGULAR)
+    above.set_xlim(-1, len(found.lags))
+    places, labels = category_ticks([str(lag) for lag in (0, *found.lags)], sheet.panel_width)
+    sheet.x_ticks(above, [place - 1 for place in places[1:]], labels[1:])
+    whole_cycles = np.flatnonzero(np.array(found.lags) % adjustment.period == 0)
+    above.plot(whole_cycles, found.values[whole_cycles], "o", color=style.INK, label="Whole cycles")
+    if len(found.lags) < found.lags[-1]:
+        last = found.lags[int(np.argmax(np.diff(found.lags) > 1))]
+        above.set_xlabel(f"Lag. After {last}, only whole cycles are shown")
+    else:
+        above.set_xlabel("Lag")
+    estimates = spectra(adjustment)
+    _spectrum(below, estimates.frequencies, estimates.irregular, style.IRREGULAR)
+    _frequency_axis(sheet, below, adjustment)
+
+
+def spectrum(sheet: Sheet, adjustment: Adjustment) -> None:
+    estimates = spectra(adjustment)
+    shown = {
+        "Changes in the data": (estimates.observed, style.INK),
+        "Changes in the adjusted series": (estimates.adjusted, style.BLUE),
+        "Irregular": (estimates.irregular, style.IRREGULAR),
+    }
+    panels = sheet.panels([f"{title}, in decibels" for title in shown], height=1.4)
+    for panel, (estimate, color) in zip(panels, shown.values(), strict=True):
+        _spectrum(panel, estimates.frequencies, estimate, color)
+    if estimates.adjusted.density.any():
+        share_scale(panels[:2])
+    _frequency_axis(sheet, panels[-1], adjustment)
+
+
+def _spectrum(panel: Axes, frequencies: FloatArray, estimate: Spectrum, color: str) -> None:
+    end = _highest_shown(estimate)
+    panel.set_xlim(-0.01 * end, 1.01 * end)
+    frequencies, density = frequencies[frequencies <= end], estimate.density[frequencies <= end]
+    highest = density.max()
+    if highest == 0:
+        panel.text(end / 2, 0.5, "No variation", ha="center", color=style.MUTED)
+        return
+    decibels = 10 * np.log10(np.maximum(density, highest * 10 ** (-_DECIBELS_SHOWN / 10)))
+    panel.margins(y=0.12)
+    curve(panel, decibels, frequencies, color=color, lw=1.2)
+    for kind, (line_color, dashes, label) in _PEAK_LINES.items():
+        if marked := [peak.frequency for peak in estimate.peaks if peak.kind == kind]:
+            panel.vlines(
+                marked, 0, 1, line_color, dashes, lw=0.9, zorder=1, label=label,
+                transform=panel.get_xaxis_transform(),
+            )  # fmt: skip
+    if found := [peak.frequency for peak in estimate.peaks if peak.significant]:
+        heights = np.interp(found, frequencies, decibels)
+        panel.plot(found, heights, "D", ms=5, color=style.VERMILION, label="Significant peak")
+
+
+def _highest_shown(estimate: Spectrum) -> float:
+    """A long cycle's first harmonics would all fall on one line, so its plot stops after them."""
+    last = max(peak.frequency for peak in estimate.peaks)
+    return 0.5 if last >= 0.25 else 1.05 * last
+
+
+def _frequency_axis(sheet: Sheet, panel: Axes, adjustment: Adjustment) -> None:
+    units = {"monthly": "a month", "quarterly": "a quarter", "half-yearly": "a half-year"}
+    units |= {"bimonthly": "in two months", "four-monthly": "in four months"}
+    units |= {
+        "fortnightly": "a fortnight",
+        "weekly": "a week",
+        "daily": "a day",
+        "hourly": "an hour",
+    }
+    sheet.x_ticks(panel, *number_ticks(*panel.get_xlim(), 11))
+    panel.set_xlabel(f"Cycles {units.get(adjustment.timeline.frequency or '', 'a point')}")

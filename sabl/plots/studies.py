@@ -1,0 +1,176 @@
+"""The plots of the studies: stability, specs side by side, and a total with its parts."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from sabl.plots import style
+from sabl.plots.catalog import STUDY_PLOTS, PictureFormat
+from sabl.plots.drawing import scale_name
+from sabl.plots.marks import MOST_STEMS, curve, share_scale, stems, zero_line
+from sabl.plots.seasons import MOST_SEASONS
+from sabl.plots.sheet import Sheet, picture, short_name
+from sabl.plots.subseries import draw_subseries
+from sabl.plots.ticks import date_ticks
+from sabl_core.arrays import GappyArray, IntArray
+from sabl_core.diagnostics.adjustment import timeline_of
+from sabl_core.result.stability import RevisionHistory, SpanDisagreement, Stability
+from sabl_core.studies.aggregate import Aggregation, TotalQuality
+from sabl_core.studies.compare import ComparedSpec, Comparison
+from sabl_core.timeline import Timeline
+
+_LONGEST_LABEL = 20
+_LOOKS = {
+    "concurrent": ("Concurrent", style.BLUE, "-"),
+    "ahead": ("A cycle ahead", style.ORANGE, "--"),
+}
+
+
+def stability_plot(study: Stability, timeline: Timeline, format: PictureFormat = "svg") -> bytes:
+    """`timeline` is that of the series."""
+    subtitle = _caption(study.name, study.spec.method, study.sliding_spans.verdict)
+    draw = partial(draw_stability, study=study, timeline=timeline)
+    return picture(STUDY_PLOTS["stability"].title, subtitle, draw, format)
+
+
+def comparison_plot(study: Comparison, format: PictureFormat = "svg") -> bytes:
+    subtitle = _caption(study.name, f"{len(study.entries)} specs")
+    draw = partial(draw_comparison, study=study)
+    return picture(STUDY_PLOTS["compare"].title, subtitle, draw, format)
+
+
+def aggregation_plot(study: Aggregation, format: PictureFormat = "svg") -> bytes:
+    method = study.direct.spec.method + (" with shared weights" if study.shared_weights else "")
+    subtitle = _caption(study.direct.name, f"{len(study.parts):,} parts", method)
+    draw = partial(draw_aggregation, study=study)
+    return picture(STUDY_PLOTS["aggregate"].title, subtitle, draw, format)
+
+
+def draw_stability(sheet: Sheet, study: Stability, timeline: Timeline) -> None:
+    spans, history, threshold = study.sliding_spans, study.revisions, study.options.threshold
+    measures = {"adjusted values": spans.adjusted, "changes": spans.changes}
+    titles = [
+        f"Range of the {what} over {len(spans.spans)} spans, in percent: {_flagged(measure)}"
+        for what, measure in measures.items()
+    ]
+    *above, below = sheet.panels(
+        [*titles, "Revisions of the first estimates, in percent"], height=1.4
+    )
+    for panel, measure in zip(above, measures.values(), strict=True):
+        _dates(sheet, panel, timeline, spans.dates)
+        stems(panel, measure.ranges, style.GREY)
+        stems(panel, np.where(measure.ranges >= threshold, measure.ranges, np.nan), style.VERMILION)
+        panel.axhline(
+            threshold, color=style.INK, lw=0.8, ls="--", label=f"Threshold, {threshold:g}%"
+        )
+    _dates(sheet, below, timeline, history.dates)
+    zero_line(below)
+    for kind, (revisions, size) in _revised(history).items():
+        name, color, dashes = _LOOKS[kind]
+        curve(below, revisions, color=color, ls=dashes, label=f"{name}: {size:.2f}% on average")
+
+
+def _flagged(measure: SpanDisagreement) -> str:
+    share = "" if measure.flagged_percent is None else f" ({measure.flagged_percent:.0f}%)"
+    return f"{measure.flagged:,} of {measure.compared:,} flagged{share}"
+
+
+def _revised(history: RevisionHistory) -> dict[str, tuple[GappyArray, float]]:
+    """The revisions and their mean size, for each kind of first estimate that has any."""
+    kinds = {"concurrent": history.concurrent, "ahead": history.year_ahead}
+    return {
+        kind: (estimates.revisions, estimates.mean_absolute_revision)
+        for kind, estimates in kinds.items()
+        if estimates is not None and estimates.mean_absolute_revision is not None
+    }
+
+
+def draw_comparison(sheet: Sheet, study: Comparison) -> None:
+    first = study.entries[0]
+    timeline = timeline_of(first.result)
+    differing = [entry for entry in study.entries if entry.seasonal_difference]
+    scale = scale_name(first.result.power)
+    titles = [f"Seasonal of {_label(entry)} less {_label(first)}, {scale}" for entry in differing]
+    top, *below = sheet.panels(["Adjusted", *titles], height=1.7)
+    colors = dict(zip(study.entries, style.PALETTE, strict=False))
+
+    _dates(sheet, top, timeline, first.result.dates)
+    for entry, color in colors.items():
+        curve(top, entry.result.adjusted, color=color, lw=1, label=_summary(entry))
+    for panel, entry in zip(below, differing, strict=True):
+        assert entry.seasonal_difference is not None
+        values = entry.seasonal_difference.values
+        if timeline.period <= MOST_SEASONS:  # The name "_" keeps these out of the legend.
+            draw_subseries(sheet, panel, timeline, values, "_", color=colors[entry])
+        else:
+            _dates(sheet, panel, timeline, first.result.dates)
+            stems(panel, values, colors[entry])
+    share_scale(below)
+
+
+def _label(entry: ComparedSpec) -> str:
+    label = entry.label
+    return short_name(label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…")
+
+
+def _summary(entry: ComparedSpec) -> str:
+    """A line of the legend. matplotlib would drop one that began with an underscore."""
+    status = entry.verdict.status
+    worst = [
+        check.name.replace("_", " ") for check in entry.verdict.checks if check.status == status
+    ]
+    more = f" +{len(worst) - 1}" if len(worst) > 1 else ""
+    facts = [status if status == "pass" else f"{status} ({worst[0]}{more})"]
+    if (study := entry.stability) is not None:
+        facts.append(f"spans {study.sliding_spans.verdict}")
+        if revised := _revised(study.revisions):
+            sizes = (f"{size:.2f}% {kind}" for kind, (_, size) in revised.items())
+            facts.append(f"revised {' and '.join(sizes)}")
+    return f" {_label(entry)}: {', '.join(facts)}"
+
+
+def draw_aggregation(sheet: Sheet, study: Aggregation) -> None:
+    direct, gap = study.direct, study.discrepancy
+    timeline = timeline_of(direct)
+    percent = gap.percent.round(8)  # Parts that add up leave rounding.
+    differing = f"Direct less indirect, in percent: {gap.mean_absolute_percent:.2f}% on average"
+    titles = ["The adjusted total", differing]
+    if not np.nanmax(np.abs(percent)):
+        titles = ["The adjusted total: the parts add up to it exactly"]
+    top, *below = sheet.panels(titles, height=2.0)
+    sheet.date_axis(timeline, 0, len(direct.dates))
+    curve(top, direct.adjusted, color=style.BLUE, label=_quality("Direct", study.direct_quality))
+    curve(
+        top, study.indirect.adjusted, color=style.ORANGE, lw=1.1, ls="--",
+        label=_quality("Indirect", study.indirect_quality),
+    )  # fmt: skip
+    for panel in below:
+        _discrepancies(panel, percent, np.flatnonzero(np.isin(direct.dates, gap.opposite_moves)))
+
+
+def _discrepancies(panel: Axes, percent: GappyArray, opposite: IntArray) -> None:
+    stems(panel, percent, style.GREEN)
+    if len(opposite):
+        shown = opposite[:: -(-len(opposite) // MOST_STEMS)]
+        label = f"One rises and the other falls: {len(opposite):,} of the dates"
+        panel.plot(shown, percent[shown], "o", color=style.VERMILION, label=label)
+
+
+def _quality(name: str, quality: TotalQuality) -> str:
+    check = quality.residual_seasonality
+    found = "no seasonality left" if check.status == "pass" else "seasonality left"
+    roughness = "" if quality.roughness is None else f", roughness {quality.roughness:.4g}"
+    return f"{name}: {found if check.tested else 'untested'}{roughness}"
+
+
+def _dates(sheet: Sheet, panel: Axes, timeline: Timeline, dates: list[str]) -> None:
+    """Give one panel a date axis of its own, on which the first of `dates` is at 0."""
+    own = timeline.shifted(timeline.position(dates[0], "dates"))
+    margin = max(len(dates) / 80, 0.5)
+    panel.set_xlim(-margin, len(dates) - 1 + margin)
+    sheet.x_ticks(panel, *date_ticks(own, 0, len(dates), sheet.panel_width))
+
+
+def _caption(name: str | None, *facts: str) -> str:
+    return " · ".join([short_name(name), *facts] if name else facts)

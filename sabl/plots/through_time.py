@@ -1,0 +1,118 @@
+"""Plots against time: the SABL paper's Figures 1, 10, 13, 14 and 24."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from sabl.plots import style
+from sabl.plots.labels import PointLabel
+from sabl.plots.marks import MOST_VERTICES, curve, scale_bar, stems, zero_line
+from sabl.plots.sheet import Sheet
+from sabl_core.arrays import GappyArray
+from sabl_core.diagnostics import moving
+from sabl_core.diagnostics.adjustment import Adjustment
+from sabl_core.diagnostics.subseries import season_names
+
+_CROWDED = 400
+_MOST_SEASON_LABELS = 30
+
+
+def adjusted(sheet: Sheet, adjustment: Adjustment) -> None:
+    (panel,) = _time_panels(sheet, adjustment, [""], 3.8)
+    width = _line_width(adjustment)
+    curve(panel, adjustment.series.values, color=style.GREY, lw=0.7 * width, label="Observed")
+    curve(panel, adjustment.adjusted_in_units, color=style.BLUE, lw=width, label="Adjusted")
+    curve(panel, adjustment.trend_in_units, color=style.TREND, lw=1.3, label="Trend")
+
+
+def components(sheet: Sheet, adjustment: Adjustment) -> None:
+    swings = {"Seasonal": (adjustment.seasonal, style.SEASONAL)}
+    if adjustment.calendar.any():
+        swings["Calendar"] = (adjustment.calendar, style.CALENDAR)
+    swings["Irregular"] = (adjustment.irregular, style.IRREGULAR)
+    sheet.right_margin = 0.45
+    panels = _time_panels(sheet, adjustment, ["Data", "Trend", *swings], 1.2)
+    curve(panels[0], adjustment.observed, color=style.INK, lw=0.8 * _line_width(adjustment))
+    curve(panels[1], adjustment.trend, color=style.TREND)
+    for panel, (values, color) in zip(panels[2:], swings.values(), strict=True):
+        stems(panel, values, color)
+    size = 0.9 * min(np.ptp(panel.get_ylim()) for panel in panels)
+    for panel in panels:
+        scale_bar(panel, size)
+
+
+def moving_ranges(sheet: Sheet, adjustment: Adjustment) -> None:
+    ranges = moving.moving_ranges(adjustment)
+    (panel,) = _time_panels(sheet, adjustment, [""], 3.0)
+    curve(panel, ranges.trend.smoothed, color=style.TREND, ls="--", label="Trend, smoothed")
+    curve(panel, ranges.seasonal.raw, color=style.SEASONAL, label="Seasonal")
+    curve(
+        panel, ranges.irregular.smoothed, color=style.IRREGULAR, ls=":", lw=1.8,
+        label="Irregular, smoothed",
+    )  # fmt: skip
+    panel.set_ylim(0, 1.07 * panel.dataLim.ymax or 1.0)
+
+
+def trend_differences(sheet: Sheet, adjustment: Adjustment) -> None:
+    differences = vars(moving.trend_differences(adjustment))
+    titles = [f"{order.capitalize()} differences" for order in differences]
+    panels = _time_panels(sheet, adjustment, titles, 1.2)
+    for panel, values in zip(panels, differences.values(), strict=True):
+        stems(panel, values, style.TREND)
+
+
+def seasonal_amplitude(sheet: Sheet, adjustment: Adjustment) -> None:
+    amplitude = moving.seasonal_amplitude(adjustment)
+    (panel,) = _time_panels(sheet, adjustment, [""], 3.2)
+    panel.margins(y=0.1)
+    zero_line(panel)
+    curve(panel, amplitude.maximum, color=style.SEASONAL, label="Moving maximum and minimum")
+    curve(panel, amplitude.minimum, color=style.SEASONAL)
+    curve(panel, amplitude.absolute, color=style.INK, ls="--", label="Smoothed absolute seasonal")
+    curve(
+        panel, amplitude.level, color=style.TREND, marker="|", ms=6, label="Smoothed seasonal",
+        markevery=min(len(adjustment), MOST_VERTICES) // 40 + 1,
+    )  # fmt: skip
+    names = season_names(adjustment.timeline)
+    peaks = _changes(amplitude.maximum_season, amplitude.maximum, names, 1)
+    troughs = _changes(amplitude.minimum_season, amplitude.minimum, names, -1)
+    sheet.label_points(panel, peaks + troughs)
+
+
+def _changes(
+    seasons: GappyArray, heights: GappyArray, names: list[str], side: int
+) -> list[PointLabel]:
+    """Name the season wherever it changes, those that last longest first."""
+    present = np.flatnonzero(~np.isnan(seasons))
+    starts = present[np.diff(seasons[present], prepend=-1) != 0]
+    lasting = starts[np.argsort(-np.diff(starts, append=present[-1]), kind="stable")]
+    reach = len(seasons) // 60 + 1  # Clear the curve over the whole width of the label.
+    return [
+        PointLabel(
+            start,
+            side * np.nanmax(side * heights[max(start - reach, 0) : start + reach + 1]),
+            names[int(seasons[start])],
+            side,
+        )
+        for start in lasting[:_MOST_SEASON_LABELS].tolist()
+    ]
+
+
+def irregular_quartiles(sheet: Sheet, adjustment: Adjustment) -> None:
+    quartiles = moving.irregular_quartiles(adjustment)
+    (panel,) = _time_panels(sheet, adjustment, [""], 2.8)
+    zero_line(panel)
+    curve(panel, quartiles.upper, color=style.IRREGULAR, ls="--", label="Upper and lower quartiles")
+    curve(panel, quartiles.lower, color=style.IRREGULAR, ls="--")
+    curve(panel, quartiles.middle, color=style.INK, label="Smoothed irregular")
+
+
+def _time_panels(
+    sheet: Sheet, adjustment: Adjustment, titles: list[str], height: float
+) -> list[Axes]:
+    panels = sheet.panels(titles, height=height)
+    sheet.date_axis(adjustment.timeline, 0, len(adjustment))
+    return panels
+
+
+def _line_width(adjustment: Adjustment) -> float:
+    return 1.4 if len(adjustment) < _CROWDED else 0.8

@@ -1,0 +1,66 @@
+"""How far each adjusted year is from its observed total, and the correction that closes the gap."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sabl.plots import style
+from sabl.plots.marks import curve, segments, zero_line
+from sabl.plots.seasons import PLOT_UNAVAILABLE
+from sabl.plots.sheet import Sheet
+from sabl_core.diagnostics.adjustment import Adjustment
+from sabl_core.errors import SablError
+from sabl_core.pipeline.totals import force_annual_totals
+from sabl_core.studies.reruns import Percent
+from sabl_core.transform.denton import whole_years
+from sabl_core.transform.normalization import seasonal_break_positions, seasonal_excess
+from sabl_core.transform.way_back import InUnits, to_units
+
+
+def annual_totals(sheet: Sheet, adjustment: Adjustment) -> None:
+    series, timeline = adjustment.series, adjustment.timeline
+    years = whole_years(series.values, timeline)
+    if (timeline.frequency and not timeline.is_annual_cycle) or len(years) == 0:
+        raise SablError(
+            PLOT_UNAVAILABLE,
+            "This plot needs a cycle of one calendar year, and a year with no value missing. Use "
+            "the plot `adjusted`.",
+            "series",
+        )
+    before = _unforced(adjustment)
+    limit = adjustment.spec.annual_totals_limit if adjustment.spec else None
+    after = force_annual_totals(series, before, limit).units
+    unforced = series.values - before.seasonal - before.calendar
+    percent = Percent.suiting(series.values, unforced)
+    observed = series.values[years].mean(axis=1)
+    excess = percent(unforced[years].mean(axis=1) - observed, observed)
+    correction = percent(before.seasonal - after.seasonal, unforced)
+
+    is_forced = adjustment.spec is not None and adjustment.spec.annual_totals
+    when, made = (", before the correction", "made") if is_forced else ("", "would make")
+    titles = [f"Adjusted less observed total{when}", f"The correction that annual_totals {made}"]
+    top, bottom = sheet.panels([f"{title}, in percent" for title in titles], height=1.6)
+    sheet.date_axis(timeline, 0, len(series))
+    # Totals that agree leave rounding, which would fill the panels.
+    excess, correction = excess.round(8), correction.round(8)
+    segments(top, years[:, 0], excess, years[:, -1], excess, style.BLUE, lw=2.5)
+    curve(bottom, correction, color=style.VERMILION)
+    zero_line(top)
+    zero_line(bottom)
+
+
+def _unforced(adjustment: Adjustment) -> InUnits:
+    """The components without the forcing, from those on the transformed scale."""
+    if (result := adjustment.result) is not None:
+        parts, spec, ahead = result.transformed, result.spec, result.forecast.seasonal
+        if spec.annual_totals and spec.power == 0 and spec.bias_correction == "normalize":
+            # These factors took the correction in, which left their mean off 1 by about as much.
+            whole = np.append(parts.seasonal, ahead)
+            breaks = seasonal_break_positions(spec, adjustment.timeline)
+            excess = seasonal_excess(parts.trend, whole, result.period, 0, breaks)[
+                : len(parts.trend)
+            ]
+            parts = replace(parts, trend=parts.trend + excess, seasonal=parts.seasonal - excess)
+        return to_units(adjustment.series, parts, ahead, spec)
+    removed = np.nan_to_num(adjustment.series.values - adjustment.adjusted_in_units)
+    return InUnits(adjustment.trend_in_units, removed, np.zeros(len(removed)))

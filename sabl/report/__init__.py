@@ -1,0 +1,115 @@
+"""The report: one HTML page that needs no script, font or other file."""
+
+import math
+import re
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup
+
+from sabl.plots.catalog import PLOTS, STUDY_PLOTS, PlotName
+from sabl.plots.drawing import plot, scale_name
+from sabl.plots.seasons import PLOT_UNAVAILABLE
+from sabl.plots.sheet import printable
+from sabl.plots.studies import stability_plot
+from sabl.report.stability import studied
+from sabl_core.diagnostics.adjustment import Adjustment
+from sabl_core.diagnostics.summary import Diagnostics, diagnose
+from sabl_core.diagnostics.verdict import CheckName
+from sabl_core.errors import SablError
+from sabl_core.result import Decomposition
+
+_MOST_ROWS = 1200
+# What each check asks, and the plot that shows the answer.
+_CHECKS: dict[CheckName, tuple[str, PlotName]] = {
+    "no_seasonality": ("Seasonality to remove", "spectrum"),
+    "residual_seasonality": ("No seasonality left", "irregular-boxplots"),
+    "residual_calendar": ("No calendar effect left", "spectrum"),
+    "trend_leakage": ("No trend in the irregular", "irregular-quartiles"),
+    "amplitude_tied_to_level": ("Swing free of the level", "seasonal-amplitude"),
+    "extreme_values": ("No extreme values", "components"),
+    "level_gap": ("The level of the data kept", "annual-totals"),
+    "negative_values": ("The sign of the data kept", "adjusted"),
+}
+_TESTS = {
+    "qs": "QS",
+    "kruskal_wallis": "Kruskal-Wallis",
+    "stable_f": "Stable seasonality F",
+    "moving_f": "Moving seasonality F",
+}
+
+
+def report_html(
+    source: Decomposition | Adjustment, other: Decomposition | Adjustment | None = None
+) -> str:
+    """The verdict, every plot, and stability. `other` adds the seasonals' difference."""
+    adjustment = Adjustment.of(source)
+    found = diagnose(adjustment)
+    names = [name for name in PLOTS if name != "seasonal-difference" or other is not None]
+    spec = adjustment.spec
+    return _template().render(
+        title=printable(found.name or "Seasonal adjustment"),
+        found=found,
+        facts=_facts(adjustment, found),
+        checks=_CHECKS,
+        tests=_TESTS,
+        figures=[(PLOTS[name], _figure(name, adjustment, other)) for name in names],
+        rows=_last_rows(adjustment),
+        result=adjustment.result,
+        stability=studied(adjustment),
+        stability_plot=STUDY_PLOTS["stability"],
+        stability_picture=lambda study: _inline(stability_plot(study, adjustment.timeline)),
+        spec=spec and spec.model_dump_json(indent=2, exclude_none=True),
+    )
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader(__name__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html")
+
+
+def _facts(adjustment: Adjustment, found: Diagnostics) -> list[str]:
+    return [
+        f"{found.dates[0]} to {found.dates[-1]}",
+        f"{len(found.dates):,} {found.frequency or 'undated'} points, period {found.period:,}",
+        adjustment.origin,
+        scale_name(found.power),
+    ]
+
+
+def _figure(
+    name: PlotName, adjustment: Adjustment, other: Decomposition | Adjustment | None
+) -> Markup:
+    """A plot as inline SVG, or the reason why this series has none."""
+    try:
+        svg = plot(name, adjustment, "svg", other)
+    except SablError as error:
+        if error.code != PLOT_UNAVAILABLE:
+            raise
+        return Markup("<h3>{}</h3><p>Not drawn. {}</p>").format(PLOTS[name].title, error.message)
+    return _inline(svg)
+
+
+def _inline(svg: bytes) -> Markup:
+    # matplotlib has escaped all text. Its groups have the same ids in every picture, and no use.
+    element = svg[svg.index(b"<svg") :].decode()
+    return Markup(re.sub(r'<g id="\w+(\.axis_\d+)?"', "<g", element))
+
+
+def _last_rows(adjustment: Adjustment) -> list[tuple[str, ...]]:
+    columns = (adjustment.series.values, adjustment.adjusted_in_units, adjustment.trend_in_units)
+    texts = ([_number(value) for value in column[-_MOST_ROWS:].tolist()] for column in columns)
+    return list(zip(adjustment.dates[-_MOST_ROWS:], *texts, strict=True))
+
+
+def _number(value: float) -> str:
+    if not math.isfinite(value):
+        return ""
+    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"

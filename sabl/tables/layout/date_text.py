@@ -1,0 +1,229 @@
+"""Dates that no single cell gives, normalised to one text a row for `parse_date`."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import lru_cache, partial
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from sabl.tables.cells import words
+from sabl.tables.cells.dates import (
+    SEASONS_A_YEAR,
+    is_date,
+    parse_count,
+    parse_season,
+    unit_named,
+)
+from sabl.tables.cells.years import YearLabel, find_year, find_years
+from sabl.tables.grid import TextArray
+from sabl.tables.layout.sample import Sample
+from sabl.tables.options import ReadOptions
+from sabl_core.timeline import USUAL_PERIOD
+
+Cells = TextArray | list[str]
+Normalizer = Callable[..., Cells]
+"""Takes the cells of each column that holds a part of the dates."""
+
+UNIT_BY_HIGHEST = {2: "h", 4: "q", 12: "m", 52: "w", 53: "w"}
+
+_COUNTED = (
+    re.compile(r"(?P<year>\d{4})(?P<mark>[-:/ ]|[- ]?(?:kw\.?|t) ?)(?P<count>\d\d?)\**", re.I),
+    re.compile(r"(?P<count>\d\d?)(?P<mark>[-/ ]| ?kw\.? ?)(?P<year>\d{4})\**", re.I),
+)
+_MOST_WORDS_A_DATE = 4
+
+
+class _Counted(NamedTuple):
+    year: str
+    number: int
+    mark: str
+    is_like_a_month: bool
+
+
+def normalizer_of(sample: Sample, options: ReadOptions, year: YearLabel | None) -> Normalizer:
+    """For dates that lie in one column. `year` is that of the sheet as a whole, if it has one."""
+    if sample.holds_seasons or sample.mostly(_is_season_of_financial_year):
+        return partial(_with_years_carried, year, None)
+    if year and sample.holds_counts and (unit := unit_named(sample.headings & words.CALENDAR)):
+        return partial(_with_years_carried, year, unit)
+    if sample.mostly(lambda cell: _split_heading(cell)[0] != cell):
+        return dates_of_headings
+    if unit := _unit_of_counts(sample, options):
+        return lambda cells: [
+            f"{found.year} {unit}{found.number}" if (found := _counted(cell)) else cell
+            for cell in cells
+        ]
+    return lambda cells: cells
+
+
+def given_unit(options: ReadOptions) -> str | None:
+    """What numbered seasons count, according to the options."""
+    period = USUAL_PERIOD[options.frequency] if options.frequency else options.period
+    units = {count: unit for unit, count in SEASONS_A_YEAR.items()} | {52: "w"}
+    return units.get(period or 0)
+
+
+def season_of(unit: str | None, cell: str) -> str | None:
+    """The season that `cell` names, or that it numbers in a column that counts in `unit`."""
+    count = parse_count(cell) if unit else None
+    return parse_season(cell) if count is None else f"{unit}{count}"
+
+
+def joined(unit: str | None, years: Cells, seasons: Cells, days: Cells | None = None) -> list[str]:
+    """Year and season as one text. A row without a year has that of the row above."""
+    cells, season_cells = list(years), list(seasons)
+    named = {cell: season_of(unit, cell) for cell in set(season_cells)}
+    carried, others, year, year_text = [], [], None, ""
+    for cell, label, season in zip(cells, find_years(cells), season_cells, strict=True):
+        if label and not label.rest:
+            year, year_text = label, _as_text(label)
+        elif label and named[season] and not words.is_summary(label.rest):
+            year, year_text = label._replace(rest=""), _as_text(label)
+        elif cell and not (named[season] and _is_remark(cell)):
+            year, year_text = None, cell
+        carried.append(year)
+        is_dated = year and named[season]
+        others.append("" if is_dated or not (cell or season) else f"{year_text} {season}".strip())
+    texts = _on_calendar(carried, [named[cell] for cell in season_cells], others)
+    if days is None:
+        return texts
+    return [f"{text.replace(' m', '-')}-{day}" for text, day in zip(texts, days, strict=True)]
+
+
+def with_clock(normalize_days: Normalizer, *columns: Cells) -> list[str]:
+    """The last of `columns` holds times of day, or numbers the hours."""
+    *days, clock = columns
+    return [
+        f"{day} {time}:00" if time.isdecimal() else f"{day} {time}".strip()
+        for day, time in zip(normalize_days(*days), clock, strict=True)
+    ]
+
+
+def opening_month(seasons: Iterable[str]) -> int | None:
+    """The month, from 0, that opens a financial year of these seasons, as Apr to Mar shows."""
+    listed = [season for season in dict.fromkeys(seasons) if season[0] in SEASONS_A_YEAR]
+    if not listed:
+        return None
+    unit = Counter(season[0] for season in listed).most_common(1)[0][0]
+    months = [_month_of(season) for season in listed if season[0] == unit and season != "m13"]
+    for order in (months, months[::-1]):
+        if sum(later < earlier for earlier, later in pairwise(order)) == 1 and order[-1] < order[0]:
+            return order[0]
+    return None
+
+
+@lru_cache(maxsize=4096)
+def season_in(year: YearLabel, season: str, opening: int | None) -> str:
+    """The season with its calendar year. It is no date if that is unknown."""
+    if not year.is_financial:
+        return f"{year.year} {season}"
+    if opening is None or season[0] not in SEASONS_A_YEAR:
+        return f"{_as_text(year)} {season}"
+    return f"{year.year + (_month_of(season) < opening)} {season}"
+
+
+def beside_year(cell: str) -> str:
+    return label.rest if (label := find_year(cell)) else ""
+
+
+def beside_date(cell: str) -> str:
+    return _split_heading(cell)[1]
+
+
+def dates_of_headings(cells: Cells) -> list[str]:
+    return [_split_heading(cell)[0] for cell in cells]
+
+
+@lru_cache(maxsize=4096)
+def _split_heading(cell: str) -> tuple[str, str]:
+    """The date in a heading such as "Exports Jan 2020", and the rest of it."""
+    if re.match(r"X\d{4}\.\d\d", cell):  # As R makes a name of 2020-01.
+        return cell[1:].replace(".", "-"), ""
+    parts = re.split(r"[\s_]+", cell[:200])
+    years = [index for index, part in enumerate(parts) if re.search(r"(?<!\d)[12]\d{3}", part)]
+    if len(parts) > 1 and years and not is_date(cell) and not words.FINANCIAL.search(cell.lower()):
+        for size in range(min(_MOST_WORDS_A_DATE, len(parts) - 1), 0, -1):
+            for start in range(max(years[-1] - size + 1, 0), min(years[-1], len(parts) - size) + 1):
+                text = " ".join(parts[start : start + size])
+                rest = " ".join(parts[:start] + parts[start + size :]).strip(" ,:;-")
+                if is_date(text) and rest[:1] not in "0123456789":
+                    return text, rest
+    return cell, ""
+
+
+def _as_text(year: YearLabel) -> str:
+    """The financial year 2011-12 must not be taken for a December."""
+    return f"FY{year.year}-{year.year + 1}" if year.is_financial else str(year.year)
+
+
+def _month_of(season: str) -> int:
+    return (int(season[1:]) - 1) * 12 // SEASONS_A_YEAR[season[0]]
+
+
+def _is_remark(cell: str) -> bool:
+    return not (re.search(r"\d\d", cell) or cell[0].isdigit() or words.is_summary(cell))
+
+
+def _is_season_of_financial_year(cell: str) -> bool:
+    label = find_year(cell)
+    return bool(label and label.is_financial and parse_season(label.rest))
+
+
+def _on_calendar(
+    years: list[YearLabel | None], seasons: list[str | None], others: list[str]
+) -> list[str]:
+    """Each season in its year, or else the row's text from `others`."""
+    runs = (
+        dict.fromkeys(season for _, season in run if season)
+        for year, run in groupby(zip(years, seasons, strict=True), key=lambda pair: pair[0])
+        if year and year.is_financial
+    )
+    longest = max([{}, *runs], key=len)
+    opening = opening_month(longest)
+    return [
+        season_in(year, season, opening) if year and season else other
+        for year, season, other in zip(years, seasons, others, strict=True)
+    ]
+
+
+def _counted(cell: str) -> _Counted | None:
+    match = _COUNTED[0].fullmatch(cell) or _COUNTED[1].fullmatch(cell)
+    if match is None:
+        return None
+    is_like_a_month = match["count"][0] == "0" and len(match["mark"]) == 1
+    return _Counted(match["year"], int(match["count"]), match["mark"].lower(), is_like_a_month)
+
+
+def _unit_of_counts(sample: Sample, options: ReadOptions) -> str | None:
+    """2020-3 is a quarter if, year after year, the count stops at 4. 2020-03 needs more proof."""
+    found = [counted for counted in map(_counted, sample.filled) if counted]
+    if len({counted.year for counted in found}) < 2 or options.frequency == "monthly":
+        return None
+    highest = max(counted.number for counted in found)
+    if "t" in found[0].mark:  # A French quarter, but SDMX's third of a year.
+        return "c" if highest == 3 and options.frequency != "quarterly" else None
+    unit = given_unit(options)
+    if unit in ("b", "c") and highest == SEASONS_A_YEAR[unit]:
+        return unit
+    unit = UNIT_BY_HIGHEST.get(highest)
+    is_named = options.frequency or sample.headings & (words.QUARTER | words.HALF)
+    is_proved = unit == "w" or is_named or not any(counted.is_like_a_month for counted in found)
+    return unit if is_proved and unit != "m" else None
+
+
+def _with_years_carried(year: YearLabel | None, unit: str | None, cells: Cells) -> list[str]:
+    """Give a bare "Feb" the year of the "2020", "Jan 2020" or "Sales in 2020" above it."""
+    labels = find_years(list(cells))
+    has_several = len({label.year for label in labels if label}) > 1
+    years, seasons, others = [], [], []
+    for cell, label in zip(cells, labels, strict=True):
+        season = season_of(unit, label.rest if label else cell)
+        if label and (season or has_several or not label.rest):
+            year = label._replace(rest="")
+        elif is_date(cell) and (named := re.search(r"\d{4}", cell)):
+            year = YearLabel(int(named[0]))
+        years.append(year)
+        seasons.append(season)
+        others.append(_as_text(label) if label and not label.rest else cell)
+    return _on_calendar(years, seasons, others)

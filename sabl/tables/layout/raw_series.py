@@ -1,0 +1,88 @@
+"""Where the series of a table lie. Every layout comes down to the same description."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from sabl.tables.grid import Grid, TextArray, quoted
+from sabl_core.arrays import IntArray
+from sabl_core.errors import Notice
+
+LayoutName = Literal["columns", "rows", "long", "year-by-season", "datevalue", "undated"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Dates:
+    """A date for each of some cells. Series that share their dates share one of these."""
+
+    hours: IntArray
+    resolutions: IntArray
+    is_year_inferred: bool
+    """Whether years were completed or carried down, which is safe only for dates in order."""
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Dates"]) -> "Dates":
+        return cls(
+            hours=np.concatenate([part.hours for part in parts]),
+            resolutions=np.concatenate([part.resolutions for part in parts]),
+            is_year_inferred=any(part.is_year_inferred for part in parts),
+        )
+
+    def take(self, indexes: IntArray) -> "Dates":
+        return replace(self, hours=self.hours[indexes], resolutions=self.resolutions[indexes])
+
+
+@dataclass(frozen=True, eq=False)
+class CellRange:
+    """Some cells of one grid."""
+
+    grid: Grid
+    rows: IntArray
+    columns: IntArray | int
+    sheet: str | None = None
+    """Its name, where a series lies on several."""
+
+    def place(self, index: int) -> str:
+        column = np.broadcast_to(self.columns, self.rows.shape)[index]
+        place = self.grid.place(int(self.rows[index]), int(column))
+        return place if self.sheet is None else f"{place} of sheet {quoted(self.sheet)}"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RawSeries:
+    """The cells of one series, in the order of the file."""
+
+    name: str
+    ranges: tuple[CellRange, ...]
+    dates: Dates | None
+
+    def cells(self) -> TextArray:
+        return np.concatenate([each.grid.cells[each.rows, each.columns] for each in self.ranges])
+
+    def place(self, index: int) -> str:
+        for each in self.ranges:
+            if index < len(each.rows):
+                break
+            index -= len(each.rows)
+        return each.place(index)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    name: LayoutName
+    series: list[RawSeries]
+    dates_in: str | None = None
+    keys: list[str] = field(default_factory=list)
+    warnings: list[Notice]
+    sheets: list[str] = field(default_factory=list)
+    """Their names, if several were joined."""
+
+    def as_first_table(self, last_line: str) -> "Layout":
+        """With a warning that another table follows `last_line`."""
+        message = (
+            f"Another table follows {last_line} and is left out. To read it, save it as a file of "
+            "its own."
+        )
+        return replace(self, warnings=[*self.warnings, Notice("other_tables", message)])

@@ -1,0 +1,155 @@
+"""Tables with a date on each row: one series, a series a column, or long with key columns."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from sabl.tables.cells.dates import Resolution
+from sabl.tables.cells.years import parse_year
+from sabl.tables.grid import refusal, sample_indexes
+from sabl.tables.layout.body import Body, is_text
+from sabl.tables.layout.date_axis import DateAxis, count_dates
+from sabl.tables.layout.date_parsing import read_dates
+from sabl.tables.layout.keys import end_of_first_table, group_rows
+from sabl.tables.layout.raw_series import CellRange, Layout, LayoutName, RawSeries
+from sabl.tables.layout.value_columns import value_columns
+from sabl.tables.options import ReadOptions
+from sabl.tables.sources import Worksheet
+from sabl_core.arrays import IntArray
+from sabl_core.errors import Notice
+
+
+def wide_or_long_layout(sheet: Worksheet, axis: DateAxis, options: ReadOptions) -> Layout:
+    grid, texts = axis.grid, axis.texts()
+    all_dates, date_warnings = read_dates(texts, grid, options.date_order)
+    rows = _data_rows(axis, all_dates.resolutions)
+    if (all_dates.resolutions[rows] == Resolution.YEAR).all():
+        raise refusal(
+            "invalid_date",
+            f"No cell of {grid.column(axis.columns[0])} is a date in the order "
+            f"{options.date_order}. Correct `date_order`, or leave it out.",
+        )
+    dates = all_dates.take(rows)
+    dates = replace(dates, is_year_inferred=dates.is_year_inferred or axis.is_year_carried)
+    body = Body.of(grid, rows, axis.columns)
+    if grid.is_transposed and (end := _end_before_other_dates(body, axis)):
+        first = wide_or_long_layout(sheet, replace(axis, grid=grid.left_of(end)), options)
+        return first.as_first_table(grid.column(end - 1))
+    slots = dates.hours * len(Resolution) + dates.resolutions
+    grouping, warnings = group_rows(body, slots, options.keys, axis.labels(rows))
+    if not options.repeated and (end := end_of_first_table(grouping, slots)):
+        first = wide_or_long_layout(sheet, replace(axis, grid=grid.above(end)), options)
+        return first.as_first_table(grid.row(end - 1))
+    body.require_cells_in_line(sheet)
+    values = value_columns(grouping, dates.hours, axis.columns[0])
+    if not values:
+        raise refusal(
+            "no_values",
+            f"There are dates in {grid.column(axis.columns[0])}, but no numbers beside them. Add "
+            "the values, or give the `separator` if the cells were split wrongly.",
+        )
+    if not options.date_column:
+        _refuse_second_dates(body, axis, values)
+    warnings += body.new_headings(axis.columns[0], values) + body.financial_years(axis.columns[0])
+    warnings += body.skipped_rows(texts, values)
+    names, labels = body.header.names(values)
+    warnings += body.columns_left_out({*values, *labels, *grouping.keys})
+    if axis.numeric_format:
+        message = (
+            f"The numbers in {grid.column(axis.columns[0])} are taken as {axis.numeric_format}."
+        )
+        warnings.append(Notice("dates_from_numbers", message))
+    warnings += date_warnings
+    if sheet.separator == "comma" and not body.header.rows and len(values) > 1:
+        message = "There are no headings, so every comma is taken to separate two series' values."
+        warnings.append(Notice("no_headings", message))
+
+    raw_series = []
+    for group, members in grouping.groups():
+        own_rows, own_dates = rows[members], dates.take(members)
+        for name, column in zip(names, values, strict=True):
+            if group:
+                name = group if len(values) == 1 else f"{group}, {name}"
+            raw_series.append(
+                RawSeries(name=name, ranges=(CellRange(grid, own_rows, column),), dates=own_dates)
+            )
+    return Layout(
+        name=_layout_name(body, axis, grouping.is_keyed),
+        series=raw_series,
+        dates_in=" and ".join(map(grid.column, sorted(axis.columns))),
+        keys=grouping.headings,
+        warnings=warnings,
+    )
+
+
+def _data_rows(axis: DateAxis, resolutions: IntArray) -> IntArray:
+    """The dated rows, but for a date that stands alone in a title or a footer."""
+    is_dated = resolutions != Resolution.NONE
+    first = int(is_dated.argmax())
+    # A year in the corner of a table is one of its headings.
+    beside = np.delete(axis.grid.cells[first], axis.columns).tolist()
+    if resolutions[first] == Resolution.YEAR and is_text(beside) and is_dated.sum() > 1:
+        is_dated[first] = False
+    filled = axis.grid.cells != ""
+    filled[:, axis.columns] = False
+    has_more = filled.any(axis=1)
+    rows, with_values = np.flatnonzero(is_dated), np.flatnonzero(is_dated & has_more)
+    if len(with_values) == 0:
+        return rows
+    headings = np.flatnonzero(has_more[: with_values[0]])
+    return rows.compress((rows > headings.max(initial=-1)) & (rows <= with_values[-1]))
+
+
+def _end_before_other_dates(body: Body, axis: DateAxis) -> int | None:
+    """Where a table with its dates across stops, if a gap and a line of other dates follow."""
+    cells, filled = body.grid.cells, sorted(body.numbers + body.labels)
+    rows = body.rows[sample_indexes(len(body.rows), 40)]
+    first_values = next((c for c in body.numbers if c > max(axis.columns)), body.grid.width)
+    for before, column in pairwise(filled):
+        if before < first_values or column == before + 1:
+            continue
+        line = cells[rows, column]
+        texts = line[line != ""].tolist()
+        years = [parse_year(text) or 0 for text in texts]
+        are_years = len(years) > 2 and set(np.diff(years).tolist()) in ({1}, {-1})
+        # Values can look like dates that are written as numbers, but have a name of their own.
+        is_headed_alike = body.header.heading(column) == body.header.heading(axis.columns[0])
+        dates = axis.normalize(texts) if axis.numeric_format and is_headed_alike else texts
+        is_other = ((line != cells[rows, axis.columns[0]]) & (line != "")).any()
+        if is_other and column < filled[-1] and (are_years or count_dates(dates) > 2):
+            return before + 1
+    return None
+
+
+def _layout_name(body: Body, axis: DateAxis, is_keyed: bool) -> LayoutName:
+    if is_keyed:
+        return "long"
+    if body.grid.is_transposed:
+        return "rows"
+    is_bare = not body.header.rows and body.grid.cells[body.rows[0], axis.columns[-1]].isdecimal()
+    return "datevalue" if is_bare and axis.columns == (0, 1) else "columns"
+
+
+def _refuse_second_dates(body: Body, axis: DateAxis, values: list[int]) -> None:
+    """Tables side by side each have their own dates, and must not borrow their neighbour's."""
+    grid, main = body.grid, axis.columns[0]
+    # Dates that are written as numbers are known by having the same heading.
+    heading = axis.numeric_format and body.header.heading(main)
+    alike = [
+        column for column in body.numbers if heading and body.header.heading(column) == heading
+    ]
+    for other in (column for column in body.labels + alike if column < values[-1]):
+        left, right = sorted([main, other])
+        if right > values[-1] or not any(left < column < right for column in values):
+            continue
+        cells = grid.cells[body.rows, other]
+        differing = np.flatnonzero((cells != grid.cells[body.rows, main]) & (cells != ""))
+        sample = cells[sample_indexes(len(cells), 40)].tolist()
+        if len(differing) and count_dates(axis.normalize(sample) if other in alike else sample) > 2:
+            raise refusal(
+                "ambiguous_date",
+                f"Both {grid.column(left)} and {grid.column(right)} hold dates with values beside "
+                f"them, and they differ in {grid.row(body.rows[differing[0]])}. Save each table "
+                "as a file of its own, or give the `date_column` that dates every value.",
+            )

@@ -1,0 +1,96 @@
+"""From the bytes of a file to grids of cells. The content decides the format, never the name."""
+
+import re
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Literal
+
+from sabl.tables.cells.numbers import is_number
+from sabl.tables.grid import Grid, refusal, sample_indexes
+from sabl.tables.options import Limits, ReadOptions, Separator
+from sabl.tables.sources import binary, cubes, text
+from sabl.tables.sources.encodings import detect_encoding
+from sabl_core.errors import Notice
+
+FileFormat = Literal["text"] | binary.BinaryFormat | cubes.CubeFormat
+
+_JSON = re.compile(r'\s*[\[{]\s*[\[{"]')
+_GZIP = b"\x1f\x8b"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Worksheet:
+    """One grid of a file, and what was found out in getting to it."""
+
+    grid: Grid
+    format: FileFormat
+    name: str | None = None
+    encoding: str | None = None
+    separator: Separator | None = None
+    warnings: tuple[Notice, ...] = ()
+
+
+def sheets_of(data: bytes, options: ReadOptions, limits: Limits) -> Iterator[Worksheet]:
+    """The visible sheets of a workbook, or the one grid of any other file."""
+    if data.startswith(_GZIP):
+        data = _gunzip(data, limits)
+    kind = binary.format_of(data, limits)
+    if options.sheet is not None and kind in (None, "parquet"):
+        raise refusal("unknown_sheet", "The file has no sheets. Leave `sheet` out.")
+    if kind is not None:
+        for name, rows in binary.unpack(data, kind, options.sheet, limits):
+            sheet = Worksheet(grid=Grid.of(rows, limits.cells), format=kind, name=name)
+            yield _split_again(sheet, options, limits)
+        return
+    encoding, warnings = (options.encoding, []) if options.encoding else detect_encoding(data)
+    if _JSON.match(text.decode(data, encoding)):
+        grid, cube_format, others = cubes.read_cube(text.decode(data, encoding), limits)
+        sheet = Worksheet(grid=grid, format=cube_format, encoding=encoding, warnings=tuple(others))
+    else:
+        sheet = _text_sheet(data, encoding, options, limits)
+        sheet = sheet if options.separator else _split_again(sheet, options, limits)
+    yield replace(sheet, warnings=(*warnings, *sheet.warnings))
+
+
+def _text_sheet(data: bytes, encoding: str, options: ReadOptions, limits: Limits) -> Worksheet:
+    separator = options.separator or text.separator_of(data, encoding, options.decimal)
+    rows, warnings = text.rows_of(data, encoding, separator), []
+    if text.lacks_first_heading(data, encoding, separator):
+        rows = chain([["", *next(rows)]], rows)
+        message = "There is one heading too few, so the first column is taken to have none."
+        warnings.append(Notice("headings_shifted", message))
+    grid = Grid.of(rows, limits.cells)
+    return Worksheet(
+        grid=grid, format="text", encoding=encoding, separator=separator, warnings=tuple(warnings)
+    )
+
+
+def _split_again(sheet: Worksheet, options: ReadOptions, limits: Limits) -> Worksheet:
+    """A spreadsheet that expected another separator has put each whole line in one cell."""
+    if sheet.grid.width != 1:
+        return sheet
+    lines = sheet.grid.cells[:, 0]
+    sample = lines[sample_indexes(len(lines), 100)].tolist()
+    is_line = [bool(re.search(r"\d *[,;\t]", cell)) and not is_number(cell) for cell in sample]
+    if 2 * sum(is_line) <= len(sample):
+        return sheet
+    inner = _text_sheet("\n".join(lines).encode(), "utf-8", options, limits)
+    return replace(sheet, grid=inner.grid, separator=inner.separator, warnings=inner.warnings)
+
+
+def _gunzip(data: bytes, limits: Limits) -> bytes:
+    stream = zlib.decompressobj(wbits=31)
+    try:
+        content = stream.decompress(data, limits.unpacked_bytes + 1)
+    except zlib.error:
+        content = b""
+    if len(content) > limits.unpacked_bytes:
+        raise binary.too_large(limits)
+    if not stream.eof or stream.unused_data:
+        raise refusal(
+            "unreadable_file",
+            "The gzip file is damaged, cut short or in several parts. Unpack it, and send that.",
+        )
+    return content

@@ -1,0 +1,106 @@
+"""Text files: their characters, their separator and their rows."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from sabl.tables.cells import words
+from sabl.tables.cells.numbers import is_number
+from sabl.tables.grid import quoted, refusal
+from sabl.tables.options import DecimalMark, Separator
+
+# On a tie the earlier one wins, since commas and spaces also turn up inside cells.
+_DELIMITERS: dict[Separator, str] = {
+    "tab": "\t",
+    "semicolon": ";",
+    "pipe": "|",
+    "comma": ",",
+    "space": " ",
+}
+_NOT_FOR_FILES = ("idna", "punycode", "raw-unicode-escape", "unicode-escape", "utf-7")
+_NOT_A_TABLE = {
+    "a PDF document": r"%PDF",
+    "HTML or XML": r"<[!?a-zA-Z][^>\n]*>\s*<",
+    "binary data": r"(?s).*[\x01-\x08]",
+}
+_SAMPLE_LINES = 200
+
+
+def decode(data: bytes, encoding: str) -> str:
+    """All of `data` as text, unless it is of a kind that holds no table."""
+    try:
+        if codecs.lookup(encoding).name in _NOT_FOR_FILES:
+            raise LookupError(encoding)
+        text = io.TextIOWrapper(io.BytesIO(data), encoding).read().lstrip("\ufeff")
+    except (LookupError, ValueError) as error:
+        line = data.count(b"\n", 0, error.start) + 1 if isinstance(error, UnicodeDecodeError) else 0
+        where = f" at line {line:,}" if line else ""
+        raise refusal(
+            "unreadable_file",
+            f"The file is not text in the encoding {quoted(encoding)}{where}. Give its `encoding`, "
+            "such as utf-8 or cp1252, or save it as UTF-8.",
+        ) from None
+    for kind, pattern in _NOT_A_TABLE.items():
+        if re.match(pattern, text[:2000].lstrip()):
+            raise refusal(
+                "unsupported_file",
+                f"The file holds {kind}. Save the table as CSV, TSV, xlsx, xls, ods or Parquet.",
+            )
+    return text
+
+
+def separator_of(data: bytes, encoding: str, decimal: DecimalMark | None) -> Separator:
+    """The separator that splits the most lines of figures."""
+    lines = list(islice(_lines(data, encoding), _SAMPLE_LINES))
+    figures = [line for line in lines if re.search(r"\d", line)]
+    if len(figures) > 10:
+        figures = figures[len(figures) // 4 :]  # Titles are no guide.
+    if decimal == "comma" and all(is_number(line.strip()) for line in figures):
+        return "semicolon"  # One column, whose commas separate nothing.
+    unquoted = [re.sub(r'"[^"]*"', "x", line).strip(" \r\n") for line in figures]
+    splits = {name: sum(mark in line for line in unquoted) for name, mark in _DELIMITERS.items()}
+    most = max(splits.values())
+    if 4 * most <= len(figures):
+        return "comma"
+    return next(name for name, count in splits.items() if count >= 0.6 * most)
+
+
+def lacks_first_heading(data: bytes, encoding: str, separator: Separator) -> bool:
+    """Whether the first line heads all columns but the first, as R and pandas print a table."""
+    headings, *rows = [*islice(rows_of(data, encoding, separator), 10)] or [[]]
+    if not headings or words.term(headings[0]) in words.DATE | words.CALENDAR | {""}:
+        return False
+    # A comma or a space may have split a number instead, unless the headings are set as R's are.
+    is_set_apart = next(_lines(data, encoding)).startswith(('"', " "))
+    if separator == "comma" or (separator == "space" and not is_set_apart):
+        return False
+    longer = [row for row in rows if len(row) == len(headings) + 1 and is_number(row[-1].strip())]
+    is_above_data = 2 * len(longer) > len(rows) and any(map(is_number, rows[0]))
+    return is_above_data and not any(map(is_number, headings))
+
+
+def rows_of(data: bytes, encoding: str, separator: Separator) -> Iterator[list[str]]:
+    lines: Iterable[str] = _lines(data, encoding)
+    if separator == "space":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader(lines, delimiter=_DELIMITERS[separator], skipinitialspace=True, strict=True)
+    last_whole_line = 0
+    try:
+        for row in reader:
+            last_whole_line = reader.line_num
+            yield row
+    except csv.Error:
+        raise refusal(
+            "unreadable_file",
+            f"A quotation mark on line {last_whole_line + 1} does not close at the end of its "
+            f"cell, or the cell is far too long. Correct the line, or give the `separator` if it "
+            f"is not a {separator}.",
+        ) from None
+
+
+def _lines(data: bytes, encoding: str) -> Iterator[str]:
+    for line in io.TextIOWrapper(io.BytesIO(data), encoding, newline=None):
+        yield line.lstrip("\ufeff").replace("\0", "")

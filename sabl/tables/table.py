@@ -1,0 +1,62 @@
+"""What reading a file gives: its series, and an account of how it was read."""
+
+from dataclasses import dataclass
+
+from sabl.tables.layout.raw_series import LayoutName
+from sabl.tables.options import DecimalMark, Separator
+from sabl.tables.sources import FileFormat
+from sabl_core.errors import Notice, SablError
+from sabl_core.result import Decomposition
+from sabl_core.series import Series
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How a file was read."""
+
+    summary: str
+    """All of the below in a sentence."""
+    format: FileFormat
+    sheet: str | None
+    encoding: str | None
+    separator: Separator | None
+    layout: LayoutName
+    dates_in: str | None
+    """The columns or rows that hold the dates."""
+    keys: list[str]
+    """The headings of the columns that tell the series of a long table apart."""
+    decimal: DecimalMark
+    warnings: list[Notice]
+    """What was left out or assumed in the file as a whole."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A series that could not be read or adjusted. It costs the others nothing."""
+
+    name: str | None
+    error: SablError
+
+    @property
+    def named_error(self) -> SablError:
+        """The error, for a place where nothing else says which series it is about."""
+        error = self.error
+        return SablError(error.code, f"Series {self.name!r}: {error.message}", error.field)
+
+
+@dataclass(frozen=True)
+class Table:
+    entries: list[Series | Failure]
+    """In the order of the file. At least one is a series."""
+    reading: Reading
+
+    @property
+    def series(self) -> list[Series]:
+        return [entry for entry in self.entries if isinstance(entry, Series)]
+
+
+Outcome = Decomposition | Failure
+"""What became of one series."""
+
+COLUMNS = ("observed", "adjusted", "trend", "seasonal", "calendar", "irregular")
+"""The components in a written table, after `series` and `date`."""

@@ -1,0 +1,149 @@
+"""The little of SpreadsheetML (ECMA-376, part 1, section 18) that a table of results needs.
+
+Rows and cells carry no address, so a row is the same text wherever it ends up, and any process can
+write and compress it. Spreadsheet libraries write a sheet in one process, a cell at a time.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from sabl.tables.writers.deflate import Deflated, ZipMember
+
+ROWS_A_SHEET = 1_048_576
+LONGEST_TEXT = 32_767
+
+_BYTES_A_SHEET = 2**31 - 2**20  # Past this, a member needs Zip64, which some readers refuse.
+_DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+_SCHEMAS = "http://schemas.openxmlformats.org"
+_MAIN = f"{_SCHEMAS}/spreadsheetml/2006/main"
+_RELATIONSHIPS = f"{_SCHEMAS}/officeDocument/2006/relationships"
+_MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.{}+xml"
+# What XML cannot hold is written as _x0001_, so text of that form needs an escape too.
+_NEEDS_CODE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_BOLD = 1
+_STYLES = (
+    f'<styleSheet xmlns="{_MAIN}"><fonts count="2">'
+    '<font><sz val="11"/><name val="Calibri"/></font>'
+    '<font><b/><sz val="11"/><name val="Calibri"/></font></fonts>'
+    '<fills count="2"><fill><patternFill patternType="none"/></fill>'
+    '<fill><patternFill patternType="gray125"/></fill></fills>'
+    '<borders count="1"><border><left/><right/><top/><bottom/><diagonal/></border></borders>'
+    '<cellStyleXfs count="1"><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>'
+    '<cellXfs count="2"><xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>'
+    '<xf numFmtId="0" fontId="1" fillId="0" borderId="0" xfId="0" applyFont="1"/></cellXfs>'
+    '<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>'
+    "</styleSheet>"
+)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Rows that stay together on one sheet."""
+
+    count: int
+    xml: Deflated
+
+    @classmethod
+    def of(cls, rows: Sequence[bytes]) -> "Rows":
+        """From the cells of each row."""
+        xml = b"<row>%b</row>" % b"</row><row>".join(rows) if rows else b""
+        return cls(len(rows), Deflated.of(xml))
+
+
+def text_cell(text: str, style: int = 0) -> bytes:
+    """A cell that is never a formula or a link."""
+    text = _NEEDS_CODE.sub(lambda found: f"_x{ord(found[0]):04X}_", text[:LONGEST_TEXT])
+    styled = f' s="{style}"' if style else ""
+    space = ' xml:space="preserve"' if text != text.strip() else ""
+    return f'<c t="inlineStr"{styled}><is><t{space}>{escape(text, False)}</t></is></c>'.encode()
+
+
+class Table:
+    """Rows under bold headings. They go on in a new sheet when one is full."""
+
+    def __init__(self, archive: ZipFile, title: str, widths: dict[str, int]) -> None:
+        self.sheets: dict[str, str] = {}
+        """The path of each, by its name."""
+        self._archive, self._title, self._widths = archive, title, widths
+        self._begin_sheet()
+
+    def append(self, rows: Rows) -> None:
+        is_full = (
+            self._rows + rows.count > ROWS_A_SHEET
+            or self._member.size + rows.xml.size > _BYTES_A_SHEET
+        )
+        if is_full and self._rows > 1:
+            self.finish()
+            self._begin_sheet()
+        self._member.append(rows.xml)
+        self._rows += rows.count
+
+    def finish(self) -> None:
+        """End the last sheet. Nothing else may be written to the archive until then."""
+        self._member.append(Deflated.of(b"</sheetData></worksheet>"))
+        self._member.finish(self._opening())
+
+    def _begin_sheet(self) -> None:
+        number = len(self.sheets) + 1
+        path = f"worksheets/sheet-{self._title.lower()}{number}.xml"
+        self.sheets[self._title if number == 1 else f"{self._title} {number}"] = path
+        self._rows = 0
+        self._member = ZipMember(self._archive, f"xl/{path}", len(self._opening()))
+        self.append(Rows.of([b"".join(text_cell(heading, _BOLD) for heading in self._widths)]))
+
+    def _opening(self) -> bytes:
+        """It is as long whatever the number of rows."""
+        extent = f'"A1:{chr(ord("A") + len(self._widths) - 1)}{self._rows}"'
+        columns = "".join(
+            f'<col min="{number}" max="{number}" width="{width}" customWidth="1"/>'
+            for number, width in enumerate(self._widths.values(), 1)
+        )
+        return (
+            f'{_DECLARATION}<worksheet xmlns="{_MAIN}"><dimension ref={extent:16}/>'
+            '<sheetViews><sheetView workbookViewId="0">'
+            '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>'
+            f"</sheetView></sheetViews><cols>{columns}</cols><sheetData>"
+        ).encode()
+
+
+def finish_workbook(archive: ZipFile, tables: Sequence[Table]) -> None:
+    """Write the parts that list the sheets: the first of each table, and then the others."""
+    sheets = dict(next(iter(table.sheets.items())) for table in tables)
+    for table in tables:
+        sheets |= table.sheets
+    parts = dict.fromkeys(sheets.values(), "worksheet") | {"styles.xml": "styles"}
+    overrides = "".join(
+        f'<Override PartName="/xl/{path}" ContentType="{_MEDIA_TYPE.format(kind)}"/>'
+        for path, kind in ({"workbook.xml": "sheet.main"} | parts).items()
+    )
+    listed = "".join(
+        f'<sheet name="{name}" sheetId="{number}" r:id="rId{number}"/>'
+        for number, name in enumerate(sheets, 1)
+    )
+    contents = {
+        "[Content_Types].xml": (
+            f'<Types xmlns="{_SCHEMAS}/package/2006/content-types"><Default Extension="rels" '
+            'ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+            f'<Default Extension="xml" ContentType="application/xml"/>{overrides}</Types>'
+        ),
+        "_rels/.rels": _relationships({"xl/workbook.xml": "officeDocument"}),
+        "xl/_rels/workbook.xml.rels": _relationships(parts),
+        "xl/workbook.xml": (
+            f'<workbook xmlns="{_MAIN}" xmlns:r="{_RELATIONSHIPS}">'
+            f"<bookViews><workbookView/></bookViews><sheets>{listed}</sheets></workbook>"
+        ),
+        "xl/styles.xml": _STYLES,
+    }
+    for path, xml in contents.items():
+        archive.writestr(ZipInfo(path), _DECLARATION + xml, ZIP_DEFLATED)
+
+
+def _relationships(kinds: dict[str, str]) -> str:
+    listed = "".join(
+        f'<Relationship Id="rId{number}" Type="{_RELATIONSHIPS}/{kind}" Target="{path}"/>'
+        for number, (path, kind) in enumerate(kinds.items(), 1)
+    )
+    return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{listed}</Relationships>'
