@@ -165,7 +165,7 @@ def _full_file_of_long_series(limits, size):
 
 
 def _form(table, size):
-    padded = table + ("\n" + " " * 999) * (size // 1000)
+    padded = table + (" " * 60_000 + "\n") * (size // 60_000 + 1)
     return {
         "content": _FORM.format(padded[: size - len(_FORM.format(""))]),
         "headers": {"Content-Type": "multipart/form-data; boundary=x"},

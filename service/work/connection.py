@@ -66,6 +66,10 @@ class WorkerConnection(asyncio.Protocol):
         is_quick = self._last_was_quick and time.monotonic() - self._began < QUICK_SECONDS
         return self._is_open and len(self.calls) < (_MOST_CALLS if is_quick else 1)
 
+    @property
+    def is_on_a_long_call(self) -> bool:
+        return bool(self.calls) and time.monotonic() - self._began > QUICK_SECONDS
+
     def send(self, call: Call) -> None:
         if self.calls:
             start_by = time.monotonic() + LONGEST_WAIT_SECONDS

@@ -173,7 +173,7 @@ class Pool:
         """Past a container's limit, the system would kill every process in it."""
         while True:
             await asyncio.sleep(_MEMORY_CHECK_SECONDS)
-            if not self.busy:
+            if not any(each.is_on_a_long_call for each in self.workers):
                 continue
             by_pid = {each.pid: each for each in self.workers}
             total, shares = memory_in_use(by_pid)

@@ -42,8 +42,7 @@ class TableJob(Job):
             tally = await self._fill(spool, pool, admission)
             tally.require_a_result()
         except BaseException:
-            with suppress(OSError):  # On a full disk, closing fails too.
-                spool.close()
+            _discard(spool)
             raise
         headers = {"Sabl-Failed-Series": str(len(tally.failures))}
         needs_unpacking = self.format == "csv" and not self.takes_gzip
@@ -86,8 +85,20 @@ def _outputs(function: bytes, items: bytes) -> bytes:
 
 
 async def _blocks(spool: IO[bytes], needs_unpacking: bool) -> AsyncGenerator[bytes, None]:
-    with spool:
+    try:
         spool.seek(0)
         source = IGzipFile(fileobj=spool, mode="rb") if needs_unpacking else spool  # type: ignore[no-untyped-call]
         while block := await asyncio.to_thread(source.read, _BLOCK_BYTES):
             yield block
+    finally:
+        _discard(spool)
+
+
+def _discard(spool: IO[bytes]) -> None:
+    """In a thread, since closing deletes the file, which waits for the disk."""
+
+    def close() -> None:
+        with suppress(OSError):  # On a full disk, closing fails too.
+            spool.close()
+
+    asyncio.get_running_loop().run_in_executor(None, close)
