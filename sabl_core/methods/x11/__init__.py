@@ -7,10 +7,10 @@ It follows the Census Bureau's X-13ARIMA-SEATS where that and the published acco
 import numpy as np
 
 from sabl_core.methods.contract import Components, Details, Method, Task
-from sabl_core.methods.x11.choices import as_chosen, filters_for, frame_for
+from sabl_core.methods.x11.checks import require_applicable, require_finite, warnings_for
 from sabl_core.methods.x11.details import describe
-from sabl_core.methods.x11.doubts import doubts, require_finite, require_workable
-from sabl_core.methods.x11.final import finish, on_pipeline_scale
+from sabl_core.methods.x11.final import final_tables, on_pipeline_scale
+from sabl_core.methods.x11.options import as_chosen, filters_for, settings_for
 from sabl_core.methods.x11.passes import run_passes
 from sabl_core.methods.x11.planning import plan
 from sabl_core.methods.x11.preparation import table_b1
@@ -23,22 +23,22 @@ _DEFAULTS = X11Options()
 def _decompose(task: Task) -> Components:
     options = task.spec.x11 or _DEFAULTS
     mode = options.mode or ("multiplicative" if task.spec.power == 0 else "additive")
-    filters, frame = filters_for(options), frame_for(task, mode, options)
+    filters, settings = filters_for(options), settings_for(task, mode, options)
     b1, notices = table_b1(task, mode)
-    require_workable(b1, task, filters, frame)
+    require_applicable(b1, task, filters, settings)
 
-    run = run_passes(b1, filters, frame)
+    run = run_passes(b1, filters, settings)
 
     chosen = as_chosen(run, mode, options)
-    final = finish(b1, run, mode, task)
+    final = final_tables(b1, run, mode, task)
     trend, seasonal = on_pipeline_scale(final, mode)
-    details = describe(task, run, final, chosen, frame)
+    details = describe(task, run, final, chosen, settings)
     require_finite(trend, seasonal, details, mode)
     return Components(
         trend=trend,
         seasonal=seasonal,
         spec=task.spec.but(x11=chosen),
-        warnings=(*notices, *doubts(task, run, chosen, details)),
+        warnings=(*notices, *warnings_for(task, run, chosen, details)),
         details=Details(x11=details),
     )
 

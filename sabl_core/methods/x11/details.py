@@ -1,39 +1,41 @@
 """The tables and statistics of a run, cut to the data and with its regression effects back in."""
 
 from sabl_core.methods.contract import Task
-from sabl_core.methods.x11.choices import seasonal_filter_used
-from sabl_core.methods.x11.final import Final, with_effect
-from sabl_core.methods.x11.frame import Frame
+from sabl_core.methods.x11.final import FinalTables, with_effect
+from sabl_core.methods.x11.options import seasonal_filter_used
 from sabl_core.methods.x11.passes import Run
-from sabl_core.methods.x11.quality import assess
+from sabl_core.methods.x11.quality import quality_statistics
+from sabl_core.methods.x11.settings import Settings
 from sabl_core.result.x11 import X11Details, X11Tables
 from sabl_core.spec.x11 import X11Options
 
 
-def describe(task: Task, run: Run, final: Final, chosen: X11Options, frame: Frame) -> X11Details:
-    tables, used = _tables(task, run, final, frame), seasonal_filter_used(run, frame.period)
+def describe(
+    task: Task, run: Run, final: FinalTables, chosen: X11Options, settings: Settings
+) -> X11Details:
+    tables, used = _tables(task, run, final, settings), seasonal_filter_used(run, settings.period)
     counts_m6 = chosen.seasonal_filter == "3x5" if chosen.m6_in_q is None else chosen.m6_in_q
     return X11Details(
         seasonal_filter=used,
         trend_filter=run.filters.final_trend,
         ic_ratio=run.ic_ratio,
         moving_seasonality_ratio=run.moving_seasonality_ratio,
-        quality=assess(
-            task, run, final, tables, frame, is_moving=used != "stable", counts_m6=counts_m6
+        quality=quality_statistics(
+            task, run, final, tables, settings, is_moving=used != "stable", counts_m6=counts_m6
         ),
         tables=tables,
     )
 
 
-def _tables(task: Task, run: Run, final: Final, frame: Frame) -> X11Tables:
+def _tables(task: Task, run: Run, final: FinalTables, settings: Settings) -> X11Tables:
     span = task.span
-    seasonal = final.seasonal[span.start : span.stop + frame.period]
+    seasonal = final.seasonal[span.start : span.stop + settings.period]
     adjusted, trend = final.adjusted[span], final.trend[span]
     if task.preadjustment:
         effects = task.preadjustment.effects
         adjusted = with_effect(adjusted, effects.trend + effects.irregular, task)
         trend = with_effect(trend, effects.trend, task)
-        if not frame.is_pseudo:  # There, the effects are amounts and D10 is a ratio.
+        if not settings.is_pseudo:  # There, the effects are amounts and D10 is a ratio.
             seasonal = with_effect(seasonal, effects.seasonal, task)
     adjusted = adjusted + 0 * task.transformed.values  # Missing where the data is.
     return X11Tables(
@@ -48,8 +50,8 @@ def _tables(task: Task, run: Run, final: Final, frame: Frame) -> X11Tables:
         d9=run.d9[span],
         d9a_irregular=run.d9a[0],
         d9a_seasonal=run.d9a[1],
-        d10=seasonal[: -frame.period],
-        d10a=seasonal[-frame.period :],
+        d10=seasonal[: -settings.period],
+        d10a=seasonal[-settings.period :],
         d11=adjusted,
         d12=trend,
         d13=adjusted / trend if final.is_ratio else adjusted - trend,

@@ -5,24 +5,24 @@ import numpy as np
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.jit import inner
 from sabl_core.methods.x11.averages import season_mean
-from sabl_core.methods.x11.frame import Frame
+from sabl_core.methods.x11.settings import Settings
 
 _WINDOW_YEARS = 5
 _NEIGHBOURS = 4
 
 
 @inner
-def _renew_sigma(sigma: FloatArray, sizes: FloatArray, phase: int, frame: Frame) -> None:
+def _renew_sigma(sigma: FloatArray, sizes: FloatArray, phase: int, settings: Settings) -> None:
     """Set each year's sigma from five years of the sizes that are within the upper limit so far.
 
     The two whole years at each end share the window of the third, widened to take in a part year.
     """
-    years, period = len(sigma), frame.period
+    years, period = len(sigma), settings.period
     squares, counts = np.empty(years), np.empty(years)
     for year in range(years):
         total = count = 0.0
         for size in sizes[max(year * period - phase, 0) : (year + 1) * period - phase]:
-            if size <= frame.upper_sigma * sigma[year]:
+            if size <= settings.upper_sigma * sigma[year]:
                 total += size * size
                 count += 1
         squares[year], counts[year] = total, count
@@ -45,20 +45,20 @@ def _renew_sigma(sigma: FloatArray, sizes: FloatArray, phase: int, frame: Frame)
 
 
 @inner
-def graduated_weights(irregular: FloatArray, phase: int, frame: Frame) -> FloatArray:
+def graduated_weights(irregular: FloatArray, phase: int, settings: Settings) -> FloatArray:
     """Weights that fall from 1 to 0 as an irregular goes from the lower sigma limit to the upper.
 
     Sigma is found twice, the second time without the irregulars beyond the upper limit.
     """
-    lower, upper, period = frame.lower_sigma, frame.upper_sigma, frame.period
+    lower, upper, period = settings.lower_sigma, settings.upper_sigma, settings.period
     sizes = np.empty(len(irregular))
     for i in range(len(sizes)):
-        sizes[i] = abs(irregular[i] - 1 if frame.is_ratio else irregular[i])
+        sizes[i] = abs(irregular[i] - 1 if settings.is_ratio else irregular[i])
     sigma = np.empty((len(sizes) + phase + period - 1) // period)
     for year in range(len(sigma)):
         sigma[year] = np.inf
     for _ in range(2):
-        _renew_sigma(sigma, sizes, phase, frame)
+        _renew_sigma(sigma, sizes, phase, settings)
     weights = np.empty(len(sizes))
     for year, spread in enumerate(sigma):
         for i in range(max(year * period - phase, 0), min((year + 1) * period - phase, len(sizes))):

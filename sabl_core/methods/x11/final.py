@@ -13,7 +13,7 @@ from sabl_core.methods.x11.trend import trend_weights
 from sabl_core.spec.x11 import X11Mode
 
 
-class Final(NamedTuple):
+class FinalTables(NamedTuple):
     """The series that X-11 was given, and its components. None of them is a log."""
 
     is_ratio: bool
@@ -25,20 +25,20 @@ class Final(NamedTuple):
     irregular: FloatArray
 
 
-def finish(b1: FloatArray, run: Run, mode: X11Mode, task: Task) -> Final:
+def final_tables(b1: FloatArray, run: Run, mode: X11Mode, task: Task) -> FinalTables:
     if mode == "additive":
-        return Final(False, b1, run.d10, run.d11, run.d12, run.d11 - run.d12)
+        return FinalTables(False, b1, run.d10, run.d11, run.d12, run.d11 - run.d12)
     if mode != "log-additive":
-        return Final(True, b1, run.d10, run.d11, run.d12, run.d11 / run.d12)
+        return FinalTables(True, b1, run.d10, run.d11, run.d12, run.d11 / run.d12)
     series, seasonal, adjusted, trend = map(np.exp, (b1, run.d10, run.d11, run.d12))
     if task.spec.bias_correction == "none":  # Else the pipeline makes the correction asked for.
         # Thomson and Ozaki's step from a geometric mean to the mean, as the Census program has it.
         trend *= _mean_factor(seasonal[: len(trend)], task.timeline.period)
         trend *= np.exp(np.mean(run.c13**2) / 2)
-    return Final(True, series, seasonal, adjusted, trend, adjusted / trend)
+    return FinalTables(True, series, seasonal, adjusted, trend, adjusted / trend)
 
 
-def on_pipeline_scale(final: Final, mode: X11Mode) -> tuple[FloatArray, FloatArray]:
+def on_pipeline_scale(final: FinalTables, mode: X11Mode) -> tuple[FloatArray, FloatArray]:
     """The trend and seasonal as terms of a sum."""
     if mode == "additive":
         return final.trend, final.seasonal

@@ -32,11 +32,11 @@ class Measures(NamedTuple):
 
 
 @inner
-def _mean_change(values: FloatArray, lag: int, sound: FloatArray, is_ratio: bool) -> float:
-    """The mean size of the changes from each `sound` point, as a fraction if `is_ratio`."""
+def _mean_change(values: FloatArray, lag: int, usable: FloatArray, is_ratio: bool) -> float:
+    """The mean size of the changes from each `usable` point, as a fraction if `is_ratio`."""
     total = count = 0.0
     for i in range(len(values) - lag):
-        if sound[i]:
+        if usable[i]:
             total += abs(values[i + lag] - values[i]) / (values[i] if is_ratio else 1.0)
             count += 1
     return total / count if count else 0.0
@@ -44,7 +44,7 @@ def _mean_change(values: FloatArray, lag: int, sound: FloatArray, is_ratio: bool
 
 @inner
 def _squares_around_line(
-    series: FloatArray, trend: FloatArray, sound: FloatArray, is_ratio: bool
+    series: FloatArray, trend: FloatArray, usable: FloatArray, is_ratio: bool
 ) -> float:
     length = len(series)
     slope = 0.0
@@ -53,7 +53,7 @@ def _squares_around_line(
     slope *= 12 / (length * (length * length - 1.0))
     squares = mean = count = 0.0
     for i in range(length):
-        if sound[i]:
+        if usable[i]:
             deviation = (np.log(series[i]) if is_ratio else series[i]) - slope * i - mean
             count += 1
             mean += deviation / count
@@ -73,14 +73,14 @@ def _runs(values: FloatArray) -> int:
 
 @inner
 def _dominance(
-    irregular: FloatArray, trend: FloatArray, period: int, sound: FloatArray, is_ratio: bool
+    irregular: FloatArray, trend: FloatArray, period: int, usable: FloatArray, is_ratio: bool
 ) -> float:
     """Where the I/C ratio falls through 1 for the last time, on the line between two spans."""
     span, shorter, longer = period + 1, 0.0, 0.0
     while span >= period or (span > 1 and shorter < 1 and longer < 1):
         span, longer = span - 1, shorter
-        noise = _mean_change(irregular, span, sound, is_ratio)
-        shorter = ratio(noise, _mean_change(trend, span, sound, is_ratio))
+        noise = _mean_change(irregular, span, usable, is_ratio)
+        shorter = ratio(noise, _mean_change(trend, span, usable, is_ratio))
     if shorter <= longer:
         return np.inf if longer >= 1 else 1.0
     return span + (shorter - 1) / (shorter - longer)
@@ -112,16 +112,20 @@ def measure(
 ) -> Measures:
     length, neutral = len(series), 1.0 if is_ratio else 0.0
     # Tables E1 and E3, and the points from which a relative change has a meaning.
-    tame_series, tame_irregular, sound = np.empty(length), np.empty(length), np.empty(length)
+    modified_series, modified_irregular, usable = (
+        np.empty(length),
+        np.empty(length),
+        np.empty(length),
+    )
     irregular_squares = seasonal_squares = 0.0
     for i in range(length):
-        wild = irregular[i] if weights[i] == 0 else neutral
-        tame_series[i] = series[i] / wild if is_ratio else series[i] - wild
-        tame_irregular[i] = tame = neutral if weights[i] == 0 else irregular[i]
-        sound[i] = not is_ratio or (
+        extreme = irregular[i] if weights[i] == 0 else neutral
+        modified_series[i] = series[i] / extreme if is_ratio else series[i] - extreme
+        modified_irregular[i] = modified = neutral if weights[i] == 0 else irregular[i]
+        usable[i] = not is_ratio or (
             series[i] > 0 and irregular[i] > 0 and seasonal[i] > ZERO_FACTOR
         )
-        size = tame if not is_ratio else np.log(tame) if sound[i] else 0.0
+        size = modified if not is_ratio else np.log(modified) if usable[i] else 0.0
         irregular_squares += size * size
         seasonal_squares += (seasonal[i] - neutral) * (seasonal[i] - neutral)
 
@@ -132,13 +136,13 @@ def measure(
         start, stop = length - 5 * period, length - 2 * period
         recent_fluctuation, recent_drift = _movement(seasonal, start, stop, period)
     return Measures(
-        _mean_change(tame_irregular, period // 4, sound, is_ratio),
-        _mean_change(trend, period // 4, sound, is_ratio),
-        _mean_change(seasonal, period // 4, sound, is_ratio),
+        _mean_change(modified_irregular, period // 4, usable, is_ratio),
+        _mean_change(trend, period // 4, usable, is_ratio),
+        _mean_change(seasonal, period // 4, usable, is_ratio),
         irregular_squares,
-        _squares_around_line(tame_series, trend, sound, is_ratio),
+        _squares_around_line(modified_series, trend, usable, is_ratio),
         _runs(irregular),
-        _dominance(irregular, trend, period, sound, is_ratio),
+        _dominance(irregular, trend, period, usable, is_ratio),
         scale * fluctuation,
         scale * drift,
         scale * recent_fluctuation,

@@ -9,58 +9,66 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.jit import inner
-from sabl_core.methods.x11.frame import Frame
+from sabl_core.methods.x11.settings import Settings
 
 ZERO_FACTOR = 1e-12
 """A season that is always zero gets factors of about 1e-17. Up to this, they count as zero."""
 
 
 @inner
-def remove(values: FloatArray, component: FloatArray, frame: Frame) -> FloatArray:
+def remove(values: FloatArray, component: FloatArray, settings: Settings) -> FloatArray:
     result = np.empty(len(values))
     for i in range(len(values)):
-        result[i] = values[i] / component[i] if frame.is_ratio else values[i] - component[i]
+        result[i] = values[i] / component[i] if settings.is_ratio else values[i] - component[i]
     return result
 
 
 @inner
-def irregular_of(seasonal_irregular: FloatArray, seasonal: FloatArray, frame: Frame) -> FloatArray:
-    result = remove(seasonal_irregular, seasonal, frame)
-    if frame.is_pseudo:
+def irregular_of(
+    seasonal_irregular: FloatArray, seasonal: FloatArray, settings: Settings
+) -> FloatArray:
+    result = remove(seasonal_irregular, seasonal, settings)
+    if settings.is_pseudo:
         for i in range(len(result)):
             result[i] = seasonal_irregular[i] - seasonal[i] + 1
     return result
 
 
 @inner
-def adjust(values: FloatArray, seasonal: FloatArray, trend: GappyArray, frame: Frame) -> FloatArray:
+def adjust(
+    values: FloatArray, seasonal: FloatArray, trend: GappyArray, settings: Settings
+) -> FloatArray:
     """Take the seasonal out of a series.
 
     Where the pseudo-additive mode has no trend to scale the seasonal by, it divides. If the factor
     there is zero, the Census program stops; here the trend half a year inward stands in.
     """
-    result = remove(values, seasonal, frame)
-    if frame.is_pseudo:
+    result = remove(values, seasonal, settings)
+    if settings.is_pseudo:
         for i in range(len(values)):
             if not np.isnan(trend[i]):
                 result[i] = values[i] - trend[i] * (seasonal[i] - 1)
             elif abs(seasonal[i]) <= ZERO_FACTOR:
-                inward = frame.period // 2 if i < frame.period else -frame.period // 2
+                inward = settings.period // 2 if i < settings.period else -settings.period // 2
                 result[i] = values[i] + trend[i + inward]
     return result
 
 
 @inner
-def moderate(
-    values: FloatArray, trend: FloatArray, irregular: FloatArray, weights: FloatArray, frame: Frame
+def modify_extremes(
+    values: FloatArray,
+    trend: FloatArray,
+    irregular: FloatArray,
+    weights: FloatArray,
+    settings: Settings,
 ) -> FloatArray:
     """Leave in a series only the weighted share of each irregular."""
     result = np.empty(len(values))
     for i in range(len(values)):
         excess = 1 - weights[i]
-        if frame.is_pseudo:
+        if settings.is_pseudo:
             result[i] = values[i] - excess * trend[i] * (irregular[i] - 1)
-        elif frame.is_ratio:
+        elif settings.is_ratio:
             result[i] = values[i] * (weights[i] + excess / irregular[i])
         else:
             result[i] = values[i] - excess * irregular[i]
@@ -69,14 +77,14 @@ def moderate(
 
 @inner
 def with_extremes(
-    moderated: FloatArray, irregular: FloatArray, weights: FloatArray, frame: Frame
+    modified: FloatArray, irregular: FloatArray, weights: FloatArray, settings: Settings
 ) -> FloatArray:
     """Put the extreme share of each irregular back into a seasonal-irregular."""
-    result = np.empty(len(moderated))
-    for i in range(len(moderated)):
+    result = np.empty(len(modified))
+    for i in range(len(modified)):
         excess = 1 - weights[i]
-        if frame.is_ratio and excess > 0:
-            result[i] = moderated[i] * irregular[i] / (weights[i] * irregular[i] + excess)
+        if settings.is_ratio and excess > 0:
+            result[i] = modified[i] * irregular[i] / (weights[i] * irregular[i] + excess)
         else:
-            result[i] = moderated[i] + excess * irregular[i]
+            result[i] = modified[i] + excess * irregular[i]
     return result

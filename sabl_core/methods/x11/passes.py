@@ -6,15 +6,15 @@ from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.jit import kernel
 from sabl_core.methods.x11.averages import centred_average
 from sabl_core.methods.x11.extremes import graduated_weights, only_extremes, replace_extremes
-from sabl_core.methods.x11.frame import AUTOMATIC, Filters, Frame
-from sabl_core.methods.x11.modes import adjust, irregular_of, moderate, remove, with_extremes
+from sabl_core.methods.x11.modes import adjust, irregular_of, modify_extremes, remove, with_extremes
 from sabl_core.methods.x11.seasonal import (
     USUAL,
     choose_filter,
     estimate_seasonal,
-    to_ends,
+    extend_to_ends,
     with_next_year,
 )
+from sabl_core.methods.x11.settings import AUTOMATIC, Filters, Settings
 from sabl_core.methods.x11.trend import NO_EARLIER_TREND, estimate_trend
 
 
@@ -46,57 +46,59 @@ class Run(NamedTuple):
 
 
 @kernel
-def run_passes(b1: FloatArray, filters: Filters, frame: Frame) -> Run:
+def run_passes(b1: FloatArray, filters: Filters, settings: Settings) -> Run:
     first, second = filters.first_seasonal, filters.second_seasonal
-    period, phase, half = frame.period, frame.phase, frame.period // 2
+    period, phase, half = settings.period, settings.phase, settings.period // 2
 
     # Pass B: a rough decomposition, to weigh the extreme values.
     b2 = centred_average(b1, period)
-    b3 = remove(b1, b2, frame)[half:-half]
-    trial = irregular_of(b3, estimate_seasonal(b3, first, frame), frame)
-    b4 = replace_extremes(b3, graduated_weights(trial, (phase + half) % period, frame), period)
-    b5 = to_ends(estimate_seasonal(b4, first, frame), period)
-    b6 = adjust(b1, b5, b2, frame)
-    b7, trend_b = estimate_trend(b6, filters.trend_b, NO_EARLIER_TREND, frame)
-    b8 = remove(b1, b7, frame)
-    trial = irregular_of(b8, estimate_seasonal(b8, second, frame), frame)
-    b9 = replace_extremes(b8, graduated_weights(trial, phase, frame), period)
-    b10 = estimate_seasonal(b9, second, frame)
-    b11 = adjust(b1, b10, b7, frame)
-    b13 = remove(b11, b7, frame)
-    b17 = graduated_weights(b13, phase, frame)
+    b3 = remove(b1, b2, settings)[half:-half]
+    trial = irregular_of(b3, estimate_seasonal(b3, first, settings), settings)
+    b4 = replace_extremes(b3, graduated_weights(trial, (phase + half) % period, settings), period)
+    b5 = extend_to_ends(estimate_seasonal(b4, first, settings), period)
+    b6 = adjust(b1, b5, b2, settings)
+    b7, trend_b = estimate_trend(b6, filters.trend_b, NO_EARLIER_TREND, settings)
+    b8 = remove(b1, b7, settings)
+    trial = irregular_of(b8, estimate_seasonal(b8, second, settings), settings)
+    b9 = replace_extremes(b8, graduated_weights(trial, phase, settings), period)
+    b10 = estimate_seasonal(b9, second, settings)
+    b11 = adjust(b1, b10, b7, settings)
+    b13 = remove(b11, b7, settings)
+    b17 = graduated_weights(b13, phase, settings)
 
     # Pass C: the same without those extreme values, to weigh them for good.
-    c1 = moderate(b1, b7, b13, b17, frame)
+    c1 = modify_extremes(b1, b7, b13, b17, settings)
     c2 = centred_average(c1, period)
-    c4 = remove(c1, c2, frame)
-    c5 = to_ends(estimate_seasonal(c4[half:-half], first, frame), period)
-    c6 = adjust(c1, c5, c2, frame)
-    c7, trend_c = estimate_trend(c6, filters.trend_c, trend_b, frame)
-    c9 = remove(c1, c7, frame)
-    c10 = estimate_seasonal(c9, second, frame)
-    c11 = adjust(b1, c10, c7, frame)
-    c13 = remove(c11, c7, frame)
-    c17 = graduated_weights(c13, phase, frame)
+    c4 = remove(c1, c2, settings)
+    c5 = extend_to_ends(estimate_seasonal(c4[half:-half], first, settings), period)
+    c6 = adjust(c1, c5, c2, settings)
+    c7, trend_c = estimate_trend(c6, filters.trend_c, trend_b, settings)
+    c9 = remove(c1, c7, settings)
+    c10 = estimate_seasonal(c9, second, settings)
+    c11 = adjust(b1, c10, c7, settings)
+    c13 = remove(c11, c7, settings)
+    c17 = graduated_weights(c13, phase, settings)
 
     # Pass D: the final components.
-    d1 = moderate(b1, c7, c13, c17, frame)
+    d1 = modify_extremes(b1, c7, c13, c17, settings)
     d2 = centred_average(d1, period)
-    d4 = remove(d1, d2, frame)
-    d5 = to_ends(estimate_seasonal(d4[half:-half], first, frame), period)
-    d6 = adjust(d1, d5, d2, frame)
-    d7, trend_d = estimate_trend(d6, filters.trend_d, trend_c, frame)
-    moderated = remove(d1, d7, frame)
-    d8 = with_extremes(moderated, c13, c17, frame)
-    d9 = only_extremes(moderated, c17)
-    chosen, ratio, d9a = choose_filter(moderated, filters.final_seasonal, frame)
+    d4 = remove(d1, d2, settings)
+    d5 = extend_to_ends(estimate_seasonal(d4[half:-half], first, settings), period)
+    d6 = adjust(d1, d5, d2, settings)
+    d7, trend_d = estimate_trend(d6, filters.trend_d, trend_c, settings)
+    modified = remove(d1, d7, settings)
+    d8 = with_extremes(modified, c13, c17, settings)
+    d9 = only_extremes(modified, c17)
+    chosen, ratio, d9a = choose_filter(modified, filters.final_seasonal, settings)
     final = USUAL if chosen == AUTOMATIC else chosen
-    d10 = estimate_seasonal(moderated, final, frame)
-    d12, trend = estimate_trend(adjust(d1, d10, d7, frame), filters.final_trend, trend_d, frame)
-    d11 = adjust(b1, d10, d12, frame)
+    d10 = estimate_seasonal(modified, final, settings)
+    d12, trend = estimate_trend(
+        adjust(d1, d10, d7, settings), filters.final_trend, trend_d, settings
+    )
+    d11 = adjust(b1, d10, d12, settings)
 
     used = Filters(first, second, final, trend_b.terms, trend_c.terms, trend_d.terms, trend.terms)
     return Run(
-        c13, c17, d1, d2, d4, d5, d6, d7, d8, d9, d9a, with_next_year(d10, frame), d11, d12,
+        c13, c17, d1, d2, d4, d5, d6, d7, d8, d9, d9a, with_next_year(d10, settings), d11, d12,
         used, chosen == AUTOMATIC, trend.ic_ratio, ratio, trend.raised_at,
     )  # fmt: skip

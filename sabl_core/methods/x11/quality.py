@@ -8,10 +8,10 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.diagnostics.moments import cycle_squares, seasonal_squares
 from sabl_core.methods.contract import Task
-from sabl_core.methods.x11.final import Final, with_effect
-from sabl_core.methods.x11.frame import Frame
+from sabl_core.methods.x11.final import FinalTables, with_effect
 from sabl_core.methods.x11.measures import measure
 from sabl_core.methods.x11.passes import Run
+from sabl_core.methods.x11.settings import Settings
 from sabl_core.result.x11 import X11Quality, X11Tables
 
 _WORST = 3.0
@@ -20,22 +20,22 @@ _Q_WEIGHTS_UP_TO_M7 = (14, 15, 10, 8, 11, 10, 32)
 _LEAST_YEARS_FOR_M8 = 6
 
 
-def assess(
+def quality_statistics(
     task: Task,
     run: Run,
-    final: Final,
+    final: FinalTables,
     tables: X11Tables,
-    frame: Frame,
+    settings: Settings,
     *,
     is_moving: bool,
     counts_m6: bool,
 ) -> X11Quality:
-    span, period, length = task.span, frame.period, len(tables.d10)
-    series, calendar_change, outlier_squares = _with_regression(final.series[span], task, frame)
+    span, period, length = task.span, settings.period, len(tables.d10)
+    series, calendar_change, outlier_squares = _with_regression(final.series[span], task, settings)
     trend, irregular = final.trend[span], final.irregular[span]
     f2 = measure(series, trend, tables.d10, irregular, tables.c17, period, final.is_ratio)
     changes = hypot(f2.irregular_change, f2.trend_change, f2.seasonal_change, calendar_change)
-    months, deviations = 12 / period, tables.d8 - 1.0 if frame.is_ratio else tables.d8
+    months, deviations = 12 / period, tables.d8 - 1.0 if settings.is_ratio else tables.d8
     scores = [
         10 * _share(f2.irregular_change, changes) ** 2,
         10 * _share(f2.irregular_squares, abs(f2.series_squares - outlier_squares)),
@@ -43,7 +43,7 @@ def assess(
         abs(f2.runs - (2 * length - 1) / 3) / sqrt((16 * length - 29) / 90) / 2.577,
         (months * max(f2.dominance, 0.5) - 0.5) / 5,
         abs(run.moving_seasonality_ratio - 4) / 2.5,
-        _moving_against_stable(deviations, period, (frame.phase + span.start) % period),
+        _moving_against_stable(deviations, period, (settings.phase + span.start) % period),
     ]
     if is_moving and length >= _LEAST_YEARS_FOR_M8 * period:
         movement = (f2.fluctuation, f2.drift, f2.recent_fluctuation, f2.recent_drift)
@@ -52,15 +52,15 @@ def assess(
 
 
 def _with_regression(
-    series: FloatArray, task: Task, frame: Frame
+    series: FloatArray, task: Task, settings: Settings
 ) -> tuple[FloatArray, float, float]:
     """The series with all effects but passing outliers, and what calendar and outliers measure.
 
     The pseudo-additive mode's effects are amounts, which its ratios cannot be set against.
     """
-    if task.preadjustment is None or frame.is_pseudo:
+    if task.preadjustment is None or settings.is_pseudo:
         return series, 0.0, 0.0
-    effects, length, lag = task.preadjustment.effects, len(series), frame.period // 4
+    effects, length, lag = task.preadjustment.effects, len(series), settings.period // 4
     steps = effects.calendar[lag:length] - effects.calendar[: length - lag]
     return (
         with_effect(series, effects.trend + effects.seasonal + effects.calendar, task),

@@ -7,8 +7,8 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.jit import inner
 from sabl_core.methods.x11.averages import seven_year_average, symmetric_average
-from sabl_core.methods.x11.frame import Frame
 from sabl_core.methods.x11.modes import ZERO_FACTOR, irregular_of, remove
+from sabl_core.methods.x11.settings import Settings
 from sabl_core.methods.x11.weights import henderson_weights
 
 LARGEST_RATIO = 999.99
@@ -26,36 +26,38 @@ def ratio(noise: float, signal: float) -> float:
 
 
 @inner
-def ic_ratio(adjusted: FloatArray, frame: Frame) -> float:
+def ic_ratio(adjusted: FloatArray, settings: Settings) -> float:
     """The irregular's mean change over the trend's, under a trial Henderson of 13 or 5 terms."""
-    reach = frame.period // 2
-    trend = symmetric_average(adjusted, henderson_weights(frame.period + 1, 1.0)[reach], 1)
-    irregular = remove(adjusted, trend, frame)
+    reach = settings.period // 2
+    trend = symmetric_average(adjusted, henderson_weights(settings.period + 1, 1.0)[reach], 1)
+    irregular = remove(adjusted, trend, settings)
     noise = signal = 0.0
-    for i in range(reach, frame.known - reach - 1):
-        noise += abs(irregular[i + 1] - irregular[i]) / (irregular[i] if frame.is_ratio else 1.0)
-        signal += abs(trend[i + 1] - trend[i]) / (trend[i] if frame.is_ratio else 1.0)
+    for i in range(reach, settings.forecast_start - reach - 1):
+        noise += abs(irregular[i + 1] - irregular[i]) / (irregular[i] if settings.is_ratio else 1.0)
+        signal += abs(trend[i + 1] - trend[i]) / (trend[i] if settings.is_ratio else 1.0)
     return ratio(noise, signal)
 
 
 @inner
-def moving_seasonality(seasonal_irregular: FloatArray, frame: Frame) -> tuple[float, FloatArray]:
+def moving_seasonality(
+    seasonal_irregular: FloatArray, settings: Settings
+) -> tuple[float, FloatArray]:
     """The moving seasonality ratio, and table D9A.
 
     The table has a column for each season, and two rows: the irregular's mean change from year
     to year, and the seasonal's.
     """
-    period = frame.period
+    period = settings.period
     seasonal = seven_year_average(seasonal_irregular, period)
-    irregular = irregular_of(seasonal_irregular, seasonal, frame)
+    irregular = irregular_of(seasonal_irregular, seasonal, settings)
     table = np.empty((2, period))
     noise = signal = 0.0
     for first in range(period):
-        season, changes = (first + frame.phase) % period, (len(seasonal) - 1 - first) // period
+        season, changes = (first + settings.phase) % period, (len(seasonal) - 1 - first) // period
         for row in range(2):
             part, total = seasonal if row else irregular, 0.0
             for i in range(first, len(part) - period, period):
-                base = part[i] if frame.is_ratio else 1.0
+                base = part[i] if settings.is_ratio else 1.0
                 if abs(base) > ZERO_FACTOR:
                     total += abs(part[i + period] - part[i]) / base
             if changes < 6:

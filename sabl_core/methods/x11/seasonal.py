@@ -5,9 +5,9 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.jit import inner
 from sabl_core.methods.x11.averages import centred_average, smooth
-from sabl_core.methods.x11.frame import AUTOMATIC, Frame
 from sabl_core.methods.x11.modes import remove
 from sabl_core.methods.x11.ratios import moving_seasonality
+from sabl_core.methods.x11.settings import AUTOMATIC, Settings
 from sabl_core.methods.x11.weights import REACH, seasonal_table
 
 STABLE, SHORT, USUAL, LONG, LONGEST = (REACH[f] for f in ("stable", "3x3", "3x5", "3x9", "3x15"))
@@ -31,19 +31,19 @@ def is_stable(length: int, reach: int, period: int) -> bool:
 
 
 @inner
-def estimate_seasonal(seasonal_irregular: FloatArray, reach: int, frame: Frame) -> FloatArray:
+def estimate_seasonal(seasonal_irregular: FloatArray, reach: int, settings: Settings) -> FloatArray:
     """Average each season over the years, then centre the result so that a year cancels out."""
-    period, half, length = frame.period, frame.period // 2, len(seasonal_irregular)
+    period, half, length = settings.period, settings.period // 2, len(seasonal_irregular)
     least = length if is_stable(length, reach, period) else years_needed(reach)
-    rough = smooth(seasonal_irregular, seasonal_table(reach), period, least)
-    level = centred_average(rough, period)
+    uncentred = smooth(seasonal_irregular, seasonal_table(reach), period, least)
+    level = centred_average(uncentred, period)
     for i in range(half):
         level[i], level[-1 - i] = level[half], level[-1 - half]
-    return remove(rough, level, frame)
+    return remove(uncentred, level, settings)
 
 
 @inner
-def to_ends(inside: FloatArray, period: int) -> FloatArray:
+def extend_to_ends(inside: FloatArray, period: int) -> FloatArray:
     """Add the half year that the centred average lost at each end, from the nearest year."""
     seasonal = np.empty(len(inside) + period)
     for i in range(len(seasonal)):
@@ -53,37 +53,37 @@ def to_ends(inside: FloatArray, period: int) -> FloatArray:
 
 
 @inner
-def with_next_year(seasonal: FloatArray, frame: Frame) -> FloatArray:
+def with_next_year(seasonal: FloatArray, settings: Settings) -> FloatArray:
     """Add a year: the last one plus half its change, unless that would leave no positive factor."""
-    result = np.empty(len(seasonal) + frame.period)
+    result = np.empty(len(seasonal) + settings.period)
     for i in range(len(seasonal)):
         result[i] = seasonal[i]
     for i in range(len(seasonal), len(result)):
-        last = seasonal[i - frame.period]
-        projected = last + (last - seasonal[i - 2 * frame.period]) / 2
-        result[i] = last if frame.is_ratio and projected <= 0 else projected
+        last = seasonal[i - settings.period]
+        projected = last + (last - seasonal[i - 2 * settings.period]) / 2
+        result[i] = last if settings.is_ratio and projected <= 0 else projected
     return result
 
 
 @inner
 def choose_filter(
-    seasonal_irregular: FloatArray, reach: int, frame: Frame
+    seasonal_irregular: FloatArray, reach: int, settings: Settings
 ) -> tuple[int, float, FloatArray]:
     """The final filter, with the moving seasonality ratio and table D9A of the whole data.
 
     An automatic filter follows the ratio up to the last December. While that falls between two
     bands, a year is dropped; if the years run out, the answer is still `AUTOMATIC`.
     """
-    overall, table = moving_seasonality(seasonal_irregular[: frame.known], frame)
-    stop = frame.known - (frame.known + frame.phase) % frame.period
-    shortest = max(_LEAST_YEARS * frame.period, stop - _MOST_YEARS_DROPPED * frame.period)
+    overall, table = moving_seasonality(seasonal_irregular[: settings.forecast_start], settings)
+    stop = settings.forecast_start - (settings.forecast_start + settings.phase) % settings.period
+    shortest = max(_LEAST_YEARS * settings.period, stop - _MOST_YEARS_DROPPED * settings.period)
     while reach == AUTOMATIC and stop >= shortest:
-        ratio = moving_seasonality(seasonal_irregular[:stop], frame)[0]
+        ratio = moving_seasonality(seasonal_irregular[:stop], settings)[0]
         if ratio <= 2.5:
             reach = SHORT
         elif 3.5 <= ratio <= 5.5:
             reach = USUAL
         elif ratio >= 6.5:
             reach = LONG
-        stop -= frame.period
+        stop -= settings.period
     return reach, overall, table

@@ -5,12 +5,12 @@ from typing import NamedTuple
 from sabl_core.arrays import FloatArray
 from sabl_core.jit import inner
 from sabl_core.methods.x11.averages import smooth
-from sabl_core.methods.x11.frame import AUTOMATIC, Frame
 from sabl_core.methods.x11.ratios import ic_ratio
+from sabl_core.methods.x11.settings import AUTOMATIC, Settings
 from sabl_core.methods.x11.weights import henderson_weights
 
 
-class Choice(NamedTuple):
+class TrendFilter(NamedTuple):
     """How a step's trend was made. The next step needs to know."""
 
     terms: int
@@ -22,7 +22,7 @@ class Choice(NamedTuple):
     """A position at which this trend or an earlier one had to be made positive, or -1."""
 
 
-NO_EARLIER_TREND = Choice(terms=0, end_ratio=3.5, ic_ratio=0.0, raised_at=-1)
+NO_EARLIER_TREND = TrendFilter(terms=0, end_ratio=3.5, ic_ratio=0.0, raised_at=-1)
 
 
 @inner
@@ -54,7 +54,7 @@ def _end_ratio(terms: int, period: int, earlier: float) -> float:
 
 
 @inner
-def _make_positive(trend: FloatArray, known: int, raised_at: int) -> int:
+def _make_positive(trend: FloatArray, forecast_start: int, raised_at: int) -> int:
     """Replace each value at or below zero by the mean of the positive one on either side.
 
     A forecast does not count as the one after.
@@ -62,9 +62,9 @@ def _make_positive(trend: FloatArray, known: int, raised_at: int) -> int:
     following = 0
     for i in range(len(trend)):
         if trend[i] <= 0:
-            while following < known and (following < i or trend[following] <= 0):
+            while following < forecast_start and (following < i or trend[following] <= 0):
                 following += 1
-            after = trend[following] if following < known else trend[i - 1]
+            after = trend[following] if following < forecast_start else trend[i - 1]
             trend[i] = (after + trend[i - 1]) / 2 if i > 0 else after
             raised_at = i
     return raised_at
@@ -72,12 +72,16 @@ def _make_positive(trend: FloatArray, known: int, raised_at: int) -> int:
 
 @inner
 def estimate_trend(
-    adjusted: FloatArray, terms: int, earlier: Choice, frame: Frame
-) -> tuple[FloatArray, Choice]:
-    ratio = ic_ratio(adjusted, frame)
+    adjusted: FloatArray, terms: int, earlier: TrendFilter, settings: Settings
+) -> tuple[FloatArray, TrendFilter]:
+    ratio = ic_ratio(adjusted, settings)
     if terms == AUTOMATIC:
-        terms = _indicated_terms(ratio, frame.period, earlier.terms == 0)
-    end_ratio = _end_ratio(terms, frame.period, earlier.end_ratio)
+        terms = _indicated_terms(ratio, settings.period, earlier.terms == 0)
+    end_ratio = _end_ratio(terms, settings.period, earlier.end_ratio)
     trend = smooth(adjusted, trend_weights(terms, end_ratio), 1, 0)
-    raised_at = _make_positive(trend, frame.known, earlier.raised_at) if frame.is_ratio else -1
-    return trend, Choice(terms, end_ratio, ratio, raised_at)
+    raised_at = (
+        _make_positive(trend, settings.forecast_start, earlier.raised_at)
+        if settings.is_ratio
+        else -1
+    )
+    return trend, TrendFilter(terms, end_ratio, ratio, raised_at)

@@ -6,7 +6,7 @@ AUTOMATIC = -1
 """In place of a filter: let the data choose it."""
 
 
-class Frame(NamedTuple):
+class Settings(NamedTuple):
     """The mode, calendar and limits of one run."""
 
     is_ratio: bool
@@ -15,7 +15,7 @@ class Frame(NamedTuple):
     period: int
     phase: int
     """The season of the first value, from 0. X-11 works in calendar years."""
-    known: int
+    forecast_start: int
     """How many values come before the forecasts. Only these have a say in the filters."""
     lower_sigma: float
     upper_sigma: float

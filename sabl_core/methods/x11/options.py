@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 from sabl_core.methods.contract import Task
-from sabl_core.methods.x11.frame import AUTOMATIC, Filters, Frame
 from sabl_core.methods.x11.passes import Run
 from sabl_core.methods.x11.seasonal import is_stable
+from sabl_core.methods.x11.settings import AUTOMATIC, Filters, Settings
 from sabl_core.methods.x11.weights import REACH
 from sabl_core.spec.x11 import SeasonalFilter, X11EarlyFilters, X11Mode, X11Options
 
@@ -13,13 +13,13 @@ _NAMES = {reach: name for name, reach in REACH.items()}
 _AS_FINAL = X11EarlyFilters()
 
 
-def frame_for(task: Task, mode: X11Mode, options: X11Options) -> Frame:
-    return Frame(
+def settings_for(task: Task, mode: X11Mode, options: X11Options) -> Settings:
+    return Settings(
         is_ratio=mode in ("multiplicative", "pseudo-additive"),
         is_pseudo=mode == "pseudo-additive",
         period=task.timeline.period,
         phase=task.timeline.phase,
-        known=task.span.stop,
+        forecast_start=task.span.stop,
         lower_sigma=float(options.lower_sigma),
         upper_sigma=float(options.upper_sigma),
     )

@@ -8,15 +8,15 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods.contract import Task
-from sabl_core.methods.x11.frame import Filters, Frame
 from sabl_core.methods.x11.passes import Run
 from sabl_core.methods.x11.seasonal import years_needed
+from sabl_core.methods.x11.settings import Filters, Settings
 from sabl_core.result.x11 import X11Details
 from sabl_core.smoothing.linear import equal_weights, moving_average
 from sabl_core.spec.x11 import X11Mode, X11Options
 
 
-def require_workable(b1: FloatArray, task: Task, filters: Filters, frame: Frame) -> None:
+def require_applicable(b1: FloatArray, task: Task, filters: Filters, settings: Settings) -> None:
     """The filters must fit in the series, and a ratio needs a level to divide by."""
     longest = max(filters.trend_b, filters.trend_c, filters.trend_d, filters.final_trend)
     if longest > len(b1):
@@ -27,8 +27,8 @@ def require_workable(b1: FloatArray, task: Task, filters: Filters, frame: Frame)
             f"{len(b1)} values. Shorten the filter, or leave it out to have it chosen.",
             f"spec.x11.{field}",
         )
-    if frame.is_pseudo:
-        empty = np.flatnonzero(moving_average(b1, equal_weights(frame.period)) <= 0)
+    if settings.is_pseudo:
+        empty = np.flatnonzero(moving_average(b1, equal_weights(settings.period)) <= 0)
         if len(empty):
             raise SablError(
                 "power_out_of_domain",
@@ -52,7 +52,7 @@ def require_finite(
         )
 
 
-def doubts(task: Task, run: Run, chosen: X11Options, details: X11Details) -> Iterator[Notice]:
+def warnings_for(task: Task, run: Run, chosen: X11Options, details: X11Details) -> Iterator[Notice]:
     if details.seasonal_filter != chosen.seasonal_filter:
         yield Notice(
             "seasonal_held_fixed",
