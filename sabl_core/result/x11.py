@@ -84,7 +84,10 @@ class X11Details:
     """X-11's tables, the evidence for its filters, and its quality statistics."""
 
     seasonal_filter: SeasonalFilter
-    """The filter behind D10. It is `stable` if the series is too short for the spec's."""
+    """The filter behind D10. It is `stable` if the series is too short for the spec's. Where
+    the seasons differ, it is the most common one."""
+    seasonal_filter_by_season: list[SeasonalFilter] | None = None
+    """Each season's, from the year's first, if the spec gave them by season."""
     trend_filter: int
     """The length of the Henderson filter behind D12."""
     ic_ratio: float

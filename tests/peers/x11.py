@@ -1,5 +1,7 @@
 """Runs the Census program's X-11 at our options, and measures how far a result is from it."""
 
+from calendar import month_abbr
+
 import numpy as np
 
 from sabl_core import Series
@@ -11,6 +13,7 @@ MODES = {
     "log-additive": "logadd",
     "pseudo-additive": "pseudoadd",
 }
+_FILTERS = {"stable": "stable", None: "msr"}
 FINAL_TABLES = ("d10", "d11", "d12", "d13")
 AIRLINE = {"order": [0, 1, 1], "seasonal_order": [0, 1, 1], "ma": [0.4], "seasonal_ma": [0.6]}
 
@@ -19,8 +22,17 @@ def census_x11(series, options, before="", tables=FINAL_TABLES):
     """Run X-11 with `options`, a block of ours, after the specs in `before`."""
     limits = f"{options.get('lower_sigma', 1.5)} {options.get('upper_sigma', 2.5)}"
     lines = [f"mode={MODES[options['mode']]} sigmalim=({limits})", f"save=({' '.join(tables)})"]
-    if name := options.get("seasonal_filter"):
-        lines.append(f"seasonalma={name if name == 'stable' else 's' + name}")
+    shared = options.get("seasonal_filter")
+    if by_season := options.get("seasonal_filter_by_season"):
+        names = (_FILTERS.get(name or shared, f"s{name or shared}") for name in by_season)
+        lines.append("seasonalma=(" + "\n".join(names) + ")")
+    elif shared:
+        lines.append(f"seasonalma={_FILTERS.get(shared, f's{shared}')}")
+    if rule := options.get("calendar_sigma"):
+        lines.append(f"calendarsigma={'signif' if rule == 'test' else rule}")
+    if seasons := options.get("sigma_seasons"):
+        names = (month_abbr[s] if series.period == 12 else f"q{s}" for s in seasons)
+        lines.append(f"sigmavec=({' '.join(names)})")
     if terms := options.get("trend_filter"):
         lines.append(f"trendma={terms}")
     return run_x13(series, "\n".join((before, "x11{", *lines, "}")), needs=tables)

@@ -7,13 +7,19 @@ It follows the Census Bureau's X-13ARIMA-SEATS where that and the published acco
 import numpy as np
 
 from sabl_core.methods.contract import Components, Details, Method, Task
-from sabl_core.methods.x11.checks import require_applicable, require_finite, warnings_for
+from sabl_core.methods.x11.checks import (
+    require_applicable,
+    require_finite,
+    require_in_domain,
+    warnings_for,
+)
 from sabl_core.methods.x11.details import describe
-from sabl_core.methods.x11.final import final_tables, on_pipeline_scale
+from sabl_core.methods.x11.final import final_tables, on_model_scale
 from sabl_core.methods.x11.options import as_chosen, filters_for, settings_for
 from sabl_core.methods.x11.passes import run_passes
 from sabl_core.methods.x11.planning import plan
 from sabl_core.methods.x11.preparation import table_b1
+from sabl_core.methods.x11.scales import model_power
 from sabl_core.spec.x11 import X11Options
 
 _DEFAULTS = X11Options()
@@ -23,15 +29,16 @@ _DEFAULTS = X11Options()
 def _decompose(task: Task) -> Components:
     options = task.spec.x11 or _DEFAULTS
     mode = options.mode or ("multiplicative" if task.spec.power == 0 else "additive")
-    filters, settings = filters_for(options), settings_for(task, mode, options)
-    b1, notices = table_b1(task, mode)
+    b1, notices = table_b1(task, mode, options.forecasts_used)
+    filters, settings = filters_for(options), settings_for(task, len(b1), mode, options)
     require_applicable(b1, task, filters, settings)
 
     run = run_passes(b1, filters, settings)
 
     chosen = as_chosen(run, mode, options)
     final = final_tables(b1, run, mode, task)
-    trend, seasonal = on_pipeline_scale(final, mode)
+    require_in_domain(final, task, mode)
+    trend, seasonal = on_model_scale(final, model_power(task))
     details = describe(task, run, final, chosen, settings)
     require_finite(trend, seasonal, details, mode)
     return Components(

@@ -8,12 +8,17 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods.contract import Task
+from sabl_core.methods.x11.final import FinalTables
+from sabl_core.methods.x11.options import final_filters
 from sabl_core.methods.x11.passes import Run
+from sabl_core.methods.x11.scales import model_power
 from sabl_core.methods.x11.seasonal import years_needed
 from sabl_core.methods.x11.settings import Filters, Settings
+from sabl_core.methods.x11.weights import REACH
 from sabl_core.result.x11 import X11Details
 from sabl_core.smoothing.linear import equal_weights, moving_average
 from sabl_core.spec.x11 import X11Mode, X11Options
+from sabl_core.transform.power import outside_domain
 
 
 def require_applicable(b1: FloatArray, task: Task, filters: Filters, settings: Settings) -> None:
@@ -39,6 +44,22 @@ def require_applicable(b1: FloatArray, task: Task, filters: Filters, settings: S
             )
 
 
+def require_in_domain(final: FinalTables, task: Task, mode: X11Mode) -> None:
+    """An additive mode's components can be negative, which few powers can take."""
+    power = model_power(task)
+    if final.is_on_model_scale or power == 1:
+        return
+    least = np.minimum(final.trend, final.adjusted)[task.span]
+    if (outside := outside_domain(least, power)).any():
+        raise SablError(
+            "power_out_of_domain",
+            f"In X-11's {mode} mode the trend or the adjusted series is not positive at "
+            f"{task.transformed.dates_where(outside)}, so it has no value under the power "
+            f"{power:g}. Use power 1, or the multiplicative mode.",
+            "spec.x11.mode",
+        )
+
+
 def require_finite(
     trend: FloatArray, seasonal: FloatArray, details: X11Details, mode: X11Mode
 ) -> None:
@@ -53,12 +74,13 @@ def require_finite(
 
 
 def warnings_for(task: Task, run: Run, chosen: X11Options, details: X11Details) -> Iterator[Notice]:
-    if details.seasonal_filter != chosen.seasonal_filter:
+    used = details.seasonal_filter_by_season or [details.seasonal_filter]
+    for name in sorted(set(final_filters(chosen)) - set(used)):
         yield Notice(
             "seasonal_held_fixed",
-            f"The {chosen.seasonal_filter} filter needs {years_needed(run.filters.final_seasonal)} "
-            f"years of data, and X-11 had {len(run.d1) // task.timeline.period}, so the seasonal "
-            "is the same in every year.",
+            f"The {name} filter needs {years_needed(REACH[name])} years of data, and X-11 had "
+            f"{len(run.d1) // task.timeline.period}, so the seasonal is the same in every year"
+            f"{' in the seasons that take it' if len(used) > 1 else ''}.",
         )
     if run.raised_at >= 0:
         yield Notice(

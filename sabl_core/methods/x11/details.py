@@ -1,27 +1,38 @@
 """The tables and statistics of a run, cut to the data and with its regression effects back in."""
 
+from statistics import mode
+
 from sabl_core.methods.contract import Task
-from sabl_core.methods.x11.final import FinalTables, with_effect
-from sabl_core.methods.x11.options import seasonal_filter_used
+from sabl_core.methods.x11.final import FinalTables
+from sabl_core.methods.x11.options import final_filters
 from sabl_core.methods.x11.passes import Run
 from sabl_core.methods.x11.quality import quality_statistics
+from sabl_core.methods.x11.scales import with_effect
+from sabl_core.methods.x11.seasonal import STABLE, is_stable
 from sabl_core.methods.x11.settings import Settings
+from sabl_core.methods.x11.weights import REACH
 from sabl_core.result.x11 import X11Details, X11Tables
-from sabl_core.spec.x11 import X11Options
+from sabl_core.spec.x11 import SeasonalFilter, X11Options
 
 
 def describe(
     task: Task, run: Run, final: FinalTables, chosen: X11Options, settings: Settings
 ) -> X11Details:
-    tables, used = _tables(task, run, final, settings), seasonal_filter_used(run, settings.period)
-    counts_m6 = chosen.seasonal_filter == "3x5" if chosen.m6_in_q is None else chosen.m6_in_q
+    tables, asked = _tables(task, run, final, settings), final_filters(chosen)
+    used: list[SeasonalFilter] = [
+        "stable" if own == STABLE or is_stable(len(run.d1), REACH[name], settings.period) else name
+        for name, own in zip(asked, settings.season_filters, strict=False)
+    ]
+    is_moving = "stable" not in used
+    counts_m6 = set(asked) == {"3x5"} if chosen.m6_in_q is None else chosen.m6_in_q
     return X11Details(
-        seasonal_filter=used,
+        seasonal_filter=mode(used),
+        seasonal_filter_by_season=used if chosen.seasonal_filter_by_season else None,
         trend_filter=run.filters.final_trend,
         ic_ratio=run.ic_ratio,
         moving_seasonality_ratio=run.moving_seasonality_ratio,
         quality=quality_statistics(
-            task, run, final, tables, settings, is_moving=used != "stable", counts_m6=counts_m6
+            task, run, final, tables, settings, is_moving=is_moving, counts_m6=counts_m6
         ),
         tables=tables,
     )
@@ -35,7 +46,7 @@ def _tables(task: Task, run: Run, final: FinalTables, settings: Settings) -> X11
         effects = task.preadjustment.effects
         adjusted = with_effect(adjusted, effects.trend + effects.irregular, task)
         trend = with_effect(trend, effects.trend, task)
-        if not settings.is_pseudo:  # There, the effects are amounts and D10 is a ratio.
+        if final.is_on_model_scale:
             seasonal = with_effect(seasonal, effects.seasonal, task)
     adjusted = adjusted + 0 * task.transformed.values  # Missing where the data is.
     return X11Tables(

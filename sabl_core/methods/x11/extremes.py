@@ -5,6 +5,7 @@ import numpy as np
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.jit import inner
 from sabl_core.methods.x11.averages import season_mean
+from sabl_core.methods.x11.calendar_sigma import sigma_by_season
 from sabl_core.methods.x11.settings import Settings
 
 _WINDOW_YEARS = 5
@@ -45,29 +46,43 @@ def _renew_sigma(sigma: FloatArray, sizes: FloatArray, phase: int, settings: Set
 
 
 @inner
-def graduated_weights(irregular: FloatArray, phase: int, settings: Settings) -> FloatArray:
-    """Weights that fall from 1 to 0 as an irregular goes from the lower sigma limit to the upper.
-
-    Sigma is found twice, the second time without the irregulars beyond the upper limit.
-    """
-    lower, upper, period = settings.lower_sigma, settings.upper_sigma, settings.period
-    sizes = np.empty(len(irregular))
-    for i in range(len(sizes)):
-        sizes[i] = abs(irregular[i] - 1 if settings.is_ratio else irregular[i])
+def _sigma_by_year(sizes: FloatArray, phase: int, settings: Settings) -> FloatArray:
+    period = settings.period
     sigma = np.empty((len(sizes) + phase + period - 1) // period)
     for year in range(len(sigma)):
         sigma[year] = np.inf
     for _ in range(2):
         _renew_sigma(sigma, sizes, phase, settings)
+    result = np.empty(len(sizes))
+    for i in range(len(sizes)):
+        result[i] = sigma[(i + phase) // period]
+    return result
+
+
+@inner
+def graduated_weights(
+    irregular: FloatArray, phase: int, by_season: bool, settings: Settings
+) -> FloatArray:
+    """Weights that fall from 1 to 0 as an irregular goes from the lower sigma limit to the upper.
+
+    Sigma is found twice, the second time without the irregulars beyond the upper limit.
+    """
+    lower, upper = settings.lower_sigma, settings.upper_sigma
+    sizes = np.empty(len(irregular))
+    for i in range(len(sizes)):
+        sizes[i] = abs(irregular[i] - 1 if settings.is_ratio else irregular[i])
+    if by_season:
+        sigma = sigma_by_season(sizes, phase, settings)
+    else:
+        sigma = _sigma_by_year(sizes, phase, settings)
     weights = np.empty(len(sizes))
-    for year, spread in enumerate(sigma):
-        for i in range(max(year * period - phase, 0), min((year + 1) * period - phase, len(sizes))):
-            if sizes[i] <= lower * spread:
-                weights[i] = 1.0
-            elif sizes[i] >= upper * spread:
-                weights[i] = 0.0
-            else:
-                weights[i] = (upper - sizes[i] / spread) / (upper - lower)
+    for i in range(len(sizes)):
+        if sizes[i] <= lower * sigma[i]:
+            weights[i] = 1.0
+        elif sizes[i] >= upper * sigma[i]:
+            weights[i] = 0.0
+        else:
+            weights[i] = (upper - sizes[i] / sigma[i]) / (upper - lower)
     return weights
 
 

@@ -1,11 +1,15 @@
 """From options to the settings of a run, and back to options that repeat it."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 
+import numpy as np
+
+from sabl_core.arrays import IntArray
 from sabl_core.methods.contract import Task
 from sabl_core.methods.x11.passes import Run
-from sabl_core.methods.x11.seasonal import is_stable
-from sabl_core.methods.x11.settings import AUTOMATIC, Filters, Settings
+from sabl_core.methods.x11.seasonal import LONGEST, STABLE, years_needed
+from sabl_core.methods.x11.settings import AUTOMATIC, SHARED, Filters, Settings
 from sabl_core.methods.x11.weights import REACH
 from sabl_core.spec.x11 import SeasonalFilter, X11EarlyFilters, X11Mode, X11Options
 
@@ -13,16 +17,36 @@ _NAMES = {reach: name for name, reach in REACH.items()}
 _AS_FINAL = X11EarlyFilters()
 
 
-def settings_for(task: Task, mode: X11Mode, options: X11Options) -> Settings:
+def settings_for(task: Task, length: int, mode: X11Mode, options: X11Options) -> Settings:
+    period, phase = task.timeline.period, task.timeline.phase
+    years = -(-(phase + length) // period)
     return Settings(
         is_ratio=mode in ("multiplicative", "pseudo-additive"),
         is_pseudo=mode == "pseudo-additive",
-        period=task.timeline.period,
-        phase=task.timeline.phase,
+        period=period,
+        phase=phase,
         forecast_start=task.span.stop,
         lower_sigma=float(options.lower_sigma),
         upper_sigma=float(options.upper_sigma),
+        has_calendar_sigma=options.calendar_sigma is not None,
+        tests_calendar_sigma=options.calendar_sigma == "test",
+        sigma_groups=_sigma_groups(period, options.sigma_seasons),
+        season_filters=_season_filters(period, years, options.seasonal_filter_by_season),
     )
+
+
+def _season_filters(period: int, years: int, names: list[SeasonalFilter | None] | None) -> IntArray:
+    if names is None:
+        return np.full(period, SHARED)
+    reaches = np.array([REACH[name] if name else SHARED for name in names])
+    if years < years_needed(LONGEST):
+        reaches[reaches == LONGEST] = STABLE
+    return reaches
+
+
+def _sigma_groups(period: int, apart: list[int] | None) -> IntArray:
+    seasons = np.arange(1, period + 1)
+    return np.isin(seasons, apart).astype(seasons.dtype) if apart else seasons
 
 
 def filters_for(options: X11Options) -> Filters:
@@ -41,36 +65,35 @@ def filters_for(options: X11Options) -> Filters:
 
 def as_chosen(run: Run, mode: X11Mode, options: X11Options) -> X11Options:
     """The options that repeat `run` and leave nothing to choose."""
-    m6_in_q = False if options.m6_in_q is None and run.is_undecided else options.m6_in_q
-    return _options(mode, run.filters, options.lower_sigma, options.upper_sigma, m6_in_q)
+    has_shared_filter = not options.has_filter_for_every_season
+    chosen: dict[str, object] = {"mode": mode, **_filter_options(run.filters, has_shared_filter)}
+    if options.m6_in_q is None and run.is_undecided and has_shared_filter:
+        chosen["m6_in_q"] = False
+    return options.but(**chosen)
 
 
 @lru_cache(maxsize=256)  # A panel makes the same few choices over and over.
-def _options(
-    mode: X11Mode, used: Filters, lower_sigma: float, upper_sigma: float, m6_in_q: bool | None
-) -> X11Options:
+def _filter_options(used: Filters, has_shared_filter: bool) -> Mapping[str, object]:
     seasonal, terms = _NAMES[used.final_seasonal], used.final_trend
-    steps = {
-        "first_seasonal": _NAMES[used.first_seasonal],
-        "second_seasonal": _NAMES[used.second_seasonal],
+    steps: dict[str, str | int] = {
         "trend_b": used.trend_b,
         "trend_c": used.trend_c,
         "trend_d": used.trend_d,
     }
+    if has_shared_filter:
+        steps["first_seasonal"] = _NAMES[used.first_seasonal]
+        steps["second_seasonal"] = _NAMES[used.second_seasonal]
     unlike_final = {
         step: choice for step, choice in steps.items() if choice not in (seasonal, terms)
     }
-    return X11Options(
-        mode=mode,
-        seasonal_filter=seasonal,
-        trend_filter=terms,
-        early_filters=X11EarlyFilters.model_validate(unlike_final) if unlike_final else None,
-        lower_sigma=lower_sigma,
-        upper_sigma=upper_sigma,
-        m6_in_q=m6_in_q,
-    )
+    return {
+        "seasonal_filter": seasonal if has_shared_filter else None,
+        "trend_filter": terms,
+        "early_filters": X11EarlyFilters.model_validate(unlike_final) if unlike_final else None,
+    }
 
 
-def seasonal_filter_used(run: Run, period: int) -> SeasonalFilter:
-    reach = run.filters.final_seasonal
-    return "stable" if is_stable(len(run.d1), reach, period) else _NAMES[reach]
+def final_filters(chosen: X11Options) -> list[SeasonalFilter]:
+    """The filters asked of table D10: one for each season, or one for all."""
+    names = [own or chosen.seasonal_filter for own in chosen.seasonal_filter_by_season or [None]]
+    return [name for name in names if name is not None]

@@ -8,9 +8,10 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.diagnostics.moments import cycle_squares, seasonal_squares
 from sabl_core.methods.contract import Task
-from sabl_core.methods.x11.final import FinalTables, with_effect
+from sabl_core.methods.x11.final import FinalTables
 from sabl_core.methods.x11.measures import measure
 from sabl_core.methods.x11.passes import Run
+from sabl_core.methods.x11.scales import with_effect
 from sabl_core.methods.x11.settings import Settings
 from sabl_core.result.x11 import X11Quality, X11Tables
 
@@ -31,7 +32,7 @@ def quality_statistics(
     counts_m6: bool,
 ) -> X11Quality:
     span, period, length = task.span, settings.period, len(tables.d10)
-    series, calendar_change, outlier_squares = _with_regression(final.series[span], task, settings)
+    series, calendar_change, outlier_squares = _with_regression(final, task)
     trend, irregular = final.trend[span], final.irregular[span]
     f2 = measure(series, trend, tables.d10, irregular, tables.c17, period, final.is_ratio)
     changes = hypot(f2.irregular_change, f2.trend_change, f2.seasonal_change, calendar_change)
@@ -51,16 +52,15 @@ def quality_statistics(
     return _summary([min(max(score, 0.0), _WORST) for score in scores], counts_m6)
 
 
-def _with_regression(
-    series: FloatArray, task: Task, settings: Settings
-) -> tuple[FloatArray, float, float]:
+def _with_regression(final: FinalTables, task: Task) -> tuple[FloatArray, float, float]:
     """The series with all effects but passing outliers, and what calendar and outliers measure.
 
-    The pseudo-additive mode's effects are amounts, which its ratios cannot be set against.
+    Effects on another scale than the components' cannot be set against them.
     """
-    if task.preadjustment is None or settings.is_pseudo:
+    series = final.series[task.span]
+    if task.preadjustment is None or not final.is_on_model_scale:
         return series, 0.0, 0.0
-    effects, length, lag = task.preadjustment.effects, len(series), settings.period // 4
+    effects, length, lag = task.preadjustment.effects, len(series), task.timeline.period // 4
     steps = effects.calendar[lag:length] - effects.calendar[: length - lag]
     return (
         with_effect(series, effects.trend + effects.seasonal + effects.calendar, task),

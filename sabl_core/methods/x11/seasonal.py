@@ -7,7 +7,7 @@ from sabl_core.jit import inner
 from sabl_core.methods.x11.averages import centred_average, smooth
 from sabl_core.methods.x11.modes import remove
 from sabl_core.methods.x11.ratios import moving_seasonality
-from sabl_core.methods.x11.settings import AUTOMATIC, Settings
+from sabl_core.methods.x11.settings import AUTOMATIC, SHARED, Settings
 from sabl_core.methods.x11.weights import REACH, seasonal_table
 
 STABLE, SHORT, USUAL, LONG, LONGEST = (REACH[f] for f in ("stable", "3x3", "3x5", "3x9", "3x15"))
@@ -31,14 +31,36 @@ def is_stable(length: int, reach: int, period: int) -> bool:
 
 
 @inner
-def estimate_seasonal(seasonal_irregular: FloatArray, reach: int, settings: Settings) -> FloatArray:
-    """Average each season over the years, then centre the result so that a year cancels out."""
-    period, half, length = settings.period, settings.period // 2, len(seasonal_irregular)
-    least = length if is_stable(length, reach, period) else years_needed(reach)
-    uncentred = smooth(seasonal_irregular, seasonal_table(reach), period, least)
+def _over_years(values: FloatArray, reach: int, period: int) -> FloatArray:
+    least = len(values) if is_stable(len(values), reach, period) else years_needed(reach)
+    return smooth(values, seasonal_table(reach), period, least)
+
+
+@inner
+def estimate_seasonal(
+    seasonal_irregular: FloatArray, reach: int, phase: int, settings: Settings
+) -> FloatArray:
+    """Average each season over the years, then centre the result so that a year cancels out.
+
+    `phase` is the season of the first value.
+    """
+    period, half = settings.period, settings.period // 2
+    uncentred = _over_years(seasonal_irregular, reach, period)
+    for first in range(period):
+        own = settings.season_filters[(first + phase) % period]
+        if own != SHARED:
+            averaged = _over_years(seasonal_irregular, own, period)
+            for i in range(first, len(uncentred), period):
+                uncentred[i] = averaged[i]
     level = centred_average(uncentred, period)
+    last = len(level) - 1
     for i in range(half):
-        level[i], level[-1 - i] = level[half], level[-1 - half]
+        level[i], level[last - i] = level[half], level[last - half]
+        # Among moving seasons, a stable one takes its own level of a year inward.
+        if settings.season_filters[(i + phase) % period] == STABLE:
+            level[i] = level[i + period]
+        if settings.season_filters[(last - i + phase) % period] == STABLE:
+            level[last - i] = level[last - i - period]
     return remove(uncentred, level, settings)
 
 

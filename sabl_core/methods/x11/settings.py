@@ -2,8 +2,12 @@
 
 from typing import NamedTuple
 
+from sabl_core.arrays import IntArray
+
 AUTOMATIC = -1
 """In place of a filter: let the data choose it."""
+SHARED = -1
+"""In place of a season's own filter: it takes that of the step."""
 
 
 class Settings(NamedTuple):
@@ -19,6 +23,14 @@ class Settings(NamedTuple):
     """How many values come before the forecasts. Only these have a say in the filters."""
     lower_sigma: float
     upper_sigma: float
+    has_calendar_sigma: bool
+    """Whether sigma is found for each group of seasons, instead of for each year."""
+    tests_calendar_sigma: bool
+    """Whether Cochran's test decides that."""
+    sigma_groups: IntArray
+    """The group of each season."""
+    season_filters: IntArray
+    """The reach of each season's own filter, or `SHARED`."""
 
 
 class Filters(NamedTuple):

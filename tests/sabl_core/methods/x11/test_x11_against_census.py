@@ -72,6 +72,66 @@ def test_sigma_limits(lower, upper):
     assert_agrees(HARDWARE, {"mode": "multiplicative", "lower_sigma": lower, "upper_sigma": upper})
 
 
+@pytest.mark.parametrize("mode", MODES)
+def test_a_filter_for_each_season(mode):
+    rng = np.random.default_rng(16)
+    names = ["3x1", "3x3", "3x5", "3x9", "3x15", "stable", None]
+    for number, series in enumerate(m3_series("monthly")[::200] + m3_series("quarterly")[::200]):
+        by_season = [names[i] for i in rng.integers(len(names), size=series.period)]
+        options = {"mode": mode, "seasonal_filter_by_season": by_season}
+        assert_agrees(recut(series, len(series), number % series.period), options)
+
+
+@pytest.mark.parametrize("length", [73, 74, 80])
+def test_a_seasons_own_3x15_needs_twenty_calendar_years(length):
+    series = Series.of(HARDWARE.values[:length], start="1967-Q4")
+    options = {"mode": "additive", "seasonal_filter_by_season": ["3x15", "3x5", "3x5", "3x15"]}
+    result = decompose(series, method="x11", x11=options)
+    assert table_error(result, census_x11(series, options)) < 1e-10
+
+
+@BOTH
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize(
+    "sigma", [{"calendar_sigma": "all"}, {"calendar_sigma": "select", "sigma_seasons": [1, 4]}]
+)
+def test_sigma_by_season(series, mode, sigma):
+    series = series.window(2, len(series))
+    assert_agrees(series, {"mode": mode} | sigma, census_airline(mode), model=AIRLINE)
+
+
+@pytest.mark.parametrize("mode", ["multiplicative", "additive"])
+def test_cochrans_test_decides_as_the_census_program_does(mode):
+    changed = set()
+    for series in m3_series("monthly")[::100] + m3_series("quarterly")[::100]:
+        tested = assert_agrees(series, {"mode": mode, "calendar_sigma": "test"})
+        plain = decompose(series, method="x11", x11={"mode": mode})
+        changed.add(not np.array_equal(tested.adjusted, plain.adjusted))
+    assert changed == {True, False}
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize(("power", "function"), [(1, "none"), (0, "log"), (0.5, "sqrt")])
+def test_any_mode_after_any_transform(mode, power, function):
+    before = f"transform{{function={function}}} arima{{model=(0 1 1)(0 1 1) ma=(0.4f 0.6f)}}"
+    result = assert_agrees(HARDWARE, {"mode": mode}, before, model=AIRLINE, power=power)
+    np.testing.assert_allclose(result.adjusted, result.x11.tables.d11, rtol=1e-12)
+    np.testing.assert_allclose(result.trend, result.x11.tables.d12, rtol=1e-12)
+
+
+def test_a_ratio_mode_drops_negative_forecasts_of_a_model_in_levels():
+    options, before = {"mode": "multiplicative"}, census_airline("additive")
+    result = assert_agrees(m3("N2457"), options, before, model=AIRLINE, power=1)
+    assert "forecasts_unused" in [notice.code for notice in result.warnings]
+
+
+@pytest.mark.parametrize("count", [0, 5])
+def test_fewer_forecasts_than_a_year(count):
+    before = census_airline("multiplicative", "ao1974.6").replace("maxback=0", f"maxlead={count}")
+    options = {"mode": "multiplicative", "forecasts_used": count}
+    assert_agrees(HARDWARE, options, before, model=AIRLINE, **outlier("ao"))
+
+
 @pytest.mark.parametrize("phase", range(4))
 def test_every_short_length(phase):
     for length in range(12, 30):

@@ -89,6 +89,39 @@ def test_the_returned_spec_holds_its_filters_on_other_data():
     assert decompose(noisy, chosen).spec == chosen
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"seasonal_filter_by_season": 6 * ["3x3", "3x9"]},
+        {"seasonal_filter_by_season": 6 * ["stable", None], "calendar_sigma": "test"},
+        {"mode": "multiplicative", "calendar_sigma": "select", "sigma_seasons": [1, 2]},
+    ],
+    ids=str,
+)
+def test_options_by_season_replay(options):
+    first = x11(power=1, x11=options)
+    again = decompose(HARDWARE, Spec.model_validate_json(first.spec.model_dump_json()))
+    assert (again.spec, again.x11.quality) == (first.spec, first.x11.quality)
+    np.testing.assert_array_equal(again.adjusted, first.adjusted)
+
+
+def test_a_season_too_short_for_its_own_filter_is_reported():
+    result = x11(power=0, x11={"seasonal_filter_by_season": ["3x15", *11 * ["3x9"]]})
+    assert result.x11.seasonal_filter_by_season == ["stable", *11 * ["3x9"]]
+    assert result.x11.seasonal_filter == "3x9"
+    assert "seasonal_held_fixed" in codes(result)
+
+
+@pytest.mark.parametrize(
+    ("power", "mode"), [(1, "multiplicative"), (0, "additive"), (0.5, "log-additive")]
+)
+def test_effects_return_on_the_models_scale_in_any_mode(power, mode):
+    shift = {"fixed": [{"type": "ls", "date": "1974-06"}]}
+    result = x11(power=power, x11={"mode": mode}, model=AIRLINE, outliers=shift, calendar={})
+    np.testing.assert_allclose(result.adjusted, result.x11.tables.d11, rtol=1e-12)
+    np.testing.assert_allclose(result.trend, result.x11.tables.d12, rtol=1e-12)
+
+
 def test_fixed_filters_come_back_without_early_ones():
     options = x11(x11={"seasonal_filter": "3x9", "trend_filter": 15}).spec.x11
     assert (options.seasonal_filter, options.trend_filter) == ("3x9", 15)
@@ -186,6 +219,7 @@ def test_next_years_factor_stays_positive():
 
 
 WILD = Series.of(np.exp(np.random.default_rng(0).uniform(-600, 200, 96)), period=12)
+HUGE = {"type": "ao", "date": "1974-06", "effect": 1e4}
 PSEUDO = {"x11": {"mode": "pseudo-additive"}}
 
 
@@ -201,7 +235,27 @@ PSEUDO = {"x11": {"mode": "pseudo-additive"}}
         ),
         (HARDWARE, {"power": 0.5}, "unsupported_power", "power 0.5"),
         (HARDWARE, {"power_search": {"grid": [0.5]}}, "unsupported_power", "neither"),
-        (HARDWARE, {"power": 0, **PSEUDO}, "conflicting_options", "goes with the power 1"),
+        (HARDWARE, {"blend": 0.2, **PSEUDO}, "conflicting_options", "zeros as they are"),
+        (HARDWARE, {"x11": {"forecasts_used": 6}}, "conflicting_options", "no model"),
+        (
+            HARDWARE,
+            {"x11": {"seasonal_filter_by_season": 4 * ["3x3"]}},
+            "conflicting_options",
+            "4 filters, and the series has 12",
+        ),
+        (
+            Series.of(HARDWARE.values, period=4),
+            {"x11": {"calendar_sigma": "select", "sigma_seasons": [5]}},
+            "conflicting_options",
+            "season 5",
+        ),
+        (WILD, {"power": 0, "x11": {"mode": "additive"}}, "power_out_of_domain", "not positive"),
+        (
+            HARDWARE,
+            {"power": 1, "x11": {"mode": "multiplicative"}, "outliers": {"fixed": [HUGE]}},
+            "power_out_of_domain",
+            "too low .* at 1974-06",
+        ),
         (HARDWARE, {"bias_correction": "shift"}, "conflicting_options", "log-additive"),
         (changed(5, 0), {"x11": {"mode": "multiplicative"}}, "power_out_of_domain", "1967-06"),
         (changed(5, -1), PSEUDO, "power_out_of_domain", "1967-06"),
@@ -225,7 +279,14 @@ def test_refusals(series, spec, code, words):
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [({"trend_filter": 12}, "odd"), ({"trend_filter": 3}, "5"), ({"lower_sigma": 2.5}, "less")],
+    [
+        ({"trend_filter": 12}, "odd"),
+        ({"trend_filter": 3}, "5"),
+        ({"lower_sigma": 2.5}, "less"),
+        ({"sigma_seasons": [1]}, "Give both"),
+        ({"calendar_sigma": "select"}, "Give both"),
+        ({"seasonal_filter": "3x9", "seasonal_filter_by_season": 12 * ["3x3"]}, "3x9 would be"),
+    ],
 )
 def test_bad_options(options, words):
     with pytest.raises(SablError, match=words):
