@@ -1,4 +1,4 @@
-"""Reading what a plot says, and finding text that runs into other text or off the sheet."""
+"""Reading what a plot says, and finding text that runs into other text or off the figure."""
 
 from contextlib import contextmanager
 from itertools import combinations
@@ -7,9 +7,10 @@ from xml.etree import ElementTree
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
 
 from sabl.plots import style
-from sabl.plots.sheet import Sheet
+from sabl.plots.chart import Chart
 
 
 def svg_texts(svg):
@@ -19,20 +20,32 @@ def svg_texts(svg):
 @contextmanager
 def kept_figures():
     """Collect the matplotlib figures of the pictures made inside the block."""
-    figures, finish = [], Sheet.finish
+    figures, finish = [], Chart.finish
 
-    def keep(sheet):
-        figures.append(finish(sheet))
-        return figures[-1]
+    def keep(chart):
+        finish(chart)
+        figures.append(chart.figure)
 
-    with mock.patch.object(Sheet, "finish", keep):
+    with mock.patch.object(Chart, "finish", keep):
         yield figures
 
 
+def drawn_texts(figure):
+    """Those that a viewer sees, outside the legend."""
+    texts = []
+    figure.set_dpi(72)
+    with mock.patch.object(Text, "draw", lambda text, _: texts.append(text)):
+        FigureCanvasAgg(figure).draw()
+    in_legend = {text for legend in figure.legends for text in legend.findobj(Text)}
+    return [
+        text for text in texts if text.get_visible() and text.get_text() and text not in in_legend
+    ]
+
+
 def collisions(figure):
-    texts = [*figure.texts, *(text for panel in figure.axes for text in panel.texts)]
     with matplotlib.rc_context(style.SETTINGS):
-        renderer = FigureCanvasAgg(figure).get_renderer()
+        texts = drawn_texts(figure)
+        renderer = figure.canvas.get_renderer()
         boxes = [(text.get_text(), text.get_window_extent(renderer)) for text in texts]
         boxes += [("legend", legend.get_window_extent(renderer)) for legend in figure.legends]
     cut = [name for name, box in boxes if figure.bbox.count_contains(box.corners()) < 4]

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sabl.plots import style
+from sabl.plots.chart import Chart
 from sabl.plots.labels import PointLabel
 from sabl.plots.marks import MOST_STEMS, curve, envelope, segments, share_scale, stems, zero_line
 from sabl.plots.seasons import MOST_SEASONS, cycle_name, wrapped_length, wrapped_season_axis
-from sabl.plots.sheet import Sheet
 from sabl_core.arrays import IntArray
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.boxplots import Boxplots
@@ -18,41 +18,41 @@ _MOST_OUTSIDE = 1500
 _WIDEST_BOX = 0.32  # In inches.
 
 
-def seasonal_boxplots(sheet: Sheet, adjustment: Adjustment) -> None:
-    _by_season(sheet, adjustment, midmeans(adjustment).seasonal, style.SEASONAL)
+def seasonal_boxplots(chart: Chart, adjustment: Adjustment) -> None:
+    _by_season(chart, adjustment, midmeans(adjustment).seasonal, style.SEASONAL)
 
 
-def seasonal_residual_boxplots(sheet: Sheet, adjustment: Adjustment) -> None:
-    _by_season(sheet, adjustment, midmeans(adjustment).seasonal_residuals, style.SEASONAL)
+def seasonal_residual_boxplots(chart: Chart, adjustment: Adjustment) -> None:
+    _by_season(chart, adjustment, midmeans(adjustment).seasonal_residuals, style.SEASONAL)
 
 
-def irregular_boxplots(sheet: Sheet, adjustment: Adjustment) -> None:
-    _by_season(sheet, adjustment, midmeans(adjustment).irregular, style.IRREGULAR, collapsed=True)
+def irregular_boxplots(chart: Chart, adjustment: Adjustment) -> None:
+    _by_season(chart, adjustment, midmeans(adjustment).irregular, style.IRREGULAR, collapsed=True)
 
 
-def variability(sheet: Sheet, adjustment: Adjustment) -> None:
+def variability(chart: Chart, adjustment: Adjustment) -> None:
     ranges, seasons = moving_ranges(adjustment).boxplots, midmeans(adjustment).seasonal
     titles = ["Moving ranges", "Each season's midmean, less the lowest"]
-    left, right = sheet.panels(titles, height=3.0, columns=2)
-    sheet.category_axis(left, [label.capitalize() for label in ranges.labels])
-    half = _half_width(sheet, 3)
+    left, right = chart.panels(titles, height=3.0, columns=2)
+    chart.category_axis(left, [label.capitalize() for label in ranges.labels])
+    half = _half_width(chart, 3)
     for box, color in enumerate((style.TREND, style.SEASONAL, style.IRREGULAR)):
         _boxes(left, ranges, np.array([box]), np.array([box]), color, half)
-    _outside(sheet, left, adjustment, ranges, 3, half)
+    _outside(chart, left, adjustment, ranges, 3, half)
     zero_line(left)
-    sheet.category_axis(right, seasons.labels)
+    chart.category_axis(right, seasons.labels)
     stems(right, seasons.midmean - seasons.midmean.min(), style.SEASONAL)
     share_scale((left, right))
 
 
 def _by_season(
-    sheet: Sheet, adjustment: Adjustment, boxes: Boxplots, color: str, *, collapsed: bool = False
+    chart: Chart, adjustment: Adjustment, boxes: Boxplots, color: str, *, collapsed: bool = False
 ) -> None:
-    (panel,) = sheet.panels([""], height=3.4)
-    wrapped_season_axis(sheet, panel, adjustment)
+    (panel,) = chart.panels([""], height=3.4)
+    wrapped_season_axis(chart, panel, adjustment)
     x = np.arange(wrapped_length(adjustment.period))
     which = x % adjustment.period
-    half = _half_width(sheet, len(x)) / (3 if collapsed else 1)
+    half = _half_width(chart, len(x)) / (3 if collapsed else 1)
     zero_line(panel)
     if adjustment.period > MOST_SEASONS:
         _bands(panel, boxes, which, color)
@@ -63,11 +63,11 @@ def _by_season(
         panel.plot(x, boxes.midmean[which], "x-", color=style.INK, lw=1.2, label="Midmean")
     else:
         _boxes(panel, boxes, x, which, color, half)
-    _outside(sheet, panel, adjustment, boxes, len(x), half)
+    _outside(chart, panel, adjustment, boxes, len(x), half)
 
 
-def _half_width(sheet: Sheet, columns: int) -> float:
-    return min(0.27, _WIDEST_BOX / 2 * columns / sheet.panel_width)
+def _half_width(chart: Chart, columns: int) -> float:
+    return min(0.27, _WIDEST_BOX / 2 * columns / chart.panel_width)
 
 
 def _boxes(
@@ -106,9 +106,9 @@ def _bands(panel: Axes, boxes: Boxplots, which: IntArray, color: str) -> None:
 
 
 def _outside(
-    sheet: Sheet, panel: Axes, adjustment: Adjustment, boxes: Boxplots, columns: int, half: float
+    chart: Chart, panel: Axes, adjustment: Adjustment, boxes: Boxplots, columns: int, half: float
 ) -> None:
-    """Mark the outside values, and date them from the furthest in, as far as there is room."""
+    """Mark the outside values, and date them from the furthest in, as far as the labels fit."""
     furthest = sorted(boxes.outside, key=lambda out: -abs(out.value - boxes.midmean[out.box]))
     points = [
         PointLabel(x, out.value, cycle_name(adjustment, out.position))
@@ -131,4 +131,4 @@ def _outside(
         )
         for place, (low, high) in enumerate(zip(lows[which], highs[which], strict=True))
     ]
-    sheet.label_points(panel, points, avoid)
+    chart.label_points(panel, points, avoid)

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sabl.plots import style
+from sabl.plots.chart import Chart
 from sabl.plots.marks import curve
 from sabl.plots.seasons import (
     cycle_name,
@@ -11,7 +12,6 @@ from sabl.plots.seasons import (
     wrapped_length,
     wrapped_season_axis,
 )
-from sabl.plots.sheet import Sheet
 from sabl.plots.ticks import amount
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.diagnostics.adjustment import Adjustment
@@ -23,33 +23,35 @@ _USUAL_HEIGHT = 5.0
 _ROW_HEIGHTS = (0.17, 0.55)
 
 
-def seasonal_cycles(sheet: Sheet, adjustment: Adjustment) -> None:
+def seasonal_cycles(chart: Chart, adjustment: Adjustment) -> None:
     # Curves of much the same shape can overlap their rows without crossing.
-    _parallel(sheet, adjustment, adjustment.seasonal, span=3.2)
+    _parallel(chart, adjustment, adjustment.seasonal, span=3.2)
 
 
-def seasonal_residual_cycles(sheet: Sheet, adjustment: Adjustment) -> None:
-    _parallel(sheet, adjustment, seasonal_residuals(adjustment), span=2.2)
+def seasonal_residual_cycles(chart: Chart, adjustment: Adjustment) -> None:
+    _parallel(chart, adjustment, seasonal_residuals(adjustment), span=2.2)
 
 
-def seasonal_circles(sheet: Sheet, adjustment: Adjustment) -> None:
+def seasonal_circles(chart: Chart, adjustment: Adjustment) -> None:
     require_few_seasons(adjustment, "seasonal-cycles")
-    _circles(sheet, adjustment, adjustment.seasonal)
+    _circles(chart, adjustment, adjustment.seasonal)
 
 
-def seasonal_residual_circles(sheet: Sheet, adjustment: Adjustment) -> None:
+def seasonal_residual_circles(chart: Chart, adjustment: Adjustment) -> None:
     require_few_seasons(adjustment, "seasonal-residual-cycles")
-    _circles(sheet, adjustment, seasonal_residuals(adjustment))
+    _circles(chart, adjustment, seasonal_residuals(adjustment))
 
 
-def _table(sheet: Sheet, adjustment: Adjustment, values: FloatArray) -> GappyArray:
-    """The values with a row for each cycle. The rows are named on the sheet."""
+def _table(
+    chart: Chart, adjustment: Adjustment, values: FloatArray
+) -> tuple[GappyArray, list[str]]:
+    """The values with a row for each cycle, and the names of the rows."""
     starts = cycle_positions(len(values), adjustment.timeline)[:, 0]
     if len(starts) > _MOST_ROWS:
-        sheet.subtitle += f" · the last {_MOST_ROWS} cycles"
+        chart.subtitle += f" · the last {_MOST_ROWS} cycles"
         starts = starts[-_MOST_ROWS:]
-    sheet.name_rows([cycle_name(adjustment, max(start, 0)) for start in starts.tolist()])
-    return at_positions(values, starts[:, None] + np.arange(wrapped_length(adjustment.period)))
+    table = at_positions(values, starts[:, None] + np.arange(wrapped_length(adjustment.period)))
+    return table, [cycle_name(adjustment, max(start, 0)) for start in starts.tolist()]
 
 
 def _row_height(table: GappyArray) -> float:
@@ -57,39 +59,40 @@ def _row_height(table: GappyArray) -> float:
 
 
 def _panel(
-    sheet: Sheet, adjustment: Adjustment, row_height: float, low: float, high: float
+    chart: Chart, adjustment: Adjustment, row_height: float, low: float, high: float
 ) -> Axes:
-    (panel,) = sheet.panels([""], height=row_height * (high - low))
+    (panel,) = chart.panels([""], height=row_height * (high - low))
     panel.set_ylim(low, high)
-    wrapped_season_axis(sheet, panel, adjustment)
+    wrapped_season_axis(chart, panel, adjustment)
     return panel
 
 
-def _parallel(sheet: Sheet, adjustment: Adjustment, values: FloatArray, span: float) -> None:
+def _parallel(chart: Chart, adjustment: Adjustment, values: FloatArray, span: float) -> None:
     """`span` is the number of rows between the lowest value and the highest."""
-    table = _table(sheet, adjustment, values)
+    table, names = _table(chart, adjustment, values)
     spacing = (np.nanmax(table) - np.nanmin(table)) / span
     # Curves start near their own labels, and two colours in turn tie each to its own.
     heights = (table - median(table[:, 0].copy())) / (spacing or 1.0) - np.arange(len(table))[
         :, None
     ]
     low, high = min(np.nanmin(heights), 1 - len(table)), max(np.nanmax(heights), 0)
-    panel = _panel(sheet, adjustment, _row_height(table), low - 0.4, high + 0.4)
+    panel = _panel(chart, adjustment, _row_height(table), low - 0.4, high + 0.4)
     colors = (style.SEASONAL, style.INK)
     for row, cycle in enumerate(heights):
         curve(panel, cycle, color=colors[row % 2], lw=1.1 if len(table) < 30 else 0.8)
-    sheet.row_colors = colors
+    chart.name_rows(panel, names, colors)
     panel.set_xlabel(
         f"Each row is drawn {amount(spacing)} below the last" if spacing else "No variation"
     )
 
 
-def _circles(sheet: Sheet, adjustment: Adjustment, values: FloatArray) -> None:
-    table = _table(sheet, adjustment, values)
+def _circles(chart: Chart, adjustment: Adjustment, values: FloatArray) -> None:
+    table, names = _table(chart, adjustment, values)
     row_height = _row_height(table)
-    panel = _panel(sheet, adjustment, row_height, 0.3 - len(table), 0.7)
+    panel = _panel(chart, adjustment, row_height, 0.3 - len(table), 0.7)
+    chart.name_rows(panel, names, [style.MUTED])
     largest = np.nanmax(np.abs(table))
-    widest = 72 * 0.94 * min(row_height, sheet.panel_width / table.shape[1])
+    widest = 72 * 0.94 * min(row_height, chart.panel_width / table.shape[1])
     for sign, color, label in (
         (1, style.BLUE, "Positive"),
         (-1, style.VERMILION, "Negative, with a slash"),

@@ -5,13 +5,13 @@ from functools import partial
 
 from sabl.plots import boxes, cycles, frequencies, power, subseries, through_time, totals
 from sabl.plots.catalog import PLOTS, PictureFormat, PlotName
-from sabl.plots.sheet import Sheet, picture, short_name
+from sabl.plots.chart import Chart, Drawing, short_name
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.subseries import seasonal_residuals
 from sabl_core.errors import SablError
 from sabl_core.result import Decomposition
 
-_DRAWINGS: dict[PlotName, Callable[[Sheet, Adjustment], None]] = {
+_DRAWINGS: dict[PlotName, Callable[[Chart, Adjustment], None]] = {
     "adjusted": through_time.adjusted,
     "components": through_time.components,
     "power": power.power,
@@ -42,13 +42,21 @@ def plot(
     format: PictureFormat = "svg",
     other: Decomposition | Adjustment | None = None,
 ) -> bytes:
-    """Draw one plot. Only `seasonal-difference` reads `other`, the second adjustment."""
+    """One plot as a file. Only `seasonal-difference` reads `other`, the second adjustment."""
+    return drawing(name, source, other).file(format)
+
+
+def drawing(
+    name: PlotName,
+    source: Decomposition | Adjustment,
+    other: Decomposition | Adjustment | None = None,
+) -> Drawing:
     adjustment = Adjustment.of(source)
     title, subtitle = PLOTS[name].title, caption(adjustment, with_scale=name not in _UNTRANSFORMED)
     if reason := _why_blank(name, adjustment):
-        return picture(title, subtitle, lambda sheet: sheet.remark(reason), format)
+        return Drawing(title, subtitle, lambda chart: chart.remark(reason))
     if name != "seasonal-difference":
-        return picture(title, subtitle, lambda sheet: _DRAWINGS[name](sheet, adjustment), format)
+        return Drawing(title, subtitle, lambda chart: _DRAWINGS[name](chart, adjustment))
     if other is None:
         raise SablError(
             "other_needed",
@@ -59,7 +67,7 @@ def plot(
     second = Adjustment.of(other)
     subtitle += f" less {second.origin}"
     compare = partial(subseries.seasonal_difference, first=adjustment, second=second)
-    return picture(title, subtitle, compare, format)
+    return Drawing(title, subtitle, compare)
 
 
 def _why_blank(name: PlotName, adjustment: Adjustment) -> str | None:

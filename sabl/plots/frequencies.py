@@ -6,9 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sabl.plots import style
+from sabl.plots.axis import use_labels, use_numbers
+from sabl.plots.chart import Chart
 from sabl.plots.marks import curve, share_scale, stems
-from sabl.plots.sheet import Sheet
-from sabl.plots.ticks import category_ticks, number_ticks
+from sabl.plots.ticks import category_ticks
 from sabl_core.arrays import FloatArray
 from sabl_core.diagnostics import association
 from sabl_core.diagnostics.adjustment import Adjustment
@@ -21,13 +22,13 @@ _PEAK_LINES: dict[PeakKind, tuple[str, Literal["-", "--"], str]] = {
 }
 
 
-def autoassociations(sheet: Sheet, adjustment: Adjustment) -> None:
+def autoassociations(chart: Chart, adjustment: Adjustment) -> None:
     found = association.autoassociations(adjustment.irregular, adjustment.period)
-    above, below = sheet.panels(["Autoassociations", "Spectrum, in decibels"], height=1.8)
+    above, below = chart.panels(["Autoassociations", "Spectrum, in decibels"], height=1.8)
     stems(above, found.values, style.IRREGULAR)
     above.set_xlim(-1, len(found.lags))
-    places, labels = category_ticks([str(lag) for lag in (0, *found.lags)], sheet.panel_width)
-    sheet.x_ticks(above, [place - 1 for place in places[1:]], labels[1:])
+    places, labels = category_ticks([str(lag) for lag in (0, *found.lags)], chart.panel_width)
+    use_labels(above.xaxis, [place - 1 for place in places[1:]], labels[1:])
     whole_cycles = np.flatnonzero(np.array(found.lags) % adjustment.period == 0)
     above.plot(whole_cycles, found.values[whole_cycles], "o", color=style.INK, label="Whole cycles")
     if len(found.lags) < found.lags[-1]:
@@ -37,22 +38,25 @@ def autoassociations(sheet: Sheet, adjustment: Adjustment) -> None:
         above.set_xlabel("Lag")
     estimates = spectra(adjustment)
     _spectrum(below, estimates.frequencies, estimates.irregular, style.IRREGULAR)
-    _frequency_axis(sheet, below, adjustment)
+    _frequency_axis(below, adjustment)
 
 
-def spectrum(sheet: Sheet, adjustment: Adjustment) -> None:
+def spectrum(chart: Chart, adjustment: Adjustment) -> None:
     estimates = spectra(adjustment)
     shown = {
         "Changes in the data": (estimates.observed, style.INK),
         "Changes in the adjusted series": (estimates.adjusted, style.BLUE),
         "Irregular": (estimates.irregular, style.IRREGULAR),
     }
-    panels = sheet.panels([f"{title}, in decibels" for title in shown], height=1.4)
+    panels = chart.panels([f"{title}, in decibels" for title in shown], height=1.4)
     for panel, (estimate, color) in zip(panels, shown.values(), strict=True):
         _spectrum(panel, estimates.frequencies, estimate, color)
+    for panel in panels[:-1]:
+        panel.sharex(panels[-1])
+        chart.styles[panel].x_labels = False
     if estimates.adjusted.density.any():
         share_scale(panels[:2])
-    _frequency_axis(sheet, panels[-1], adjustment)
+    _frequency_axis(panels[-1], adjustment)
 
 
 def _spectrum(panel: Axes, frequencies: FloatArray, estimate: Spectrum, color: str) -> None:
@@ -83,7 +87,7 @@ def _highest_shown(estimate: Spectrum) -> float:
     return 0.5 if last >= 0.25 else 1.05 * last
 
 
-def _frequency_axis(sheet: Sheet, panel: Axes, adjustment: Adjustment) -> None:
+def _frequency_axis(panel: Axes, adjustment: Adjustment) -> None:
     units = {"monthly": "a month", "quarterly": "a quarter", "half-yearly": "a half-year"}
     units |= {"bimonthly": "in two months", "four-monthly": "in four months"}
     units |= {
@@ -92,5 +96,5 @@ def _frequency_axis(sheet: Sheet, panel: Axes, adjustment: Adjustment) -> None:
         "daily": "a day",
         "hourly": "an hour",
     }
-    sheet.x_ticks(panel, *number_ticks(*panel.get_xlim(), 11))
+    use_numbers(panel.xaxis, 11)
     panel.set_xlabel(f"Cycles {units.get(adjustment.timeline.frequency or '', 'a point')}")

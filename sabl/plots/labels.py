@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.transforms import Affine2D
 
 from sabl.plots import style
 from sabl_core.arrays import FloatArray
@@ -25,28 +26,30 @@ class PointLabel(NamedTuple):
     y: float
     text: str
     side: int = 0
-    """1 for above the point, −1 for below, and 0 for whichever of right and left has room."""
+    """1 for above the point, −1 for below, and 0 for whichever of right and left is free."""
 
 
 def place_labels(panel: Axes, labels: Sequence[PointLabel], avoid: Sequence[Rectangle]) -> None:
-    """Write those `labels` that fit, in order. The figure must be at its final size and 72 dpi."""
+    """Write those `labels` that fit, in order. The figure must be at its final size."""
     if not labels:
         return
-    points = panel.transData.transform([(label.x, label.y) for label in labels])
-    obstacles = panel.transData.transform(np.reshape(avoid, (-1, 2))).reshape(-1, 4)
+    to_points = panel.transData + Affine2D().scale(72 / panel.figure.dpi)
+    left, right = panel.bbox.intervalx * 72 / panel.figure.dpi
+    points = to_points.transform([(label.x, label.y) for label in labels])
+    obstacles = to_points.transform(np.reshape(avoid, (-1, 2))).reshape(-1, 4)
     taken = np.vstack((np.hstack((points - _DOT, points + _DOT)), obstacles))
     written: set[tuple[float, str]] = set()
     for label, point in zip(labels[:_MOST_TRIED], points, strict=False):
         if (label.x, label.text) in written or len(written) == _MOST_LABELS:
             continue
         half = np.array([_CHARACTER * len(label.text) + 2, _LINE]) / 2
-        for offset in _offsets(label.side, half, panel.bbox.x1 - point[0], len(labels) > _CROWD):
+        for offset in _offsets(label.side, half, right - point[0], len(labels) > _CROWD):
             low, high = point + offset - half, point + offset + half
             touches = ((taken[:, :2] < high) & (taken[:, 2:] > low)).all(axis=1).any()
-            if not touches and panel.bbox.x0 <= low[0] and high[0] <= panel.bbox.x1:
+            if not touches and left <= low[0] and high[0] <= right:
                 taken = np.vstack((taken, (*low, *high)))
                 written.add((label.x, label.text))
-                x, y = panel.transData.inverted().transform(point + offset)
+                x, y = to_points.inverted().transform(point + offset)
                 panel.text(
                     x, y, label.text, size=style.SMALL, color=style.MUTED, ha="center",
                     va="center_baseline",
@@ -55,12 +58,12 @@ def place_labels(panel: Axes, labels: Sequence[PointLabel], avoid: Sequence[Rect
 
 
 def _offsets(
-    side: int, half: FloatArray, room_on_right: float, is_crowded: bool
+    side: int, half: FloatArray, space_on_right: float, is_crowded: bool
 ) -> list[tuple[float, float]]:
     """Where to try a label's centre. In a crowd they all keep to one side, so as not to mislead."""
     width, height = half.tolist()
     if side:
         return [(0, side * (height + _NEAR))]
     if is_crowded:
-        return [((width + _NEAR) * (1 if room_on_right > 2 * width + _NEAR else -1), 0)]
+        return [((width + _NEAR) * (1 if space_on_right > 2 * width + _NEAR else -1), 0)]
     return [(sign * (width + distance), 0) for distance in (_NEAR, _FAR) for sign in (1, -1)]

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from sabl.plots import style
+from sabl.plots.axis import use_numbers
+from sabl.plots.chart import Chart
 from sabl.plots.marks import zero_line
 from sabl.plots.seasons import PLOT_UNAVAILABLE
-from sabl.plots.sheet import Sheet
-from sabl.plots.ticks import number_ticks
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.errors import SablError
 from sabl_core.spec.transform import PowerSearch
@@ -17,7 +17,7 @@ _FEWEST_CYCLES = 3
 _MOST_WORK = 10**8  # Points times period, which is what each power's running medians cost.
 
 
-def power(sheet: Sheet, adjustment: Adjustment) -> None:
+def power(chart: Chart, adjustment: Adjustment) -> None:
     series, spec = adjustment.series, adjustment.spec
     search = (spec and spec.power_search) or PowerSearch()
     if len(series) < _FEWEST_CYCLES * series.period:
@@ -41,7 +41,7 @@ def power(sheet: Sheet, adjustment: Adjustment) -> None:
     candidates = select(series, search.but(grid=grid)).candidates
     scores = {candidate.power: candidate.r_squared for candidate in candidates}
 
-    (panel,) = sheet.panels([""], height=2.6)
+    (panel,) = chart.panels([""], height=2.6)
     zero_line(panel)
     panel.plot(list(scores), list(scores.values()), "o-", color=style.BLUE, label="r²")
     if adjustment.power in scores:
@@ -51,8 +51,7 @@ def power(sheet: Sheet, adjustment: Adjustment) -> None:
         )  # fmt: skip
     top = max(*scores.values(), 0.1)
     panel.set_ylim(-0.07 * top, 1.07 * top)
-    low, high = min(grid) - 0.1, max(grid) + 0.1
-    panel.set_xlim(low, high)
-    sheet.x_ticks(panel, *number_ticks(low, high, 12))
+    panel.set_xlim(min(grid) - 0.1, max(grid) + 0.1)
+    use_numbers(panel.xaxis, 12)
     ruled_out = " The data rules out the rest" if len(scores) < len(grid) else ""
     panel.set_xlabel(f"Power: 0 is log, and 1 is no transform.{ruled_out}".rstrip("."))

@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 
 from sabl.plots import style
-from sabl.plots.sheet import Sheet
+from sabl.plots.chart import Chart
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.subseries import season_names
 from sabl_core.errors import SablError
@@ -29,12 +29,12 @@ def wrapped_length(period: int) -> int:
     return period + max(period // 4, 1)
 
 
-def wrapped_season_axis(sheet: Sheet, panel: Axes, adjustment: Adjustment) -> None:
+def wrapped_season_axis(chart: Chart, panel: Axes, adjustment: Adjustment) -> None:
     """Name the seasons, and the first few again on a shade."""
     names, period = season_names(adjustment.timeline), adjustment.period
     names += names[: wrapped_length(period) - period]
     panel.axvspan(period - 0.5, len(names), color=style.SHADE, lw=0, zorder=0)
-    sheet.category_axis(panel, names, period)
+    chart.category_axis(panel, names, period)
 
 
 def cycle_name(adjustment: Adjustment, position: int) -> str:

@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sabl.plots import style
-from sabl.plots.catalog import STUDY_PLOTS, PictureFormat
+from sabl.plots.axis import use_dates
+from sabl.plots.catalog import STUDY_PLOTS
+from sabl.plots.chart import Chart, Drawing, short_name
 from sabl.plots.drawing import scale_name
 from sabl.plots.marks import MOST_STEMS, curve, share_scale, stems, zero_line
 from sabl.plots.seasons import MOST_SEASONS
-from sabl.plots.sheet import Sheet, picture, short_name
 from sabl.plots.subseries import draw_subseries
-from sabl.plots.ticks import date_ticks
 from sabl_core.arrays import GappyArray, IntArray
 from sabl_core.diagnostics.adjustment import timeline_of
 from sabl_core.result.stability import RevisionHistory, SpanDisagreement, Stability
@@ -27,44 +27,44 @@ _LOOKS = {
 }
 
 
-def stability_plot(study: Stability, timeline: Timeline, format: PictureFormat = "svg") -> bytes:
+def stability_plot(study: Stability, timeline: Timeline) -> Drawing:
     """`timeline` is that of the series."""
     subtitle = _caption(study.name, study.spec.method, study.sliding_spans.verdict)
     draw = partial(draw_stability, study=study, timeline=timeline)
-    return picture(STUDY_PLOTS["stability"].title, subtitle, draw, format)
+    return Drawing(STUDY_PLOTS["stability"].title, subtitle, draw)
 
 
-def comparison_plot(study: Comparison, format: PictureFormat = "svg") -> bytes:
+def comparison_plot(study: Comparison) -> Drawing:
     subtitle = _caption(study.name, f"{len(study.entries)} specs")
     draw = partial(draw_comparison, study=study)
-    return picture(STUDY_PLOTS["compare"].title, subtitle, draw, format)
+    return Drawing(STUDY_PLOTS["compare"].title, subtitle, draw)
 
 
-def aggregation_plot(study: Aggregation, format: PictureFormat = "svg") -> bytes:
+def aggregation_plot(study: Aggregation) -> Drawing:
     method = study.direct.spec.method + (" with shared weights" if study.shared_weights else "")
     subtitle = _caption(study.direct.name, f"{len(study.parts):,} parts", method)
     draw = partial(draw_aggregation, study=study)
-    return picture(STUDY_PLOTS["aggregate"].title, subtitle, draw, format)
+    return Drawing(STUDY_PLOTS["aggregate"].title, subtitle, draw)
 
 
-def draw_stability(sheet: Sheet, study: Stability, timeline: Timeline) -> None:
+def draw_stability(chart: Chart, study: Stability, timeline: Timeline) -> None:
     spans, history, threshold = study.sliding_spans, study.revisions, study.options.threshold
     measures = {"adjusted values": spans.adjusted, "changes": spans.changes}
     titles = [
         f"Range of the {what} over {len(spans.spans)} spans, in percent: {_flagged(measure)}"
         for what, measure in measures.items()
     ]
-    *above, below = sheet.panels(
+    *above, below = chart.panels(
         [*titles, "Revisions of the first estimates, in percent"], height=1.4
     )
     for panel, measure in zip(above, measures.values(), strict=True):
-        _dates(sheet, panel, timeline, spans.dates)
+        _dates(panel, timeline, spans.dates)
         stems(panel, measure.ranges, style.GREY)
         stems(panel, np.where(measure.ranges >= threshold, measure.ranges, np.nan), style.VERMILION)
         panel.axhline(
             threshold, color=style.INK, lw=0.8, ls="--", label=f"Threshold, {threshold:g}%"
         )
-    _dates(sheet, below, timeline, history.dates)
+    _dates(below, timeline, history.dates)
     zero_line(below)
     for kind, (revisions, size) in _revised(history).items():
         name, color, dashes = _LOOKS[kind]
@@ -86,25 +86,25 @@ def _revised(history: RevisionHistory) -> dict[str, tuple[GappyArray, float]]:
     }
 
 
-def draw_comparison(sheet: Sheet, study: Comparison) -> None:
+def draw_comparison(chart: Chart, study: Comparison) -> None:
     first = study.entries[0]
     timeline = timeline_of(first.result)
     differing = [entry for entry in study.entries if entry.seasonal_difference]
     scale = scale_name(first.result.power)
     titles = [f"Seasonal of {_label(entry)} less {_label(first)}, {scale}" for entry in differing]
-    top, *below = sheet.panels(["Adjusted", *titles], height=1.7)
+    top, *below = chart.panels(["Adjusted", *titles], height=1.7)
     colors = dict(zip(study.entries, style.PALETTE, strict=False))
 
-    _dates(sheet, top, timeline, first.result.dates)
+    _dates(top, timeline, first.result.dates)
     for entry, color in colors.items():
         curve(top, entry.result.adjusted, color=color, lw=1, label=_summary(entry))
     for panel, entry in zip(below, differing, strict=True):
         assert entry.seasonal_difference is not None
         values = entry.seasonal_difference.values
         if timeline.period <= MOST_SEASONS:  # The name "_" keeps these out of the legend.
-            draw_subseries(sheet, panel, timeline, values, "_", color=colors[entry])
+            draw_subseries(chart, panel, timeline, values, "_", color=colors[entry])
         else:
-            _dates(sheet, panel, timeline, first.result.dates)
+            _dates(panel, timeline, first.result.dates)
             stems(panel, values, colors[entry])
     share_scale(below)
 
@@ -130,7 +130,7 @@ def _summary(entry: ComparedSpec) -> str:
     return f" {_label(entry)}: {', '.join(facts)}"
 
 
-def draw_aggregation(sheet: Sheet, study: Aggregation) -> None:
+def draw_aggregation(chart: Chart, study: Aggregation) -> None:
     direct, gap = study.direct, study.discrepancy
     timeline = timeline_of(direct)
     percent = gap.percent.round(8)  # Parts that add up leave rounding.
@@ -138,8 +138,8 @@ def draw_aggregation(sheet: Sheet, study: Aggregation) -> None:
     titles = ["The adjusted total", differing]
     if not np.nanmax(np.abs(percent)):
         titles = ["The adjusted total: the parts add up to it exactly"]
-    top, *below = sheet.panels(titles, height=2.0)
-    sheet.date_axis(timeline, 0, len(direct.dates))
+    top, *below = chart.panels(titles, height=2.0)
+    chart.date_axis(timeline, 0, len(direct.dates))
     curve(top, direct.adjusted, color=style.BLUE, label=_quality("Direct", study.direct_quality))
     curve(
         top, study.indirect.adjusted, color=style.ORANGE, lw=1.1, ls="--",
@@ -164,12 +164,12 @@ def _quality(name: str, quality: TotalQuality) -> str:
     return f"{name}: {found if check.tested else 'untested'}{roughness}"
 
 
-def _dates(sheet: Sheet, panel: Axes, timeline: Timeline, dates: list[str]) -> None:
+def _dates(panel: Axes, timeline: Timeline, dates: list[str]) -> None:
     """Give one panel a date axis of its own, on which the first of `dates` is at 0."""
     own = timeline.shifted(timeline.position(dates[0], "dates"))
     margin = max(len(dates) / 80, 0.5)
     panel.set_xlim(-margin, len(dates) - 1 + margin)
-    sheet.x_ticks(panel, *date_ticks(own, 0, len(dates), sheet.panel_width))
+    use_dates(panel.xaxis, own)
 
 
 def _caption(name: str | None, *facts: str) -> str:

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sabl.plots import style
+from sabl.plots.chart import Chart
 from sabl.plots.marks import MOST_STEMS, envelope, segments, stem_width, stems, zero_line
 from sabl.plots.seasons import MOST_SEASONS, require_few_seasons
-from sabl.plots.sheet import Sheet
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.diagnostics import extremes, subseries
 from sabl_core.diagnostics.adjustment import Adjustment
@@ -20,27 +20,27 @@ _FILLED = 0.82  # The share of a season's slot that its lines take.
 _MOST_CYCLES = 100
 
 
-def seasonal_subseries(sheet: Sheet, adjustment: Adjustment) -> None:
+def seasonal_subseries(chart: Chart, adjustment: Adjustment) -> None:
     require_few_seasons(adjustment, "seasonal-boxplots")
     if not subseries.seasonal_residuals(adjustment).any():
-        sheet.subtitle += " · the seasonal is fixed"
-    (panel,) = sheet.panels([""], height=3.8)
+        chart.subtitle += " · the seasonal is fixed"
+    (panel,) = chart.panels([""], height=3.8)
     timeline, seasonal = adjustment.timeline, adjustment.seasonal
-    draw_subseries(sheet, panel, timeline, seasonal, "Seasonal", predicted=adjustment.predicted)
+    draw_subseries(chart, panel, timeline, seasonal, "Seasonal", predicted=adjustment.predicted)
 
 
-def seasonal_difference(sheet: Sheet, first: Adjustment, second: Adjustment) -> None:
+def seasonal_difference(chart: Chart, first: Adjustment, second: Adjustment) -> None:
     difference = subseries.seasonal_difference(first, second)
-    (panel,) = sheet.panels([""], height=3.8)
+    (panel,) = chart.panels([""], height=3.8)
     if first.period <= MOST_SEASONS:
-        draw_subseries(sheet, panel, first.timeline, difference, "First less second")
+        draw_subseries(chart, panel, first.timeline, difference, "First less second")
     else:
-        sheet.date_axis(first.timeline, 0, len(first))
+        chart.date_axis(first.timeline, 0, len(first))
         stems(panel, difference, style.SEASONAL, label="First less second")
 
 
 def draw_subseries(
-    sheet: Sheet,
+    chart: Chart,
     panel: Axes,
     timeline: Timeline,
     values: GappyArray,
@@ -53,7 +53,7 @@ def draw_subseries(
     period = timeline.period
     positions = cycle_positions(len(values) + (0 if predicted is None else period), timeline)
     pattern = np.roll(subseries.fixed_pattern(values, period)[:period], timeline.phase)
-    sheet.category_axis(panel, season_names(timeline))
+    chart.category_axis(panel, season_names(timeline))
     zero_line(panel)
 
     seasons = np.arange(period)
@@ -75,19 +75,19 @@ def draw_subseries(
         )  # fmt: skip
 
 
-def seasonal_irregular(sheet: Sheet, adjustment: Adjustment) -> None:
+def seasonal_irregular(chart: Chart, adjustment: Adjustment) -> None:
     require_few_seasons(adjustment, "irregular-boxplots")
     period, length = adjustment.period, len(adjustment)
     raw, modified = extremes.seasonal_irregular(adjustment)
     start = max(length - _MOST_CYCLES * period, 0)
     if start:
-        sheet.subtitle += f" · the last {_MOST_CYCLES} cycles"
+        chart.subtitle += f" · the last {_MOST_CYCLES} cycles"
     columns, height = (2, 1.7) if period <= 4 else (3, 1.2) if period <= 12 else (4, 0.8)
-    panels = sheet.panels(season_names(adjustment.timeline), height=height, columns=columns)
-    sheet.date_axis(
+    panels = chart.panels(season_names(adjustment.timeline), height=height, columns=columns)
+    chart.date_axis(
         adjustment.timeline, start, length + (0 if adjustment.predicted is None else period)
     )
-    size = float(np.clip(40 * sheet.panel_width * period / (length - start), 2, 4))
+    size = float(np.clip(40 * chart.panel_width * period / (length - start), 2, 4))
 
     for season, panel in enumerate(panels):
         first = start + (season - adjustment.timeline.phase - start) % period

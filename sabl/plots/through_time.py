@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sabl.plots import style
+from sabl.plots.chart import Chart
 from sabl.plots.labels import PointLabel
 from sabl.plots.marks import MOST_VERTICES, curve, scale_bar, stems, zero_line
-from sabl.plots.sheet import Sheet
 from sabl_core.arrays import GappyArray
 from sabl_core.diagnostics import moving
 from sabl_core.diagnostics.adjustment import Adjustment
@@ -16,21 +16,21 @@ _CROWDED = 400
 _MOST_SEASON_LABELS = 30
 
 
-def adjusted(sheet: Sheet, adjustment: Adjustment) -> None:
-    (panel,) = _time_panels(sheet, adjustment, [""], 3.8)
+def adjusted(chart: Chart, adjustment: Adjustment) -> None:
+    (panel,) = _time_panels(chart, adjustment, [""], 3.8)
     width = _line_width(adjustment)
     curve(panel, adjustment.series.values, color=style.GREY, lw=0.7 * width, label="Observed")
     curve(panel, adjustment.adjusted_in_units, color=style.BLUE, lw=width, label="Adjusted")
     curve(panel, adjustment.trend_in_units, color=style.TREND, lw=1.3, label="Trend")
 
 
-def components(sheet: Sheet, adjustment: Adjustment) -> None:
+def components(chart: Chart, adjustment: Adjustment) -> None:
     swings = {"Seasonal": (adjustment.seasonal, style.SEASONAL)}
     if adjustment.calendar.any():
         swings["Calendar"] = (adjustment.calendar, style.CALENDAR)
     swings["Irregular"] = (adjustment.irregular, style.IRREGULAR)
-    sheet.right_margin = 0.45
-    panels = _time_panels(sheet, adjustment, ["Data", "Trend", *swings], 1.2)
+    chart.right_margin = 0.45
+    panels = _time_panels(chart, adjustment, ["Data", "Trend", *swings], 1.2)
     curve(panels[0], adjustment.observed, color=style.INK, lw=0.8 * _line_width(adjustment))
     curve(panels[1], adjustment.trend, color=style.TREND)
     for panel, (values, color) in zip(panels[2:], swings.values(), strict=True):
@@ -40,9 +40,9 @@ def components(sheet: Sheet, adjustment: Adjustment) -> None:
         scale_bar(panel, size)
 
 
-def moving_ranges(sheet: Sheet, adjustment: Adjustment) -> None:
+def moving_ranges(chart: Chart, adjustment: Adjustment) -> None:
     ranges = moving.moving_ranges(adjustment)
-    (panel,) = _time_panels(sheet, adjustment, [""], 3.0)
+    (panel,) = _time_panels(chart, adjustment, [""], 3.0)
     curve(panel, ranges.trend.smoothed, color=style.TREND, ls="--", label="Trend, smoothed")
     curve(panel, ranges.seasonal.raw, color=style.SEASONAL, label="Seasonal")
     curve(
@@ -52,17 +52,17 @@ def moving_ranges(sheet: Sheet, adjustment: Adjustment) -> None:
     panel.set_ylim(0, 1.07 * panel.dataLim.ymax or 1.0)
 
 
-def trend_differences(sheet: Sheet, adjustment: Adjustment) -> None:
+def trend_differences(chart: Chart, adjustment: Adjustment) -> None:
     differences = vars(moving.trend_differences(adjustment))
     titles = [f"{order.capitalize()} differences" for order in differences]
-    panels = _time_panels(sheet, adjustment, titles, 1.2)
+    panels = _time_panels(chart, adjustment, titles, 1.2)
     for panel, values in zip(panels, differences.values(), strict=True):
         stems(panel, values, style.TREND)
 
 
-def seasonal_amplitude(sheet: Sheet, adjustment: Adjustment) -> None:
+def seasonal_amplitude(chart: Chart, adjustment: Adjustment) -> None:
     amplitude = moving.seasonal_amplitude(adjustment)
-    (panel,) = _time_panels(sheet, adjustment, [""], 3.2)
+    (panel,) = _time_panels(chart, adjustment, [""], 3.2)
     panel.margins(y=0.1)
     zero_line(panel)
     curve(panel, amplitude.maximum, color=style.SEASONAL, label="Moving maximum and minimum")
@@ -75,7 +75,7 @@ def seasonal_amplitude(sheet: Sheet, adjustment: Adjustment) -> None:
     names = season_names(adjustment.timeline)
     peaks = _changes(amplitude.maximum_season, amplitude.maximum, names, 1)
     troughs = _changes(amplitude.minimum_season, amplitude.minimum, names, -1)
-    sheet.label_points(panel, peaks + troughs)
+    chart.label_points(panel, peaks + troughs)
 
 
 def _changes(
@@ -97,9 +97,9 @@ def _changes(
     ]
 
 
-def irregular_quartiles(sheet: Sheet, adjustment: Adjustment) -> None:
+def irregular_quartiles(chart: Chart, adjustment: Adjustment) -> None:
     quartiles = moving.irregular_quartiles(adjustment)
-    (panel,) = _time_panels(sheet, adjustment, [""], 2.8)
+    (panel,) = _time_panels(chart, adjustment, [""], 2.8)
     zero_line(panel)
     curve(panel, quartiles.upper, color=style.IRREGULAR, ls="--", label="Upper and lower quartiles")
     curve(panel, quartiles.lower, color=style.IRREGULAR, ls="--")
@@ -107,10 +107,10 @@ def irregular_quartiles(sheet: Sheet, adjustment: Adjustment) -> None:
 
 
 def _time_panels(
-    sheet: Sheet, adjustment: Adjustment, titles: list[str], height: float
+    chart: Chart, adjustment: Adjustment, titles: list[str], height: float
 ) -> list[Axes]:
-    panels = sheet.panels(titles, height=height)
-    sheet.date_axis(adjustment.timeline, 0, len(adjustment))
+    panels = chart.panels(titles, height=height)
+    chart.date_axis(adjustment.timeline, 0, len(adjustment))
     return panels
 
 

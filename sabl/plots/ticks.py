@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import count
 
 import numpy as np
@@ -26,15 +27,13 @@ _FINEST_UNIT = {"hourly": "h", "daily": "D", "weekly": "M", "fortnightly": "M"}
 _LABEL_LENGTH = {"h": 16, "D": 10, "M": 7, "Y": 4}
 
 
-def number_ticks(low: float, high: float, most: int) -> Ticks:
-    """Round numbers, with just the digits that tell them apart."""
-    candidates = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
-    last_digit = math.floor(math.log10(candidates[1] - candidates[0]) + 0.01)
-    values = [float(value) for value in candidates if low <= value <= high]
-    first_digit = math.floor(math.log10(max(abs(low), abs(high))))
+def number_labels(values: Sequence[float]) -> list[str]:
+    """Two or more round numbers, with just the digits that tell them apart."""
+    last_digit = math.floor(math.log10(np.diff(np.unique(values)).min()) + 0.01)
+    first_digit = math.floor(math.log10(max(map(abs, values))))
     is_plain = last_digit >= -5 and first_digit < 9
     form = f"z,.{max(-last_digit, 0)}f" if is_plain else f"z.{max(first_digit - last_digit, 0)}e"
-    return values, [format(value, form).replace("-", "−") if value else "0" for value in values]
+    return [format(value, form).replace("-", "−") if value else "0" for value in values]
 
 
 def amount(value: float) -> str:
@@ -43,6 +42,7 @@ def amount(value: float) -> str:
     return f"{rounded:,.0f}" if 100 <= rounded < 1e9 else f"{rounded:.3g}".replace("-", "−")
 
 
+@lru_cache(maxsize=32)  # matplotlib asks several times for each panel.
 def date_ticks(timeline: Timeline, start: int, stop: int, width: float) -> Ticks:
     """The finest round dates that fit in `width` inches, by their positions in the series."""
     if timeline.frequency is None:
@@ -58,7 +58,7 @@ def date_ticks(timeline: Timeline, start: int, stop: int, width: float) -> Ticks
         rounded = moments.astype(f"datetime64[{unit}]")
         blocks = (rounded.astype(np.int64) + _SINCE_ROUND_DATE.get(unit, 0)) // step
         firsts = np.flatnonzero(np.diff(blocks))
-        if len(firsts) <= _room(width, _LABEL_LENGTH[unit]):
+        if len(firsts) <= _most_labels(width, _LABEL_LENGTH[unit]):
             break
     dates = rounded[firsts + 1].astype("datetime64[m]") if unit == "h" else rounded[firsts + 1]
     labels = [label.replace("T", " ") for label in np.datetime_as_string(dates).tolist()]
@@ -81,5 +81,5 @@ def category_ticks(labels: Sequence[str], width: float, cycle: int | None = None
     return list(shown), [labels[place] for place in shown]
 
 
-def _room(width: float, characters: int) -> int:
+def _most_labels(width: float, characters: int) -> int:
     return max(int(width / (characters * CHARACTER_WIDTH + 1.5 * _GAP)), 2)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from sabl.plots import style
+from sabl.plots.chart import Chart
 from sabl.plots.marks import curve, segments, zero_line
 from sabl.plots.seasons import PLOT_UNAVAILABLE
-from sabl.plots.sheet import Sheet
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.errors import SablError
 from sabl_core.pipeline.totals import force_annual_totals
@@ -17,7 +17,7 @@ from sabl_core.transform.normalization import seasonal_break_positions, seasonal
 from sabl_core.transform.way_back import InUnits, to_units
 
 
-def annual_totals(sheet: Sheet, adjustment: Adjustment) -> None:
+def annual_totals(chart: Chart, adjustment: Adjustment) -> None:
     series, timeline = adjustment.series, adjustment.timeline
     years = whole_years(series.values, timeline)
     if (timeline.frequency and not timeline.is_annual_cycle) or len(years) == 0:
@@ -39,8 +39,8 @@ def annual_totals(sheet: Sheet, adjustment: Adjustment) -> None:
     is_forced = adjustment.spec is not None and adjustment.spec.annual_totals
     when, made = (", before the correction", "made") if is_forced else ("", "would make")
     titles = [f"Adjusted less observed total{when}", f"The correction that annual_totals {made}"]
-    top, bottom = sheet.panels([f"{title}, in percent" for title in titles], height=1.6)
-    sheet.date_axis(timeline, 0, len(series))
+    top, bottom = chart.panels([f"{title}, in percent" for title in titles], height=1.6)
+    chart.date_axis(timeline, 0, len(series))
     # Totals that agree leave rounding, which would fill the panels.
     excess, correction = excess.round(8), correction.round(8)
     segments(top, years[:, 0], excess, years[:, -1], excess, style.BLUE, lw=2.5)

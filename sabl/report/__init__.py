@@ -8,9 +8,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from sabl.plots.catalog import PLOTS, STUDY_PLOTS, PlotName
+from sabl.plots.chart import printable
 from sabl.plots.drawing import plot, scale_name
 from sabl.plots.seasons import PLOT_UNAVAILABLE
-from sabl.plots.sheet import printable
 from sabl.plots.studies import stability_plot
 from sabl.report.stability import studied
 from sabl_core.diagnostics.adjustment import Adjustment
@@ -58,7 +58,7 @@ def report_html(
         result=adjustment.result,
         stability=studied(adjustment),
         stability_plot=STUDY_PLOTS["stability"],
-        stability_picture=lambda study: _inline(stability_plot(study, adjustment.timeline)),
+        stability_picture=lambda study: _inline(stability_plot(study, adjustment.timeline).file()),
         spec=spec and spec.model_dump_json(indent=2, exclude_none=True),
     )
 

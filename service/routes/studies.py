@@ -30,7 +30,7 @@ def draw_stability(body: StabilityRequest, format: Format = None, accept: Accept
     from sabl.plots.studies import stability_plot
 
     format, timeline = format or picture_format(accept), body.series.to_series().timeline
-    return picture_response(stability_plot(body.study(), timeline, format), format)
+    return picture_response(stability_plot(body.study(), timeline).file(format), format)
 
 
 @router.post("/v1/compare")
@@ -47,7 +47,7 @@ def draw_comparison(
     from sabl.plots.studies import comparison_plot
 
     format = format or picture_format(accept)
-    return picture_response(comparison_plot(body.study(), format), format)
+    return picture_response(comparison_plot(body.study()).file(format), format)
 
 
 @router.post("/v1/aggregate")
@@ -64,4 +64,4 @@ def draw_aggregation(
     from sabl.plots.studies import aggregation_plot
 
     format = format or picture_format(accept)
-    return picture_response(aggregation_plot(body.study(), format), format)
+    return picture_response(aggregation_plot(body.study()).file(format), format)

@@ -5,11 +5,13 @@ from typing import get_args
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from sabl import datasets
+from sabl.plots.axis import use_numbers
 from sabl.plots.catalog import PLOTS, PlotName
 from sabl.plots.drawing import plot
-from sabl.plots.ticks import date_ticks, number_ticks
+from sabl.plots.ticks import date_ticks
 from sabl_core import SablError, Series, decompose, from_components
 from tests import faults
 from tests.pictures import collisions, kept_figures, svg_texts
@@ -49,7 +51,7 @@ def test_the_catalog_has_every_name():
     ],
     ids=["monthly", "4 years", "quarterly", "75 years"],
 )
-def test_no_text_runs_into_other_text_or_off_the_sheet(series):
+def test_no_text_runs_into_other_text_or_off_the_figure(series):
     result, other = decompose(series), decompose(series, method="stl")
     with kept_figures() as figures:
         for name in PLOTS:
@@ -125,7 +127,7 @@ def test_a_plot_with_nothing_to_show_says_why(name, spec, words):
     assert words in svg_texts(plot(name, decompose(HARDWARE, spec)))[-1]
 
 
-def test_a_long_date_at_the_edge_stays_on_the_sheet():
+def test_a_long_date_at_the_edge_stays_on_the_figure():
     hourly = decompose(seasonal_series(73, 24)[0], start="2024-01-01T00:00", frequency="hourly")
     assert collisions(drawn("adjusted", hourly)) == []
 
@@ -212,7 +214,9 @@ def test_date_ticks_lie_on_the_dates_they_name(dating, length, first_label):
     "limits", [(-1, 1), (1e9, 1e9 + 1), (1e-90, 3e-90), (0, 7e80), (0.99, 1.01)]
 )
 def test_number_ticks_say_where_they_are(limits):
-    values, labels = number_ticks(*limits, 6)
+    panel = Figure().add_subplot(ylim=limits)
+    use_numbers(panel.yaxis, 6)
+    values, labels = panel.get_yticks(), [text.get_text() for text in panel.get_yticklabels()]
     read = [float(label.replace(",", "").replace("−", "-")) for label in labels]
     assert read == pytest.approx(values, abs=1e-6 * (limits[1] - limits[0]), rel=0)
     assert len(values) >= 2
