@@ -5,7 +5,6 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import lru_cache
 from types import NoneType
 from typing import Any
 
@@ -13,8 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sabl_core.arrays import BoolArray, GappyArray
+from sabl_core.dating import Dating
+from sabl_core.dating import spacing as spacing
 from sabl_core.errors import Notice, SablError, listing
-from sabl_core.timeline import IN_MONTHS, USUAL_PERIOD, Frequency, Timeline, parse_date, ticks
+from sabl_core.timeline import IN_MINUTES, USUAL_PERIOD, Frequency, Timeline
 
 Values = Sequence[float | None] | NDArray[Any]
 
@@ -44,24 +45,33 @@ class Series:
         frequency: Frequency | None = None,
         period: int | None = None,
         name: str | None = None,
+        time_zone: str | None = None,
     ) -> "Series":
         """Check `values`, where None or NaN is missing, and date them.
 
         Give one of `start`, `dates`, or `period` alone. With dates, `period` overrides the usual
-        cycle of their frequency.
+        cycle of their frequency. `time_zone` is that of the clock that people there live by.
         """
         numbers = _as_numbers(values)
         _check_dating(start, dates, frequency, period)
+        dating = Dating(frequency, period, time_zone)
         if dates is not None:
-            series = _from_dates(numbers, dates, frequency, period)
+            series = _from_dates(numbers, dates, dating)
         elif start is not None:
-            series = cls(numbers, _from_start(start, frequency, period))
+            series = cls(numbers, dating.from_start(start))
+        elif time_zone is not None:
+            raise SablError(
+                "dates_needed",
+                "`time_zone` needs `start` or `dates`. Give one.",
+                "series.time_zone",
+            )
         else:
             assert period is not None
             series = cls(numbers, Timeline(period))
         series.timeline.require_in_calendar(len(series))
         _check_magnitude(series)
-        return cls(series.values, series.timeline, name, series.warnings)
+        timeline = series.timeline if period else _with_cycle_in_reach(series)
+        return cls(series.values, timeline, name, series.warnings)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -82,6 +92,16 @@ class Series:
     def window(self, start: int, stop: int) -> "Series":
         """Positions `start` up to `stop`, as a series of their own."""
         return Series(self.values[start:stop], self.timeline.shifted(start), self.name)
+
+    def with_closed_times(self) -> "Series":
+        """The series on every day or hour, with missing values where it is closed."""
+        frequency = self.timeline.frequency
+        assert frequency is not None
+        frequency = "daily" if frequency == "business-daily" else frequency
+        whole = Series.of(
+            self.values, dates=self.dates, frequency=frequency, period=USUAL_PERIOD[frequency]
+        )
+        return replace(whole, name=self.name, warnings=(*self.warnings, *whole.warnings))
 
     def trimmed(self) -> "Series":
         """The series without its leading and trailing missing values, with a warning if any."""
@@ -179,38 +199,16 @@ def _check_magnitude(series: Series) -> None:
         )
 
 
-def _settle_frequency(
-    implied: Frequency | None, given: Frequency | None, label: str, field: str
-) -> Frequency | None:
-    # A month may stand for a longer period.
-    month_in_longer = implied == "monthly" and given in IN_MONTHS
-    if implied and given and implied != given and not month_in_longer:
-        raise SablError(
-            "conflicting_dates",
-            f"{field} is {label!r}, a {implied} date, but the series is {given}. Make them agree.",
-            field,
-        )
-    return given or implied
+def _with_cycle_in_reach(series: Series) -> Timeline:
+    """Minutes that span under two days have the hour as their cycle."""
+    timeline = series.timeline
+    is_in_minutes = timeline.frequency in IN_MINUTES and timeline.step < 60
+    if is_in_minutes and len(series) < 2 * timeline.period and timeline.opening is None:
+        return replace(timeline, period=60 // timeline.step)
+    return timeline
 
 
-@lru_cache(maxsize=128)  # Panels and repeated calls share a few starts.
-def _from_start(start: str, frequency: Frequency | None, period: int | None) -> Timeline:
-    moment, implied = parse_date(start, "series.start")
-    frequency = _settle_frequency(implied, frequency, start, "series.start")
-    if frequency is None:
-        raise SablError(
-            "frequency_needed",
-            f"series.start is the full date {start!r}, which does not say how far apart the values "
-            f"are. Add `frequency`: one of {', '.join(USUAL_PERIOD)}.",
-            "series.frequency",
-        )
-    origin = int(ticks(np.array([moment]), frequency)[0])
-    return Timeline(period or USUAL_PERIOD[frequency], frequency, origin)
-
-
-def _from_dates(
-    values: GappyArray, dates: Sequence[str], frequency: Frequency | None, period: int | None
-) -> Series:
+def _from_dates(values: GappyArray, dates: Sequence[str], dating: Dating) -> Series:
     if len(dates) != len(values):
         raise SablError(
             "length_mismatch",
@@ -218,71 +216,9 @@ def _from_dates(
             "each value.",
             "series.dates",
         )
-    parsed = [parse_date(label, f"series.dates[{row}]") for row, label in enumerate(dates)]
-    moments = np.array([moment for moment, _ in parsed])
-    _require_increasing(moments.astype(np.int64), dates)
-    implied = parsed[0][1]
-    if frequency is None:
-        frequency = implied if implied not in (None, "monthly") else spacing(moments)
-    for row, (_, form) in enumerate(parsed):
-        _settle_frequency(form, frequency, dates[row], f"series.dates[{row}]")
-
-    counts = ticks(moments, frequency)
-    _require_increasing(counts, dates)
-    timeline = Timeline(period or USUAL_PERIOD[frequency], frequency, int(counts[0]))
-    positions, offsets = np.divmod(counts - counts[0], timeline.step)
-    if offsets.any():
-        row = int(np.flatnonzero(offsets)[0])
-        raise SablError(
-            "uneven_dates",
-            f"series.dates[{row}] is {dates[row]}, which is not a whole number of {frequency} "
-            f"steps after {dates[0]}. Correct it, or give the `frequency` if that is another.",
-            f"series.dates[{row}]",
-        )
-    return _with_gaps(values, positions, timeline)
-
-
-def spacing(moments: NDArray[np.datetime64]) -> Frequency:
-    """The frequency whose step is the usual distance between `moments`."""
-    distances = np.sort(np.diff(moments).astype(np.int64))
-    hours = int(distances[(len(distances) - 1) // 2]) if len(distances) else 0
-    steps: dict[Frequency, tuple[int, int]] = {
-        "hourly": (1, 1),
-        "daily": (24, 24),
-        "weekly": (7 * 24, 7 * 24),
-        "fortnightly": (14 * 24, 14 * 24),
-        "monthly": (26 * 24, 35 * 24),
-        "bimonthly": (56 * 24, 66 * 24),
-        "quarterly": (86 * 24, 96 * 24),
-        "four-monthly": (117 * 24, 126 * 24),
-        "half-yearly": (178 * 24, 187 * 24),
-    }
-    for frequency, (shortest, longest) in steps.items():
-        if shortest <= hours <= longest:
-            return frequency
-    raise SablError(
-        "frequency_needed",
-        f"series.dates are usually {hours / 24:g} days apart, which is none of "
-        f"{', '.join(USUAL_PERIOD)}. Give `frequency`, or `period` in place of the dates.",
-        "series.dates",
-    )
-
-
-def _require_increasing(counts: NDArray[np.int64], dates: Sequence[str]) -> None:
-    steps = np.diff(counts)
-    if (steps > 0).all():
-        return
-    row = int(np.flatnonzero(steps <= 0)[0]) + 1
-    code, fault, remedy = (
-        ("repeated_date", "in the same period as", "Keep one value for each period.")
-        if steps[row - 1] == 0
-        else ("unsorted_dates", "earlier than", "Sort the series from oldest to newest.")
-    )
-    raise SablError(
-        code,
-        f"series.dates[{row}] is {dates[row]}, {fault} the {dates[row - 1]} before it. {remedy}",
-        f"series.dates[{row}]",
-    )
+    timeline, positions, warnings = dating.place(dates)
+    series = _with_gaps(values, positions, timeline)
+    return replace(series, warnings=(*warnings, *series.warnings))
 
 
 def _with_gaps(values: GappyArray, positions: NDArray[np.int64], timeline: Timeline) -> Series:

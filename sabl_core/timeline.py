@@ -2,13 +2,15 @@
 
 import re
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sabl_core.arrays import IntArray
+from sabl_core.clock import MINUTES_IN_DAY, Clock, offset_label
 from sabl_core.errors import SablError
 
 Frequency = Literal[
@@ -20,8 +22,31 @@ Frequency = Literal[
     "fortnightly",
     "weekly",
     "daily",
+    "business-daily",
     "hourly",
+    "30-minute",
+    "20-minute",
+    "15-minute",
+    "10-minute",
+    "6-minute",
+    "5-minute",
+    "2-minute",
+    "1-minute",
 ]
+
+IN_MINUTES: dict[Frequency, int] = {
+    "hourly": 60,
+    "30-minute": 30,
+    "20-minute": 20,
+    "15-minute": 15,
+    "10-minute": 10,
+    "6-minute": 6,
+    "5-minute": 5,
+    "2-minute": 2,
+    "1-minute": 1,
+}
+"""The frequencies whose step is under a day, with that step."""
+IN_DAYS: tuple[Frequency, ...] = ("daily", "business-daily")
 
 USUAL_PERIOD: dict[Frequency, int] = {
     "monthly": 12,
@@ -32,11 +57,12 @@ USUAL_PERIOD: dict[Frequency, int] = {
     "fortnightly": 26,
     "weekly": 52,
     "daily": 7,
-    "hourly": 24,
+    "business-daily": 5,
+    **{frequency: MINUTES_IN_DAY // step for frequency, step in IN_MINUTES.items()},
 }
 
 # One step of each frequency, as a count of NumPy time units.
-_STEP: dict[Frequency, tuple[int, Literal["M", "D", "h"]]] = {
+_STEP: dict[Frequency, tuple[int, Literal["M", "D", "m"]]] = {
     "monthly": (1, "M"),
     "bimonthly": (2, "M"),
     "quarterly": (3, "M"),
@@ -45,7 +71,8 @@ _STEP: dict[Frequency, tuple[int, Literal["M", "D", "h"]]] = {
     "fortnightly": (14, "D"),
     "weekly": (7, "D"),
     "daily": (1, "D"),
-    "hourly": (1, "h"),
+    "business-daily": (1, "D"),
+    **{frequency: (step, "m") for frequency, step in IN_MINUTES.items()},
 }
 IN_MONTHS = frozenset(frequency for frequency, (_, unit) in _STEP.items() if unit == "M")
 """The frequencies whose step is a whole number of months."""
@@ -54,35 +81,63 @@ _LETTERS: dict[Frequency, str] = {"quarterly": "Q", "half-yearly": "H"}
 # The periods that stand for a year, where a year is no whole number of points.
 _YEARS: dict[Frequency | None, tuple[int, ...]] = {"daily": (365, 366), "hourly": (8760, 8766)}
 _LABEL = re.compile(
-    r"(?P<year>\d{4})-(?:Q(?P<quarter>[1-4])|H(?P<half>[12])"
-    r"|(?P<month>\d\d)(?P<day>-\d\d(?:[T ](?P<hour>\d\d)(?::00){0,2})?)?)",
+    r"(?P<year>\d{4})-(?:Q(?P<quarter>[1-4])|H(?P<half>[12])|W(?P<week>\d\d)"
+    r"|\d\d(?P<day>-\d\d(?:[T ]\d\d(?P<minute>:\d\d)?(?::00(?:\.0{1,9})?)?"
+    r"(?P<offset>Z|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)?)?)?)",
     re.ASCII,
 )
+_DAYS_SINCE_MONDAY = 3  # 1970 began on a Thursday.
 _LAST_YEAR = 9999
 _LAST_TICK = {
     unit: int(np.datetime64(str(_LAST_YEAR), unit).astype(int)) for _, unit in _STEP.values()
 }
 
 
+class Stamp(NamedTuple):
+    """What a label says."""
+
+    moment: np.datetime64
+    """Its first minute, on the local clock."""
+    form: Frequency | None
+    """The frequency that its form implies."""
+    offset: int | None = None
+    """From UTC, in minutes."""
+
+
 def parse_date(label: str, field: str) -> tuple[np.datetime64, Frequency | None]:
-    """The first hour of `label`, and the frequency that its form implies, if any."""
+    """The first minute of `label`, and the frequency that its form implies, if any."""
+    return parse_stamp(label, field)[:2]
+
+
+def parse_stamp(label: str, field: str) -> Stamp:
     match = _LABEL.fullmatch(label)
     if match is not None and match["year"] != "0000":
-        year = match["year"]
-        if match["quarter"]:
-            return np.datetime64(f"{year}-{3 * int(match['quarter']) - 2:02}", "h"), "quarterly"
-        if match["half"]:
-            return np.datetime64(f"{year}-{6 * int(match['half']) - 5:02}", "h"), "half-yearly"
         try:
-            return np.datetime64(label[:13], "h"), None if match["day"] else "monthly"
+            return _stamp(match)
         except ValueError:
             pass
     raise SablError(
         "invalid_date",
         f"{field} is {label[:40]!r}, which is not a date. Write it as 1967-01, 1967-Q1, 1967-H1, "
-        "1967-01-31 or 1967-01-31T23:00.",
+        "1967-W05, 1967-01-31, 1967-01-31T23:00 or 1967-01-31T23:00+01:00.",
         field,
     )
+
+
+def _stamp(match: re.Match[str]) -> Stamp:
+    year = match["year"]
+    if match["quarter"]:
+        return Stamp(np.datetime64(f"{year}-{3 * int(match['quarter']) - 2:02}", "m"), "quarterly")
+    if match["half"]:
+        return Stamp(np.datetime64(f"{year}-{6 * int(match['half']) - 5:02}", "m"), "half-yearly")
+    if match["week"]:
+        monday = date.fromisocalendar(int(year), int(match["week"]), 1)
+        return Stamp(np.datetime64(monday, "m"), "weekly")
+    moment = np.datetime64(match.string[: 16 if match["minute"] else 13], "m")
+    if not (offset := match["offset"]):
+        return Stamp(moment, None if match["day"] else "monthly")
+    minutes = 60 * int(offset[1:3] or 0) + int(offset[3:].lstrip(":") or 0)
+    return Stamp(moment, None, -minutes if offset[0] == "-" else minutes)
 
 
 def ticks(moments: NDArray[np.datetime64], frequency: Frequency) -> IntArray:
@@ -103,6 +158,16 @@ class Timeline:
     frequency: Frequency | None = None
     origin: int = 0
     """Where position 0 lies: in `ticks` if dated, else in points from the one labelled 1."""
+    opening: tuple[int, ...] | None = None
+    """For business days or opening hours: the steps of a week that exist, from Monday's first."""
+    clock: Clock | None = None
+    """For steps under a day. Ticks are then in UTC, unless there is an `opening`."""
+    iso_weeks: bool = False
+    """Whether weeks are labelled as 2020-W53. Each begins on a Monday."""
+
+    def __post_init__(self) -> None:
+        if self.frequency == "business-daily" and self.opening is None:
+            object.__setattr__(self, "opening", (0, 1, 2, 3, 4))
 
     @property
     def step(self) -> int:
@@ -122,24 +187,45 @@ class Timeline:
             first = self.moments(0, 1)[0]
             into_year = int((first - first.astype("datetime64[Y]")).astype(int))
             return into_year // self.step % self.period
-        # Weeks start on Monday, and 1970 began on a Thursday.
-        since_monday = {"daily": 3, "hourly": 3 * 24}.get(self.frequency or "", 0)
-        return (self.origin // self.step + since_monday) % self.period
+        return int(self._ranks(self._local(np.array([self.origin])))[0]) % self.period
+
+    @property
+    def points_in_week(self) -> int | None:
+        """Of a series of weeks, days or shorter steps."""
+        if self.frequency not in ("weekly", *IN_DAYS, *IN_MINUTES):
+            return None
+        return len(self.opening) if self.opening else self._steps_in_week
 
     def shifted(self, steps: int) -> "Timeline":
         """The same dates, with position 0 moved `steps` points later."""
-        return replace(self, origin=self.origin + steps * self.step)
+        return replace(self, origin=int(self._ticks(steps, steps + 1)[0]))
 
     def moments(self, start: int, stop: int) -> NDArray[np.datetime64]:
-        """When each of the positions `start` to `stop` begins, in months, days or hours."""
+        """When each of the positions `start` to `stop` begins, in months, days or local minutes."""
         if self.frequency is None:
             raise SablError(
                 "dates_needed",
                 "This needs dates, and the series has only a period. Give it `start` or `dates`.",
                 "series.start",
             )
-        counts = self.origin + self.step * np.arange(start, stop)
+        counts = self._local(self._ticks(start, stop))
         return counts.astype(f"datetime64[{_STEP[self.frequency][1]}]")
+
+    def offsets(self, start: int, stop: int) -> IntArray:
+        """The minutes by which these positions are ahead of UTC, by the `clock`."""
+        assert self.clock is not None
+        counts = self._ticks(start, stop)
+        return self.clock.offsets(self.clock.instants(counts) if self.opening else counts)
+
+    def positions(self, counts: IntArray) -> IntArray:
+        """Of the points that hold these ticks. A closed time goes to the point before it."""
+        if self.opening is None:
+            return (counts - self.origin) // self.step
+        return self._ranks(counts) - self._ranks(np.array([self.origin]))
+
+    def steps_into_week(self, counts: IntArray) -> tuple[IntArray, IntArray]:
+        """The week of each of these local ticks, and its step from the start of Monday."""
+        return np.divmod(counts // self.step + self._steps_since_monday, self._steps_in_week)
 
     def labels(self, start: int, stop: int) -> list[str]:
         """The labels of positions `start` up to `stop`."""
@@ -161,12 +247,16 @@ class Timeline:
                     field,
                 )
             return int(label) - 1 - self.origin
-        moment, _ = parse_date(label, field)
-        return (int(ticks(np.array([moment]), self.frequency)[0]) - self.origin) // self.step
+        moment, _, offset = parse_stamp(label, field)
+        counts = ticks(np.array([moment]), self.frequency)
+        if self.clock and not self.opening:
+            is_known = offset is not None and self.clock.shows_offset
+            counts = counts - (offset or 0) if is_known else self.clock.instants(counts)
+        return int(self.positions(counts)[0])
 
     def require_in_calendar(self, length: int) -> None:
         """Refuse `length` points that would run past the years that a label can hold."""
-        last = self.origin + self.step * (length - 1)
+        last = self._ticks(length - 1, length)[0]
         if self.frequency and last >= _LAST_TICK[_STEP[self.frequency][1]]:
             raise SablError(
                 "invalid_date",
@@ -174,6 +264,33 @@ class Timeline:
                 "Correct its start, or give `period` alone.",
                 "series.start",
             )
+
+    @property
+    def _steps_in_week(self) -> int:
+        return 7 * (MINUTES_IN_DAY if self.frequency in IN_MINUTES else 1) // self.step
+
+    @property
+    def _steps_since_monday(self) -> int:
+        is_short = self.frequency in IN_DAYS or self.frequency in IN_MINUTES
+        return _DAYS_SINCE_MONDAY * self._steps_in_week // 7 if is_short else 0
+
+    def _ranks(self, counts: IntArray) -> IntArray:
+        """How many points come before these local ticks, since a fixed January or Monday."""
+        if self.opening is None:
+            return counts // self.step + self._steps_since_monday
+        weeks, steps = self.steps_into_week(counts)
+        return weeks * len(self.opening) + np.searchsorted(self.opening, steps, side="right") - 1
+
+    def _ticks(self, start: int, stop: int) -> IntArray:
+        positions = np.arange(start, stop)
+        if self.opening is None:
+            return self.origin + self.step * positions
+        weeks, rest = np.divmod(self._ranks(np.array([self.origin])) + positions, len(self.opening))
+        steps = weeks * self._steps_in_week + np.array(self.opening)[rest]
+        return np.asarray((steps - self._steps_since_monday) * self.step + self.origin % self.step)
+
+    def _local(self, counts: IntArray) -> IntArray:
+        return counts + self.clock.offsets(counts) if self.clock and not self.opening else counts
 
 
 def _labels(timeline: Timeline, start: int, stop: int) -> list[str]:
@@ -186,9 +303,13 @@ def _labels(timeline: Timeline, start: int, stop: int) -> list[str]:
             f"{1970 + month // 12:04}-{letter}{month % 12 // timeline.step + 1}"
             for month in moments.astype(np.int64).tolist()
         ]
-    if timeline.frequency == "hourly":
-        moments = moments.astype("datetime64[m]")
+    if timeline.iso_weeks:
+        return ["{:04}-W{:02}".format(*monday.isocalendar()[:2]) for monday in moments.tolist()]
     labels: list[str] = np.datetime_as_string(moments).tolist()
+    if timeline.clock and timeline.clock.shows_offset:
+        offsets = timeline.offsets(start, stop).tolist()
+        endings = {offset: offset_label(offset) for offset in set(offsets)}
+        return [label + endings[offset] for label, offset in zip(labels, offsets, strict=True)]
     return labels
 
 

@@ -30,4 +30,5 @@ def compile_kernels() -> None:
     for spec in _SPECS:
         result = decompose(Series.of(values, start="2000-01"), spec)
     diagnose(result)
+    decompose(Series.of(values, start="2000-01-01", frequency="daily"), {"method": "harmonic"})
     survey(Series.of(values, start="2000-01"), SamplingError(relative_standard_error=0.01))

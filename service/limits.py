@@ -1,6 +1,7 @@
 """The limits on a request's size that only its contents show."""
 
 from sabl_core.errors import SablError
+from sabl_core.series import Series
 from sabl_core.spec import Spec
 from service import settings
 
@@ -18,6 +19,18 @@ def check_points(count: int, spec: Spec | None = None, field: str | None = None)
             f"The series has {count:,} points, and the limit{where} is {most:,}. {remedy}.",
             field,
         )
+
+
+def check_length(series: Series, spec: Spec | None, field: str) -> None:
+    """Likewise. Where `auto` will hand over to `harmonic`, its options call for no such model."""
+    if spec is not None and spec.method == "auto" and spec.fits_model:
+        from sabl_core.methods.auto import high_frequency
+
+        if (spec.auto is None or spec.auto.seasonal is not False) and high_frequency.suits(
+            series, spec
+        ):
+            spec = None
+    check_points(len(series), spec, field)
 
 
 def check_series_count(count: int, field: str | None = None) -> None:

@@ -3,11 +3,11 @@
 import numpy as np
 
 from sabl_core import Series, decompose, diagnose, from_components
-from sabl_core.pipeline import METHODS
+from tests.methods import MONTHLY_METHODS
 from tests.synthetic import seasonal_series
 
 CLEAN_KINDS = ("smooth", "walk", "airline")
-WAYS = {method: {"method": method} for method in METHODS} | {
+WAYS = {method: {"method": method} for method in MONTHLY_METHODS} | {
     "robust stl": {"method": "stl", "stl": {"robust": True}}
 }
 

@@ -40,7 +40,7 @@ class Periods:
                 "calendar_unsupported",
                 f"Calendar effects need a dated monthly or quarterly series, and this one is "
                 f"{timeline.frequency or 'undated'}. Remove `calendar`, or give the effects as "
-                "`regressors`.",
+                "`regressors`. The method `harmonic` takes the holidays of weeks, days and hours.",
                 "spec.calendar",
             )
         return cls(timeline.moments(start, stop + 1).astype("datetime64[D]"), timeline.step)

@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from sabl_core.arrays import BoolArray, FloatArray, GappyArray
+from sabl_core.dating import Dating
 from sabl_core.diagnostics.moments import ROUNDING
 from sabl_core.errors import Notice, SablError
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.smoothing.order import median
 from sabl_core.spec import Spec
-from sabl_core.timeline import Frequency, Timeline
+from sabl_core.timeline import IN_MINUTES, Frequency, Timeline
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -166,4 +167,7 @@ def timeline_of(source: Decomposition) -> Timeline:
     first = source.dates[0]
     if source.frequency is None:
         return Timeline(source.period, None, int(first) - 1)
-    return Series.of([0.0], start=first, frequency=source.frequency, period=source.period).timeline
+    if source.frequency in ("business-daily", *IN_MINUTES):  # Closed times and clock changes.
+        placed = Dating(source.frequency).place([*source.dates, *source.forecast.dates])
+        return replace(placed.timeline, period=source.period)
+    return Dating(source.frequency, source.period).from_start(first)

@@ -10,6 +10,7 @@ from sabl_core.models.preadjustment import Preadjustment, preadjust
 from sabl_core.result import Decomposition, StandardErrors
 from sabl_core.result.auto import AutoDetails
 from sabl_core.result.extraction import ExtractionDetails
+from sabl_core.result.harmonic import HarmonicDetails
 from sabl_core.result.stl import StlDetails
 from sabl_core.result.x11 import X11Details
 from sabl_core.series import Series
@@ -24,6 +25,7 @@ class Details(TypedDict, total=False):
     extraction: ExtractionDetails
     stl: StlDetails
     x11: X11Details
+    harmonic: HarmonicDetails
     auto: AutoDetails
 
 
@@ -52,6 +54,8 @@ class Components:
     """Covers the task's values."""
     seasonal: FloatArray
     """Covers the task's values and at least one cycle after the end of its span."""
+    horizon: int | None = None
+    """The points of `seasonal` after the span that the result is to give, if not one cycle."""
     calendar: FloatArray | None = None
     """A calendar effect that the method estimated itself, as long as `seasonal`."""
     longest_cycle: int | None = None

@@ -85,7 +85,7 @@ class Calendar:
         if options.easter == "on":
             terms.append(self.easter(options.easter_window or USUAL_WINDOW))
         for number, holiday in enumerate(options.holidays or ()):
-            name = _unused(holiday.name or holiday.feast or "holiday", [t.name for t in terms])
+            name = unused_name(holiday.name or holiday.feast or "holiday", [t.name for t in terms])
             terms.append(self._term(name, "holiday", self._holiday(holiday, number)))
         names = [term.name for term in terms]
         if unknown := [name for name in self._held if name not in names]:
@@ -141,7 +141,7 @@ class Calendar:
                 f"{listing([str(year) for year in unknown])}, so plain day counts were used there.",
             )
         for number, holiday in enumerate(options.holidays or ()):
-            if holiday.dates and (absent := self._years_without(_dates(holiday, number))):
+            if holiday.dates and (absent := self._years_without(holiday_dates(holiday, number))):
                 yield Notice(
                     "holiday_dates_absent",
                     f"spec.calendar.holidays[{number}] has no date in {absent}, so it is taken not "
@@ -194,7 +194,7 @@ class Calendar:
     def feast(self, holiday: Holiday, beside: Sequence[Term]) -> FeastTerm:
         assert holiday.feast is not None
         return FeastTerm(
-            name=_unused(holiday.feast, [term.name for term in beside]),
+            name=unused_name(holiday.feast, [term.name for term in beside]),
             source="holiday",
             component="calendar",
             values=self._holiday(holiday, 0),
@@ -219,7 +219,7 @@ class Calendar:
         )
 
     def _holiday(self, holiday: Holiday, number: int) -> FloatArray:
-        dates, years = _dates(holiday, number), self.periods.years
+        dates, years = holiday_dates(holiday, number), self.periods.years
         first, last = year_of(dates[[0, -1]]).tolist()
         if holiday.feast and (absent := self._years_without(dates)):
             raise SablError(
@@ -238,13 +238,13 @@ class Calendar:
         return listing([str(year) for year in self.periods.years if year not in covered])
 
 
-def _unused(name: str, taken: list[str]) -> str:
+def unused_name(name: str, taken: list[str]) -> str:
     """Coefficients are reported and held by name, so two windows of one feast cannot share it."""
     names = [name, *(f"{name}_{number}" for number in range(2, len(taken) + 2))]
     return next(name for name in names if name not in taken)
 
 
-def _dates(holiday: Holiday, number: int) -> Days:
+def holiday_dates(holiday: Holiday, number: int) -> Days:
     if holiday.feast:
         return feast_dates(holiday.feast)
     days = []

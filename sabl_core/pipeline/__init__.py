@@ -6,8 +6,9 @@ series → transform → pre-adjust (optional) → method → put effects back �
 from dataclasses import replace
 
 from sabl_core.errors import Notice, SablError
-from sabl_core.methods import arima, auto, sabl, stl, structural, x11
+from sabl_core.methods import arima, auto, harmonic, sabl, stl, structural, x11
 from sabl_core.methods.contract import Method, Plan, Task
+from sabl_core.methods.stl.inputs import counts_closed_times
 from sabl_core.models.terms import with_dated_regressors
 from sabl_core.pipeline.assembly import INVERSE_UNDEFINED, assemble
 from sabl_core.pipeline.checks import require_enough_data
@@ -27,6 +28,7 @@ METHODS: dict[MethodName, Method] = {
     "x11": x11.METHOD,
     "arima": arima.METHOD,
     "structural": structural.METHOD,
+    "harmonic": harmonic.METHOD,
     "auto": auto.METHOD,
 }
 _MOST_REVIEWS = 2
@@ -34,6 +36,8 @@ _MOST_REVIEWS = 2
 
 def adjust(series: Series, spec: Spec) -> Decomposition:
     """Decompose `series` as `spec` says."""
+    if counts_closed_times(series, spec.stl):
+        series = series.with_closed_times()
     series, spec = series.trimmed(), with_dated_regressors(spec, series)
     if spec.takes_zeros_in_logs:
         spec = spec.but(power=0.0)

@@ -11,7 +11,7 @@ from sabl_core.pipeline.totals import force_annual_totals
 from sabl_core.result import Decomposition, Factors, SeasonalForecast, Transformed
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.transform.blend import moving_mean
+from sabl_core.transform.blend import blend_period, moving_mean
 from sabl_core.transform.normalization import seasonal_break_positions, seasonal_excess
 from sabl_core.transform.way_back import InUnits, to_units
 from sabl_core.transform.way_in import before_power
@@ -37,7 +37,7 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
     warnings = [
         *series.warnings,
         *plan.warnings,
-        *input_doubts(series, task.transformed),
+        *input_doubts(series, task.transformed, cycle),
         *(task.preadjustment.warnings if task.preadjustment else ()),
         *components.warnings,
     ]
@@ -52,7 +52,7 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
             units = to_units(series, parts, seasonal[n:], spec)
     adjusted = observed - units.seasonal - units.calendar
     warnings += result_warnings(series, adjusted, spec, cycle)
-    dates = series.timeline.labels(0, n + series.period)
+    dates = series.timeline.labels(0, len(seasonal))
     return Decomposition(
         name=series.name,
         frequency=series.timeline.frequency,
@@ -89,7 +89,7 @@ def _parts(
 
 def _with_effects(task: Task, components: Components) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The trend over the data, and the seasonal and calendar over that and the next cycle."""
-    ahead = slice(task.span.start, task.span.stop + task.timeline.period)
+    ahead = slice(task.span.start, task.span.stop + (components.horizon or task.timeline.period))
     trend, seasonal = components.trend[task.span], components.seasonal[ahead]
     own_calendar = components.calendar
     calendar = np.zeros(len(seasonal)) if own_calendar is None else own_calendar[ahead]
@@ -136,7 +136,9 @@ def _forecast(
         seasonal=seasonal,
         calendar=calendar,
         factors=_factor(series, seasonal + calendar) if has_factors else None,
-        blend_level=float(moving_mean(series.values, series.period)[-1]) if is_blended else None,
+        blend_level=float(moving_mean(series.values, blend_period(series))[-1])
+        if is_blended
+        else None,
     )
 
 

@@ -5,9 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from sabl_core.diagnostics.seasonality import no_seasonality_notice
+from sabl_core.diagnostics.seasonality import no_seasonality_notice, tests_of_changes
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.series import Series
+from sabl_core.smoothing.gaps import bridge
 
 
 def require_enough_data(series: Series, cycles: int) -> None:
@@ -30,8 +31,9 @@ def require_enough_data(series: Series, cycles: int) -> None:
         )
 
 
-def input_doubts(series: Series, transformed: Series) -> Iterator[Notice]:
-    if notice := no_seasonality_notice(transformed):
+def input_doubts(series: Series, transformed: Series, cycle: int) -> Iterator[Notice]:
+    """`cycle` is the longest that was removed."""
+    if (notice := no_seasonality_notice(transformed)) and not _has_longer_cycle(transformed, cycle):
         yield notice
     if np.count_nonzero(missing := np.isnan(series.values)):
         yield from _gap_doubts(series, np.flatnonzero(~missing).tolist())
@@ -41,6 +43,16 @@ def input_doubts(series: Series, transformed: Series) -> Iterator[Notice]:
             f"The zeros at {series.dates_where(zeros)} have no log. They were left out of the fit, "
             "and are zero in the adjusted series too.",
         )
+
+
+def _has_longer_cycle(transformed: Series, cycle: int) -> bool:
+    """Whether the means of the series' own cycles show it."""
+    period = transformed.period
+    if cycle < 2 * period:
+        return False
+    blocks = bridge(transformed.values)[: len(transformed) // period * period].reshape(-1, period)
+    tests = tests_of_changes(blocks.mean(axis=1), round(cycle / period))
+    return any(test.rejects() for _, test in tests)
 
 
 def _gap_doubts(series: Series, present: list[int]) -> Iterator[Notice]:

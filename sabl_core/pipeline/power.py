@@ -18,7 +18,7 @@ from sabl_core.transform.selection import select
 
 def choose_power(series: Series, spec: Spec) -> PowerSelection:
     has_effects = spec.calendar or spec.outliers or spec.regressors
-    if has_effects and not (series.values < 0).any():
+    if has_effects and spec.fits_model and not (series.values < 0).any():
         series = _without_effects(series, spec)
     return select(series, spec.power_search or PAPER_SEARCH)
 

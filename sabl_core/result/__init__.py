@@ -7,6 +7,7 @@ from sabl_core.errors import Notice
 from sabl_core.result.auto import AutoDetails
 from sabl_core.result.extraction import ExtractionDetails
 from sabl_core.result.fit import Fit
+from sabl_core.result.harmonic import HarmonicDetails
 from sabl_core.result.stl import StlDetails
 from sabl_core.result.x11 import X11Details
 from sabl_core.spec import Spec
@@ -87,6 +88,7 @@ class Decomposition:
     """The components' models, for the model-based methods."""
     stl: StlDetails | None = None
     x11: X11Details | None = None
+    harmonic: HarmonicDetails | None = None
     auto: AutoDetails | None = None
     spec: Spec
     """The spec with every automatic choice filled in. Post it back to repeat or update."""

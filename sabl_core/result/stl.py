@@ -10,6 +10,7 @@ class PeriodSeasonal:
     """The seasonal of one of several periods."""
 
     period: int
+    """A fractional one is rounded."""
     values: FloatArray
     """On the transformed scale."""
 

@@ -7,6 +7,9 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.jit import inner, kernel
 
+_LONGEST_DIRECT_MEAN = 1_000
+"""Past this, as in a year of hours, running sums save more time than they lose digits."""
+
 
 @kernel
 def moving_average(values: FloatArray, weights: FloatArray) -> FloatArray:
@@ -76,7 +79,11 @@ def cycle_means(values: FloatArray, period: int) -> FloatArray:
     """The mean of the cycle about each point, held level within half a cycle of an end."""
     if len(values) <= period:
         return np.full(len(values), values.mean())
-    return np.pad(moving_average(values, centered_weights(period)), period // 2, "edge")
+    if period <= _LONGEST_DIRECT_MEAN:
+        return np.pad(moving_average(values, centered_weights(period)), period // 2, "edge")
+    sums = np.cumsum(np.append(0.0, values))
+    means = (sums[period:] - sums[:-period]) / period
+    return np.pad(means if period % 2 else (means[1:] + means[:-1]) / 2, period // 2, "edge")
 
 
 @kernel

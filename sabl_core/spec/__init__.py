@@ -8,6 +8,7 @@ from pydantic import Field, ValidationError, model_validator
 from sabl_core.errors import SablError
 from sabl_core.spec.auto import AutoOptions
 from sabl_core.spec.base import Number, Options, Switch
+from sabl_core.spec.harmonic import HarmonicOptions
 from sabl_core.spec.regression import (
     ArimaModel,
     CalendarOptions,
@@ -27,9 +28,9 @@ from sabl_core.spec.transform import (
 )
 from sabl_core.spec.x11 import X11Options
 
-MethodName = Literal["sabl", "stl", "x11", "arima", "structural", "auto"]
+MethodName = Literal["sabl", "stl", "x11", "arima", "structural", "harmonic", "auto"]
 
-_METHOD_BLOCKS = ("sabl", "stl", "x11", "structural", "auto")
+_METHOD_BLOCKS = ("sabl", "stl", "x11", "structural", "harmonic", "auto")
 
 
 class Spec(Options):
@@ -69,6 +70,8 @@ class Spec(Options):
     """Options of the method `x11`."""
     structural: StructuralOptions | None = None
     """Options of the method `structural`."""
+    harmonic: HarmonicOptions | None = None
+    """Options of the method `harmonic`."""
     auto: AutoOptions | None = None
     """Options of the method `auto`."""
     annual_totals: Switch = False
@@ -79,6 +82,8 @@ class Spec(Options):
     @property
     def fits_model(self) -> bool:
         """Whether a time series model is fitted, as the method or in front of it."""
+        if self.method == "harmonic":  # It has a regression of its own, whose cost is linear.
+            return False
         preset = self.sabl.preset if self.sabl else None
         blocks = (self.calendar, self.outliers, self.regressors or None, self.model, preset)
         return self.method in ("arima", "structural") or any(b is not None for b in blocks)

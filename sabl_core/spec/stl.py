@@ -1,6 +1,6 @@
 """Options of STL."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -18,6 +18,7 @@ def _require_odd(window: int) -> int:
 Window = Annotated[Count, Field(ge=3, le=_LONGEST_WINDOW), AfterValidator(_require_odd)]
 Jump = Annotated[Count, Field(ge=1, le=_LONGEST_WINDOW)]
 Period = Annotated[Count, Field(ge=2, le=50_000)]
+FractionalPeriod = Annotated[Number, Field(ge=2, le=50_000)]
 Weight = Annotated[Number, Field(ge=0, le=1)]
 UpToLinear = Annotated[Count, Field(ge=0, le=1)]
 UpToQuadratic = Annotated[Count, Field(ge=0, le=2)]
@@ -78,7 +79,7 @@ class StlOptions(Options):
     """Times that the robustness weights are renewed. Left out, none, or 15 if robust."""
     weights: list[Weight] | None = Field(default=None, min_length=1, max_length=1_000_000)
     """Prior weights from 0 to 1, one for each point. Robustness weights multiply them."""
-    weights_start: str | None = Field(default=None, max_length=20)
+    weights_start: str | None = Field(default=None, max_length=30)
     """The date of the first prior weight. With it, points that `weights` do not reach weigh 1."""
     trading_day: Switch = False
     """Estimate the effect of each month's or quarter's weekdays inside the loop, with no model."""
@@ -92,6 +93,10 @@ class StlOptions(Options):
     """Smooth the seasonal as much as this seasonal average of X-11 does."""
     periods: list[Period] | None = Field(default=None, min_length=1, max_length=4)
     """Cycles to remove, shortest first, such as 24 and 168 hours. Left out, the series' own."""
+    fractional_periods: list[FractionalPeriod] | None = Field(
+        default=None, min_length=1, max_length=4
+    )
+    """The same where one is no whole number, such as 52.18 weeks. `periods` has them rounded."""
     seasonal_windows: list[Window] | None = Field(default=None, min_length=2, max_length=4)
     """A seasonal window for each of several `periods`. Left out, 11, 15, 19 and 23."""
     period_iterations: Annotated[Count, Field(ge=1, le=10)] | None = None
@@ -102,6 +107,27 @@ class StlOptions(Options):
     """Fit the trend at points this far apart. Left out, 1, or a 100th of a window over 2,000."""
     low_pass_jump: Jump | None = None
     """Fit the low-pass smoother at points this far apart, and interpolate. See `trend_jump`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand_shorthand(cls, given: Any) -> Any:
+        """Read `periods: [52.18]`, and `fractional_periods` alone."""
+        if not isinstance(given, dict):
+            return given
+        exact = given.get("fractional_periods") or given.get("periods")
+        if (given.get("fractional_periods") and given.get("periods")) or not isinstance(
+            exact, list
+        ):
+            return given
+        if not all(isinstance(period, int | float) and 2 <= period <= 50_000 for period in exact):
+            return given
+        is_whole = all(period % 1 == 0 for period in exact)
+        rounded = [round(period) for period in exact]
+        return given | {"periods": rounded, "fractional_periods": None if is_whole else exact}
+
+    def exact_periods(self, own: int) -> list[float]:
+        """The cycles to remove from a series whose period is `own`."""
+        return [*(self.fractional_periods or self.periods or [own])]
 
     def _is_given(self, option: str) -> bool:
         value = getattr(self, option)
@@ -127,6 +153,15 @@ class StlOptions(Options):
         periods = self.periods or []
         if periods != sorted(set(periods)):
             raise ValueError(f"`periods` must rise. Give {sorted(set(periods))}")
+        if self.fractional_periods and list(map(round, self.fractional_periods)) != periods:
+            raise ValueError(
+                "`periods` are not the `fractional_periods` rounded. Give one of the two"
+            )
+        if self.fractional_periods and self.cross_validate:
+            raise ValueError(
+                "`cross_validate` holds out whole cycles. Give whole `periods`, or a "
+                "`seasonal_window`"
+            )
         if self.seasonal_windows and len(self.seasonal_windows) != len(periods):
             raise ValueError(
                 f"there are {len(self.seasonal_windows)} `seasonal_windows` and {len(periods)} "

@@ -95,7 +95,7 @@ def _cut(part: Part, start: int, stop: int) -> Part:
 def _offset(part: Part, rank: int, timeline: Timeline) -> int:
     """Where the part begins on `timeline`."""
     own = part.series.timeline
-    offset = (own.origin - timeline.origin) // timeline.step
+    offset = int(timeline.positions(np.array([own.origin]))[0])
     if timeline.shifted(offset) != own:
         raise SablError(
             "conflicting_dates",

@@ -77,7 +77,7 @@ def survey(
         spec=spec,
         warnings=[
             *series.warnings,
-            *input_doubts(transformed, transformed),
+            *input_doubts(transformed, transformed, transformed.period),
             *fitted.warnings,
             *split.warnings,
         ],

@@ -9,6 +9,7 @@ from sabl_core.methods import stl
 from sabl_core.spec import MethodName, Spec
 from sabl_core.spec.regression import ArimaModel, CalendarOptions
 from sabl_core.spec.transform import PAPER_SEARCH
+from sabl_core.timeline import USUAL_PERIOD
 
 MOST_WORK = 20_000_000
 """In units that take about a microsecond each."""
@@ -19,6 +20,7 @@ _PER_POINT: dict[MethodName, int] = {
     "x11": 2,
     "arima": 2,
     "structural": 2,
+    "harmonic": 200,
     "auto": 300,
 }
 """Of each method, apart from what the functions below add for its options."""
@@ -32,12 +34,15 @@ _PAIRS_OF_STATES_PER_UNIT = 150
 _STRUCTURAL_SEARCH_PER_POINT = (10, 80, 190, 300, 520)  # By `ar_order`.
 _POINTS_IN_A_CALL = 800  # Calling a likelihood costs as much as this many of its points.
 _FITS_TO_TEST_A_CALENDAR = 5
+_DAYS_IN_WEEK, _FITS_OF_A_DAY = 7, 5
 
 
 def work_of_run(length: int, period: int, spec: Spec) -> int:
     """What it takes to adjust `length` points once."""
     length = max(length, _SHORTEST_RUN)
     work = length * _PER_POINT[spec.method]
+    if spec.method == "harmonic" and period > _DAYS_IN_WEEK and period != USUAL_PERIOD["weekly"]:
+        work = work * min(_FITS_OF_A_DAY, period) // period  # It works by the day.
     if spec.power is None:
         work += length * (len((spec.power_search or PAPER_SEARCH).grid) // _POWERS_PER_UNIT)
     if spec.stl is not None:

@@ -21,6 +21,12 @@ _OFF_SEASON = 0.25  # As a factor.
 _ERRATIC = 0.2  # As the median change on the cycle before.
 
 
+def blend_period(series: Series) -> int:
+    """The cycle over which zeros recur. For hours it is the week, which may close for days."""
+    week = series.timeline.points_in_week or 0
+    return week if series.period < week <= len(series) / 2 else series.period
+
+
 def blended(values: GappyArray, period: int, share: float) -> GappyArray:
     """The values with that share of their moving mean. A dormant stretch stays zero."""
     is_dormant = dormant(values, period)
@@ -46,7 +52,7 @@ def dormant(values: GappyArray, period: int) -> BoolArray:
 
 def why_blend(series: Series) -> str | None:
     """The reason, if plain logs would not serve a series that is never negative."""
-    period = series.period
+    period = blend_period(series)
     values = np.where(dormant(series.values, period), np.nan, series.values)
     cycles = len(np.unique(np.flatnonzero(values == 0) // period))
     if cycles >= _CYCLES_WITH_ZEROS or cycles > max(len(series) // period / 2, 1):

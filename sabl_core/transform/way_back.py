@@ -10,7 +10,7 @@ from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.transform import THOMSON_OZAKI
 from sabl_core.transform.bias import corrected
-from sabl_core.transform.blend import dormant
+from sabl_core.transform.blend import blend_period, dormant
 from sabl_core.transform.power import inverse
 from sabl_core.transform.way_in import before_power
 
@@ -45,7 +45,7 @@ def to_units(series: Series, parts: Transformed, seasonal_ahead: FloatArray, spe
             _, adjusted = _less(z_less_calendar, y_less_calendar, parts.seasonal, power)
             trend, seasonal = inverse(parts.trend, power), y_less_calendar - adjusted
         if spec.takes_zeros_in_logs:
-            trend = np.where(dormant(series.values, series.period), 0.0, trend)
+            trend = np.where(dormant(series.values, blend_period(series)), 0.0, trend)
         return InUnits(trend, seasonal - blended_in, y - y_less_calendar)
 
 

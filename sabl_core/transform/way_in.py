@@ -6,7 +6,7 @@ from sabl_core.arrays import GappyArray
 from sabl_core.errors import SablError
 from sabl_core.series import LARGEST_VALUE, SMALLEST_SCALE, Series
 from sabl_core.spec import Spec
-from sabl_core.transform.blend import blended
+from sabl_core.transform.blend import blend_period, blended
 from sabl_core.transform.power import forward, outside_domain
 
 _FOR_ZEROS = "To keep logs, set `zeros_as_outliers` for a few zeros, or `blend` for regular ones. "
@@ -49,7 +49,7 @@ def before_power(series: Series, spec: Spec) -> GappyArray:
     """The values of which the power is taken."""
     if spec.blend is None:
         return series.values
-    return blended(series.values, series.period, spec.blend)
+    return blended(series.values, blend_period(series), spec.blend)
 
 
 def _logs_without_zeros(series: Series, spec: Spec) -> Series:

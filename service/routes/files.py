@@ -18,7 +18,7 @@ from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from service import settings
-from service.limits import check_points
+from service.limits import check_length
 from service.negotiation import preferred, takes_gzip
 from service.schemas.files import (
     DecomposeForm,
@@ -131,7 +131,7 @@ def _as_table(
 def _plan(function: Callable[[Series | Failure], Any], table: Table, spec: Spec) -> Plan:
     def checked(series: Series) -> Series | Failure:
         try:
-            check_points(len(series), spec, "file")
+            check_length(series, spec, "file")
         except SablError as error:
             return Failure(series.name, error)
         return series

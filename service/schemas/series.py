@@ -10,7 +10,7 @@ from sabl_core.series import LONGEST_PERIOD, Series
 from sabl_core.spec import Spec
 from sabl_core.spec.base import Count, Number, Options
 from sabl_core.timeline import Frequency
-from service.limits import check_points
+from service.limits import check_length, check_points
 
 _Item = TypeVar("_Item")
 
@@ -39,13 +39,15 @@ class SeriesIn(RequestBody):
     values: PerPoint[Number | None]
     """Oldest first. `null` is a missing value."""
     start: str | None = None
-    """The first date: `1967-01`, `1967-Q1`, `1967-H1`, or a full date with `frequency`."""
+    """The first date: `1967-01`, `1967-Q1`, `1967-H1`, `1967-W05`, or a day with `frequency`."""
     dates: PerPoint[str] | None = None
-    """A date for each value. A date that is left out is a missing value."""
+    """A date for each value. One left out is missing, unless that time of the week always is."""
     frequency: Frequency | None = None
     """How far apart the values are, where the dates do not show it."""
     period: Count | None = Field(default=None, ge=2, le=LONGEST_PERIOD)
     """Points in a seasonal cycle. With dates, it overrides the usual cycle of their frequency."""
+    time_zone: str | None = Field(default=None, max_length=60)
+    """Such as `Europe/Berlin`. Hours and days are those of its clock, with its changes."""
 
     def to_series(self, spec: Spec | None = None) -> Series:
         """The checked series, held to the limit on points that applies under `spec`."""
@@ -56,8 +58,9 @@ class SeriesIn(RequestBody):
             frequency=self.frequency,
             period=self.period,
             name=self.name,
+            time_zone=self.time_zone,
         )
-        check_points(len(series), spec, "series.values")
+        check_length(series, spec, "series.values")
         return series
 
 

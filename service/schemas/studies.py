@@ -14,7 +14,7 @@ from sabl_core.studies.compare import MOST_SPECS, Comparison, compare
 from sabl_core.studies.parts import MOST_PARTS, Part
 from sabl_core.studies.reruns import refusals_of
 from sabl_core.studies.stability import stability
-from service.limits import check_points, check_series_count
+from service.limits import check_length, check_points, check_series_count
 from service.schemas.series import (
     RequestBody,
     SeriesIn,
@@ -57,7 +57,7 @@ class ComparisonRequest(RequestBody):
     def study(self) -> Comparison:
         series = self.series.to_series()
         for spec in self.specs:
-            check_points(len(series), spec, "series.values")
+            check_length(series, spec, "series.values")
         return compare(series, self.specs, self.labels, self.options)
 
 

@@ -22,8 +22,8 @@ def signatures_after_warm_up_and_after_work():
     from sabl import datasets
     from sabl_core import decompose, diagnose, stability
     from sabl_core.jit import KERNELS
-    from sabl_core.pipeline import METHODS
     from sabl_core.warmup import compile_kernels
+    from tests.methods import MONTHLY_METHODS
 
     def signatures():
         return {kernel.__name__: len(kernel.signatures) for kernel in KERNELS}
@@ -32,10 +32,12 @@ def signatures_after_warm_up_and_after_work():
     warm = signatures()
     monthly = datasets.load("hardware_wholesale")
     effects = {"calendar": {}, "outliers": {}, "annual_totals": True}
-    for method in METHODS:
+    for method in MONTHLY_METHODS:
         diagnose(decompose(monthly, method=method, **effects))
         diagnose(decompose(monthly.values[::3], period=4, method=method))
     decompose(monthly, method="stl", stl={"seasonal_smoother": "periodic"})
+    for frequency in ("daily", "hourly"):
+        decompose(monthly.values, start="2020-01-01", frequency=frequency, method="harmonic")
     stability(monthly)
     return warm, signatures()
 

@@ -83,6 +83,9 @@ def test_the_example_on_the_docs_page_runs(client, url):
 def test_each_methods_answer_meets_the_contract(client, method):
     spec = {"method": method, "calendar": {"trading_day": True}, "outliers": {"detect": ["ao"]}}
     request = copy.deepcopy(EXAMPLE_REQUESTS["/v1/decompose"]) | {"spec": spec}
+    if method == "harmonic":
+        request["series"] |= {"start": "2024-03-01", "frequency": "daily"}
+        spec["calendar"] = {"country": "US"}
     request["series"]["values"][30] = None
     answer = client.post("/v1/decompose", json=request).json()
     assert answer.get("detail") is None

@@ -7,8 +7,8 @@ from html.parser import HTMLParser
 import pytest
 
 from sabl.plots.catalog import PLOTS, STUDY_PLOTS
-from sabl_core.pipeline import METHODS
 from service.schemas.series import example_series
+from tests.methods import MONTHLY_METHODS
 from tests.pictures import svg_texts
 from tests.synthetic import seasonal_series
 
@@ -164,7 +164,7 @@ def test_the_report_tells_what_auto_chose_and_how_it_was_revised(client):
     assert {f"{measure['level']:,.4g}" for measure in measures} <= set(texts)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", MONTHLY_METHODS)
 def test_every_method_is_diagnosed_despite_gaps(client, method):
     values = [None if t in (30, 31, 77) else value for t, value in enumerate(SERIES["values"])]
     body = {"series": SERIES | {"values": values}, "spec": {"method": method, "power": 0}}

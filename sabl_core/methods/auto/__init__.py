@@ -1,7 +1,8 @@
 """The automatic choice of a method and its options, for a series of any length and period.
 
-It hands over to `arima` where a model can be fitted, and to `stl` where not. It keeps only the
-series that it leaves alone, which get a trend and no seasonal.
+It hands weeks, days and hours over to `harmonic`, other series to `arima` where a model can be
+fitted, and the rest to `stl`. It keeps only the series that it leaves alone, which get a trend and
+no seasonal.
 """
 
 from dataclasses import replace
@@ -10,7 +11,7 @@ import numpy as np
 
 from sabl_core.diagnostics.level import wrong_sign
 from sabl_core.errors import Notice, SablError
-from sabl_core.methods.auto import modelled, reasons, scale, smoothed
+from sabl_core.methods.auto import high_frequency, modelled, reasons, scale, smoothed
 from sabl_core.methods.auto.plans import left_alone, whole_cycles
 from sabl_core.methods.auto.review import with_annual_totals, with_decision
 from sabl_core.methods.contract import Components, Method, Plan, Task
@@ -35,6 +36,8 @@ def plan(series: Series, spec: Spec) -> Plan:
             f"{smoothed.LEAST_CYCLES} cycles of {series.period:,} to tell a seasonal from noise."
         )
         return _too_short(spec, reason)
+    if high_frequency.suits(series, spec):
+        return high_frequency.plan(series, spec)
     if obstacle := modelled.obstacle(series):
         return smoothed.plan(series, spec, obstacle)
     try:

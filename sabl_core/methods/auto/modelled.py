@@ -24,6 +24,7 @@ from sabl_core.result.auto import Upheaval
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.regression import ArimaModel, CalendarOptions, OutlierOptions
+from sabl_core.timeline import IN_DAYS, IN_MINUTES
 from sabl_core.transform.selection import select
 from sabl_core.transform.way_in import transform
 
@@ -86,7 +87,7 @@ class _Search:
 
 def obstacle(series: Series) -> str | None:
     """Why no model should be fitted, if there is a reason."""
-    if series.timeline.frequency in ("daily", "hourly"):
+    if series.timeline.frequency in (*IN_DAYS, *IN_MINUTES):
         return "Daily and hourly data can have several cycles, and a model has only one."
     if series.period > LONGEST_PERIOD:
         return f"A model is fitted for periods of up to {LONGEST_PERIOD}."

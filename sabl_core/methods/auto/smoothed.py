@@ -7,22 +7,17 @@ from sabl_core.methods.auto.evidence import Evidence, weigh
 from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, left_alone, whole_cycles
 from sabl_core.methods.auto.windows import stl_options
 from sabl_core.methods.contract import Plan
+from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR
+from sabl_core.methods.harmonic.settings import has_usual_period
 from sabl_core.series import Series
 from sabl_core.smoothing.gaps import bridge
 from sabl_core.spec import Spec
 from sabl_core.spec.transform import PowerSearch
-from sabl_core.timeline import Frequency
 from sabl_core.transform.selection import select
 from sabl_core.transform.way_in import transform
 
 LEAST_CYCLES = 2
 
-# The longer cycles of a frequency's usual one. Each is tested on the means of blocks of points,
-# which the shorter cycles do not touch.
-_LONGER_CYCLES: dict[tuple[Frequency | None, int], dict[int, int]] = {
-    ("daily", 7): {365: 7},
-    ("hourly", 24): {168: 24, 8766: 168},
-}
 _CYCLES_FOR_POWER = 3
 _CYCLES_FOR_LONGER_PERIOD = 3
 
@@ -32,7 +27,7 @@ def plan(series: Series, given: Spec, why_no_model: str) -> Plan:
     spec = spec.but(method="stl")
     transformed = transform(series, spec)
     own = weigh(transformed.values, series.period, given)
-    evidence = {series.period: own} | dict(_longer_cycles(transformed))
+    evidence = {series.period: own} | dict(longer_cycles(transformed, _CYCLES_FOR_LONGER_PERIOD))
     periods = [period for period, found in evidence.items() if found.is_seasonal]
     seasonality = reasons.seasonality(evidence)
     if not periods:
@@ -56,9 +51,17 @@ def _by_swing(series: Series, spec: Spec) -> tuple[Spec, str]:
     return spec.but(power=power), reasons.SEARCHED if spec.power_search else why
 
 
-def _longer_cycles(series: Series) -> Iterator[tuple[int, Evidence]]:
-    cycles = _LONGER_CYCLES.get((series.timeline.frequency, series.period), {})
-    for period, block in cycles.items():
-        if whole_cycles(series, period) >= _CYCLES_FOR_LONGER_PERIOD:
-            blocks = bridge(series.values)[: len(series) // block * block].reshape(-1, block)
-            yield period, weigh(blocks.mean(axis=1), period // block)
+def longer_cycles(series: Series, least: int) -> Iterator[tuple[int, Evidence]]:
+    """The week and the year, where the series has `least` of them and a shorter usual cycle.
+
+    Each is tested on the means of days or of weeks, which the shorter cycles do not touch.
+    """
+    timeline, period = series.timeline, series.period
+    week = timeline.points_in_week
+    if week is None or week == 1 or period > week or not has_usual_period(timeline):
+        return
+    blocks = {week: period} if period < week else {}
+    for cycle, block in (blocks | {round(week * DAYS_IN_YEAR / 7): week}).items():
+        if cycle // block > 1 and whole_cycles(series, cycle) >= least:
+            means = bridge(series.values)[: len(series) // block * block].reshape(-1, block)
+            yield cycle, weigh(means.mean(axis=1), cycle // block)

@@ -4,6 +4,8 @@ list in section 9 of their rejoinder.
 The seasonal of the next cycle repeats the last, unless a model has extended the series.
 """
 
+import math
+from collections.abc import Sequence
 from functools import reduce
 from itertools import repeat
 
@@ -33,7 +35,9 @@ _DEFAULTS = StlOptions()
 def plan(series: Series, spec: Spec) -> Plan:
     """Refuse what the series cannot support, before any power is tried or model fitted."""
     options = spec.stl or _DEFAULTS
-    if options.periods and len(series) < (needed := LEAST_CYCLES * options.periods[-1]):
+    if options.periods and len(series) < (
+        needed := math.ceil(LEAST_CYCLES * options.exact_periods(series.period)[-1])
+    ):
         raise SablError(
             "too_short",
             f"The series has {len(series):,} values, and the period {options.periods[-1]:,} needs "
@@ -48,7 +52,7 @@ def plan(series: Series, spec: Spec) -> Plan:
 
 def decompose(task: Task) -> Components:
     period, given = task.timeline.period, task.spec.stl or _DEFAULTS
-    periods, reach = given.periods or [period], max(len(task.values), task.span.stop + period)
+    periods, reach = given.exact_periods(period), max(len(task.values), task.span.stop + period)
     values, gap_notices = smoothable_values(task, periods)
     prior, weight_notices = prior_weights(task, given)
     if prior is not None and given.weights_start is None:
@@ -75,7 +79,7 @@ def decompose(task: Task) -> Components:
         trend=post_smooth(fit.adjusted, fit.weights) if post_smooth else fit.trend,
         seasonal=reduce(np.add, map(_continued, fit.seasonals, periods, repeat(reach))),
         calendar=None if days is None or coefficients is None else days @ coefficients,
-        longest_cycle=max(periods),
+        longest_cycle=round(max(periods)),
         spec=task.spec.but(stl=setup.options),
         warnings=(*gap_notices, *weight_notices, *doubts(values, prior, setup, fit)),
         details={"stl": details},
@@ -106,8 +110,15 @@ def _fit_within(
     return loops.fit(values, smoothers)
 
 
-def _continued(seasonal: FloatArray, period: int, length: int) -> FloatArray:
+def _continued(seasonal: FloatArray, period: float, length: int) -> FloatArray:
     """`seasonal`, with its last cycle repeated up to `length`."""
+    if period % 1:
+        from scipy.interpolate import CubicSpline
+
+        ahead = np.arange(len(seasonal), length)
+        earlier = ahead - period * np.ceil((ahead - len(seasonal) + 1) / period)
+        return np.append(seasonal, CubicSpline(np.arange(len(seasonal)), seasonal)(earlier))
+    period = int(period)
     repeats = -((len(seasonal) - length) // period)
     return np.concatenate([seasonal, *[seasonal[-period:]] * repeats])[:length]
 
@@ -117,9 +128,9 @@ def _final_weights(task: Task, fit: Backfit) -> FloatArray:
     return np.where(np.isnan(task.transformed.values), 0.0, weights)
 
 
-def _each_seasonal(task: Task, fit: Backfit, periods: list[int]) -> list[PeriodSeasonal]:
+def _each_seasonal(task: Task, fit: Backfit, periods: Sequence[float]) -> list[PeriodSeasonal]:
     return [
-        PeriodSeasonal(period=period, values=seasonal[task.span])
+        PeriodSeasonal(period=round(period), values=seasonal[task.span])
         for period, seasonal in zip(periods, fit.seasonals, strict=True)
     ]
 

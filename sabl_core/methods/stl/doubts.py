@@ -17,7 +17,7 @@ _MOST_REJECTED = 0.2
 def doubts(
     values: GappyArray, prior: FloatArray | None, setup: Setup, fit: Backfit
 ) -> Iterator[Notice]:
-    options, period = setup.options, setup.smoothers[-1].period
+    options, period = setup.options, setup.smoothers[-1].cycle
     if options.robust and not options.outer_iterations:
         yield Notice(
             "not_robust",

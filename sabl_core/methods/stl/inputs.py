@@ -1,24 +1,39 @@
 """What the loops start from: values in every season, and prior weights lined up by date."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.methods.contract import Task
+from sabl_core.series import Series
 from sabl_core.spec.stl import StlOptions
 
 # Less counts as none, because loess could not divide by a sum of such weights.
 _LEAST_WEIGHT = 1e-100
 
 
-def smoothable_values(task: Task, periods: list[int]) -> tuple[GappyArray, list[Notice]]:
+def counts_closed_times(series: Series, options: StlOptions | None) -> bool:
+    """Whether the options count the weekends or nights that the series leaves out."""
+    timeline = series.timeline
+    if options is None or timeline.opening is None:
+        return False
+    whole = (7, 365) if timeline.frequency == "business-daily" else (24, 168, 8766)
+    periods = set(options.periods or ())
+    if periods & {timeline.period, timeline.points_in_week}:
+        return False
+    return bool(periods & set(whole)) or len(options.weights or ()) > 1.1 * len(series)
+
+
+def smoothable_values(task: Task, periods: Sequence[float]) -> tuple[GappyArray, list[Notice]]:
     """The task's values. Gaps stay, except in a season that has no value to smooth."""
     missing = np.isnan(task.values)
     if not np.count_nonzero(missing):
         return task.values, []
     present = np.flatnonzero(~missing)
     values, notices = task.values.copy(), []
-    for period in periods:
+    for period in (int(whole) for whole in periods if whole % 1 == 0):
         counts = np.bincount(present % period, minlength=period)
         unseen = np.flatnonzero(np.resize(counts == 0, len(values)))
         values[unseen] = np.interp(unseen, present, values[present])

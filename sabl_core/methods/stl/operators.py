@@ -1,5 +1,6 @@
 """STL's smoothers as matrices, ends included (sections 5.3, 6.1 and 7 of the rejoinder)."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -97,7 +98,7 @@ def stl_operators(series: Series, options: StlOptions | None = None) -> StlOpera
             "spec.stl",
         )
     length = len(series)
-    _require_length(length, 2 * smoothers.period)
+    _require_length(length, math.ceil(2 * smoothers.cycle))
     projection, no_trend = None, np.zeros(length)
     if options.trading_day:
         regressors = trading_day.regressors(series.timeline, length)

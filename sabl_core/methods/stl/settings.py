@@ -5,7 +5,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from sabl_core.errors import SablError
-from sabl_core.methods.stl.smoothers import Moving, Periodic, Smoothers
+from sabl_core.methods.stl.smoothers import (
+    FractionalSmoothers,
+    Moving,
+    Periodic,
+    Smoothers,
+    resampled_period,
+)
 from sabl_core.smoothing.loess import HYBRID, Loess
 from sabl_core.spec.stl import StlOptions
 
@@ -42,11 +48,10 @@ def _set_up(options: StlOptions, period: int) -> Setup:
     settled = _settle(options, period)
     smoothers = _smoothers_of(settled, period)
     if len(smoothers) == 1:  # Otherwise these windows differ from one period to the next.
-        seasonal = smoothers[0].seasonal
-        settled = settled.but(
-            trend_window=smoothers[0].trend.window,
-            low_pass_window=seasonal.low_pass.window if isinstance(seasonal, Moving) else None,
-        )
+        only = smoothers[0]
+        settled = settled.but(trend_window=only.trend.window)
+        if isinstance(only.seasonal, Moving) and only.cycle == only.period:
+            settled = settled.but(low_pass_window=only.seasonal.low_pass.window)
     window, degree = settled.post_trend_window, settled.post_trend_degree
     if window is None or degree is None:
         return Setup(settled, smoothers, None)
@@ -103,29 +108,33 @@ def _require_henderson_over_cycle(terms: int, period: int) -> None:
 
 def _smoothers_of(settled: StlOptions, period: int) -> list[Smoothers]:
     """The smoothers of each period, shortest first."""
-    periods = settled.periods or [period]
+    periods = settled.exact_periods(period)
     same_for_all = [settled.seasonal_window] * len(periods)
     windows = settled.seasonal_windows or same_for_all
     return [_smoothers(settled, *pair) for pair in zip(periods, windows, strict=True)]
 
 
-def _smoothers(settled: StlOptions, period: int, window: int | None) -> Smoothers:
+def _smoothers(settled: StlOptions, cycle: float, window: int | None) -> Smoothers:
+    period = math.ceil(cycle)
     if window is None:
         least_trend = 3 * period // 2 + 1  # The limit of the rule below.
     else:
         least_trend = math.ceil(1.5 * period / (1 - 1.5 / window))
     trend_window = _longer_than(period, "trend", settled.trend_window or least_trend | 1)
     trend = _loess("trend", trend_window, settled.trend_degree, settled.trend_jump)
-    if window is None:
-        return Smoothers(period, Periodic(), trend)
-
-    degree = HYBRID if settled.seasonal_smoother == "hybrid" else settled.seasonal_degree
-    low_pass_window = _longer_than(period, "low_pass", settled.low_pass_window or (period + 1) | 1)
-    seasonal = Moving(
-        _loess("seasonal", window, degree, settled.seasonal_jump),
-        _loess("low_pass", low_pass_window, settled.low_pass_degree, settled.low_pass_jump),
-    )
-    return Smoothers(period, seasonal, trend)
+    seasonal: Moving | Periodic = Periodic()
+    if window is not None:
+        degree = HYBRID if settled.seasonal_smoother == "hybrid" else settled.seasonal_degree
+        low_pass = _longer_than(period, "low_pass", settled.low_pass_window or (period + 1) | 1)
+        if period != cycle:
+            low_pass = (low_pass * resampled_period(cycle) // period) | 1
+        seasonal = Moving(
+            _loess("seasonal", window, degree, settled.seasonal_jump),
+            _loess("low_pass", low_pass, settled.low_pass_degree, settled.low_pass_jump),
+        )
+    if period == cycle:
+        return Smoothers(period, seasonal, trend)
+    return FractionalSmoothers(resampled_period(cycle), seasonal, trend, cycle)
 
 
 def _longer_than(period: int, name: str, window: int) -> int:

@@ -1,14 +1,17 @@
 """The seasonal and trend smoothers of one period, and the work that they take."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.methods.stl.kernels import inner_loop
+from sabl_core.smoothing.gaps import bridge
 from sabl_core.smoothing.loess import Loess, kernel_weights
 
 _PERIODIC_WORK_PER_POINT = 30
+_SPLINE_WORK_PER_POINT = 200
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,11 @@ class Smoothers:
     seasonal: Moving | Periodic
     trend: Loess
 
+    @property
+    def cycle(self) -> float:
+        """In points of the series."""
+        return self.period
+
     def alternate(
         self, values: GappyArray, trend: FloatArray, weights: FloatArray | None, passes: int
     ) -> tuple[FloatArray, FloatArray]:
@@ -71,3 +79,49 @@ class Smoothers:
     def work(self, length: int) -> int:
         """The cost of one pass over `length` points, in neighbours weighed."""
         return self.seasonal.work(length, self.period) + self.trend.work(length)
+
+
+def resampled_period(cycle: float) -> int:
+    """The points in a cycle once it is resampled: twice as many, so that the way back is exact."""
+    return 2 * math.ceil(cycle)
+
+
+@dataclass(frozen=True)
+class FractionalSmoothers(Smoothers):
+    """For a cycle of `points` that is no whole number, such as a year of weeks.
+
+    The detrended series is resampled by a cubic spline to `period` points a cycle, smoothed by
+    season there, and sampled back.
+    """
+
+    points: float
+
+    @property
+    def cycle(self) -> float:
+        return self.points
+
+    def alternate(
+        self, values: GappyArray, trend: FloatArray, weights: FloatArray | None, passes: int
+    ) -> tuple[FloatArray, FloatArray]:
+        from scipy.interpolate import CubicSpline
+
+        times, step = np.arange(len(values)), self.points / self.period
+        fine = np.arange(math.floor(times[-1] / step) + 1) * step
+        usable = np.where(np.isnan(values), 0.0, 1.0 if weights is None else weights)
+        fine_weights = np.minimum(
+            usable[fine.astype(int)], usable[np.ceil(fine - 1e-9).astype(int)]
+        )
+        # Only the seasonal of the resampled series is wanted, so its trend is the cheapest one.
+        by_season = Smoothers(self.period, self.seasonal, Loess(3, 0))
+        for _ in range(passes):
+            detrended = bridge(np.where((usable > 0) | ~usable.any(), values - trend, np.nan))
+            resampled = CubicSpline(times, detrended)(fine)
+            smoothed, _ = by_season.alternate(resampled, np.zeros(len(fine)), fine_weights, 1)
+            seasonal = CubicSpline(fine, smoothed)(times)
+            trend = self.trend(values - seasonal, weights)
+        return seasonal, trend
+
+    def work(self, length: int) -> int:
+        fine = int(length * self.period / self.points)
+        seasonal = self.seasonal.work(fine, self.period) + _SPLINE_WORK_PER_POINT * fine
+        return seasonal + self.trend.work(length)

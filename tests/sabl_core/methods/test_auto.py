@@ -137,13 +137,14 @@ def test_too_short_is_refused_only_if_a_seasonal_is_demanded():
         auto(monthly(seasonal_series(20)[0]), auto={"seasonal": True})
 
 
-@pytest.mark.parametrize(("weekly", "periods"), [(0, None), (4, [24, 168])])
-def test_hourly_data_gets_the_cycles_that_it_has(weekly, periods):
+@pytest.mark.parametrize("weekly", [0, 4])
+def test_hourly_data_gets_the_cycles_that_it_has(weekly):
     hours = np.arange(24 * 7 * 12)
     seasonal = 10 * np.sin(hours * np.pi / 12) + weekly * np.sin(hours * np.pi / 84)
     values = 100 + seasonal + np.random.default_rng(0).normal(size=len(hours))
     result = auto(Series.of(values, start="2024-01-01T00:00", frequency="hourly"))
-    assert (result.spec.method, result.spec.stl.periods) == ("stl", periods)
+    sizes = {cycle.cycle: np.std(cycle.values) for cycle in result.harmonic.cycles}
+    assert (sizes["weekly"] > 0.1 * sizes["daily"]) == (weekly > 0)
     assert np.std(result.seasonal - seasonal) < 0.5
 
 

@@ -1,17 +1,15 @@
 """What holds for a decomposition, whichever method made it."""
 
-from typing import get_args
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sabl import datasets
 from sabl_core import SablError, Spec, decompose
-from sabl_core.spec import MethodName
+from tests.methods import MONTHLY_METHODS
 from tests.synthetic import seasonal_series
 
-pytestmark = pytest.mark.parametrize("method", get_args(MethodName))
+pytestmark = pytest.mark.parametrize("method", MONTHLY_METHODS)
 
 PREADJUSTED = {"calendar": {"trading_day": "on"}, "outliers": {"detect": ["ao", "ls"]}}
 SPECS = [{}, {"power": 1}, {"power": 0, "annual_totals": True}, {"power": 0, **PREADJUSTED}]

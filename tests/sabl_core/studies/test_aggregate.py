@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
-from sabl_core.pipeline import METHODS
 from sabl_core.studies.aggregate import aggregate
 from sabl_core.studies.parts import Part
+from tests.methods import MONTHLY_METHODS
 
 CLOTHING, VARIETY = datasets.load("mens_clothing"), datasets.load("variety_stores")
 PARTS = [Part(CLOTHING, 2), Part(VARIETY, -0.5)]
@@ -19,7 +19,7 @@ def codes(result):
     return [notice.code for notice in result.warnings]
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", MONTHLY_METHODS)
 def test_direct_is_the_total_adjusted_and_indirect_the_sum_of_the_adjusted(method):
     spec = Spec(method=method, power=0)
     result = aggregate([Part(CLOTHING, 2), VARIETY], spec, name="shops")

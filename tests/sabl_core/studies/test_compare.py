@@ -4,10 +4,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
-from sabl_core.pipeline import METHODS
 from sabl_core.spec.stability import StabilityOptions
 from sabl_core.studies.compare import compare
 from sabl_core.studies.stability import stability
+from tests.methods import MONTHLY_METHODS
 
 HARDWARE = datasets.load("hardware_wholesale")
 X11, STL = Spec(method="x11", power=0), Spec(method="stl", power=0)
@@ -51,10 +51,10 @@ def test_verdicts_and_revisions_tell_the_specs_apart():
 
 
 def test_every_method_finds_much_the_same_seasonal():
-    specs = [Spec(method=method, power=0) for method in METHODS]
+    specs = [Spec(method=method, power=0) for method in MONTHLY_METHODS]
     comparison = compare(datasets.load("employed_males"), specs, options=QUICK)
     first, *others = comparison.entries
-    assert [entry.label for entry in comparison.entries] == list(METHODS)
+    assert [entry.label for entry in comparison.entries] == list(MONTHLY_METHODS)
     size = first.result.transformed.seasonal.std()
     assert all(0 < entry.seasonal_difference.root_mean_square < size / 8 for entry in others)
     assert comparison.warnings == []

@@ -4,9 +4,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
-from sabl_core.pipeline import METHODS
 from sabl_core.spec.stability import StabilityOptions
 from sabl_core.studies.stability import stability
+from tests.methods import MONTHLY_METHODS
 from tests.peers.x13 import run_x13
 
 HARDWARE = datasets.load("hardware_wholesale").window(0, 144)
@@ -75,7 +75,7 @@ def test_the_measures_are_equations_5_2_and_5_3():
         assert measure.change == pytest.approx(np.abs(changes[1] - changes[0]).sum() / 11)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", MONTHLY_METHODS)
 def test_every_method_is_revised_less_than_the_noise_when_the_seasonal_is_fixed(method):
     noise = np.random.default_rng(0).normal(0, 0.2, 132)
     series = Series.of(

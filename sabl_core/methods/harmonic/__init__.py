@@ -1,0 +1,126 @@
+"""Harmonic regression, for series of weeks, days and shorter steps.
+
+z = level + noise + yearly + monthly + weekly + daily + holidays. The cycles are harmonics of the
+date itself, so a year of 52.18 weeks or 365.24 days needs no rule. The coefficients that matter
+most are random walks, and the rest are fixed and shrunk by as much as the data ask.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import logsumexp
+
+from sabl_core.arrays import FloatArray
+from sabl_core.errors import Notice
+from sabl_core.methods.contract import Components, Details, Method, Plan, Task
+from sabl_core.methods.harmonic import reporting, settings
+from sabl_core.methods.harmonic.fit import HarmonicFit, fit
+from sabl_core.methods.harmonic.power import choose_scale
+from sabl_core.methods.harmonic.recurring import country_needed
+from sabl_core.methods.harmonic.regressors import Effect
+from sabl_core.result import StandardErrors
+from sabl_core.result.harmonic import CycleSeasonal, HarmonicDetails
+from sabl_core.series import Series
+from sabl_core.spec import Spec
+from sabl_core.spec.harmonic import HarmonicOptions
+from sabl_core.transform.normalization import normalizing
+
+
+def plan(series: Series, spec: Spec) -> Plan:
+    if refusal := settings.obstacle(series):
+        raise refusal
+    settings.refuse_unread(spec)
+    options, warnings = settings.settle(series, spec.harmonic or HarmonicOptions())
+    if spec.power is None and spec.power_search is None:
+        spec, _ = choose_scale(series, spec)
+    return Plan(spec=normalizing(spec.but(harmonic=options)), warnings=tuple(warnings))
+
+
+def decompose(task: Task) -> Components:
+    assert task.spec.harmonic is not None
+    fitted = fit(task.transformed, task.spec)
+    grid, length = fitted.grid, len(task.values)
+    cycles = {cycle: _effect(fitted, cycle) for cycle in task.spec.harmonic.cycles or ()}
+    details = HarmonicDetails(
+        cycles=[
+            CycleSeasonal(cycle=cycle, values=values[:length], forecast=values[length:])
+            for cycle, values in cycles.items()
+        ],
+        holidays=list(reporting.holiday_effects(fitted.holidays, fitted.means)),
+        regression=[coefficient for _, coefficient in fitted.own],
+        outliers=list(reporting.outlier_effects(fitted.means)),
+        upheavals=reporting.spans(grid, fitted.means.estimate.outliers),
+        residuals=fitted.means.standardised_residuals(),
+        residual_dates=None
+        if grid.slot_count == 1
+        else np.datetime_as_string(grid.days[: grid.known]).tolist(),
+    )
+    seasonal = sum(cycles.values(), fitted.own_effects("seasonal"))
+    calendar = _effect(fitted, "calendar") + fitted.own_effects("calendar")
+    excess = _calendar_excess(task, seasonal[:length], calendar[:length])
+    return Components(
+        trend=_trend(fitted) + excess,
+        seasonal=seasonal,
+        calendar=calendar - excess,
+        longest_cycle=settings.longest_cycle(task.timeline, list(cycles)),
+        horizon=len(grid.rows) - length,
+        spec=fitted.spec,
+        warnings=(*fitted.warnings, *_warnings(fitted)),
+        details=Details(harmonic=details, standard_errors=_standard_errors(fitted, task)),
+    )
+
+
+def _effect(fitted: HarmonicFit, name: Effect) -> FloatArray:
+    """At each point and forecast."""
+    grid, shape = fitted.grid, fitted.day_shape
+    table = np.repeat(fitted.means.effect(name), grid.slot_count, axis=1)
+    if shape and name in shape.effects:
+        table += shape.effects[name]
+    return table[grid.rows, grid.slots]
+
+
+def _calendar_excess(task: Task, seasonal: FloatArray, calendar: FloatArray) -> float:
+    """What the level correction takes from the calendar, whose factors then average 1 too.
+
+    It is one number, because a moving mean would step whenever Easter came into it or left it.
+    """
+    if task.spec.bias_correction != "normalize" or task.spec.power != 0:
+        return 0.0
+    return float(logsumexp(seasonal + calendar) - logsumexp(seasonal))
+
+
+def _trend(fitted: HarmonicFit) -> FloatArray:
+    grid, means = fitted.grid, fitted.means
+    # The model's regressors are centred, and the user's are reported as they were given.
+    centre = sum(
+        coefficient.value * own.row_means[means.sample.observed].mean()
+        for own, coefficient in fitted.own
+        if own.options.coefficient is None
+    )
+    trend = grid.interpolated(means.effect("trend")[:, 0])
+    return np.asarray(trend - centre + fitted.own_effects("trend")[: grid.length])
+
+
+def _standard_errors(fitted: HarmonicFit, task: Task) -> StandardErrors:
+    grid = fitted.grid
+    rows, slots = grid.rows[: grid.length], grid.slots[: grid.length]
+    removed, trend = (variances[rows] for variances in fitted.means.error_variances())
+    if fitted.day_shape:
+        removed += fitted.day_shape.error_variances[rows, slots]
+    adjusted = np.where(np.isnan(task.values), np.nan, np.sqrt(removed))
+    return StandardErrors(adjusted=adjusted, trend=np.sqrt(trend))
+
+
+def _warnings(fitted: HarmonicFit) -> Iterator[Notice]:
+    if fitted.holidays.country is None:
+        yield from country_needed(fitted.means)
+    clock = fitted.grid.timeline.clock
+    if clock and clock.shows_offset and len(clock.changes) > 1:
+        yield Notice(
+            "time_zone_unknown",
+            "The dates' UTC offset changes, and the forecast dates keep the last one. Their "
+            "factors follow the hour shown. Give `time_zone` to have its later changes.",
+        )
+
+
+METHOD = Method(decompose=decompose, plan=plan, least_cycles=2)

@@ -1,0 +1,139 @@
+"""Estimating in turn the fixed coefficients, the variances and the outliers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sabl_core.arrays import BoolArray, FloatArray
+from sabl_core.calendar.named import date_of_year
+from sabl_core.methods.harmonic.holidays import DATES
+from sabl_core.methods.harmonic.model import PARAMETERS
+from sabl_core.methods.harmonic.outliers import Outliers, Search
+from sabl_core.methods.harmonic.regressors import UNSHRUNK
+from sabl_core.methods.harmonic.ridge import NormalEquations, Posterior
+from sabl_core.methods.harmonic.sample import Sample
+from sabl_core.methods.harmonic.variances import START, Objective
+from sabl_core.spec.harmonic import HarmonicVariances, PriorVariance
+
+# Further rounds change the adjusted series by less than they cost, unless an upheaval is growing.
+_FEWEST_ROUNDS, _MOST_ROUNDS = 2, 5
+_RENEWALS = 2
+_NEWTON_STEPS, _TOLERANCE = 8, 2.0
+_SEARCH_STEPS = 4
+_PROBES = 7
+_MOST_COLUMNS = 9
+# By kind of group, in units of the noise. Any other kind starts at 1.
+_FIRST_PRIORS = {
+    "yearly": 0.003,
+    "monthly": 0.01,
+    DATES: 0.03,
+    "weekday by season": 0.05,
+    "year end": 10.0,
+    "holiday": 25.0,
+    "any holiday": 25.0,
+}
+_IS_EXPONENT = np.array([name.endswith("exponent") for name in PARAMETERS])
+_SMALLEST, _LEAST_NOISE = 1e-20, np.exp(-12)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Estimate:
+    """In the sample's units."""
+
+    sample: Sample
+    parameters: FloatArray
+    priors: FloatArray
+    """For each regressor, before the special dates are let off theirs."""
+    outliers: Outliers
+    posterior: Posterior
+
+    def variances(self) -> HarmonicVariances:
+        """In the units of the transformed series."""
+        square, regressors = self.sample.unit**2, self.sample.model.regressors
+        values = np.where(_IS_EXPONENT, self.parameters, np.exp(self.parameters) * square)
+        values[PARAMETERS.index("slope")] *= self.sample.has_slope
+        priors = dict(zip(regressors.groups, (self.priors * square).tolist(), strict=True))
+        return HarmonicVariances(
+            **dict(zip(PARAMETERS, values.tolist(), strict=True)),
+            priors=[PriorVariance(group=g, variance=v) for g, v in priors.items() if g != UNSHRUNK],
+        )
+
+
+def estimate(sample: Sample, held: HarmonicVariances | None, search: Search) -> Estimate:
+    """Estimate whatever is not held, and let `search` add its outliers."""
+    regressors = sample.model.regressors
+    parameters = START if held is None else _parameters(held, sample)
+    priors, free = _first_priors(sample, held)
+    is_date = regressors.in_group(DATES)
+    is_settled = held is not None and not search.is_on
+    for turn in range(1, _MOST_ROUNDS + 2):
+        outliers = search.found
+        freed = outliers.interventions(sample.model.grid)
+        is_last = is_settled or turn > _MOST_ROUNDS
+        # The dates, which come last, are half of the columns and little of the fit.
+        unused = np.count_nonzero(is_date) if turn == 1 and not is_last else 0
+        kalman = sample.kalman(parameters, freed)
+        equations = NormalEquations.of(sample, kalman, len(regressors) - int(unused))
+        special = _special_columns(sample, outliers)
+        for _ in range(_RENEWALS - is_last if free.any() else 0):
+            posterior = equations.solve(np.where(special, sample.diffuse, priors))
+            priors = np.where(free, equations.renewed(priors, posterior, ~special), priors)
+            priors = np.minimum(priors, sample.diffuse)
+        if is_last or not free.any():
+            posterior = equations.solve(np.where(special, sample.diffuse, priors))
+        if is_last:
+            break
+        residuals = sample.values - regressors @ posterior.means
+        if held is None:
+            objective = Objective(sample, freed, *_with_probes(sample, residuals, posterior))
+            parameters = objective.maximise(parameters, _NEWTON_STEPS, _TOLERANCE)
+        for _ in range(_SEARCH_STEPS if search.is_on else 0):
+            if not search.step(sample, parameters, residuals):
+                break
+        if is_date.any():
+            search.hand_over_to_dates()
+        is_settled = turn >= _FEWEST_ROUNDS and search.found.upheavals == outliers.upheavals
+    return Estimate(
+        sample=sample, parameters=parameters, priors=priors, outliers=outliers, posterior=posterior
+    )
+
+
+def _special_columns(sample: Sample, outliers: Outliers) -> BoolArray:
+    """The indicators of the dates whose effect is not shrunk."""
+    rows = np.isin(date_of_year(sample.model.grid.days), list(outliers.special_dates))
+    return sample.model.regressors.touching(rows) & sample.model.regressors.in_group(DATES)
+
+
+def _parameters(held: HarmonicVariances, sample: Sample) -> FloatArray:
+    values = np.array([getattr(held, name) for name in PARAMETERS])
+    least = [_LEAST_NOISE if name == "noise" else _SMALLEST for name in PARAMETERS]
+    variances = np.clip(values, np.multiply(least, sample.unit**2), 1e8 * sample.unit**2)
+    return np.where(_IS_EXPONENT, values, np.log(variances / sample.unit**2))
+
+
+def _first_priors(sample: Sample, held: HarmonicVariances | None) -> tuple[FloatArray, BoolArray]:
+    """The variance of each coefficient, and whether it is to be estimated."""
+    square, groups = sample.unit**2, sample.model.regressors.groups
+    fixed = {
+        prior.group: min(max(prior.variance, _SMALLEST * square), sample.diffuse * square) / square
+        for prior in (held.priors if held else ())
+    }
+    fixed[UNSHRUNK] = sample.diffuse
+    priors = [fixed.get(g) or _FIRST_PRIORS.get(g.partition(":")[0], 1.0) for g in groups]
+    return np.array(priors), np.array([group not in fixed for group in groups])
+
+
+def _with_probes(
+    sample: Sample, residuals: FloatArray, posterior: Posterior
+) -> tuple[FloatArray, int]:
+    """Some of the residual series, and draws of the error in the effects that they lack.
+
+    Hundreds of fitted coefficients leave the residuals too small. The draws put back what is
+    missing (Hutchinson, 1989), as the expectation of an EM step does.
+    """
+    some = residuals[:, :: -(-residuals.shape[1] // _MOST_COLUMNS)]
+    # RandomState, because NumPy promises that its stream will never change.
+    signs = np.random.RandomState(0).choice([-1.0, 1.0], (posterior.root.shape[1], _PROBES))
+    probes = sample.model.regressors @ (posterior.root @ signs)
+    count = some.shape[1]
+    return np.hstack([some, probes * np.sqrt(count / _PROBES)]), count

@@ -1,0 +1,176 @@
+"""The model of one series: its states, its regressors, and how parameters set its variances."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Literal
+
+import numpy as np
+
+from sabl_core.arrays import BoolArray, FloatArray
+from sabl_core.calendar.named import share_elapsed, weekday_of
+from sabl_core.methods.harmonic.grid import Grid
+from sabl_core.methods.harmonic.holidays import Holidays, dates_of_year
+from sabl_core.methods.harmonic.regressors import UNSHRUNK, Block, Effect, Regressors
+from sabl_core.spec.harmonic import HarmonicOptions, HarmonicVariances
+
+PARAMETERS = tuple(name for name in HarmonicVariances.model_fields if name != "priors")
+"""Each is the logarithm of the variance of that name, or else an exponent."""
+
+LEVEL, SLOPE = 0, 1
+_DECAYS = {"level": 1.0, "slope": 0.9, "transitory": 0.5, "persistent": 0.9}
+_WEEKDAY_HARMONICS = 2
+"""The yearly harmonics along which the weekdays' pattern may vary."""
+
+Role = Effect | Literal["noise"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class State:
+    """One element of the state. Its log variances are sums of parameters times these weights."""
+
+    role: Role
+    loads: FloatArray
+    """Its weight in the series, at each row."""
+    initial: dict[str, float]
+    shock: dict[str, float]
+    decay: float = 1.0
+    initial_factor: float = 1.0
+    shock_factor: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class LogLinear:
+    """Variances whose logarithms are linear in the parameters."""
+
+    weights: FloatArray
+    factors: FloatArray
+
+    @classmethod
+    def of(cls, weights: Sequence[dict[str, float]], factors: Sequence[float]) -> "LogLinear":
+        rows = [[row.get(name, 0.0) for name in PARAMETERS] for row in weights]
+        return cls(np.array(rows), np.array(factors))
+
+    def __call__(self, parameters: FloatArray) -> FloatArray:
+        return np.asarray(self.factors * np.exp(self.weights @ parameters))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Model:
+    grid: Grid
+    design: FloatArray
+    decay: FloatArray
+    roles: list[Role]
+    initial: LogLinear
+    shocks: LogLinear
+    regressors: Regressors
+
+    @classmethod
+    def of(
+        cls,
+        holidays: Holidays,
+        options: HarmonicOptions,
+        unshrunk: Sequence[Block],
+        observed: BoolArray,
+        level: Effect = "trend",
+    ) -> "Model":
+        """`options` are settled, `observed` marks rows, and `level` is what the level is of."""
+        grid = holidays.grid
+        states = [*_level_and_noise(grid, level), *_seasonal_states(holidays, options)]
+        indicators = holidays.indicators()
+        if not grid.is_weekly and "yearly" in (options.cycles or ()):
+            indicators = chain(indicators, holidays.year_end(), dates_of_year(grid))
+        return cls(
+            grid=grid,
+            design=np.column_stack([state.loads for state in states]),
+            decay=np.array([state.decay for state in states]),
+            roles=[state.role for state in states],
+            initial=LogLinear.of([s.initial for s in states], [s.initial_factor for s in states]),
+            shocks=LogLinear.of([s.shock for s in states], [s.shock_factor for s in states]),
+            regressors=Regressors.of([*unshrunk, *_blocks(grid, options)], indicators, observed),
+        )
+
+    def parts(self, *roles: Sequence[Role]) -> FloatArray:
+        """A row for each collection of roles, which marks the states that have one of them."""
+        return np.array([[role in some for role in self.roles] for some in roles], dtype=float)
+
+
+def drift(grid: Grid) -> Block:
+    return Block(UNSHRUNK, "trend", np.arange(len(grid.days))[:, None] / grid.known)
+
+
+def _level_and_noise(grid: Grid, level: Effect) -> list[State]:
+    """The level's initial variance is diffuse, and is set where the data's size is known."""
+    return [
+        State(
+            role=level if name == "level" else "noise",
+            loads=np.full(len(grid.days), float(name != "slope")),
+            decay=decay,
+            initial={} if name == "level" else {name: 1},
+            initial_factor=0 if name == "level" else 1 / (1 - decay**2),
+            shock={name: 1},
+        )
+        for name, decay in _DECAYS.items()
+    ]
+
+
+def _seasonal_states(holidays: Holidays, options: HarmonicOptions) -> list[State]:
+    grid, cycles, states = holidays.grid, options.cycles or (), []
+    per_row = 1 / grid.rows_a_year
+    waves = _waves(grid, "Y", range(1, (options.moving_harmonics or 0) + 1))
+    for column, loads in enumerate(waves.T):
+        slope = -np.log(column // 2 + 1)
+        initial = {"yearly": 1, "yearly_exponent": slope}
+        shock = {"yearly_change": 1, "yearly_change_exponent": slope}
+        states.append(
+            State(role="yearly", loads=loads, initial=initial, shock=shock, shock_factor=per_row)
+        )
+    for loads in _weekday_contrasts(grid).T if "weekly" in cycles else ():
+        initial, shock = {"weekday": 1}, {"weekday_change": 1}
+        states.append(
+            State(role="weekly", loads=loads, initial=initial, shock=shock, shock_factor=per_row)
+        )
+    if len(rows := holidays.rows_off_work) and not grid.is_weekly:
+        loads, shock = (
+            np.bincount(rows, minlength=len(grid.days)).astype(float),
+            {"holiday_change": 1.0},
+        )
+        states.append(
+            State(role="calendar", loads=loads, initial=shock, shock=shock, shock_factor=per_row)
+        )
+    return states
+
+
+def _blocks(grid: Grid, options: HarmonicOptions) -> list[Block]:
+    cycles, blocks = options.cycles or (), []
+    if "monthly" in cycles:
+        orders = range(1, 5 if grid.is_weekly else 13)
+        blocks.append(Block("monthly", "monthly", _waves(grid, "M", orders)))
+    if "yearly" in cycles:
+        orders = range((options.moving_harmonics or 0) + 1, (options.yearly_harmonics or 0) + 1)
+        blocks.append(Block("yearly", "yearly", _waves(grid, "Y", orders)))
+    if "yearly" in cycles and "weekly" in cycles:
+        waves = _waves(grid, "Y", range(1, _WEEKDAY_HARMONICS + 1))
+        products = _weekday_contrasts(grid)[:, :, None] * waves[:, None, :]
+        blocks.append(Block("weekday by season", "weekly", products.reshape(len(waves), -1)))
+    return blocks
+
+
+def _waves(grid: Grid, unit: str, orders: range) -> FloatArray:
+    """The cosine and the sine of each order, over the year (`Y`) or the month (`M`)."""
+    shares, rows = np.unique(share_elapsed(grid.middle_days, unit), return_inverse=True)
+    phasors = np.exp(2j * np.pi * np.outer(shares, orders))
+    return np.asarray(phasors.view(np.float64)[rows])
+
+
+def _weekday_contrasts(grid: Grid) -> FloatArray:
+    """Orthonormal contrasts of the weekdays that occur."""
+    weekdays, rows = np.unique(weekday_of(grid.days), return_inverse=True)
+    return np.asarray(cosine_basis(len(weekdays))[rows, 1:] / np.sqrt(len(weekdays)))
+
+
+def cosine_basis(size: int) -> FloatArray:
+    """Orthogonal columns of mean square 1, from the constant to the roughest."""
+    basis = np.sqrt(2) * np.cos(np.pi * np.outer(np.arange(size) + 0.5, np.arange(size)) / size)
+    basis[:, 0] = 1
+    return np.asarray(basis)

@@ -1,0 +1,215 @@
+"""Additive outliers, level shifts and upheavals, and the search for them.
+
+The statistics are the auxiliary residuals of Harvey and Koopman (1992). An outlier is taken in by
+a diffuse variance at its row, which is the same as giving it a regressor.
+"""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from sabl_core.arrays import BoolArray, FloatArray
+from sabl_core.calendar.named import date_of_year
+from sabl_core.calendar.periods import year_of
+from sabl_core.methods.harmonic import upheavals
+from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR, Grid
+from sabl_core.methods.harmonic.kalman import Kalman
+from sabl_core.methods.harmonic.model import LEVEL
+from sabl_core.methods.harmonic.sample import Interventions, Sample
+from sabl_core.spec.regression import MOST_FIXED_OUTLIERS, OutlierType
+
+USUAL_CRITICAL_VALUE = 4.5
+
+_NEIGHBOURS = 3
+"""Rows to each side that an outlier must beat, since one disturbs the statistics around it."""
+_ON_HOLIDAYS = 1.5
+"""How much further a value must stand out near a holiday, whose effect varies from year to year."""
+_LARGEST_SHARE = 0.1
+_YEARS_TO_RECUR = 3
+_SAME_SEASON = 7
+_RECOVERY_HALF_LIFE = 45
+"""In days."""
+
+Key = tuple[OutlierType, int]
+"""A type and a row."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Outliers:
+    """What the model is to let go of."""
+
+    points: frozenset[Key] = frozenset()
+    upheavals: tuple[range, ...] = ()
+    special_dates: frozenset[int] = frozenset()
+    """Dates of the year, from 0."""
+
+    def in_upheaval(self, length: int) -> BoolArray:
+        inside = np.zeros(length, dtype=bool)
+        for rows in self.upheavals:
+            inside[rows.start : rows.stop] = True
+        return inside
+
+    def interventions(self, grid: Grid) -> Interventions:
+        length = len(grid.days)
+        spikes, shifts = np.zeros(length, dtype=bool), self.in_upheaval(length)
+        shifts[1:] |= shifts[:-1].copy()
+        for kind, row in self.points:
+            (spikes if kind == "ao" else shifts)[row] = True
+        recovery = np.zeros(length)
+        for rows in self.upheavals:
+            since = (grid.days[rows.start :] - grid.days[rows[-1]]).astype(np.int64).clip(0)
+            recovery[rows.start :] += 0.5 ** (since / _RECOVERY_HALF_LIFE)
+        return Interventions(spikes, shifts, recovery)
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics:
+    """For each row, the size of an outlier of one type there, and its standard error."""
+
+    effects: FloatArray
+    errors: FloatArray
+
+    @classmethod
+    def of(cls, scores: FloatArray, information: FloatArray, prior: FloatArray) -> "Statistics":
+        """`prior` is the variance that the model already allows such an outlier."""
+        is_informed = information > 1e-3 / (prior + 1e6)
+        variances = 1 / np.where(is_informed, information, 1.0)
+        errors = np.sqrt(np.maximum(variances - prior, 1e-12 * variances))
+        return cls(np.where(is_informed, scores * variances, 0.0), errors)
+
+    @property
+    def t_values(self) -> FloatArray:
+        return self.effects / self.errors
+
+
+def statistics(
+    sample: Sample, kalman: Kalman, freed: Interventions, residuals: FloatArray
+) -> dict[OutlierType, Statistics]:
+    noise, states = kalman.scores(kalman.prediction_errors(residuals))
+    information, diffuse = kalman.information, sample.diffuse
+    return {
+        "ao": Statistics.of(noise[:, 0], information.noise, np.where(freed.spikes, diffuse, 0.0)),
+        "ls": Statistics.of(
+            states[:, LEVEL, 0], information.states[:, LEVEL], np.where(freed.shifts, diffuse, 0.0)
+        ),
+    }
+
+
+@dataclass(kw_only=True, eq=False)
+class Search:
+    """Adds to the outliers that were given."""
+
+    grid: Grid
+    given: Outliers
+    types: list[OutlierType]
+    first_row: int
+    critical_value: float
+    near_holidays: BoolArray
+    _sizes: dict[Key, float] = field(default_factory=dict)
+    """Of those found, in one-step deviations."""
+    _moves: list[range] = field(default_factory=list)
+    _barred: set[Key] = field(default_factory=set)
+    _special_dates: set[int] = field(default_factory=set)
+
+    @classmethod
+    def none(cls, grid: Grid, given: Outliers) -> "Search":
+        nowhere = np.zeros(len(grid.days), dtype=bool)
+        return cls(
+            grid=grid,
+            given=given,
+            types=[],
+            first_row=0,
+            critical_value=np.inf,
+            near_holidays=nowhere,
+        )
+
+    @property
+    def is_on(self) -> bool:
+        return bool(self.types) and self.first_row < self.grid.known
+
+    @property
+    def room(self) -> int:
+        """How many more outliers the series can take."""
+        most = min(MOST_FIXED_OUTLIERS, int(_LARGEST_SHARE * self.grid.known))
+        return most - len(self.found.points)
+
+    @property
+    def found(self) -> Outliers:
+        """With those that were given."""
+        given = self.given
+        merged = Outliers(upheavals=tuple(upheavals.merged([*given.upheavals, *self._upheavals()])))
+        inside = merged.in_upheaval(len(self.grid.days))
+        points = given.points | {key for key in self._sizes if not inside[key[1]]}
+        return replace(
+            merged, points=points, special_dates=given.special_dates | self._special_dates
+        )
+
+    def step(self, sample: Sample, parameters: FloatArray, residuals: FloatArray) -> bool:
+        """Drop the outliers that no longer stand out, add those that do, and say if any did."""
+        before, length = self.found, len(self.grid.days)
+        freed = before.interventions(self.grid)
+        kalman = sample.kalman(parameters, freed, sample.model.parts(["trend"]))
+        tests = statistics(sample, kalman, freed, residuals)
+        strengths = {kind: np.abs(tests[kind].t_values) for kind in self.types}
+        if "ao" in strengths and not self.grid.is_weekly:
+            strengths["ao"][self.near_holidays] /= _ON_HOLIDAYS
+        deviation = float(np.median(kalman.precisions[sample.observed])) ** -0.5
+
+        if "ls" in self.types:
+            level = kalman.smoothed_parts(residuals)[:, 0, 0] / deviation
+            moves = upheavals.steep_moves(self.grid, level)
+            self._moves = [span for span in moves if span.stop > self.first_row]
+        own = before.points - self.given.points
+        weak = {(kind, row) for kind, row in own if strengths[kind][row] < self.critical_value - 1}
+        new = self._peaks(strengths, sample.observed & ~before.in_upheaval(length), before)
+        for kind, row in own | new:
+            self._sizes[kind, row] = abs(tests[kind].effects[row]) / deviation
+        for key in weak:
+            del self._sizes[key]
+        years = max(_YEARS_TO_RECUR, self.grid.days_spanned / DAYS_IN_YEAR / 3)
+        for row in self._recurring("ls", _SAME_SEASON, years):  # These are seasonal.
+            self._barred.add(("ls", row))
+            del self._sizes["ls", row]
+        after = self.found
+        return (after.points, after.upheavals) != (before.points, before.upheavals)
+
+    def hand_over_to_dates(self) -> None:
+        """Additive outliers on one date in several years are that date's effect."""
+        dates = date_of_year(self.grid.days)
+        rows = self._recurring("ao", 0, _YEARS_TO_RECUR)
+        new = set(dates[rows].tolist()) - self.found.special_dates
+        self._special_dates |= new
+        for row in rows:
+            if dates[row] in new:
+                del self._sizes["ao", row]
+
+    def _peaks(
+        self, strengths: dict[OutlierType, FloatArray], eligible: BoolArray, known: Outliers
+    ) -> set[Key]:
+        table = np.array([strengths[kind] * eligible for kind in self.types])
+        table[:, : self.first_row] = 0
+        # At the ends, a shift cannot be told from an additive outlier.
+        ends = np.flatnonzero(eligible)[[0, 1, -1]] if "ao" in self.types else [0]
+        for kind, row in (*known.points, *self._barred, *(("ls", int(row)) for row in ends)):
+            if kind in self.types:
+                table[self.types.index(kind), row] = 0
+        best = table.max(axis=0)
+        is_peak = best == maximum_filter1d(best, 2 * _NEIGHBOURS + 1)
+        rows = np.flatnonzero(is_peak & (best > self.critical_value))
+        strongest = rows[np.argsort(-best[rows])][: max(self.room, 0)]
+        return {(self.types[table[:, row].argmax()], row) for row in strongest.tolist()}
+
+    def _recurring(self, kind: OutlierType, reach: int, years: float) -> list[int]:
+        """The rows of the outliers that have their like within `reach` days in so many years."""
+        rows = np.array([row for other, row in self._sizes if other == kind], dtype=np.int64)
+        dates, their_years = date_of_year(self.grid.days[rows]), year_of(self.grid.days[rows])
+        is_near = np.abs((dates[:, None] - dates + 183) % 366 - 183) <= reach
+        counts = np.array([len(set(their_years[near].tolist())) for near in is_near])
+        return [int(row) for row in rows[counts >= years]]
+
+    def _upheavals(self) -> list[range]:
+        """None of them takes a third of the series, or else such moves are its way."""
+        shifts = {row: size for (kind, row), size in self._sizes.items() if kind == "ls"}
+        spans = upheavals.merged([*upheavals.runs_of_shifts(self.grid, shifts), *self._moves])
+        return [span for span in spans if len(span) < self.grid.known / 3]

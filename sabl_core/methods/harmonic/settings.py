@@ -1,0 +1,173 @@
+"""What the method refuses, and the options that it settles from a series' dates."""
+
+import math
+
+import numpy as np
+
+from sabl_core.errors import Notice, SablError, listing
+from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR
+from sabl_core.methods.harmonic.intraday import bands
+from sabl_core.series import Series
+from sabl_core.spec import Spec
+from sabl_core.spec.harmonic import Cycle, HarmonicOptions
+from sabl_core.spec.transform import THOMSON_OZAKI
+from sabl_core.timeline import IN_MINUTES, USUAL_PERIOD, Timeline
+
+MOST_ROWS = 60_000
+"""Weeks or days, counted once more for each band of the day. They take about 15 seconds."""
+
+# Two of each, but six months, since a month's shape has to be told from that of its weeks.
+_LEAST_DAYS: dict[Cycle, int] = {"daily": 2, "weekly": 12, "monthly": 182, "yearly": 724}
+_HARMONICS = {True: (26, 60), False: (10, 40)}
+"""Moving and in all, by whether the series is weekly."""
+_HOURS_IN_LEAP_YEAR = 8_784
+_CALENDAR_OPTIONS = {"country", "subdivision", "holidays", "easter", "easter_window"}
+_OUTLIER_OPTIONS = {"detect", "since", "critical_value", "fixed"}
+_WEEKS_IN_WHOLE_CYCLES: dict[Cycle, int] = {"weekly": 1, "monthly": 13, "yearly": 52}
+_MONDAY = 4  # Of the days since 1970.
+
+
+def obstacle(series: Series) -> SablError | None:
+    """Why the method cannot take the series, if it cannot."""
+    timeline = series.timeline
+    if timeline.points_in_week is None:
+        return SablError(
+            "unsupported_frequency",
+            f"The method 'harmonic' takes dated weeks, days or shorter steps, and this series is "
+            f"{timeline.frequency or 'undated'}. Use the method `auto`.",
+            "spec.method",
+        )
+    if not _cycles_in_reach(series):
+        cycle = _cycles_of(timeline)[0] if timeline.frequency != "weekly" else "yearly"
+        return SablError(
+            "too_short",
+            f"The series spans {_days_spanned(series):,} days from {timeline.label(0)}, and a "
+            f"{cycle} cycle needs {_LEAST_DAYS[cycle]}. Send more values.",
+            "series.values",
+        )
+    slots = _slot_count(timeline)
+    if (excess := len(series) / slots * (1 + len(bands(slots))) / MOST_ROWS) > 1:
+        return SablError(
+            "too_much_work",
+            f"The series has {len(series):,} points, and the method 'harmonic' takes about "
+            f"{round(len(series) / excess):,} such points. Send a shorter span, or use `stl`.",
+            "series.values",
+        )
+    return None
+
+
+def unread_options(spec: Spec) -> list[str]:
+    """Those of the spec that mean nothing to this method."""
+    given = spec.calendar.model_dump(exclude_defaults=True) if spec.calendar else {}
+    unread = [f"calendar.{name}" for name in given if name not in _CALENDAR_OPTIONS]
+    if outliers := spec.outliers:
+        given = outliers.model_dump(exclude_defaults=True)
+        unread += [f"outliers.{name}" for name in given if name not in _OUTLIER_OPTIONS]
+        if {*(outliers.detect or ())} - {"ao", "ls"}:
+            unread.append("outliers.detect")
+        if any(o.type not in ("ao", "ls") or o.effect is not None for o in outliers.fixed or ()):
+            unread.append("outliers.fixed")
+    if spec.model is not None:
+        unread.append("model")
+    if spec.bias_correction in THOMSON_OZAKI:  # They know of only one cycle.
+        unread.append("bias_correction")
+    return unread
+
+
+def refuse_unread(spec: Spec) -> None:
+    if unread := unread_options(spec):
+        raise SablError(
+            "invalid_spec",
+            f"The method 'harmonic' cannot follow {listing([f'`{name}`' for name in unread])}. Its "
+            "calendar takes `country`, `subdivision`, `holidays` and Easter, its outliers are `ao` "
+            "and `ls` with no held effect, and its correction is `normalize`. Remove the rest.",
+            f"spec.{unread[0]}",
+        )
+
+
+def settle(series: Series, given: HarmonicOptions) -> tuple[HarmonicOptions, list[Notice]]:
+    """The options with the cycles, the harmonics and the dating of weeks filled in."""
+    timeline, possible = series.timeline, _cycles_in_reach(series)
+    is_weekly, warnings = timeline.frequency == "weekly", []
+    asks_for_year = given.moving_harmonics or given.yearly_harmonics
+    for cycle in given.cycles or ["yearly"] * bool(asks_for_year):
+        if cycle not in possible:
+            raise SablError(
+                "too_short" if cycle in _cycles_of(timeline) else "invalid_spec",
+                f"The series is {timeline.frequency} and spans {_days_spanned(series):,} days. A "
+                f"{cycle} cycle needs {_LEAST_DAYS[cycle]} days, in steps shorter than itself. "
+                f"Choose among {', '.join(possible)}.",
+                "spec.harmonic.cycles",
+            )
+    if given.week_dated_by and not is_weekly:
+        raise SablError(
+            "invalid_spec",
+            f"The series is {timeline.frequency}, so `week_dated_by` would be ignored. Remove it.",
+            "spec.harmonic.week_dated_by",
+        )
+    cycles = [cycle for cycle in possible if cycle in (given.cycles or possible)]
+    options = given.but(cycles=cycles)
+    if "yearly" in cycles:
+        moving, total = _HARMONICS[is_weekly]
+        total = given.yearly_harmonics or max(total, given.moving_harmonics or 0)
+        moving = given.moving_harmonics or min(moving, total)
+        options = options.but(moving_harmonics=moving, yearly_harmonics=total)
+    elif given.cycles is None:
+        message = (
+            f"The series spans {_days_spanned(series):,} days, and it takes two years to tell a "
+            f"yearly cycle from the trend. The cycles removed are: {', '.join(cycles)}."
+        )
+        warnings.append(Notice("no_yearly_cycle", message))
+    if is_weekly and not given.week_dated_by:
+        options = options.but(week_dated_by="start" if timeline.origin % 7 == _MONDAY else "end")
+    return options, warnings
+
+
+def horizon(series: Series) -> int:
+    """The points in a year. Of minutes, no more than the series has, or than a year has hours."""
+    timeline = series.timeline
+    assert timeline.points_in_week is not None
+    year = math.ceil(math.ceil(DAYS_IN_YEAR) * timeline.points_in_week / 7)
+    return max(min(year, max(len(series), _HOURS_IN_LEAP_YEAR)), series.period)
+
+
+def longest_cycle(timeline: Timeline, cycles: list[Cycle]) -> int:
+    """The points over which all the cycles cancel, or nearly. `cycles` are shortest first."""
+    assert timeline.points_in_week is not None
+    if cycles == ["daily"]:
+        return timeline.points_in_week if timeline.opening else _slot_count(timeline)
+    return timeline.points_in_week * _WEEKS_IN_WHOLE_CYCLES[cycles[-1]]
+
+
+def has_usual_period(timeline: Timeline) -> bool:
+    """Whether the period is one of the calendar's cycles, which are those that the method knows."""
+    assert timeline.frequency is not None
+    assert timeline.points_in_week is not None
+    week = timeline.points_in_week
+    is_year = abs(timeline.period / week - DAYS_IN_YEAR / 7) < 1
+    usual = (USUAL_PERIOD[timeline.frequency], week, _slot_count(timeline))
+    return is_year or timeline.period in usual
+
+
+def _slot_count(timeline: Timeline) -> int:
+    if timeline.frequency not in IN_MINUTES:
+        return 1
+    in_day = USUAL_PERIOD[timeline.frequency]
+    return len({step % in_day for step in timeline.opening or range(in_day)})
+
+
+def _days_spanned(series: Series) -> int:
+    timeline = series.timeline
+    first, after = (timeline.moments(position, position + 1)[0] for position in (0, len(series)))
+    return int((after - first) // np.timedelta64(1, "D"))
+
+
+def _cycles_of(timeline: Timeline) -> list[Cycle]:
+    skipped = 2 if timeline.frequency == "weekly" else int(timeline.frequency not in IN_MINUTES)
+    return list(_LEAST_DAYS)[skipped:]
+
+
+def _cycles_in_reach(series: Series) -> list[Cycle]:
+    days = _days_spanned(series)
+    cycles = [cycle for cycle in _cycles_of(series.timeline) if days >= _LEAST_DAYS[cycle]]
+    return [] if cycles == ["monthly"] else cycles
