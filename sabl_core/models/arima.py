@@ -11,8 +11,8 @@ from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
 from sabl_core.models import polynomials
 from sabl_core.models.arma_kernels import LARGEST_PARTIAL, maximise_likelihood, part_polynomial
-from sabl_core.models.band_kernels import step_down
 from sabl_core.models.likelihood import Differenced, Factor
+from sabl_core.models.parametrisation import partial_autocorrelations
 from sabl_core.models.polynomials import inverse_roots, is_stable, lag_polynomial, multiply
 from sabl_core.result.fit import Coefficient
 from sabl_core.spec.regression import ArimaModel
@@ -169,7 +169,7 @@ class Arima:
         if not values:
             return []
         if part.endswith("ar"):
-            partials = -step_down(lag_polynomial(values)).diagonal()[1:] / LARGEST_PARTIAL
+            partials = partial_autocorrelations(values) / LARGEST_PARTIAL
             return [math.atanh(min(max(value, -1 + 1e-12), 1 - 1e-12)) for value in partials]
         if part in self.held or sum(map(abs, values)) < 0.97:
             return list(values)

@@ -1,9 +1,9 @@
 """The search for the ARMA coefficients of greatest likelihood.
 
 A point holds the regular AR, regular MA, seasonal AR and seasonal MA parts, in that order, and
-needs no constraint. An AR part is the inverse tanh of its partial autocorrelations, so it is
-always stationary (Jones, 1980). An MA part is its own coefficients: reflecting a root in the unit
-circle leaves the likelihood as it is, so a maximum on the circle is as smooth as any other.
+needs no constraint. An AR part is as in `parametrisation`, so it is always stationary. An MA part
+is its own coefficients: reflecting a root in the unit circle leaves the likelihood as it is, so a
+maximum on the circle is as smooth as any other.
 """
 
 import math
@@ -13,6 +13,7 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.jit import inner, kernel
 from sabl_core.models.band_kernels import filter_columns, least_squares, schur_factor, solve_lower
+from sabl_core.models.parametrisation import stationary_polynomial
 
 LARGEST_PARTIAL = 0.9999
 _DIFFERENCE_STEP = 1e-7
@@ -25,16 +26,12 @@ _Orders = tuple[int, int, int, int, int]  # p, q, P, Q and the period.
 @inner
 def part_polynomial(part: FloatArray, is_ar: bool) -> FloatArray:
     """The polynomial of one part of a point."""
+    if is_ar:
+        return stationary_polynomial(part, LARGEST_PARTIAL)
     polynomial = np.zeros(len(part) + 1)
     polynomial[0] = 1.0
-    for k in range(1, len(part) + 1):
-        if is_ar:
-            partial = LARGEST_PARTIAL * math.tanh(part[k - 1])
-            for j in range(k // 2 + 1):
-                low, high = polynomial[j], polynomial[k - j]
-                polynomial[j], polynomial[k - j] = low - partial * high, high - partial * low
-        else:
-            polynomial[k] = -part[k - 1]
+    for k in range(len(part)):
+        polynomial[k + 1] = -part[k]
     return polynomial
 
 
@@ -121,7 +118,7 @@ def maximise_likelihood(
 ) -> bool:
     """Move `point` to a maximum, where `free` is 1, and say whether the search converged.
 
-    It has converged when the next quasi-Newton step promises less than `tolerance`.
+    It has converged when the next quasi-Newton step is predicted to gain less than `tolerance`.
     """
     size, length, width = len(point), columns.shape[0], columns.shape[1]
     beta, gap_beta = np.zeros(width), np.zeros(width)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from sabl_core.errors import Notice, SablError
 from sabl_core.models.arima import Arima
 from sabl_core.models.components.structural import Structural
+from sabl_core.models.defaults import with_airline_orders
 from sabl_core.models.preadjustment import Preadjustment
 from sabl_core.pipeline import METHODS
 from sabl_core.result.model_comparison import ComparedModel, ModelComparison, ModelGroup, ModelKind
@@ -19,7 +20,7 @@ MOST_STRUCTURAL_MODELS = 12
 
 _Fitted = tuple[ModelKind, Preadjustment]
 
-_AIRLINE = ArimaModel(order=[0, 1, 1], seasonal_order=[0, 1, 1])
+_AIRLINE = with_airline_orders(ArimaModel())
 _USUAL_STRUCTURAL = (
     StructuralOptions(),
     StructuralOptions(seasonal="fixed"),

@@ -18,6 +18,7 @@ from sabl_core.methods.auto.events import Event, find_events, with_events
 from sabl_core.methods.auto.evidence import weigh
 from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, left_alone, whole_cycles
 from sabl_core.methods.contract import Plan
+from sabl_core.models.defaults import calendar_test, with_airline_orders
 from sabl_core.models.power_choice import advantage_of_no_transform
 from sabl_core.models.preadjustment import Preadjustment, most_gaps, preadjust
 from sabl_core.result.auto import Upheaval
@@ -32,19 +33,11 @@ LEAST_CYCLES = 3
 MOST_POINTS = 5000
 LONGEST_PERIOD = 12
 
-_AIRLINE = [0, 1, 1]
 # Each gap and outlier is a regressor, so a fit costs the length times the square of their number.
 _MOST_GAPS_SEARCHED = 72
 _MOST_OUTLIERS = 24
 # In units of −2 log L. Logs cannot go negative, and a choice that flips revises every value.
 _LOG_MARGIN = 18.0
-_CALENDAR = CalendarOptions(
-    trading_day="test",
-    stock_trading_day="test",
-    easter="test",
-    find_feasts=True,
-    significance=reasons.CALENDAR_SIGNIFICANCE,
-)
 # The method that takes over repeats the fit and its doubts, but not the search.
 _SEARCH_DOUBTS = (
     "calendar_not_tested",
@@ -163,13 +156,16 @@ def _searched_span(series: Series, is_gap: BoolArray) -> Series:
 
 def _with_defaults(series: Series, spec: Spec) -> Spec:
     """What the spec leaves out, as `auto` starts with it."""
-    has_calendar = series.timeline.frequency in ("monthly", "quarterly")
+    if calendar := calendar_test(series, reasons.CALENDAR_SIGNIFICANCE):
+        calendar = calendar.but(
+            trading_day="test", stock_trading_day="test", easter="test", find_feasts=True
+        )
     model = spec.model or ArimaModel()
     if not _speaks_of_orders(model):
-        model = model.but(order=_AIRLINE, seasonal_order=_AIRLINE)
+        model = with_airline_orders(model)
     return spec.but(
         method="arima",
-        calendar=spec.calendar or (_CALENDAR if has_calendar else None),
+        calendar=spec.calendar or calendar,
         outliers=spec.outliers or OutlierOptions(limit=_MOST_OUTLIERS),
         model=model,
     )
@@ -186,10 +182,10 @@ def _with_laxer_calendar(search: _Search) -> _Search:
         return search
     if found.trading_day == found.easter == "off" and not found.holidays:
         return replace(search, spec=search.spec.but(calendar=found))
-    lax = _CALENDAR.but(
-        significance=None,
+    lax = CalendarOptions(
+        trading_day="test",
         stock_trading_day=found.stock_trading_day,
-        find_feasts=False,
+        easter="test",
         holidays=found.holidays,
     )
     return search.again(calendar=lax)

@@ -1,13 +1,14 @@
 """The preset `firm`: SABL as one would run it for publication, written out as ordinary options."""
 
 from sabl_core.methods.contract import Plan
+from sabl_core.models.defaults import calendar_test, with_airline_orders
 from sabl_core.models.power_choice import log_or_none
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.spec.regression import ArimaModel, CalendarOptions, OutlierOptions
+from sabl_core.spec.regression import ArimaModel, OutlierOptions
 from sabl_core.transform.normalization import normalizing
 
-_AIRLINE = [0, 1, 1]
+_CALENDAR_SIGNIFICANCE = 0.01
 _CYCLES_ADDED = 3
 _MOST_POINTS_ADDED = 600  # The bound on `model.forecasts`.
 
@@ -16,12 +17,11 @@ def plan(series: Series, spec: Spec) -> Plan:
     """Fill in what the spec leaves out, so that the returned spec no longer needs the preset."""
     if spec.sabl is None or spec.sabl.preset is None:
         return Plan(spec=spec)
-    has_calendar = series.timeline.frequency in ("monthly", "quarterly")
     added = min(_CYCLES_ADDED * series.period, _MOST_POINTS_ADDED)
-    model = ArimaModel(order=_AIRLINE, seasonal_order=_AIRLINE, forecasts=added, backcasts=added)
+    model = with_airline_orders(ArimaModel(forecasts=added, backcasts=added))
     spec = spec.but(
         sabl=spec.sabl.but(preset=None, seasonal_length=9, seasonal_twicing=0),
-        calendar=spec.calendar or (CalendarOptions(significance=0.01) if has_calendar else None),
+        calendar=spec.calendar or calendar_test(series, _CALENDAR_SIGNIFICANCE),
         outliers=spec.outliers or OutlierOptions(),
         model=spec.model or model,
     )

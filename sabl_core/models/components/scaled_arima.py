@@ -13,6 +13,7 @@ from sabl_core.arrays import FloatArray
 from sabl_core.models.arima import PARTS, Arima
 from sabl_core.models.components import search
 from sabl_core.models.likelihood import Differenced
+from sabl_core.models.parametrisation import stationary_coefficients
 from sabl_core.models.polynomials import autocovariances
 
 # The signal's share of the differenced series' variance.
@@ -61,7 +62,7 @@ class ScaledArima:
 
 
 class _Space:
-    """The models with the orders of one. A point is the log of a share, then each part's angles."""
+    """The models with the orders of one. A point is a log share, then each part, unconstrained."""
 
     def __init__(self, kind: Arima) -> None:
         self.kind = kind
@@ -69,8 +70,8 @@ class _Space:
 
     def bounds(self) -> list[tuple[float, float]]:
         least, most = map(math.log, _SHARE_BOUNDS)
-        angle = search.LARGEST_ANGLE
-        return [(least, most)] + [(-angle, angle)] * len(self._angles(self.kind))
+        bound = search.LARGEST_ANGLE
+        return [(least, most)] + [(-bound, bound)] * len(self._angles(self.kind))
 
     def starts(self) -> list[list[FloatArray]]:
         angles = self._angles(self.kind.resized((0, 0, 0, 0)).resized(self.kind.sizes))
@@ -84,7 +85,7 @@ class _Space:
         start = 1
         for part in self.free:
             stop = start + len(getattr(self.kind, part))
-            parts[part], start = search.stable_coefficients(point[start:stop]), stop
+            parts[part], start = stationary_coefficients(point[start:stop]), stop
         model = replace(self.kind, **parts)
         return ScaledArima(model, size * math.exp(point[0]) / _ma_gain(model))
 
@@ -93,7 +94,7 @@ class _Space:
         return np.append(math.log(share), self._angles(model.model))
 
     def _angles(self, model: Arima) -> list[float]:
-        return [angle for part in self.free for angle in search.angles_of(getattr(model, part))]
+        return [x for part in self.free for x in search.angles_of(getattr(model, part))]
 
 
 def _ma_gain(model: Arima) -> float:

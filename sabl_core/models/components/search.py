@@ -1,7 +1,7 @@
 """Maximum likelihood for a model with several variances, any of which may be zero.
 
-Bell and Pugh (1989) found such likelihoods flat, with their peaks often on the boundary. So the
-search screens many starts, and climbs from the best of each kind within exact bounds.
+Bell and Pugh (1989) found such likelihoods flat, with their maxima often on the boundary. So the
+search screens many starts, and optimises from the best of each kind within exact bounds.
 """
 
 import math
@@ -15,8 +15,9 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
-from sabl_core.models.band_kernels import gls, step_down
+from sabl_core.models.band_kernels import gls
 from sabl_core.models.likelihood import Differenced, Factor, log_likelihood
+from sabl_core.models.parametrisation import partial_autocorrelations
 from sabl_core.models.polynomials import ONE, inverse_roots, lag_polynomial
 from sabl_core.result.fit import Coefficient
 
@@ -49,7 +50,7 @@ Model = TypeVar("Model")
 class Parameter(NamedTuple):
     value: float
     room: float
-    """The distance to its nearest bound, which is 0 if it is held."""
+    """It is 0 for a parameter that is held."""
 
 
 class Parametric(Protocol):
@@ -69,7 +70,7 @@ class Space(Protocol[Model]):
     def bounds(self) -> list[tuple[float, float]]: ...
 
     def starts(self) -> list[list[FloatArray]]:
-        """Points to search from, in groups that may each lead to a different peak."""
+        """Points to search from, in groups that may each lead to a different maximum."""
 
     def covariance(self, point: FloatArray, size: float) -> Covariance: ...
 
@@ -99,7 +100,7 @@ def maximise(
     for start in others:
         if surface.evaluations_left <= 0:
             break
-        # Most climbs end at the same peak, so only one that passes it is worth finishing.
+        # Most starts end at the same maximum, so only one that passes it is worth finishing.
         if (rough := surface.climb(start, _ROUGH)).fun < best.fun:
             best = surface.climb(rough.x, _FINE)
     return Peak(surface.model(best.x), converged=best.status != _CUT_SHORT)
@@ -199,8 +200,8 @@ def coefficients(
     values = {name: value for name, (value, _) in parameters.items()}
     steps = {name: room / 100 for name, (_, room) in parameters.items() if room > 0}
 
-    def likelihood(way: int, *moved: str) -> float:
-        changed = values | {name: values[name] + way * steps[name] for name in moved}
+    def likelihood(sign: int, *moved: str) -> float:
+        changed = values | {name: values[name] + sign * steps[name] for name in moved}
         covariance = model.with_parameters(changed).covariance()
         return log_likelihood(factor_of(covariance, data.length, add_error), data, 1.0)
 
@@ -216,18 +217,9 @@ def coefficients(
     return [Coefficient(name=n, value=v, standard_error=errors.get(n)) for n, v in values.items()]
 
 
-def stable_coefficients(angles: FloatArray) -> tuple[float, ...]:
-    """The c of 1 − c₁B − …, with no root on or inside the unit circle whatever the angles are."""
-    found: list[float] = []
-    for partial in map(math.tanh, angles.tolist()):
-        mirrored = zip(found, reversed(found), strict=True)
-        found = [*(value - partial * mirror for value, mirror in mirrored), partial]
-    return tuple(found)
-
-
-def angles_of(values: Sequence[float]) -> FloatArray:
-    """Undo `stable_coefficients`."""
-    partials = -step_down(lag_polynomial(values)).diagonal()[1:]
+def unconstrained_of(values: Sequence[float]) -> FloatArray:
+    """The point within bounds whose `stationary_coefficients` are nearest to these."""
+    partials = partial_autocorrelations(values)
     return np.arctanh(np.clip(partials, -LARGEST_PARTIAL, LARGEST_PARTIAL))
 
 

@@ -19,6 +19,7 @@ from sabl_core.models.components import search
 from sabl_core.models.components.component import Component, Split
 from sabl_core.models.components.spectra import factorise, padded, spectrum_product
 from sabl_core.models.likelihood import Differenced, Factor
+from sabl_core.models.parametrisation import stationary_coefficients
 from sabl_core.models.polynomials import autocovariances, is_stable, lag_polynomial, multiply
 from sabl_core.result.fit import Coefficient
 from sabl_core.spec.structural import StructuralOptions, StructuralParameters, StructuralTrend
@@ -182,7 +183,7 @@ class Structural:
 
 
 class _Space:
-    """The models of the same kind as one. A point is its free weights, then its AR's angles."""
+    """The models of one kind. A point is its free weights, then its AR, unconstrained."""
 
     def __init__(self, kind: Structural) -> None:
         self.kind, self.free = kind, _free_weights(kind)
@@ -192,11 +193,11 @@ class _Space:
         self.basis = basis * self.units[:, None]
 
     def bounds(self) -> list[tuple[float, float]]:
-        tops, angle = np.log1p(_LARGEST_SHARE / self.knees).tolist(), search.LARGEST_ANGLE
-        return [(0.0, top) for top in tops] + [(-angle, angle)] * len(self.kind.ar)
+        tops, bound = np.log1p(_LARGEST_SHARE / self.knees).tolist(), search.LARGEST_ANGLE
+        return [(0.0, top) for top in tops] + [(-bound, bound)] * len(self.kind.ar)
 
     def starts(self) -> list[list[FloatArray]]:
-        """A wandering level and a wandering slope make different peaks, as each kind of AR does."""
+        """A wandering level and a wandering slope make different maxima, as do kinds of AR."""
         order, groups = len(self.kind.ar), []
         least, *slopes = (_KNEES[self.kind.trend][_SLOPE] ** np.linspace(0.8, 0, 5)).tolist()
         for partials in [start for start in _AR_STARTS if len(start) <= order] or [[]]:
@@ -209,7 +210,7 @@ class _Space:
         return groups
 
     def covariance(self, point: FloatArray, size: float) -> search.Covariance:
-        ar = search.stable_coefficients(point[len(self.free) :]) if self.kind.ar else ()
+        ar = stationary_coefficients(point[len(self.free) :]) if self.kind.ar else ()
         return _covariance(size * self._multiples(point), self.basis, ar)
 
     def model(self, point: FloatArray, size: float) -> Structural:
@@ -228,7 +229,7 @@ class _Space:
             trend_ma=trend_ma,
             irregular_variance=irregular,
             ar_variance=ar_variance,
-            ar=search.stable_coefficients(point[len(self.free) :]),
+            ar=stationary_coefficients(point[len(self.free) :]),
         )
 
     def point(self, model: Structural, size: float) -> FloatArray:
@@ -249,7 +250,7 @@ def _free_weights(model: Structural) -> list[int]:
 def _weights(model: Structural) -> FloatArray:
     level, slope = 0.0, model.trend_variance
     if model.trend == "basic":
-        level, slope = (slope * (1 + way * model.trend_ma) ** 2 / 4 for way in (1, -1))
+        level, slope = (slope * (1 + sign * model.trend_ma) ** 2 / 4 for sign in (1, -1))
     return np.array(
         [model.seasonal_variance, level, slope, model.irregular_variance, model.ar_variance]
     )

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from sabl_core.models.arima import Arima
 from sabl_core.models.components.canonical import canonical_split
 from sabl_core.models.components.fitted import describe
-from sabl_core.models.components.search import stable_coefficients
+from sabl_core.models.parametrisation import stationary_coefficients
 
 
 def arima(period=12, d=1, seasonal_d=1, **parts):
@@ -62,7 +62,7 @@ def test_any_model_splits_into_components_with_no_white_noise_to_spare():
     for _ in range(150):
         sizes = {"ar": 3, "ma": 3, "seasonal_ar": 1, "seasonal_ma": 1}
         parts = {
-            part: stable_coefficients(rng.normal(0, 0.7, rng.integers(size + 1)))
+            part: stationary_coefficients(rng.normal(0, 0.7, rng.integers(size + 1)))
             for part, size in sizes.items()
         }
         period, d, seasonal_d = rng.choice([4, 7, 12]), rng.integers(3), rng.integers(2)
@@ -115,7 +115,7 @@ def test_an_inadmissible_model_gives_way_to_the_nearest_admissible():
 def test_the_peaks_of_a_seasonal_ar_always_stay_in_the_seasonal():
     rng, replaced = np.random.default_rng(2), 0
     for _ in range(40):
-        ar, ma = (stable_coefficients(rng.normal(0, 0.6, 2)) for _ in range(2))
+        ar, ma = (stationary_coefficients(rng.normal(0, 0.6, 2)) for _ in range(2))
         split = canonical_split(arima(4, seasonal_d=0, ar=ar, ma=ma, seasonal_ar=(0.8,)))
         replaced += "not_admissible" in codes(split)
         assert np.abs(polyval(1j * 0.8**-0.25, describe(split).seasonal.ar)) < 1e-9
