@@ -8,9 +8,9 @@ from benchmarks.timing import peak_bytes, print_table, seconds_each
 from sabl import datasets
 from sabl_core import Series, Spec, decompose
 from sabl_core.methods.structural import preadjust
-from sabl_core.models.arima import Arima
-from sabl_core.models.components.canonical import canonical_split
+from sabl_core.models.components.canonical import canonical_decomposition
 from sabl_core.models.components.extraction import extract
+from sabl_core.models.regarima.arima import Arima
 from tests.peers.unobserved import peer_fit, peer_model
 
 
@@ -40,7 +40,7 @@ def fits():
 
 def growth():
     airline = Arima(period=12, differences=1, seasonal_differences=1, ma=(0.4,), seasonal_ma=(0.6,))
-    components = canonical_split(airline).components
+    components = canonical_decomposition(airline).components
     lengths = (176, 625, 1250, 2500, 5000)
     walk = np.random.default_rng(0).normal(size=max(lengths)).cumsum()
     walk[50::50] = np.nan

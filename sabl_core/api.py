@@ -34,7 +34,7 @@ def decompose(
         decompose(values, start="1967-01", power=0, sabl={"fixed_seasonal": True})
         decompose(newer_series, earlier_result.spec)
 
-    Bad input raises `SablError`. Doubts are in the result's `warnings`.
+    Bad input raises `SablError`. Warnings are in the result's `warnings`.
     """
     return pipeline.adjust(
         _as_series(series, start, dates, frequency, period, time_zone), as_spec(spec, **options)

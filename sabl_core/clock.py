@@ -63,7 +63,7 @@ class Clock:
 
     def instants(self, local: IntArray) -> IntArray:
         """Of local times in order. One that comes twice is the later where the order says so."""
-        before, after = (self.offsets(local + way * MINUTES_IN_DAY) for way in (-1, 1))
+        before, after = (self.offsets(local + direction * MINUTES_IN_DAY) for direction in (-1, 1))
         has_gone_back = np.append(False, local[1:] <= np.maximum.accumulate(local)[:-1])
         is_before, is_after = (self.offsets(local - guess) == guess for guess in (before, after))
         return local - np.where(is_after & (has_gone_back | ~is_before), after, before)

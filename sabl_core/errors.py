@@ -1,4 +1,4 @@
-"""What the core says when it refuses a request, or has a doubt about an answer."""
+"""What the core says when it refuses a request, or warns about an answer."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class SablError(ValueError):
 
 @dataclass(frozen=True)
 class Notice:
-    """A fallback, guess or doubt that comes with an answer."""
+    """A warning, such as of a fallback or a guess, that comes with an answer."""
 
     code: str
     """Stable, for programs."""

@@ -1,4 +1,4 @@
-"""Evenly spaced dates: their labels, their place in the year, and the way back from a label."""
+"""Evenly spaced dates: their labels, their place in the year, and the reading of a label."""
 
 import re
 from dataclasses import dataclass, replace

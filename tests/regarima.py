@@ -3,8 +3,8 @@
 import numpy as np
 
 from sabl_core import Series, Spec
-from sabl_core.models.preadjustment import preadjust
-from sabl_core.transform.way_in import transform
+from sabl_core.models.regarima.preadjustment import preadjust
+from sabl_core.transform.transformation import transform
 
 AIRLINE = {"order": [0, 1, 1], "seasonal_order": [0, 1, 1]}
 

@@ -12,9 +12,9 @@ from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.errors import SablError
 from sabl_core.pipeline.totals import force_annual_totals
 from sabl_core.studies.reruns import Percent
+from sabl_core.transform.back_transformation import BackTransformed, back_transform
 from sabl_core.transform.denton import whole_years
 from sabl_core.transform.normalization import seasonal_break_positions, seasonal_excess
-from sabl_core.transform.way_back import InUnits, to_units
 
 
 def annual_totals(chart: Chart, adjustment: Adjustment) -> None:
@@ -49,7 +49,7 @@ def annual_totals(chart: Chart, adjustment: Adjustment) -> None:
     zero_line(bottom)
 
 
-def _unforced(adjustment: Adjustment) -> InUnits:
+def _unforced(adjustment: Adjustment) -> BackTransformed:
     """The components without the forcing, from those on the transformed scale."""
     if (result := adjustment.result) is not None:
         parts, spec, ahead = result.transformed, result.spec, result.forecast.seasonal
@@ -61,6 +61,6 @@ def _unforced(adjustment: Adjustment) -> InUnits:
                 : len(parts.trend)
             ]
             parts = replace(parts, trend=parts.trend + excess, seasonal=parts.seasonal - excess)
-        return to_units(adjustment.series, parts, ahead, spec)
+        return back_transform(adjustment.series, parts, ahead, spec)
     removed = np.nan_to_num(adjustment.series.values - adjustment.adjusted_in_units)
-    return InUnits(adjustment.trend_in_units, removed, np.zeros(len(removed)))
+    return BackTransformed(adjustment.trend_in_units, removed, np.zeros(len(removed)))

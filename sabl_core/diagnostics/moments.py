@@ -15,7 +15,7 @@ _FENCE = 10
 
 
 @inner
-def _fence_in(values: GappyArray) -> None:
+def _clip_to_fences(values: GappyArray) -> None:
     """Pull in, in place, whatever lies ten times as far from the median as three quarters do."""
     work = np.empty(len(values) + 1)
     count = gather(values, 0, len(values), 1, work)
@@ -48,7 +48,7 @@ def center(values: GappyArray, clippings: int, source: GappyArray) -> None:
     if count == 0:
         return
     if clippings:
-        _fence_in(values)  # In a short series, a huge value would outlast the clippings.
+        _clip_to_fences(values)  # In a short series, a huge value would outlast the clippings.
     limit, deviation = math.inf, 0.0
     for _ in range(clippings + 1):
         total = 0.0

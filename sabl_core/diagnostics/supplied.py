@@ -161,7 +161,7 @@ def _covered(series: Series, parts: list[GappyArray]) -> tuple[Series, list[Gapp
 def _transformed(
     series: Series, parts: list[GappyArray], form: Form, power: float
 ) -> list[GappyArray]:
-    """Run the way back in reverse: each effect is the step that removing it makes."""
+    """Undo the back-transform: each effect is the step that removing it makes."""
     if form == "additive" and power == 1:
         return parts
     trend, seasonal, calendar = parts

@@ -42,7 +42,7 @@ CheckName = Literal[
 ]
 
 _SEVERITY: tuple[Status, ...] = ("pass", "warn", "fail")
-_BEYOND_DOUBT = 0.001
+_STRICT_SIGNIFICANCE = 0.001
 _SOME_EVIDENCE = 0.05
 _WARNING_SLOW_SHARE = 0.15
 _FAILING_SLOW_SHARE = 1 / 3
@@ -171,7 +171,7 @@ def trend_leakage(adjustment: Adjustment, leakage: TrendLeakage) -> Check:
     name: CheckName = "trend_leakage"
     if leakage.share is None:
         return _untested(name, leakage.test)
-    if not leakage.test.rejects(_BEYOND_DOUBT) or leakage.share < _WARNING_SLOW_SHARE:
+    if not leakage.test.rejects(_STRICT_SIGNIFICANCE) or leakage.share < _WARNING_SLOW_SHARE:
         return Check(name=name, status="pass", reason="No trend to speak of is in the irregular.")
     reason = (
         f"Slow movements make up {leakage.share:.0%} of the irregular ({_p(leakage.test.p_value)})."
@@ -214,7 +214,7 @@ def amplitude_tied_to_level(adjustment: Adjustment, amplitude: AmplitudeOnLevel)
         remedy = _auto_or(adjustment, remedies.for_seasonality)
     else:
         remedy = remedies.for_power(adjustment.series, _spec(adjustment), better)
-    is_grave = amplitude.test.rejects(_BEYOND_DOUBT) and abs(growth) >= _FAILING_GROWTH
+    is_grave = amplitude.test.rejects(_STRICT_SIGNIFICANCE) and abs(growth) >= _FAILING_GROWTH
     return _fault(adjustment, name, "fail" if is_grave else "warn", reason, remedy)
 
 
@@ -304,7 +304,7 @@ def _strongest(p_values: dict[str, float | None]) -> tuple[Status, str, str] | N
         return None
     label = min(made, key=made.__getitem__)
     overall = made[label] * len(made)
-    status = _SEVERITY[(overall < SIGNIFICANCE) + (overall < _BEYOND_DOUBT)]
+    status = _SEVERITY[(overall < SIGNIFICANCE) + (overall < _STRICT_SIGNIFICANCE)]
     return status, label, f"{label}, {_p(made[label])}"
 
 

@@ -6,7 +6,7 @@ from typing import TypedDict
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice
-from sabl_core.models.preadjustment import Preadjustment, preadjust
+from sabl_core.models.regarima.preadjustment import Preadjustment, preadjust
 from sabl_core.result import Decomposition, StandardErrors
 from sabl_core.result.auto import AutoDetails
 from sabl_core.result.extraction import ExtractionDetails

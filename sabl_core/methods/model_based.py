@@ -3,9 +3,9 @@
 import numpy as np
 
 from sabl_core.methods.contract import Components, Details, Plan, Task
-from sabl_core.models.components.component import Split
+from sabl_core.models.components.component import ModelDecomposition
 from sabl_core.models.components.fitted import FittedExtraction, describe
-from sabl_core.models.power_choice import log_or_none
+from sabl_core.models.regarima.power_choice import log_or_none
 from sabl_core.result import StandardErrors
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -18,7 +18,7 @@ def plan(series: Series, spec: Spec) -> Plan:
     return Plan(spec=spec)
 
 
-def extract_components(task: Task, split: Split) -> Components:
+def extract_components(task: Task, split: ModelDecomposition) -> Components:
     """Estimate the components of the task's pre-adjusted values, with their standard errors."""
     assert task.preadjustment is not None
     extraction = FittedExtraction.of(task.preadjustment, split)

@@ -17,7 +17,7 @@ from sabl_core.models.polynomials import ONE, filtered
 
 
 @dataclass(frozen=True, eq=False)
-class Factor:
+class CholeskyFactor:
     """The covariance of a differenced series w, such that ar(B)w has covariance σ²LLᵀ.
 
     The filter takes w as zero before its start. Methods take a series, or one in each column.
@@ -30,7 +30,9 @@ class Factor:
     """Whether the covariance of w is the same at every date."""
 
     @classmethod
-    def of_stationary(cls, ar: FloatArray, autocovariances: FloatArray, length: int) -> "Factor":
+    def of_stationary(
+        cls, ar: FloatArray, autocovariances: FloatArray, length: int
+    ) -> "CholeskyFactor":
         """For `length` values of a stationary w, where ar(B)w has these autocovariances."""
         band = np.empty((length, max(len(ar), len(autocovariances))))
         if not schur_factor(ar, autocovariances, band):
@@ -38,7 +40,7 @@ class Factor:
         return cls(ar, band, stationary=True)
 
     @classmethod
-    def of_band(cls, covariance: FloatArray, ar: FloatArray = ONE) -> "Factor":
+    def of_band(cls, covariance: FloatArray, ar: FloatArray = ONE) -> "CholeskyFactor":
         """For any w, where `covariance[t, j]` is that of ar(B)w at t and at t + j."""
         from scipy.linalg import cholesky_banded
 
@@ -110,7 +112,9 @@ class Differenced:
         return -(scale + log_determinant + sum_of_squares / variance) / 2
 
 
-def log_likelihood(factor: Factor, data: Differenced, variance: float | None = None) -> float:
+def log_likelihood(
+    factor: CholeskyFactor, data: Differenced, variance: float | None = None
+) -> float:
     """Of the observed values, at the best β and, unless it is given, the best variance."""
     beta = np.empty(data.columns.shape[1] - 1)
     sum_of_squares, log_determinant = gls(factor.ar, factor.band, data.columns, data.gaps, beta)

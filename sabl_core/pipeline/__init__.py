@@ -9,7 +9,7 @@ from sabl_core.errors import Notice, SablError
 from sabl_core.methods import arima, auto, harmonic, sabl, stl, structural, x11
 from sabl_core.methods.contract import Method, Plan, Task
 from sabl_core.methods.stl.inputs import counts_closed_times
-from sabl_core.models.terms import with_dated_regressors
+from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline.assembly import INVERSE_UNDEFINED, assemble
 from sabl_core.pipeline.checks import require_enough_data
 from sabl_core.pipeline.power import choose_power
@@ -20,7 +20,7 @@ from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec
 from sabl_core.spec.transform import PAPER_SEARCH
 from sabl_core.transform.selection import ranking
-from sabl_core.transform.way_in import transform
+from sabl_core.transform.transformation import transform
 
 METHODS: dict[MethodName, Method] = {
     "sabl": sabl.METHOD,

@@ -5,16 +5,16 @@ import numpy as np
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import SablError
 from sabl_core.methods.contract import Components, Plan, Task
-from sabl_core.pipeline.checks import input_doubts
+from sabl_core.pipeline.checks import input_warnings
 from sabl_core.pipeline.publishable import result_warnings
 from sabl_core.pipeline.totals import force_annual_totals
 from sabl_core.result import Decomposition, Factors, SeasonalForecast, Transformed
 from sabl_core.series import Series
 from sabl_core.spec import Spec
+from sabl_core.transform.back_transformation import BackTransformed, back_transform
 from sabl_core.transform.blend import blend_period, moving_mean
 from sabl_core.transform.normalization import seasonal_break_positions, seasonal_excess
-from sabl_core.transform.way_back import InUnits, to_units
-from sabl_core.transform.way_in import before_power
+from sabl_core.transform.transformation import before_power
 
 INVERSE_UNDEFINED = "inverse_undefined"
 
@@ -32,12 +32,12 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
         excess = seasonal_excess(trend, seasonal, cycle, spec.power, breaks)
         trend, seasonal = trend + excess[:n], seasonal - excess
     parts = _parts(task, trend, seasonal, calendar)
-    units = to_units(series, parts, seasonal[n:], spec)
+    units = back_transform(series, parts, seasonal[n:], spec)
     _require_defined(series, units, spec)
     warnings = [
         *series.warnings,
         *plan.warnings,
-        *input_doubts(series, task.transformed, cycle),
+        *input_warnings(series, task.transformed, cycle),
         *(task.preadjustment.warnings if task.preadjustment else ()),
         *components.warnings,
     ]
@@ -49,7 +49,7 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
             excess = np.log(np.pad(forced.ratios, (0, len(seasonal) - n), "edge"))
             trend, seasonal = trend + excess[:n], seasonal - excess
             parts = _parts(task, trend, seasonal, calendar)
-            units = to_units(series, parts, seasonal[n:], spec)
+            units = back_transform(series, parts, seasonal[n:], spec)
     adjusted = observed - units.seasonal - units.calendar
     warnings += result_warnings(series, adjusted, spec, cycle)
     dates = series.timeline.labels(0, len(seasonal))
@@ -103,7 +103,7 @@ def _with_effects(task: Task, components: Components) -> tuple[FloatArray, Float
     )
 
 
-def _require_defined(series: Series, units: InUnits, spec: Spec) -> None:
+def _require_defined(series: Series, units: BackTransformed, spec: Spec) -> None:
     defined = np.isfinite(units.trend) & np.isfinite(units.seasonal) & np.isfinite(units.calendar)
     if np.count_nonzero(defined) < len(defined):
         safer = "1" if spec.power == 0 else "0 or 1"

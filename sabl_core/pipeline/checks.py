@@ -1,4 +1,4 @@
-"""What the pipeline refuses, or doubts, before a method runs."""
+"""What the pipeline refuses, or warns of, before a method runs."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -31,12 +31,12 @@ def require_enough_data(series: Series, cycles: int) -> None:
         )
 
 
-def input_doubts(series: Series, transformed: Series, cycle: int) -> Iterator[Notice]:
+def input_warnings(series: Series, transformed: Series, cycle: int) -> Iterator[Notice]:
     """`cycle` is the longest that was removed."""
     if (notice := no_seasonality_notice(transformed)) and not _has_longer_cycle(transformed, cycle):
         yield notice
     if np.count_nonzero(missing := np.isnan(series.values)):
-        yield from _gap_doubts(series, np.flatnonzero(~missing).tolist())
+        yield from _gap_warnings(series, np.flatnonzero(~missing).tolist())
     if np.count_nonzero(zeros := np.isnan(transformed.values) & ~missing):
         yield Notice(
             "zeros_set_aside",
@@ -55,7 +55,7 @@ def _has_longer_cycle(transformed: Series, cycle: int) -> bool:
     return any(test.rejects() for _, test in tests)
 
 
-def _gap_doubts(series: Series, present: list[int]) -> Iterator[Notice]:
+def _gap_warnings(series: Series, present: list[int]) -> Iterator[Notice]:
     period, label = series.period, series.timeline.label
     gaps = [
         f"{label(before + 1)} to {label(after - 1)}"

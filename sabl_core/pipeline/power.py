@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from sabl_core.models.arima import Arima
-from sabl_core.models.power_choice import log_or_none
-from sabl_core.models.preadjustment import preadjust
+from sabl_core.models.regarima.arima import Arima
+from sabl_core.models.regarima.power_choice import log_or_none
+from sabl_core.models.regarima.preadjustment import preadjust
 from sabl_core.result.power import PowerSelection
 from sabl_core.series import Series
 from sabl_core.spec import Spec

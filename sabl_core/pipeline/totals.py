@@ -7,19 +7,19 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.series import Series
+from sabl_core.transform.back_transformation import BackTransformed
 from sabl_core.transform.denton import relative_corrections, whole_years
-from sabl_core.transform.way_back import InUnits
 
 
 @dataclass(frozen=True, eq=False)
 class Forced:
-    units: InUnits
+    units: BackTransformed
     warnings: list[Notice]
     ratios: FloatArray | None = None
     """What the adjusted series was multiplied by, if that is how it was forced."""
 
 
-def force_annual_totals(series: Series, units: InUnits, limit: float | None) -> Forced:
+def force_annual_totals(series: Series, units: BackTransformed, limit: float | None) -> Forced:
     """Move into the seasonal whatever keeps a whole year from its observed total."""
     timeline, observed = series.timeline, series.values
     if timeline.frequency is not None and not timeline.is_annual_cycle:

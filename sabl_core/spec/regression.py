@@ -23,7 +23,7 @@ def _in_lower_case(value: Any) -> Any:
 
 
 Choice = Annotated[Literal["on", "off", "test"], BeforeValidator(_as_choice)]
-Component = Literal["trend", "seasonal", "calendar", "irregular"]
+ComponentName = Literal["trend", "seasonal", "calendar", "irregular"]
 DayContrasts = Literal["six_day", "weekday"]
 OutlierType = Literal["ao", "ls", "tc", "so", "io"]
 Feast = Literal["chinese_new_year", "diwali", "eid_al_fitr", "eid_al_adha", "orthodox_easter"]
@@ -107,7 +107,7 @@ class CalendarOptions(Options):
     holidays: list[Holiday] | None = Field(default=None, max_length=MOST_HOLIDAYS)
     """Moving holidays other than Easter, each with a coefficient of its own."""
     find_feasts: Switch = False
-    """Test each known feast over several windows, and add to `holidays` those beyond doubt."""
+    """Test each known feast over several windows, and add to `holidays` those that are clear."""
     coefficients: list[HeldCoefficient] | None = Field(default=None, max_length=20)
     """Coefficients to hold fixed."""
 
@@ -215,7 +215,7 @@ class Regressor(Options):
     """One for each point, from `start` through the forecasts: a cycle past the series' end."""
     start: _Date | None = None
     """The date of the first value. Left out, it is the first date of the series."""
-    component: Component = "irregular"
+    component: ComponentName = "irregular"
     """Where its effect goes. `seasonal` and `calendar` are taken out of the adjusted series."""
     coefficient: _Value | None = None
     """Its coefficient, to hold that fixed. Left out, it is estimated."""

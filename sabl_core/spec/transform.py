@@ -1,4 +1,4 @@
-"""Options for choosing the power, and for the way back to the data's units."""
+"""Options for choosing the power, and for the back-transform to the data's units."""
 
 from typing import Annotated, Literal
 

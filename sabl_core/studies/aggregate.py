@@ -9,7 +9,7 @@ from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.diagnostics import verdict
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.errors import Notice, SablError
-from sabl_core.models.terms import with_dated_regressors
+from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline import adjust
 from sabl_core.result import Decomposition
 from sabl_core.series import Series

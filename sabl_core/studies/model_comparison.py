@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sabl_core.errors import Notice, SablError
-from sabl_core.models.arima import Arima
 from sabl_core.models.components.structural import Structural
-from sabl_core.models.defaults import with_airline_orders
-from sabl_core.models.preadjustment import Preadjustment
+from sabl_core.models.regarima.arima import Arima
+from sabl_core.models.regarima.defaults import with_airline_orders
+from sabl_core.models.regarima.preadjustment import Preadjustment
 from sabl_core.pipeline import METHODS
 from sabl_core.result.model_comparison import ComparedModel, ModelComparison, ModelGroup, ModelKind
 from sabl_core.series import Series
@@ -84,8 +84,8 @@ def _fitted(transformed: Series, spec: Spec) -> Preadjustment:
 def _grouped(fits: list[_Fitted]) -> list[ModelGroup]:
     members: dict[tuple[int, int], list[ComparedModel]] = {}
     for kind, fitted in fits:
-        assert isinstance(fitted.noise, Arima | Structural)
-        differences = fitted.noise.differences, fitted.noise.seasonal_differences
+        assert isinstance(fitted.error_model, Arima | Structural)
+        differences = fitted.error_model.differences, fitted.error_model.seasonal_differences
         members.setdefault(differences, []).append(
             ComparedModel(
                 kind=kind,

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from sabl_core.errors import SablError
 from sabl_core.methods.model_based import plan
-from sabl_core.models.terms import with_dated_regressors
+from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline import METHODS
 from sabl_core.pipeline.checks import require_enough_data
 from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec, SpecLike, as_spec
-from sabl_core.transform.way_in import transform
+from sabl_core.transform.transformation import transform
 
 _NEVER_USED = ("power_search", "bias_correction", "annual_totals", "blend", "zeros_as_outliers")
 

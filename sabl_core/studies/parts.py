@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sabl_core.errors import Notice, SablError
-from sabl_core.models.terms import with_dated_regressors
+from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.series import LARGEST_VALUE, Series
 from sabl_core.spec import Spec
 from sabl_core.studies.reruns import refusals_of

@@ -76,11 +76,11 @@ class Percent:
 
 @dataclass(frozen=True, eq=False)
 class Reruns:
-    """Adjusts stretches of a trimmed series under one spec, and keeps count of their doubts."""
+    """Adjusts stretches of a trimmed series under one spec, and keeps count of their warnings."""
 
     series: Series
     spec: Spec
-    _doubts: Counter[str] = field(default_factory=Counter)
+    _warning_counts: Counter[str] = field(default_factory=Counter)
     _examples: dict[str, str] = field(default_factory=dict)
 
     def run(self, start: int, stop: int) -> Decomposition:
@@ -90,7 +90,7 @@ class Reruns:
         with refusals_of(f"The stretch {stretch} cannot be adjusted by itself", {}):
             result = adjust(self.series.window(start, stop), self.spec)
         for code, message in {notice.code: notice.message for notice in result.warnings}.items():
-            self._doubts[code] += 1
+            self._warning_counts[code] += 1
             self._examples.setdefault(code, f"{stretch}: {message}")
         return result
 
@@ -104,10 +104,10 @@ class Reruns:
         return placed
 
     def notices(self, known: list[Notice]) -> list[Notice]:
-        """One for each kind of doubt that the runs raised and that is not among `known`."""
+        """One for each kind of warning that the runs raised and that is not among `known`."""
         told = {"trimmed", *(notice.code for notice in known)}
         return [
             Notice(code, f"In {count} of the shorter runs, such as {self._examples[code]}")
-            for code, count in self._doubts.items()
+            for code, count in self._warning_counts.items()
             if code not in told
         ]

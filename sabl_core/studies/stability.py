@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from sabl_core.errors import Notice, SablError
-from sabl_core.models.terms import with_dated_regressors
+from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline import adjust
 from sabl_core.result import Decomposition
 from sabl_core.result.stability import Stability
@@ -64,14 +64,16 @@ def stability_of(
         options=options.but(spans=count, span_cycles=span_cycles, revision_cycles=history_cycles),
         warnings=[
             *whole.warnings,
-            *_compromises(options, span_cycles, step),
+            *_layout_warnings(options, span_cycles, step),
             *reruns.notices(whole.warnings),
             *percent.notices(),
         ],
     )
 
 
-def _compromises(options: StabilityOptions, span_cycles: int, step: int | None) -> Iterator[Notice]:
+def _layout_warnings(
+    options: StabilityOptions, span_cycles: int, step: int | None
+) -> Iterator[Notice]:
     if options.span_cycles is None and span_cycles < _USUAL_SPAN_CYCLES:
         yield Notice(
             "short_spans",
@@ -89,8 +91,8 @@ def _compromises(options: StabilityOptions, span_cycles: int, step: int | None) 
 def _span_layout(series: Series, cycle: int, options: StabilityOptions) -> tuple[int, int]:
     """How many spans there are, and how many cycles each has."""
     available = len(series) // cycle
-    room = available - (options.span_cycles or _COMFORTABLE_CYCLES) + 1
-    spans = options.spans or max(2, min(_USUAL_SPANS, room))
+    most = available - (options.span_cycles or _COMFORTABLE_CYCLES) + 1
+    spans = options.spans or max(2, min(_USUAL_SPANS, most))
     cycles = options.span_cycles or max(
         _LEAST_CYCLES, min(_USUAL_SPAN_CYCLES, available - spans + 1)
     )
@@ -104,8 +106,8 @@ def _span_layout(series: Series, cycle: int, options: StabilityOptions) -> tuple
 
 
 def _history_length(series: Series, cycle: int, options: StabilityOptions) -> int:
-    room = (len(series) - _COMFORTABLE_CYCLES * cycle) // series.period
-    cycles = options.revision_cycles or max(1, min(_USUAL_REVISION_CYCLES, room))
+    most = (len(series) - _COMFORTABLE_CYCLES * cycle) // series.period
+    cycles = options.revision_cycles or max(1, min(_USUAL_REVISION_CYCLES, most))
     _require_length(
         series,
         _LEAST_CYCLES * cycle + cycles * series.period,

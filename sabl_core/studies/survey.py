@@ -11,19 +11,19 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import SablError
-from sabl_core.models.arima import Arima
-from sabl_core.models.components.canonical import canonical_split
-from sabl_core.models.components.component import Role, Split
+from sabl_core.models.components.canonical import canonical_decomposition
+from sabl_core.models.components.component import ModelDecomposition, Role
 from sabl_core.models.components.fitted import FittedExtraction, describe
-from sabl_core.models.components.sampling_error import KnownError, Surveyed
+from sabl_core.models.components.sampling_error import KnownError, SignalPlusError
 from sabl_core.models.components.scaled_arima import ScaledArima
 from sabl_core.models.components.structural import Structural
-from sabl_core.models.preadjustment import Preadjustment, preadjust_with
-from sabl_core.pipeline.checks import input_doubts
+from sabl_core.models.regarima.arima import Arima
+from sabl_core.models.regarima.preadjustment import Preadjustment, preadjust_with
+from sabl_core.pipeline.checks import input_warnings
 from sabl_core.result.survey import SurveySignal, SurveyStandardErrors
 from sabl_core.series import LARGEST_VALUE, Series
 from sabl_core.spec import Spec, SpecLike
-from sabl_core.spec.regression import ArimaModel, Component
+from sabl_core.spec.regression import ArimaModel, ComponentName
 from sabl_core.spec.structural import StructuralOptions
 from sabl_core.spec.survey import SamplingError
 from sabl_core.studies.modelled import transformed_for
@@ -48,12 +48,14 @@ def survey(
     series = series.trimmed()
     forecasts = (spec.model and spec.model.forecasts) or series.period
     error = KnownError.of(sampling_error, _on_scale(direct, series, power), forecasts)
-    fitted = preadjust_with(transformed, spec, Surveyed(_signal_model(spec, series.period), error))
+    fitted = preadjust_with(
+        transformed, spec, SignalPlusError(_signal_model(spec, series.period), error)
+    )
     split, spec = _as_fitted(fitted)
     noise = error.component(len(fitted.values), split.variance)
     extraction = FittedExtraction.of(fitted, replace(split, components=[*split.components, noise]))
 
-    def estimate(roles: Sequence[Role], effects: Sequence[Component]) -> tuple[FloatArray, ...]:
+    def estimate(roles: Sequence[Role], effects: Sequence[ComponentName]) -> tuple[FloatArray, ...]:
         values = inverse(extraction.estimate(roles, effects), power)
         errors = extraction.standard_error(roles, effects) * _stretch(values, power)
         _require_defined(series, values + errors, power)
@@ -77,7 +79,7 @@ def survey(
         spec=spec,
         warnings=[
             *series.warnings,
-            *input_doubts(transformed, transformed, transformed.period),
+            *input_warnings(transformed, transformed, transformed.period),
             *fitted.warnings,
             *split.warnings,
         ],
@@ -90,16 +92,16 @@ def _signal_model(spec: Spec, period: int) -> ScaledArima | Structural:
     return ScaledArima(Arima.from_options(spec.model or ArimaModel(), period))
 
 
-def _as_fitted(fitted: Preadjustment) -> tuple[Split, Spec]:
+def _as_fitted(fitted: Preadjustment) -> tuple[ModelDecomposition, Spec]:
     """The signal's components, and the spec that holds its model."""
-    assert isinstance(fitted.noise, Surveyed)
-    signal, spec = fitted.noise.signal, fitted.spec
+    assert isinstance(fitted.error_model, SignalPlusError)
+    signal, spec = fitted.error_model.signal, fitted.spec
     if isinstance(signal, Structural):
         options = spec.structural or StructuralOptions()
         return signal.split(options), spec.but(structural=signal.to_options(options))
     constant = any(term.source == "constant" for term in fitted.estimate.all_terms)
     model = signal.model.to_options(spec.model or ArimaModel(), constant)
-    return canonical_split(signal.model, signal.innovation_variance), spec.but(model=model)
+    return canonical_decomposition(signal.model, signal.innovation_variance), spec.but(model=model)
 
 
 def _direct_errors(series: Series, options: SamplingError) -> GappyArray:

@@ -1,1 +1,1 @@
-"""Power transforms, their selection, and the way back to the units of the data."""
+"""Power transforms, their selection, and the back-transform to the units of the data."""

@@ -1,4 +1,4 @@
-"""SABL's choice of a power, and what to doubt about it."""
+"""SABL's choice of a power, and the warnings about it."""
 
 import math
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ def select(series: Series, search: PowerSearch) -> PowerSelection:
         for power, score in zip(allowed, scores.tolist(), strict=True)
     ]
     power = ranking(candidates, search)[0]
-    warnings = list(_doubts(series, candidates, power, grid, lowest))
+    warnings = list(_selection_warnings(series, candidates, power, grid, lowest))
     return PowerSelection(power=power, candidates=candidates, warnings=warnings)
 
 
@@ -62,7 +62,7 @@ def _is_allowed(power: float, lowest: float, highest: float) -> bool:
     return decades * -power <= _MOST_DECADES and decades <= 300
 
 
-def _doubts(
+def _selection_warnings(
     series: Series, candidates: list[Candidate], power: float, grid: list[float], lowest: float
 ) -> Iterator[Notice]:
     if len(candidates) < len(grid):

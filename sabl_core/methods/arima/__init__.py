@@ -7,15 +7,17 @@ where the paper extends the series and applies the filter for an infinite one.
 
 from sabl_core.methods.contract import Components, Method, Task
 from sabl_core.methods.model_based import extract_components, plan
-from sabl_core.models.arima import Arima
-from sabl_core.models.components.canonical import canonical_split
+from sabl_core.models.components.canonical import canonical_decomposition
+from sabl_core.models.regarima.arima import Arima
 
 
 def decompose(task: Task) -> Components:
     fitted = task.preadjustment
     assert fitted is not None
-    assert isinstance(fitted.noise, Arima)
-    return extract_components(task, canonical_split(fitted.noise, fitted.fit.variance))
+    assert isinstance(fitted.error_model, Arima)
+    return extract_components(
+        task, canonical_decomposition(fitted.error_model, fitted.fit.variance)
+    )
 
 
 METHOD = Method(decompose=decompose, plan=plan)

@@ -12,7 +12,7 @@ import numpy as np
 from sabl_core.diagnostics.level import wrong_sign
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods.auto import high_frequency, modelled, reasons, scale, smoothed
-from sabl_core.methods.auto.plans import left_alone, whole_cycles
+from sabl_core.methods.auto.plans import unadjusted, whole_cycles
 from sabl_core.methods.auto.review import with_annual_totals, with_decision
 from sabl_core.methods.contract import Components, Method, Plan, Task
 from sabl_core.result import Decomposition
@@ -29,7 +29,7 @@ _LONGEST_MEDIAN = 52
 def plan(series: Series, spec: Spec) -> Plan:
     if spec.auto and spec.auto.seasonal is False:
         decision = Decision(topic="seasonality", choice="absent", reason=reasons.GIVEN)
-        return left_alone(spec, decision)
+        return unadjusted(spec, decision)
     if whole_cycles(series, series.period) < smoothed.LEAST_CYCLES:
         reason = (
             f"The series has {np.count_nonzero(~np.isnan(series.values)):,} values, and it takes "
@@ -83,7 +83,7 @@ def _too_short(spec: Spec, reason: str) -> Plan:
         raise SablError("too_short", message, "series.values")
     remedy = "It was left as it is. When there are more, ask for `auto` afresh."
     notice = Notice("too_short_to_adjust", f"{reason} {remedy}")
-    return left_alone(spec, Decision(topic="seasonality", choice="unknown", reason=reason), notice)
+    return unadjusted(spec, Decision(topic="seasonality", choice="unknown", reason=reason), notice)
 
 
 METHOD = Method(decompose=decompose, plan=plan, review=review, least_cycles=0)

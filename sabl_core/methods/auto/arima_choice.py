@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sabl_core.models.arima import Arima
 from sabl_core.models.likelihood import log_likelihood
-from sabl_core.models.preadjustment import Preadjustment
-from sabl_core.models.regression import Estimate
+from sabl_core.models.regarima.arima import Arima
+from sabl_core.models.regarima.preadjustment import Preadjustment
+from sabl_core.models.regarima.regression import Estimate
 from sabl_core.spec.regression import ArimaModel
 
 _THETAS = (np.arange(40) + 0.5) / 40
@@ -17,7 +17,7 @@ _LOG_PRIOR = 4 * np.log(_THETAS) + 0.5 * np.log(1 - _THETAS)
 
 def with_average_theta(fitted: Preadjustment) -> ArimaModel:
     """The fitted model, with Θ at its posterior mean unless the spec has a say in it."""
-    model, options = fitted.noise, fitted.spec.model
+    model, options = fitted.error_model, fitted.spec.model
     assert isinstance(model, Arima)
     assert options is not None
     is_open = "seasonal_ma" not in model.held and options.seasonal_prior is None

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sabl_core.models.outlier_scan import Scan
-from sabl_core.models.outliers import Outliers
-from sabl_core.models.regression import Estimate
-from sabl_core.models.terms import break_columns
+from sabl_core.models.regarima.outlier_scan import OutlierScan
+from sabl_core.models.regarima.outliers import Outliers
+from sabl_core.models.regarima.regression import Estimate
+from sabl_core.models.regarima.terms import break_columns
 
 _CYCLES_EACH_SIDE = 2
 _DATES_AT_FIRST = 24
@@ -19,16 +19,16 @@ _DATES_AT_FIRST = 24
 
 def seasonal_outlier_dates(estimate: Estimate, outliers: Outliers, least_gain: float) -> set[int]:
     """The change must show three times, since two lockdowns can hit one season."""
-    margin, found = _CYCLES_EACH_SIDE * estimate.frame.series.period, set()
+    margin, found = _CYCLES_EACH_SIDE * estimate.extended.series.period, set()
     for fit in _with_and_without_outliers(estimate):
-        scores = Scan(fit, {"so": outliers.ratio("so")}, margin).scores()[0, :-margin]
+        scores = OutlierScan(fit, {"so": outliers.ratio("so")}, margin).scores()[0, :-margin]
         if len(scores) and scores.max() ** 2 > least_gain * fit.variance:
             found.add(int(scores.argmax()))
     return found
 
 
 def seasonal_break_dates(estimate: Estimate, least_gain: float) -> set[int]:
-    series, found = estimate.frame.series, set()
+    series, found = estimate.extended.series, set()
     margin = _CYCLES_EACH_SIDE * series.period
     allowed = range(margin, len(series) - margin + 1)
     for fit in _with_and_without_outliers(estimate) if allowed else ():
@@ -42,7 +42,7 @@ def seasonal_break_dates(estimate: Estimate, least_gain: float) -> set[int]:
 
 def _best_break(estimate: Estimate, positions: range) -> tuple[int, float]:
     """The position at which a break explains most, and how much, as a χ²."""
-    columns = np.hstack([break_columns(estimate.frame, position) for position in positions])
+    columns = np.hstack([break_columns(estimate.extended, position) for position in positions])
     own = estimate.unexplained(columns)
     bases = np.linalg.qr(own.reshape(len(own), len(positions), -1).swapaxes(0, 1)).Q
     gains = ((estimate.residuals @ bases) ** 2).sum(axis=1) / estimate.variance

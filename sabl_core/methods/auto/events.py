@@ -10,9 +10,9 @@ from typing import Literal
 
 from sabl_core.methods.auto.breaks import seasonal_break_dates, seasonal_outlier_dates
 from sabl_core.methods.auto.upheavals import best_stretch, onsets, outliers_for
-from sabl_core.models.outliers import Outliers
-from sabl_core.models.regression import Estimate, Term
-from sabl_core.models.terms import seasonal_break
+from sabl_core.models.regarima.outliers import Outliers
+from sabl_core.models.regarima.regression import Estimate, Term
+from sabl_core.models.regarima.terms import seasonal_break
 from sabl_core.series import Series
 from sabl_core.spec.regression import FixedOutlier, OutlierOptions
 
@@ -44,7 +44,7 @@ class _Trial:
 
 def find_events(estimate: Estimate, options: OutlierOptions) -> list[Event]:
     """Those that explain the series better than the fit's outliers do, in order of date."""
-    outliers = Outliers(estimate.frame, options.but(seasonal_shape="spread"))
+    outliers = Outliers(estimate.extended, options.but(seasonal_shape="spread"))
     found: list[Event] = []
     tried: set[int] = set()
     while len(found) < _MOST_EVENTS and not estimate.is_exact:
@@ -94,19 +94,22 @@ def _upheaval(estimate: Estimate, outliers: Outliers, onset: int) -> _Trial | No
 
 
 def _seasonal_changes(estimate: Estimate, outliers: Outliers) -> Iterator[_Trial]:
-    frame = estimate.frame
+    extended = estimate.extended
     candidates: list[tuple[Event, list[Term]]] = [
-        (Event("seasonal outlier", range(at, at + 1)), [outliers.term("so", at, estimate.noise)])
+        (
+            Event("seasonal outlier", range(at, at + 1)),
+            [outliers.term("so", at, estimate.error_model)],
+        )
         for at in sorted(seasonal_outlier_dates(estimate, outliers, _CHANGE_COST / 2))
     ]
-    least_gain = (_CHANGE_COST + _POINT_COST * (frame.series.period - 1)) / 2
+    least_gain = (_CHANGE_COST + _POINT_COST * (extended.series.period - 1)) / 2
     candidates += [
-        (Event("seasonal break", range(at, at + 1)), seasonal_break(frame, at))
+        (Event("seasonal break", range(at, at + 1)), seasonal_break(extended, at))
         for at in sorted(seasonal_break_dates(estimate, least_gain))
     ]
     for event, terms in candidates:
         fit = estimate.with_terms([*estimate.all_terms, *terms])
-        if fit.room >= 0 and fit.first_dependent() is None:
+        if fit.spare_degrees_of_freedom >= 0 and fit.first_dependent() is None:
             yield _Trial(event, outliers.pruned(fit.refitted()), _CHANGE_COST)
 
 

@@ -13,8 +13,8 @@ from sabl_core.diagnostics.seasonality import (
     resistant_changes,
     stable_f,
 )
-from sabl_core.models.arima import Arima
 from sabl_core.models.likelihood import Differenced
+from sabl_core.models.regarima.arima import Arima
 from sabl_core.spec import Spec
 
 _MOST_HARMONICS = 6
@@ -35,7 +35,7 @@ class Evidence:
         return self.is_given or any(p_value < SIGNIFICANCE for p_value in self.p_values.values())
 
 
-def weigh(values: GappyArray, period: int, spec: Spec | None = None) -> Evidence:
+def seasonality_evidence(values: GappyArray, period: int, spec: Spec | None = None) -> Evidence:
     """Test transformed values for a pattern that is stable, and for one that moves."""
     if spec and spec.auto and spec.auto.seasonal:
         return Evidence({}, is_given=True)
@@ -69,7 +69,7 @@ def _harmonic_f(changes: FloatArray, period: int) -> Significance:
     start = Arima(period=period, differences=0, seasonal_differences=0, ar=(0.1,), ma=(0.3,))
     # Regressors that are passed as gaps are integrated out, which is restricted likelihood.
     data = Differenced(columns, gaps=columns.shape[1] - 1, floor=_ROUNDING**2)
-    noise = start.refitted(data, tolerance=0.01)
+    error_model = start.refitted(data, tolerance=0.01)
     # The last column of the triangle holds what each regressor in turn explains, then the rest.
-    parts = upper_triangle(noise.factor(len(changes)).whiten(columns))[:, -1] ** 2
+    parts = upper_triangle(error_model.factor(len(changes)).whiten(columns))[:, -1] ** 2
     return f_test(_NO_PATTERN, parts[1:-1].sum(), waves.shape[1], parts[-1], freedom)

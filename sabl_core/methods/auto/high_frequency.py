@@ -1,15 +1,15 @@
 """The route of `auto` for dated weeks, days and shorter steps: harmonic regression."""
 
 from sabl_core.methods.auto import reasons, scale
-from sabl_core.methods.auto.evidence import weigh
-from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, left_alone
+from sabl_core.methods.auto.evidence import seasonality_evidence
+from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, unadjusted
 from sabl_core.methods.auto.smoothed import LEAST_CYCLES, longer_cycles
 from sabl_core.methods.contract import Plan
 from sabl_core.methods.harmonic import power, settings
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.transform.selection import select
-from sabl_core.transform.way_in import transform
+from sabl_core.transform.transformation import transform
 
 _WHY = "Its cycles follow the date, which a whole period does not, and it removes holidays."
 
@@ -25,13 +25,13 @@ def suits(series: Series, given: Spec) -> bool:
 def plan(series: Series, given: Spec) -> Plan:
     spec, why_that_scale = _on_scale(series, given)
     transformed = transform(series, spec)
-    evidence = {series.period: weigh(transformed.values, series.period, given)}
+    evidence = {series.period: seasonality_evidence(transformed.values, series.period, given)}
     evidence |= longer_cycles(transformed, LEAST_CYCLES)
     seasonality = reasons.seasonality(evidence)
     # Effects that were asked for are removed even so, and cycles that are absent shrink away.
     is_asked = given.calendar is not None or given.outliers is not None or given.regressors
     if not (is_asked or any(found.is_seasonal for found in evidence.values())):
-        return left_alone(given, seasonality, NO_SEASONALITY)
+        return unadjusted(given, seasonality, NO_SEASONALITY)
     decisions = (
         seasonality,
         reasons.method("harmonic", _WHY),

@@ -1,6 +1,6 @@
 """The route of `auto` for a series that can carry a regARIMA model.
 
-It differs from a fully automatic `arima` in doubting the data more. Each spurious effect, order or
+It differs from a fully automatic `arima` in needing more evidence. Each spurious effect, order or
 extreme estimate puts noise into the seasonal, so the airline model in logs with no calendar stands
 until it is rejected, and Θ is an average where it would be a best guess.
 """
@@ -15,19 +15,19 @@ from sabl_core.errors import Notice
 from sabl_core.methods.auto import reasons, scale
 from sabl_core.methods.auto.arima_choice import with_average_theta
 from sabl_core.methods.auto.events import Event, find_events, with_events
-from sabl_core.methods.auto.evidence import weigh
-from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, left_alone, whole_cycles
+from sabl_core.methods.auto.evidence import seasonality_evidence
+from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, unadjusted, whole_cycles
 from sabl_core.methods.contract import Plan
-from sabl_core.models.defaults import calendar_test, with_airline_orders
-from sabl_core.models.power_choice import advantage_of_no_transform
-from sabl_core.models.preadjustment import Preadjustment, most_gaps, preadjust
+from sabl_core.models.regarima.defaults import calendar_test, with_airline_orders
+from sabl_core.models.regarima.power_choice import advantage_of_no_transform
+from sabl_core.models.regarima.preadjustment import Preadjustment, most_gaps, preadjust
 from sabl_core.result.auto import Upheaval
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.regression import ArimaModel, CalendarOptions, OutlierOptions
 from sabl_core.timeline import IN_DAYS, IN_MINUTES
 from sabl_core.transform.selection import select
-from sabl_core.transform.way_in import transform
+from sabl_core.transform.transformation import transform
 
 LEAST_CYCLES = 3
 MOST_POINTS = 5000
@@ -38,8 +38,8 @@ _MOST_GAPS_SEARCHED = 72
 _MOST_OUTLIERS = 24
 # In units of −2 log L. Logs cannot go negative, and a choice that flips revises every value.
 _LOG_MARGIN = 18.0
-# The method that takes over repeats the fit and its doubts, but not the search.
-_SEARCH_DOUBTS = (
+# The method that takes over repeats the fit and its warnings, but not the search.
+_SEARCH_WARNINGS = (
     "calendar_not_tested",
     "default_orders",
     "many_outliers",
@@ -97,17 +97,17 @@ def plan(series: Series, given: Spec) -> Plan:
     search, why_that_scale = _on_best_scale(series, given)
     estimate = search.fitted.estimate
     # The model fills gaps with its own seasonal, which would then be found.
-    cleared = np.where(np.isnan(estimate.frame.series.values), np.nan, estimate.errors)
+    cleared = np.where(np.isnan(estimate.extended.series.values), np.nan, estimate.errors)
     seasonal_effects = search.fitted.effects.seasonal[: len(cleared)]
-    evidence = weigh(cleared + seasonal_effects, series.period, given)
+    evidence = seasonality_evidence(cleared + seasonal_effects, series.period, given)
     seasonality = reasons.seasonality({series.period: evidence})
     if not evidence.is_seasonal:
-        return left_alone(given, seasonality, NO_SEASONALITY)
+        return unadjusted(given, seasonality, NO_SEASONALITY)
 
     if given.calendar is None:
         search = _with_laxer_calendar(search)
     why_those_orders = reasons.GIVEN
-    if not _speaks_of_orders(given.model):
+    if not _specifies_orders(given.model):
         search, why_those_orders = _with_adequate_orders(search)
     fitted, label = search.fitted, search.series.timeline.label
     model = with_average_theta(fitted)
@@ -121,7 +121,7 @@ def plan(series: Series, given: Spec) -> Plan:
         reasons.outliers(given, fitted, search.events),
         reasons.model(fitted, model, why_those_orders),
     )
-    warnings = [notice for notice in fitted.warnings if notice.code in _SEARCH_DOUBTS]
+    warnings = [notice for notice in fitted.warnings if notice.code in _SEARCH_WARNINGS]
     if any(stretch.stop == len(search.series) for stretch in stretches):
         warnings.append(_UNFINISHED)
     upheavals = [Upheaval(start=label(s[0]), end=label(s[-1])) for s in stretches]
@@ -138,7 +138,7 @@ def _on_best_scale(series: Series, given: Spec) -> tuple[_Search, str]:
     if given.power_search:
         return search(given.but(power=select(series, given.power_search).power)), reasons.SEARCHED
     logged = search(given.but(power=0.0))
-    # Outliers that the search had no room for would make the choice.
+    # Outliers beyond the search's limit would make the choice.
     is_clean = all(notice.code != "outlier_limit" for notice in logged.fitted.warnings)
     if is_clean and advantage_of_no_transform(logged.series, logged.fitted) > _LOG_MARGIN:
         return search(given.but(power=1.0)), reasons.BY_LIKELIHOOD
@@ -161,7 +161,7 @@ def _with_defaults(series: Series, spec: Spec) -> Spec:
             trading_day="test", stock_trading_day="test", easter="test", find_feasts=True
         )
     model = spec.model or ArimaModel()
-    if not _speaks_of_orders(model):
+    if not _specifies_orders(model):
         model = with_airline_orders(model)
     return spec.but(
         method="arima",
@@ -171,7 +171,7 @@ def _with_defaults(series: Series, spec: Spec) -> Spec:
     )
 
 
-def _speaks_of_orders(model: ArimaModel | None) -> bool:
+def _specifies_orders(model: ArimaModel | None) -> bool:
     return bool(model and (model.order or model.seasonal_order or model.search))
 
 

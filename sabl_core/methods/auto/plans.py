@@ -25,7 +25,7 @@ def whole_cycles(series: Series, period: int) -> int:
     return min(len(series) // period, present // period + 1)
 
 
-def left_alone(spec: Spec, seasonality: Decision, *warnings: Notice) -> Plan:
+def unadjusted(spec: Spec, seasonality: Decision, *warnings: Notice) -> Plan:
     """The plan to remove nothing but the effects that the spec itself asks for."""
     power = 1.0 if spec.power is None else spec.power
     return Plan(

@@ -7,9 +7,9 @@ from sabl_core.errors import listing
 from sabl_core.methods.auto.events import Event
 from sabl_core.methods.auto.evidence import Evidence
 from sabl_core.methods.auto.windows import CYCLES_TO_MOVE, CYCLES_TO_VALIDATE
-from sabl_core.models.calendar_effects import is_stock
-from sabl_core.models.outliers import usual_critical_value
-from sabl_core.models.preadjustment import Preadjustment
+from sabl_core.models.regarima.calendar_effects import is_stock
+from sabl_core.models.regarima.outliers import usual_critical_value
+from sabl_core.models.regarima.preadjustment import Preadjustment
 from sabl_core.result.auto import Decision
 from sabl_core.result.fit import LjungBox
 from sabl_core.series import Series
@@ -91,9 +91,9 @@ def outliers(given: Spec, fitted: Preadjustment, events: Sequence[Event]) -> Dec
     if given.outliers:
         names, reason = [f"{found.type} {found.date}" for found in fitted.fit.outliers], GIVEN
     else:
-        names = [_event(event, fitted.estimate.frame.series) for event in events]
+        names = [_event(event, fitted.estimate.extended.series) for event in events]
         names += [term.name for term in fitted.estimate.detected]
-        least = usual_critical_value(len(fitted.estimate.frame.series))
+        least = usual_critical_value(len(fitted.estimate.extended.series))
         reason = f"An outlier needs |t| of {least:.1f} or more."
     if any(event.kind == "upheaval" for event in events):
         reason += " An upheaval fits better than single outliers do, and gets one at each point."

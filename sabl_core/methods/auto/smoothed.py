@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from sabl_core.methods.auto import reasons, scale
-from sabl_core.methods.auto.evidence import Evidence, weigh
-from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, left_alone, whole_cycles
+from sabl_core.methods.auto.evidence import Evidence, seasonality_evidence
+from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, unadjusted, whole_cycles
 from sabl_core.methods.auto.windows import stl_options
 from sabl_core.methods.contract import Plan
 from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR
@@ -14,7 +14,7 @@ from sabl_core.smoothing.gaps import bridge
 from sabl_core.spec import Spec
 from sabl_core.spec.transform import PowerSearch
 from sabl_core.transform.selection import select
-from sabl_core.transform.way_in import transform
+from sabl_core.transform.transformation import transform
 
 LEAST_CYCLES = 2
 
@@ -23,15 +23,15 @@ _CYCLES_FOR_LONGER_PERIOD = 3
 
 
 def plan(series: Series, given: Spec, why_no_model: str) -> Plan:
-    spec, why_that_scale = scale.settled_by_values(series, given) or _by_swing(series, given)
+    spec, why_that_scale = scale.settled_by_values(series, given) or _by_amplitude(series, given)
     spec = spec.but(method="stl")
     transformed = transform(series, spec)
-    own = weigh(transformed.values, series.period, given)
+    own = seasonality_evidence(transformed.values, series.period, given)
     evidence = {series.period: own} | dict(longer_cycles(transformed, _CYCLES_FOR_LONGER_PERIOD))
     periods = [period for period, found in evidence.items() if found.is_seasonal]
     seasonality = reasons.seasonality(evidence)
     if not periods:
-        return left_alone(given, seasonality, NO_SEASONALITY)
+        return unadjusted(given, seasonality, NO_SEASONALITY)
 
     options = stl_options(transformed, periods)
     decisions = (
@@ -43,7 +43,7 @@ def plan(series: Series, given: Spec, why_no_model: str) -> Plan:
     return handed_over(spec.but(stl=options), decisions)
 
 
-def _by_swing(series: Series, spec: Spec) -> tuple[Spec, str]:
+def _by_amplitude(series: Series, spec: Spec) -> tuple[Spec, str]:
     if whole_cycles(series, series.period) < _CYCLES_FOR_POWER:
         return spec.but(power=1.0), f"It takes {_CYCLES_FOR_POWER} cycles to show a need for one."
     power = select(series, spec.power_search or PowerSearch(grid=[0, 1])).power
@@ -64,4 +64,4 @@ def longer_cycles(series: Series, least: int) -> Iterator[tuple[int, Evidence]]:
     for cycle, block in (blocks | {round(week * DAYS_IN_YEAR / 7): week}).items():
         if cycle // block > 1 and whole_cycles(series, cycle) >= least:
             means = bridge(series.values)[: len(series) // block * block].reshape(-1, block)
-            yield cycle, weigh(means.mean(axis=1), cycle // block)
+            yield cycle, seasonality_evidence(means.mean(axis=1), cycle // block)

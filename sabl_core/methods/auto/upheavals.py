@@ -11,8 +11,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from sabl_core.models.outliers import Outliers
-from sabl_core.models.regression import Estimate, OutlierTerm
+from sabl_core.models.regarima.outliers import Outliers
+from sabl_core.models.regarima.regression import Estimate, OutlierTerm
 from sabl_core.series import Series
 from sabl_core.spec.regression import OutlierType
 
@@ -41,22 +41,28 @@ def best_stretch(
 ) -> tuple[range, Estimate] | None:
     """The turmoil from `onset`, if there is any, and the fit in which it replaces single outliers.
 
-    Lengths are compared with the noise held, and then again with the noise that suits the best.
+    Lengths are compared with the error model held, and again with the one that suits the best.
     """
     trials = dict(_trials(estimate, outliers, onset))
     best, fit = None, estimate
     for _ in range(_MOST_REFITS):
-        costs = {stretch: cost(trial.with_noise(fit.noise)) for stretch, trial in trials.items()}
+        costs = {
+            stretch: cost(trial.with_error_model(fit.error_model))
+            for stretch, trial in trials.items()
+        }
         ranked = sorted(costs, key=costs.__getitem__)
         leader = next((s for s in ranked if s == best or trials[s].first_dependent() is None), None)
         if leader is None or leader == best:
             break
-        best, fit = leader, trials[leader].with_noise(fit.noise).refitted()
+        best, fit = leader, trials[leader].with_error_model(fit.error_model).refitted()
     return (best, fit) if best and _is_turmoil(fit, estimate, best) else None
 
 
 def _trials(estimate: Estimate, outliers: Outliers, onset: int) -> Iterator[tuple[range, Estimate]]:
-    series, term = estimate.frame.series, cache(partial(outliers.term, noise=estimate.noise))
+    series, term = (
+        estimate.extended.series,
+        cache(partial(outliers.term, error_model=estimate.error_model)),
+    )
     stops = {onset + max(q * series.period // 4, 2) for q in _QUARTERS}
     # A single point after the stretch cannot show that it is over.
     stops = {stop if stop < len(series) - 1 else len(series) for stop in stops}
@@ -65,7 +71,7 @@ def _trials(estimate: Estimate, outliers: Outliers, onset: int) -> Iterator[tupl
             replaced = [t for t in estimate.detected if onset <= t.position <= stretch.stop]
             kept = (t for t in estimate.all_terms if t not in replaced)
             cover = (term(*which) for which in outliers_for(stretch, series))
-            if (trial := estimate.with_terms([*kept, *cover])).room >= 0:
+            if (trial := estimate.with_terms([*kept, *cover])).spare_degrees_of_freedom >= 0:
                 yield stretch, trial
 
 
@@ -81,12 +87,12 @@ def outliers_for(stretch: range, series: Series) -> list[tuple[OutlierType, int]
 def _is_turmoil(trial: Estimate, before: Estimate, stretch: range) -> bool:
     """Whether it opens with two points running far out on one side, as no noisy spell does."""
     cover = (term for term in trial.all_terms if term not in before.all_terms)
-    sizes = trial.effect(cover)[trial.frame.span][stretch] / np.sqrt(trial.variance)
-    sizes = sizes[~np.isnan(trial.frame.series.values[stretch])]
+    sizes = trial.effect(cover)[trial.extended.span][stretch] / np.sqrt(trial.variance)
+    sizes = sizes[~np.isnan(trial.extended.series.values[stretch])]
     sides = (np.sign(sizes) * (np.abs(sizes) > _LEAST_TURMOIL))[: _lead(trial) + 2]
     return bool((sides[1:] * sides[:-1] > 0).any())
 
 
 def _lead(estimate: Estimate) -> int:
     """How long turmoil may take to reach its height."""
-    return max(estimate.frame.series.period // 4, 1)
+    return max(estimate.extended.series.period // 4, 1)

@@ -103,7 +103,7 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
         )
         variances = [variances[0], *day_shape.variances]
     spec = spec.but(harmonic=options.but(variances=variances))
-    if search.is_on and search.room <= 0 < len(found.outliers.points):
+    if search.is_on and search.most_to_add <= 0 < len(found.outliers.points):
         message = (
             f"The search stopped at {len(found.outliers.points)} outliers, the most that this "
             "series can take. Raise `outliers.critical_value`, or give the holidays."

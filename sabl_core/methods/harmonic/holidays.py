@@ -18,7 +18,7 @@ from sabl_core.calendar.named import (
 from sabl_core.calendar.periods import Days, year_of
 from sabl_core.errors import Notice, listing
 from sabl_core.methods.harmonic.grid import Grid
-from sabl_core.models.calendar_effects import holiday_dates, unused_name
+from sabl_core.models.regarima.calendar_effects import holiday_dates, unused_name
 from sabl_core.spec.regression import CalendarOptions
 
 Indicator = tuple[str, IntArray]
@@ -173,10 +173,10 @@ class Holidays:
     def _bridges(self, days: Days) -> Iterator[Days]:
         """Lone workdays between a holiday and a weekend, and those beside a weekend holiday."""
         workdays, weekends = self._workdays_and_weekends(days)
-        for way in (-1, 1):
-            beside = workdays + way
-            yield beside[~self.is_weekend(beside) & self.is_weekend(beside + way)]
-            yield (weekends + way)[~self.is_weekend(weekends + way)]
+        for direction in (-1, 1):
+            beside = workdays + direction
+            yield beside[~self.is_weekend(beside) & self.is_weekend(beside + direction)]
+            yield (weekends + direction)[~self.is_weekend(weekends + direction)]
 
 
 def weeks_of(window: Window) -> range:

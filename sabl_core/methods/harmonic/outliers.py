@@ -129,7 +129,7 @@ class Search:
         return bool(self.types) and self.first_row < self.grid.known
 
     @property
-    def room(self) -> int:
+    def most_to_add(self) -> int:
         """How many more outliers the series can take."""
         most = min(MOST_FIXED_OUTLIERS, int(_LARGEST_SHARE * self.grid.known))
         return most - len(self.found.points)
@@ -197,7 +197,7 @@ class Search:
         best = table.max(axis=0)
         is_peak = best == maximum_filter1d(best, 2 * _NEIGHBOURS + 1)
         rows = np.flatnonzero(is_peak & (best > self.critical_value))
-        strongest = rows[np.argsort(-best[rows])][: max(self.room, 0)]
+        strongest = rows[np.argsort(-best[rows])][: max(self.most_to_add, 0)]
         return {(self.types[table[:, row].argmax()], row) for row in strongest.tolist()}
 
     def _recurring(self, kind: OutlierType, reach: int, years: float) -> list[int]:

@@ -9,9 +9,9 @@ from sabl_core.errors import SablError
 from sabl_core.methods.harmonic.grid import Grid
 from sabl_core.methods.harmonic.regressors import UNSHRUNK, Block, Effect
 from sabl_core.series import LARGEST_VALUE, Series
-from sabl_core.spec.regression import Component, Regressor
+from sabl_core.spec.regression import ComponentName, Regressor
 
-_EFFECTS: dict[Component, Effect] = {
+_EFFECTS: dict[ComponentName, Effect] = {
     "trend": "own trend",
     "seasonal": "own removed",
     "calendar": "own removed",

@@ -8,9 +8,9 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.methods.contract import Components, Method, Task
-from sabl_core.methods.sabl.doubts import doubts
 from sabl_core.methods.sabl.preset import plan
 from sabl_core.methods.sabl.steps import Steps, with_default_lengths
+from sabl_core.methods.sabl.warnings import fit_warnings
 from sabl_core.smoothing.trend import tie_tolerance
 
 
@@ -39,7 +39,7 @@ def decompose(task: Task) -> Components:
         trend=trend,
         seasonal=steps.predict(seasonal, period)[period:],
         spec=task.spec.but(sabl=options),
-        warnings=tuple(doubts(task, options, irregular, steps.tolerance)),
+        warnings=tuple(fit_warnings(task, options, irregular, steps.tolerance)),
     )
 
 

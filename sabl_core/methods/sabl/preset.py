@@ -1,8 +1,8 @@
 """The preset `firm`: SABL as one would run it for publication, written out as ordinary options."""
 
 from sabl_core.methods.contract import Plan
-from sabl_core.models.defaults import calendar_test, with_airline_orders
-from sabl_core.models.power_choice import log_or_none
+from sabl_core.models.regarima.defaults import calendar_test, with_airline_orders
+from sabl_core.models.regarima.power_choice import log_or_none
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.regression import ArimaModel, OutlierOptions

@@ -15,11 +15,11 @@ from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import SablError
 from sabl_core.methods.contract import Components, Method, Plan, Task
 from sabl_core.methods.stl import cross_validation, trading_day
-from sabl_core.methods.stl.doubts import doubts
 from sabl_core.methods.stl.inputs import prior_weights, smoothable_values
 from sabl_core.methods.stl.loops import Backfit, Loops
 from sabl_core.methods.stl.settings import set_up
 from sabl_core.methods.stl.smoothers import Smoothers
+from sabl_core.methods.stl.warnings import fit_warnings
 from sabl_core.result.stl import PeriodSeasonal, StlDetails
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -81,7 +81,7 @@ def decompose(task: Task) -> Components:
         calendar=None if days is None or coefficients is None else days @ coefficients,
         longest_cycle=round(max(periods)),
         spec=task.spec.but(stl=setup.options),
-        warnings=(*gap_notices, *weight_notices, *doubts(values, prior, setup, fit)),
+        warnings=(*gap_notices, *weight_notices, *fit_warnings(values, prior, setup, fit)),
         details={"stl": details},
     )
 

@@ -25,7 +25,7 @@ _LONGEST_MULTIPLE = 4
 _FOLDS = 10
 _LEAST_CYCLES = 4
 # In median changes from cycle to cycle, each about a standard deviation of the irregular.
-_WILD = 4
+_OUTLYING = 4
 
 WORK_PER_POINT = _FOLDS * sum(_WINDOWS)
 """At most, for each period, in neighbours weighed."""
@@ -39,7 +39,7 @@ def score_windows(pilot: Backfit, loops: Loops, smoothers: list[Smoothers]) -> l
         detrended, period = irregular + seasonal, smoother.period
         weights = np.ones(len(detrended)) if loops.prior is None else loops.prior
         if loops.outer:
-            weights = weights * ~_is_wild(irregular, detrended, period)
+            weights = weights * ~_is_outlying(irregular, detrended, period)
         windows = [w for w in _WINDOWS if w * period <= _LONGEST_MULTIPLE * len(detrended)]
         candidates = [replace(smoother.seasonal.subseries, window=window) for window in windows]
         errors = _held_out_errors(detrended, period, weights, candidates)
@@ -58,7 +58,7 @@ def with_best(options: StlOptions, scores: list[WindowScore]) -> StlOptions:
     return options.but(cross_validate=False, seasonal_windows=best)
 
 
-def _is_wild(irregular: GappyArray, detrended: GappyArray, period: int) -> BoolArray:
+def _is_outlying(irregular: GappyArray, detrended: GappyArray, period: int) -> BoolArray:
     """The values that a robust search leaves out.
 
     The first fit's own weights would favour the values that agree with it, and so its window.
@@ -66,7 +66,7 @@ def _is_wild(irregular: GappyArray, detrended: GappyArray, period: int) -> BoolA
     changes = np.abs(detrended[period:] - detrended[:-period])
     changes = changes[~np.isnan(changes)]
     usual = np.median(changes) if len(changes) else 0.0
-    return np.abs(irregular) > (_WILD * usual or np.inf)
+    return np.abs(irregular) > (_OUTLYING * usual or np.inf)
 
 
 def _held_out_errors(

@@ -82,7 +82,7 @@ class Smoothers:
 
 
 def resampled_period(cycle: float) -> int:
-    """The points in a cycle once it is resampled: twice as many, so that the way back is exact."""
+    """The points in a cycle once it is resampled: twice as many, so that it is undone exactly."""
     return 2 * math.ceil(cycle)
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import Notice
-from sabl_core.models.arima import Arima
 from sabl_core.models.components.component import Role
 from sabl_core.models.polynomials import ONE, inverse_roots, lag_polynomial, multiply
+from sabl_core.models.regarima.arima import Arima
 
 # A root that decays faster, or peaks further from a seasonal frequency or 0, is transitory. Both
 # limits are those of SEATS.

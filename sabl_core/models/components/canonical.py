@@ -12,9 +12,8 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import Notice
-from sabl_core.models.arima import Arima
 from sabl_core.models.components.allocation import Allocation, allocations
-from sabl_core.models.components.component import Component, Role, Split
+from sabl_core.models.components.component import Component, ModelDecomposition, Role
 from sabl_core.models.components.spectra import factorise, gain, without_white_noise
 from sabl_core.models.polynomials import (
     ONE,
@@ -23,6 +22,7 @@ from sabl_core.models.polynomials import (
     lag_polynomial,
     multiply,
 )
+from sabl_core.models.regarima.arima import Arima
 
 # MA roots this near to 1 cancel a difference: a cycle, or a step, barely changes the component.
 _FIXED_SEASONAL = 1e-3
@@ -30,7 +30,7 @@ _FIXED_TREND = 1e-5
 _ROUNDING = 1e-9
 
 
-def canonical_split(model: Arima, variance: float = 1.0) -> Split:
+def canonical_decomposition(model: Arima, variance: float = 1.0) -> ModelDecomposition:
     """Split `model` so that the irregular takes all the white noise that the others can spare.
 
     A split is admissible if that leaves the irregular a variance of 0 or more. If none is, the
@@ -48,8 +48,8 @@ def canonical_split(model: Arima, variance: float = 1.0) -> Split:
         fractions, allocation = max(tried, key=lambda pair: pair[0].noise)
         warnings = (_not_admissible(model, -fractions.noise), *allocation.warnings)
     components = fractions.components()
-    warnings += _seasonal_doubts(model, components)
-    return Split(components=components, variance=variance, warnings=warnings)
+    warnings += _seasonal_warnings(model, components)
+    return ModelDecomposition(components=components, variance=variance, warnings=warnings)
 
 
 def _not_admissible(model: Arima, added_noise: float) -> Notice:
@@ -61,7 +61,7 @@ def _not_admissible(model: Arima, added_noise: float) -> Notice:
     )
 
 
-def _seasonal_doubts(model: Arima, components: list[Component]) -> tuple[Notice, ...]:
+def _seasonal_warnings(model: Arima, components: list[Component]) -> tuple[Notice, ...]:
     seasonal = next((c for c in components if c.role == "seasonal"), None)
     if seasonal is None:
         message = (

@@ -85,7 +85,7 @@ class Component:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Split:
+class ModelDecomposition:
     """A model as a sum of components, one for each role at most."""
 
     components: list[Component]

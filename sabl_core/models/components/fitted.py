@@ -8,11 +8,11 @@ from typing import Self
 import numpy as np
 
 from sabl_core.arrays import FloatArray
-from sabl_core.models.components.component import Component, Role, Split
+from sabl_core.models.components.component import Component, ModelDecomposition, Role
 from sabl_core.models.components.extraction import Extraction, Regression, extract
-from sabl_core.models.preadjustment import Preadjustment
+from sabl_core.models.regarima.preadjustment import Preadjustment
 from sabl_core.result.extraction import ComponentModel, ExtractionDetails
-from sabl_core.spec.regression import Component as Destination
+from sabl_core.spec.regression import ComponentName
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,25 +29,25 @@ class FittedExtraction:
     columns: FloatArray
 
     @classmethod
-    def of(cls, preadjustment: Preadjustment, split: Split) -> Self:
+    def of(cls, preadjustment: Preadjustment, split: ModelDecomposition) -> Self:
         estimate = preadjustment.estimate
-        frame, gaps = estimate.frame, len(estimate.gaps)
-        values = np.append(preadjustment.values[frame.span], np.full(frame.forecasts, np.nan))
+        extended, gaps = estimate.extended, len(estimate.gaps)
+        values = np.append(preadjustment.values[extended.span], np.full(extended.forecasts, np.nan))
         values[estimate.gaps] = np.nan
-        terms = np.array([term.values for term in estimate.terms]).reshape(-1, len(frame))
-        columns = terms.T[frame.backcasts :]
+        terms = np.array([term.values for term in estimate.terms]).reshape(-1, len(extended))
+        columns = terms.T[extended.backcasts :]
         regression = Regression(columns=columns, covariance=estimate.covariance[gaps:, gaps:])
         errors = extract(values, split.components, split.variance, regression)
         return cls(preadjustment, errors, columns)
 
-    def estimate(self, roles: Sequence[Role], effects: Sequence[Destination]) -> FloatArray:
+    def estimate(self, roles: Sequence[Role], effects: Sequence[ComponentName]) -> FloatArray:
         """Over the data's dates, the sum of some components and some regression effects."""
         total = self.errors.estimate(*roles)[: self._length]
         for name in effects:
             total += getattr(self.preadjustment.effects, name)[: len(total)]
         return total
 
-    def standard_error(self, roles: Sequence[Role], effects: Sequence[Destination]) -> FloatArray:
+    def standard_error(self, roles: Sequence[Role], effects: Sequence[ComponentName]) -> FloatArray:
         """Of that sum, with the error in the regression's coefficients counted."""
         terms = self.preadjustment.estimate.terms
         included = self.columns * [term.component in effects for term in terms]
@@ -55,10 +55,10 @@ class FittedExtraction:
 
     @property
     def _length(self) -> int:
-        return len(self.preadjustment.estimate.frame.series)
+        return len(self.preadjustment.estimate.extended.series)
 
 
-def describe(split: Split) -> ExtractionDetails:
+def describe(split: ModelDecomposition) -> ExtractionDetails:
     """The components' models, as a result carries them."""
 
     def model_of(component: Component) -> ComponentModel:

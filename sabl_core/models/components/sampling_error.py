@@ -15,7 +15,7 @@ from sabl_core.models.components.component import Component
 from sabl_core.models.components.scaled_arima import ScaledArima
 from sabl_core.models.components.spectra import padded
 from sabl_core.models.components.structural import Structural
-from sabl_core.models.likelihood import Differenced, Factor
+from sabl_core.models.likelihood import CholeskyFactor, Differenced
 from sabl_core.models.polynomials import ONE, filtered, is_stable, lag_polynomial
 from sabl_core.result.fit import Coefficient
 from sabl_core.spec.survey import SamplingError
@@ -66,7 +66,7 @@ class KnownError:
         """For `length` dates, with its variance in units of `unit`."""
         return replace(self.process, scale=self._extended(length) / np.sqrt(unit))
 
-    def added_to(self, signal: Factor, differencing: FloatArray) -> Factor:
+    def added_to(self, signal: CholeskyFactor, differencing: FloatArray) -> CholeskyFactor:
         """The factor of the differenced signal plus the differenced error."""
         length, width = signal.band.shape
         error = self._band(length, differencing)
@@ -74,7 +74,7 @@ class KnownError:
         add_product(signal.band, total)
         add_filtered(error, signal.ar, total)
         total[:, 0] *= 1 + _NUGGET
-        return Factor.of_band(total, signal.ar)
+        return CholeskyFactor.of_band(total, signal.ar)
 
     def _band(self, length: int, differencing: FloatArray) -> FloatArray:
         key, lost = (length, differencing.tobytes()), len(differencing) - 1
@@ -92,8 +92,8 @@ class KnownError:
 
 
 @dataclass(frozen=True, eq=False)
-class Surveyed:
-    """A signal plus a known sampling error, as a `Noise`."""
+class SignalPlusError:
+    """A signal plus a known sampling error, as an `ErrorModel`."""
 
     signal: ScaledArima | Structural
     error: KnownError
@@ -120,7 +120,7 @@ class Surveyed:
         length = len(self.error.standard_errors) - len(self.differencing) + 1
         return float(self._factor_in_units(max(length, 1)).band[-1, 0]) ** 2
 
-    def factor(self, length: int) -> Factor:
+    def factor(self, length: int) -> CholeskyFactor:
         factor = self._factor_in_units(length)
         return replace(factor, band=factor.band / np.sqrt(self.variance))
 
@@ -131,8 +131,8 @@ class Surveyed:
     def coefficients(self, data: Differenced) -> list[Coefficient]:
         return search.coefficients(self.signal, data, self._add_error)
 
-    def _factor_in_units(self, length: int) -> Factor:
+    def _factor_in_units(self, length: int) -> CholeskyFactor:
         return search.factor_of(self.signal.covariance(), length, self._add_error)
 
-    def _add_error(self, signal: Factor) -> Factor:
+    def _add_error(self, signal: CholeskyFactor) -> CholeskyFactor:
         return self.error.added_to(signal, self.differencing)

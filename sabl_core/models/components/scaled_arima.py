@@ -10,11 +10,11 @@ from typing import Any, Self
 import numpy as np
 
 from sabl_core.arrays import FloatArray
-from sabl_core.models.arima import PARTS, Arima
 from sabl_core.models.components import search
 from sabl_core.models.likelihood import Differenced
 from sabl_core.models.parametrisation import stationary_coefficients
 from sabl_core.models.polynomials import autocovariances
+from sabl_core.models.regarima.arima import PARTS, Arima
 
 # The signal's share of the differenced series' variance.
 _SHARE_BOUNDS = 1e-10, 1e4
@@ -38,9 +38,9 @@ class ScaledArima:
 
     def refitted(self, data: Differenced, add_error: search.AddError) -> Self:
         near: ScaledArima | None = self if self.fitted else None
-        peak = search.maximise(_Space(self.model), data, near, add_error)
-        found = peak.model
-        return type(self)(found.model, found.innovation_variance, True, peak.converged)
+        optimum = search.maximise(_ArimaSpace(self.model), data, near, add_error)
+        found = optimum.model
+        return type(self)(found.model, found.innovation_variance, True, optimum.converged)
 
     def covariance(self) -> search.Covariance:
         spectrum = self.innovation_variance * autocovariances(self.model.ma_polynomial)
@@ -61,7 +61,7 @@ class ScaledArima:
         return type(self)(replace(self.model, **parts), values["signal_variance"])
 
 
-class _Space:
+class _ArimaSpace:
     """The models with the orders of one. A point is a log share, then each part, unconstrained."""
 
     def __init__(self, kind: Arima) -> None:
@@ -70,12 +70,14 @@ class _Space:
 
     def bounds(self) -> list[tuple[float, float]]:
         least, most = map(math.log, _SHARE_BOUNDS)
-        bound = search.LARGEST_ANGLE
-        return [(least, most)] + [(-bound, bound)] * len(self._angles(self.kind))
+        bound = search.LARGEST_UNCONSTRAINED
+        return [(least, most)] + [(-bound, bound)] * len(self._unconstrained(self.kind))
 
     def starts(self) -> list[list[FloatArray]]:
-        angles = self._angles(self.kind.resized((0, 0, 0, 0)).resized(self.kind.sizes))
-        return [[np.append(math.log(share), angles) for share in _SHARE_STARTS]]
+        unconstrained = self._unconstrained(
+            self.kind.resized((0, 0, 0, 0)).resized(self.kind.sizes)
+        )
+        return [[np.append(math.log(share), unconstrained) for share in _SHARE_STARTS]]
 
     def covariance(self, point: FloatArray, size: float) -> search.Covariance:
         return self.model(point, size).covariance()
@@ -91,10 +93,10 @@ class _Space:
 
     def point(self, model: ScaledArima, size: float) -> FloatArray:
         share = model.innovation_variance * _ma_gain(model.model) / size
-        return np.append(math.log(share), self._angles(model.model))
+        return np.append(math.log(share), self._unconstrained(model.model))
 
-    def _angles(self, model: Arima) -> list[float]:
-        return [x for part in self.free for x in search.angles_of(getattr(model, part))]
+    def _unconstrained(self, model: Arima) -> list[float]:
+        return [x for part in self.free for x in search.unconstrained_of(getattr(model, part))]
 
 
 def _ma_gain(model: Arima) -> float:

@@ -16,7 +16,7 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
 from sabl_core.models.band_kernels import gls
-from sabl_core.models.likelihood import Differenced, Factor, log_likelihood
+from sabl_core.models.likelihood import CholeskyFactor, Differenced, log_likelihood
 from sabl_core.models.parametrisation import partial_autocorrelations
 from sabl_core.models.polynomials import ONE, inverse_roots, lag_polynomial
 from sabl_core.result.fit import Coefficient
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
 LARGEST_PARTIAL = 0.9995
-LARGEST_ANGLE = math.atanh(LARGEST_PARTIAL)
+LARGEST_UNCONSTRAINED = math.atanh(LARGEST_PARTIAL)
 """The bound of a coordinate whose tanh is a partial autocorrelation."""
 
 _MOST_STEPS = 400
@@ -41,7 +41,7 @@ _SINGULAR = 1e3
 
 Covariance = tuple[FloatArray, FloatArray]
 """In the data's units: an AR polynomial, and the spectrum of the MA that it leaves."""
-AddError = Callable[[Factor], Factor]
+AddError = Callable[[CholeskyFactor], CholeskyFactor]
 """Adds the covariance of a known sampling error."""
 
 Model = TypeVar("Model")
@@ -49,8 +49,8 @@ Model = TypeVar("Model")
 
 class Parameter(NamedTuple):
     value: float
-    room: float
-    """It is 0 for a parameter that is held."""
+    slack: float
+    """The distance to its nearest bound, which is 0 if it is held."""
 
 
 class Parametric(Protocol):
@@ -61,7 +61,7 @@ class Parametric(Protocol):
     def with_parameters(self, values: dict[str, float]) -> Self: ...
 
 
-class Space(Protocol[Model]):
+class ParameterSpace(Protocol[Model]):
     """The models of one kind, as points in a box.
 
     `size` is the variance of the differenced series, so that points do not depend on its units.
@@ -80,39 +80,44 @@ class Space(Protocol[Model]):
 
 
 @dataclass(frozen=True)
-class Peak(Generic[Model]):
+class Optimum(Generic[Model]):
     model: Model
     converged: bool
 
 
 def maximise(
-    space: Space[Model], data: Differenced, near: Model | None, add_error: AddError | None = None
-) -> Peak[Model]:
+    space: ParameterSpace[Model],
+    data: Differenced,
+    near: Model | None,
+    add_error: AddError | None = None,
+) -> Optimum[Model]:
     """The model of greatest likelihood. `near`, fitted to similar data, is a further start."""
-    surface = _Surface(space, data, add_error)
+    objective = _Objective(space, data, add_error)
     groups = space.starts()
-    stride = math.ceil(3 * sum(map(len, groups)) / surface.evaluations_left)
-    starts = [min(group[::stride], key=surface.loss) for group in groups]
+    stride = math.ceil(3 * sum(map(len, groups)) / objective.evaluations_left)
+    starts = [min(group[::stride], key=objective.loss) for group in groups]
     if near is not None:
-        starts.append(space.point(near, surface.size))
-    first, *others = sorted(starts, key=surface.loss)
-    best = surface.climb(first, _FINE)
+        starts.append(space.point(near, objective.size))
+    first, *others = sorted(starts, key=objective.loss)
+    best = objective.minimise(first, _FINE)
     for start in others:
-        if surface.evaluations_left <= 0:
+        if objective.evaluations_left <= 0:
             break
         # Most starts end at the same maximum, so only one that passes it is worth finishing.
-        if (rough := surface.climb(start, _ROUGH)).fun < best.fun:
-            best = surface.climb(rough.x, _FINE)
-    return Peak(surface.model(best.x), converged=best.status != _CUT_SHORT)
+        if (rough := objective.minimise(start, _ROUGH)).fun < best.fun:
+            best = objective.minimise(rough.x, _FINE)
+    return Optimum(objective.model(best.x), converged=best.status != _CUT_SHORT)
 
 
-class _Surface(Generic[Model]):
+class _Objective(Generic[Model]):
     """Minus the log-likelihood of each observation, free of units, over a space.
 
     Without a sampling error, the variances' common factor is concentrated out.
     """
 
-    def __init__(self, space: Space[Model], data: Differenced, add_error: AddError | None) -> None:
+    def __init__(
+        self, space: ParameterSpace[Model], data: Differenced, add_error: AddError | None
+    ) -> None:
         self.space, self.data, self.add_error = space, data, add_error
         self.beta = np.zeros(data.columns.shape[1] - 1)
         sum_of_squares, _ = self._regress(factor_of((ONE, ONE), data.length), data.columns)
@@ -142,7 +147,7 @@ class _Surface(Generic[Model]):
         slopes = [(other - loss) / _STEP if max(other, loss) < _SINGULAR else 0 for other in nearby]
         return loss, np.array(slopes, dtype=np.float64)
 
-    def climb(self, start: FloatArray, tolerance: float) -> "OptimizeResult":
+    def minimise(self, start: FloatArray, tolerance: float) -> "OptimizeResult":
         from scipy.optimize import minimize
 
         gradients = max(self.evaluations_left // (len(start) + 1), 1)
@@ -177,7 +182,7 @@ class _Surface(Generic[Model]):
         factoring = width * width if self.add_error else width
         return length * (factoring + width * count + count * count // 2)
 
-    def _regress(self, factor: Factor, columns: FloatArray) -> tuple[float, float]:
+    def _regress(self, factor: CholeskyFactor, columns: FloatArray) -> tuple[float, float]:
         beta = self.beta[: columns.shape[1] - 1]
         return gls(factor.ar, factor.band, columns, self.data.gaps, beta)
 
@@ -187,8 +192,10 @@ class _Surface(Generic[Model]):
         return max(sum_of_squares / self.data.observations, self.data.floor / self.size)
 
 
-def factor_of(covariance: Covariance, length: int, add_error: AddError | None = None) -> Factor:
-    factor = Factor.of_stationary(*covariance, length)
+def factor_of(
+    covariance: Covariance, length: int, add_error: AddError | None = None
+) -> CholeskyFactor:
+    factor = CholeskyFactor.of_stationary(*covariance, length)
     return add_error(factor) if add_error else factor
 
 
@@ -198,7 +205,7 @@ def coefficients(
     """With standard errors from the likelihood's curvature, where they are not on a bound."""
     parameters = model.parameters()
     values = {name: value for name, (value, _) in parameters.items()}
-    steps = {name: room / 100 for name, (_, room) in parameters.items() if room > 0}
+    steps = {name: slack / 100 for name, (_, slack) in parameters.items() if slack > 0}
 
     def likelihood(sign: int, *moved: str) -> float:
         changed = values | {name: values[name] + sign * steps[name] for name in moved}
@@ -226,5 +233,5 @@ def unconstrained_of(values: Sequence[float]) -> FloatArray:
 def lag_parameters(name: str, values: Sequence[float], held: bool) -> dict[str, Parameter]:
     """The c of 1 − c₁B − …, whose bound is the unit circle."""
     distance = 1 - float(np.abs(inverse_roots(lag_polynomial(values))).max(initial=0))
-    room = 0.0 if held or distance < 2 * (1 - LARGEST_PARTIAL) else distance
-    return {f"{name}{lag}": Parameter(value, room) for lag, value in enumerate(values, 1)}
+    slack = 0.0 if held or distance < 2 * (1 - LARGEST_PARTIAL) else distance
+    return {f"{name}{lag}": Parameter(value, slack) for lag, value in enumerate(values, 1)}

@@ -58,10 +58,10 @@ def filter_forwards(
                     state[i, c] += gain * columns[t, c]
                 for j in range(size):
                     covariance[i, j] -= gain * spare[j]
-        _advance(state, bounds, feedback, spare)
-        _advance(covariance, bounds, feedback, spare)
+        _transition(state, bounds, feedback, spare)
+        _transition(covariance, bounds, feedback, spare)
         _transpose(covariance)
-        _advance(covariance, bounds, feedback, spare)
+        _transition(covariance, bounds, feedback, spare)
         for i in range(size):
             for j in range(size):
                 covariance[i, j] += shocks[i, j]
@@ -89,10 +89,10 @@ def smooth_backwards(
     count = len(bounds) - 1
     spare = np.empty(max(size, width))
     for t in range(len(errors) - 1, -1, -1):
-        _retreat(score, bounds, feedback, spare)
-        _retreat(information, bounds, feedback, spare)
+        _transposed_transition(score, bounds, feedback, spare)
+        _transposed_transition(information, bounds, feedback, spare)
         _transpose(information)
-        _retreat(information, bounds, feedback, spare)
+        _transposed_transition(information, bounds, feedback, spare)
 
         _weigh_rows(gains[t], score, spare)
         for k in range(count):
@@ -123,7 +123,9 @@ def smooth_backwards(
 
 
 @inner
-def _advance(matrix: FloatArray, bounds: IntArray, feedback: FloatArray, spare: FloatArray) -> None:
+def _transition(
+    matrix: FloatArray, bounds: IntArray, feedback: FloatArray, spare: FloatArray
+) -> None:
     """Multiply `matrix` on the left by the transition."""
     for k in range(len(bounds) - 1):
         head, last = bounds[k], bounds[k + 1] - 1
@@ -137,7 +139,9 @@ def _advance(matrix: FloatArray, bounds: IntArray, feedback: FloatArray, spare: 
 
 
 @inner
-def _retreat(matrix: FloatArray, bounds: IntArray, feedback: FloatArray, spare: FloatArray) -> None:
+def _transposed_transition(
+    matrix: FloatArray, bounds: IntArray, feedback: FloatArray, spare: FloatArray
+) -> None:
     """Multiply `matrix` on the left by the transition's transpose."""
     for k in range(len(bounds) - 1):
         head, last = bounds[k], bounds[k + 1] - 1

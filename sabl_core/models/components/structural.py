@@ -16,9 +16,9 @@ from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
 from sabl_core.models import polynomials
 from sabl_core.models.components import search
-from sabl_core.models.components.component import Component, Split
+from sabl_core.models.components.component import Component, ModelDecomposition
 from sabl_core.models.components.spectra import factorise, padded, spectrum_product
-from sabl_core.models.likelihood import Differenced, Factor
+from sabl_core.models.likelihood import CholeskyFactor, Differenced
 from sabl_core.models.parametrisation import stationary_coefficients
 from sabl_core.models.polynomials import autocovariances, is_stable, lag_polynomial, multiply
 from sabl_core.result.fit import Coefficient
@@ -47,7 +47,7 @@ _NUGGET = 1e-12
 
 @dataclass(frozen=True, kw_only=True)
 class Structural:
-    """Trend + seasonal + irregular, and perhaps an autoregression, as a `Noise`."""
+    """Trend + seasonal + irregular, and perhaps an autoregression, as an `ErrorModel`."""
 
     period: int
     trend: StructuralTrend = "basic"
@@ -87,7 +87,7 @@ class Structural:
         scalars = {name: getattr(self, name) for name in _SCALARS}
         return options.but(parameters=StructuralParameters(**scalars, ar=list(self.ar)))
 
-    def split(self, options: StructuralOptions) -> Split:
+    def split(self, options: StructuralOptions) -> ModelDecomposition:
         """The components, in the canonical forms of the paper's appendix if the options ask."""
         unit = self.innovation_variance
         trend = Component(
@@ -111,7 +111,7 @@ class Structural:
         if self.ar:
             ar = lag_polynomial(self.ar)
             components.append(Component(role="transitory", variance=self.ar_variance / unit, ar=ar))
-        return Split(components=components, variance=unit)
+        return ModelDecomposition(components=components, variance=unit)
 
     @property
     def differences(self) -> int:
@@ -144,17 +144,17 @@ class Structural:
         """Of the one-step forecast errors of a long series."""
         return factorise(self.covariance()[1])[1]
 
-    def factor(self, length: int) -> Factor:
+    def factor(self, length: int) -> CholeskyFactor:
         ar, spectrum = self.covariance()
-        return Factor.of_stationary(ar, spectrum / self.innovation_variance, length)
+        return CholeskyFactor.of_stationary(ar, spectrum / self.innovation_variance, length)
 
     def refitted(self, data: Differenced, add_error: search.AddError | None = None) -> Self:
         if self.held:
             return self
         near: Structural | None = self if self.fitted else None
-        peak = search.maximise(_Space(self), data, near, add_error)
-        found = {name: getattr(peak.model, name) for name in (*_SCALARS, "ar")}
-        return replace(self, fitted=True, converged=peak.converged, **found)
+        optimum = search.maximise(_StructuralSpace(self), data, near, add_error)
+        found = {name: getattr(optimum.model, name) for name in (*_SCALARS, "ar")}
+        return replace(self, fitted=True, converged=optimum.converged, **found)
 
     def coefficients(self, data: Differenced) -> list[Coefficient]:
         return search.coefficients(self, data)
@@ -163,16 +163,16 @@ class Structural:
         return _covariance(_weights(self), _basis(self.period, self.trend), self.ar)
 
     def parameters(self) -> dict[str, search.Parameter]:
-        rooms = {name: getattr(self, name) for name in _SCALARS}
-        rooms["trend_ma"] = 1 - abs(self.trend_ma)
+        slacks = {name: getattr(self, name) for name in _SCALARS}
+        slacks["trend_ma"] = 1 - abs(self.trend_ma)
         lacks = {
             "seasonal_variance": self.fixed_seasonal,
             "trend_ma": self.trend != "basic",
             "ar_variance": not self.ar,
         }
         return {
-            name: search.Parameter(getattr(self, name), 0.0 if self.held else room)
-            for name, room in rooms.items()
+            name: search.Parameter(getattr(self, name), 0.0 if self.held else slack)
+            for name, slack in slacks.items()
             if not lacks.get(name)
         } | search.lag_parameters("ar", self.ar, held=self.held or not self.ar_variance)
 
@@ -182,7 +182,7 @@ class Structural:
         return replace(self, ar=ar, **changes)
 
 
-class _Space:
+class _StructuralSpace:
     """The models of one kind. A point is its free weights, then its AR, unconstrained."""
 
     def __init__(self, kind: Structural) -> None:
@@ -193,7 +193,7 @@ class _Space:
         self.basis = basis * self.units[:, None]
 
     def bounds(self) -> list[tuple[float, float]]:
-        tops, bound = np.log1p(_LARGEST_SHARE / self.knees).tolist(), search.LARGEST_ANGLE
+        tops, bound = np.log1p(_LARGEST_SHARE / self.knees).tolist(), search.LARGEST_UNCONSTRAINED
         return [(0.0, top) for top in tops] + [(-bound, bound)] * len(self.kind.ar)
 
     def starts(self) -> list[list[FloatArray]]:
@@ -201,12 +201,12 @@ class _Space:
         order, groups = len(self.kind.ar), []
         least, *slopes = (_KNEES[self.kind.trend][_SLOPE] ** np.linspace(0.8, 0, 5)).tolist()
         for partials in [start for start in _AR_STARTS if len(start) <= order] or [[]]:
-            angles = padded(np.arctanh(partials), order)
+            unconstrained = padded(np.arctanh(partials), order)
             for trend in (([0.05, 1.0], [0.0, least]), ([0.0, 0.2], slopes)):
                 choices = ([0.03, 0.5], *trend, [0.2, 1.0], [0.01, 0.3])
                 shares = np.array(list(product(*(choices[weight] for weight in self.free))))
                 points = np.log1p(shares / shares.sum(axis=1)[:, None] / self.knees)
-                groups.append(list(np.hstack([points, np.tile(angles, (len(points), 1))])))
+                groups.append(list(np.hstack([points, np.tile(unconstrained, (len(points), 1))])))
         return groups
 
     def covariance(self, point: FloatArray, size: float) -> search.Covariance:
@@ -234,7 +234,7 @@ class _Space:
 
     def point(self, model: Structural, size: float) -> FloatArray:
         coordinates = np.log1p(_weights(model)[self.free] / (size * self.units))
-        return np.append(coordinates, search.angles_of(model.ar))
+        return np.append(coordinates, search.unconstrained_of(model.ar))
 
     def _multiples(self, point: FloatArray) -> FloatArray:
         """Of each weight's knee. They are never all 0, which would be no model."""

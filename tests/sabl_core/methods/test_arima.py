@@ -9,8 +9,8 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from sabl import datasets
 from sabl_core import Series, decompose
-from sabl_core.models.arima import Arima
-from sabl_core.models.components.canonical import canonical_split
+from sabl_core.models.components.canonical import canonical_decomposition
+from sabl_core.models.regarima.arima import Arima
 from tests.dense_components import dense_estimate
 from tests.peers.x13 import run_x13
 
@@ -110,7 +110,10 @@ def test_standard_errors_count_gaps_and_the_error_in_regression_effects():
     ]
     result = adjust(series, regressors=regressors)
     model = Arima(period=12, differences=1, seasonal_differences=1, ma=(0.27,), seasonal_ma=(0.82,))
-    components, columns = canonical_split(model).components, np.column_stack([wave, step])[:72]
+    components, columns = (
+        canonical_decomposition(model).components,
+        np.column_stack([wave, step])[:72],
+    )
     deviation, gaps = result.fit.variance**0.5, np.isnan(series.values)
 
     _, error = dense_estimate(series.values, components, ["trend"], columns, [False, True])
@@ -162,7 +165,7 @@ def test_3180_months_give_back_their_seasonal_within_its_standard_errors():
     rng = np.random.default_rng(0)
     truth = {
         c.role: lfilter(c.ma, c.differencing, rng.normal(0, c.variance**0.5, 3180))
-        for c in canonical_split(model).components
+        for c in canonical_decomposition(model).components
     }
     result = adjust(Series.of(sum(truth.values()), start="1750-01"), model=None)
     assert result.fit.model == model.label
@@ -199,10 +202,10 @@ def test_weekly_data_gives_back_its_seasonal():
     assert np.std(result.seasonal - seasonal) < 0.5
 
 
-@pytest.mark.parametrize(("power", "way_back"), [(0, np.exp), (1, lambda z: 1000 * z - 4000)])
-def test_the_transform_is_chosen_by_likelihood(power, way_back):
+@pytest.mark.parametrize(("power", "back_transform"), [(0, np.exp), (1, lambda z: 1000 * z - 4000)])
+def test_the_transform_is_chosen_by_likelihood(power, back_transform):
     logs = np.log(datasets.load("hardware_wholesale").values)
-    assert adjust(Series.of(way_back(logs), start="1967-01"), power=None).power == power
+    assert adjust(Series.of(back_transform(logs), start="1967-01"), power=None).power == power
 
 
 def test_a_power_search_is_obeyed():

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sabl_core import Series, decompose
-from sabl_core.models.arima import Arima
+from sabl_core.models.regarima.arima import Arima
 from tests.regarima import outliers_of
 from tests.synthetic import resort, stored_series, warning_codes
 

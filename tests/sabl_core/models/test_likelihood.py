@@ -8,8 +8,8 @@ from statsmodels.tsa.arima_process import arma_acovf
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from sabl_core import SablError
-from sabl_core.models.arima import Arima
-from sabl_core.models.likelihood import Differenced, Factor, log_likelihood
+from sabl_core.models.likelihood import CholeskyFactor, Differenced, log_likelihood
+from sabl_core.models.regarima.arima import Arima
 from tests.regarima import AIRLINE, airline_values, estimates, fitted, quarterly
 
 MODELS = [
@@ -55,15 +55,15 @@ def test_a_band_may_change_with_the_date():
     band = np.column_stack([rng.uniform(2, 5, 20), rng.uniform(-1, 1, 20)])
     covariance = np.diag(band[:, 0]) + np.diag(band[:-1, 1], 1) + np.diag(band[:-1, 1], -1)
     values = rng.normal(size=20)
-    found = log_likelihood(Factor.of_band(band), Differenced(values[:, None]), variance=1)
+    found = log_likelihood(CholeskyFactor.of_band(band), Differenced(values[:, None]), variance=1)
     assert found == pytest.approx(multivariate_normal(cov=covariance).logpdf(values))
 
 
 def test_a_band_that_is_no_covariance_is_refused():
     with pytest.raises(SablError, match="singular"):
-        Factor.of_stationary(np.ones(1), np.array([1, 0.9]), 10)
+        CholeskyFactor.of_stationary(np.ones(1), np.array([1, 0.9]), 10)
     with pytest.raises(SablError, match="singular"):
-        Factor.of_band(np.tile([1, 0.9], (10, 1)))
+        CholeskyFactor.of_band(np.tile([1, 0.9], (10, 1)))
 
 
 def test_a_fit_with_gaps_is_the_maximum_of_the_kalman_filters_likelihood():

@@ -192,13 +192,13 @@ def test_spans_slide_by_the_longest_period_and_long_histories_are_thinned():
     assert "concurrent_thinned" in codes(result)
 
 
-def test_doubts_of_the_shorter_runs_are_counted():
+def test_warnings_of_the_shorter_runs_are_counted():
     noise = np.random.default_rng(3).normal(100, 1, 144)
     values = noise + np.resize(PATTERN, 144) * 3 * (np.arange(144) >= 108)
     result = study(Series.of(values, start="2000-01"), concurrent=False)
-    (doubt,) = result.warnings
-    assert doubt.code == "no_seasonality"
-    assert "of the shorter runs, such as 2001-01 to 2008-12: " in doubt.message
+    (warning,) = result.warnings
+    assert warning.code == "no_seasonality"
+    assert "of the shorter runs, such as 2001-01 to 2008-12: " in warning.message
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,10 @@ import pytest
 from numpy.polynomial.polynomial import polyval
 from numpy.testing import assert_allclose
 
-from sabl_core.models.arima import Arima
-from sabl_core.models.components.canonical import canonical_split
+from sabl_core.models.components.canonical import canonical_decomposition
 from sabl_core.models.components.fitted import describe
 from sabl_core.models.parametrisation import stationary_coefficients
+from sabl_core.models.regarima.arima import Arima
 
 
 def arima(period=12, d=1, seasonal_d=1, **parts):
@@ -37,7 +37,7 @@ def assert_adds_up(model, split, tolerance):
 
 
 def test_the_airline_model_of_hillmer_bell_and_tiao():
-    models = describe(canonical_split(arima(ma=(0.27,), seasonal_ma=(0.82,))))
+    models = describe(canonical_decomposition(arima(ma=(0.27,), seasonal_ma=(0.82,))))
     seasonal = [1, 1.567193, 1.741139, 1.727902, 1.553353, 1.300558, 1.009169, 0.705845]
     seasonal += [0.441082, 0.185646, 0.023976, -0.295403]
     assert_allclose(models.seasonal.ma, seasonal, atol=1e-6)
@@ -54,7 +54,7 @@ def test_the_airline_model_of_hillmer_bell_and_tiao():
 @pytest.mark.parametrize(("period", "tolerance"), [(2, 1e-9), (7, 1e-9), (52, 1e-7), (168, 1e-5)])
 def test_the_components_add_up_at_any_period(period, tolerance, seasonal_ma):
     model = arima(period, ma=(0.4,), seasonal_ma=(seasonal_ma,))
-    assert_adds_up(model, canonical_split(model), tolerance)
+    assert_adds_up(model, canonical_decomposition(model), tolerance)
 
 
 def test_any_model_splits_into_components_with_no_white_noise_to_spare():
@@ -67,7 +67,7 @@ def test_any_model_splits_into_components_with_no_white_noise_to_spare():
         }
         period, d, seasonal_d = rng.choice([4, 7, 12]), rng.integers(3), rng.integers(2)
         model = arima(int(period), int(d), int(seasonal_d), **parts)
-        split = canonical_split(model)
+        split = canonical_decomposition(model)
         *others, irregular = split.components
         assert irregular.variance >= 0
         for component in others:
@@ -80,7 +80,7 @@ def test_any_model_splits_into_components_with_no_white_noise_to_spare():
 
 
 def test_a_random_walk_is_a_trend_and_a_quarter_of_white_noise():
-    split = canonical_split(arima(seasonal_d=0))
+    split = canonical_decomposition(arima(seasonal_d=0))
     trend, irregular = split.components
     assert_allclose(trend.ma, [1, 1])
     assert_allclose([trend.variance, irregular.variance], 0.25)
@@ -89,7 +89,7 @@ def test_a_random_walk_is_a_trend_and_a_quarter_of_white_noise():
 
 @pytest.mark.parametrize("seasonal_ma", [0.9995, 1.0])
 def test_a_seasonal_ma_at_one_is_a_fixed_seasonal(seasonal_ma):
-    split = canonical_split(arima(ma=(0.4,), seasonal_ma=(seasonal_ma,)))
+    split = canonical_decomposition(arima(ma=(0.4,), seasonal_ma=(seasonal_ma,)))
     models = describe(split)
     assert codes(split) == ["fixed_seasonal"]
     assert models.seasonal.variance == 0
@@ -100,8 +100,8 @@ def test_a_seasonal_ma_at_one_is_a_fixed_seasonal(seasonal_ma):
 def test_an_inadmissible_model_gives_way_to_the_nearest_admissible():
     # Hillmer and Tiao (1982): (1 − B¹²)z = (1 − ΘB¹²)a can be split if Θ ≥ −0.1027.
     model = arima(d=0, seasonal_ma=(-0.5,))
-    assert codes(canonical_split(replace(model, seasonal_ma=(-0.1026,)))) == []
-    split = canonical_split(model)
+    assert codes(canonical_decomposition(replace(model, seasonal_ma=(-0.1026,)))) == []
+    split = canonical_decomposition(model)
     assert codes(split) == ["not_admissible"]
     # White noise keeps the model's form, and the spectrum at the seasonal poles, (1 − Θ)²σ².
     variance = (1.5 / 1.1027) ** 2
@@ -116,7 +116,7 @@ def test_the_peaks_of_a_seasonal_ar_always_stay_in_the_seasonal():
     rng, replaced = np.random.default_rng(2), 0
     for _ in range(40):
         ar, ma = (stationary_coefficients(rng.normal(0, 0.6, 2)) for _ in range(2))
-        split = canonical_split(arima(4, seasonal_d=0, ar=ar, ma=ma, seasonal_ar=(0.8,)))
+        split = canonical_decomposition(arima(4, seasonal_d=0, ar=ar, ma=ma, seasonal_ar=(0.8,)))
         replaced += "not_admissible" in codes(split)
         assert np.abs(polyval(1j * 0.8**-0.25, describe(split).seasonal.ar)) < 1e-9
     assert replaced > 5
@@ -124,7 +124,7 @@ def test_the_peaks_of_a_seasonal_ar_always_stay_in_the_seasonal():
 
 def test_a_seasonal_ar_that_makes_troughs_is_not_seasonal():
     model = arima(seasonal_d=0, ma=(-0.3,), seasonal_ar=(0.6,), seasonal_ma=(0.95,))
-    split = canonical_split(model)
+    split = canonical_decomposition(model)
     assert codes(split) == ["roots_reallocated", "no_seasonal_component"]
     assert_adds_up(model, split, 1e-7)
 
@@ -134,14 +134,14 @@ def test_a_seasonal_ar_that_makes_troughs_is_not_seasonal():
     [((0.7,), "trend"), ((-0.7,), "seasonal"), ((-0.3,), "transitory"), ((0, -0.5), "seasonal")],
 )
 def test_stationary_roots_go_where_they_peak(ar, role):
-    split = canonical_split(arima(ar=ar, ma=(0.3,), seasonal_ma=(0.6,)))
+    split = canonical_decomposition(arima(ar=ar, ma=(0.3,), seasonal_ma=(0.6,)))
     assert [c.role for c in split.components if len(c.ar) > 1] == [role]
     assert codes(split) == []
 
 
 def test_a_transitory_with_no_room_of_its_own_stays_in_the_trend():
     model = arima(ar=(0.45,), seasonal_ma=(0.8,))
-    split = canonical_split(model)
+    split = canonical_decomposition(model)
     assert codes(split) == ["roots_reallocated"]
     assert_allclose(describe(split).trend.ar, [1, -0.45])
     assert_adds_up(model, split, 1e-9)

@@ -3,10 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sabl_core.errors import SablError
-from sabl_core.models.arima import Arima
-from sabl_core.models.components.canonical import canonical_split
+from sabl_core.models.components.canonical import canonical_decomposition
 from sabl_core.models.components.component import Component
 from sabl_core.models.components.extraction import extract
+from sabl_core.models.regarima.arima import Arima
 from tests.dense_components import dense_estimate
 
 LENGTH = 60
@@ -14,7 +14,7 @@ LENGTH = 60
 
 def split(period=4, d=1, seasonal_d=1, **parts):
     model = Arima(period=period, differences=d, seasonal_differences=seasonal_d, **parts)
-    return canonical_split(model).components
+    return canonical_decomposition(model).components
 
 
 SAMPLING_ERROR = Component(

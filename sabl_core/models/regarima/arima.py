@@ -10,10 +10,14 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
 from sabl_core.models import polynomials
-from sabl_core.models.arma_kernels import LARGEST_PARTIAL, maximise_likelihood, part_polynomial
-from sabl_core.models.likelihood import Differenced, Factor
+from sabl_core.models.likelihood import CholeskyFactor, Differenced
 from sabl_core.models.parametrisation import partial_autocorrelations
 from sabl_core.models.polynomials import inverse_roots, is_stable, lag_polynomial, multiply
+from sabl_core.models.regarima.arma_kernels import (
+    LARGEST_PARTIAL,
+    maximise_likelihood,
+    part_polynomial,
+)
 from sabl_core.result.fit import Coefficient
 from sabl_core.spec.regression import ArimaModel
 
@@ -27,7 +31,7 @@ _MOST_WORK = 1_000_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class Arima:
-    """φ(B)Φ(Bˢ)(1 − B)^d(1 − Bˢ)^D z = θ(B)Θ(Bˢ)a, as a `Noise`."""
+    """φ(B)Φ(Bˢ)(1 − B)^d(1 − Bˢ)^D z = θ(B)Θ(Bˢ)a, as an `ErrorModel`."""
 
     period: int
     differences: int
@@ -124,9 +128,9 @@ class Arima:
         first = lag_polynomial(regular)
         return multiply(first, lag_polynomial(seasonal, self.period)) if seasonal else first
 
-    def factor(self, length: int) -> Factor:
+    def factor(self, length: int) -> CholeskyFactor:
         autocovariances = polynomials.autocovariances(self.ma_polynomial)
-        return Factor.of_stationary(self.ar_polynomial, autocovariances, length)
+        return CholeskyFactor.of_stationary(self.ar_polynomial, autocovariances, length)
 
     def refitted(self, data: Differenced, tolerance: float = 1e-8) -> Self:
         """The model whose log-likelihood is within about `tolerance` of the nearest maximum."""

@@ -13,9 +13,9 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.models import likelihood
-from sabl_core.models.arima import Arima
 from sabl_core.models.likelihood import Differenced
 from sabl_core.models.polynomials import differenced, inverse_roots, lag_polynomial
+from sabl_core.models.regarima.arima import Arima
 from sabl_core.spec.regression import ArimaModel, OrderSearch
 
 FEWEST_OBSERVATIONS = 16
@@ -34,7 +34,7 @@ _SEASONALITY_LEVEL = 0.05
 
 
 @dataclass(frozen=True)
-class Choice:
+class CandidateModel:
     model: Arima
     constant: bool
 
@@ -42,21 +42,28 @@ class Choice:
 class OrderChooser:
     """Chooses whatever the options leave open."""
 
-    def __init__(self, values: FloatArray, floor: float, options: ArimaModel, room: int) -> None:
-        """`room` is the most parameters, a constant among them, that a model may have."""
-        self.values, self.floor, self.options, self.room = values, floor, options, room
+    def __init__(
+        self, values: FloatArray, floor: float, options: ArimaModel, most_parameters: int
+    ) -> None:
+        """A constant counts towards `most_parameters`."""
+        self.values, self.floor, self.options, self.most_parameters = (
+            values,
+            floor,
+            options,
+            most_parameters,
+        )
         self.search = options.search or OrderSearch()
         self._data: dict[tuple[int, int, bool], Differenced] = {}
 
-    def best(self, start: Choice) -> Choice:
+    def best(self, start: CandidateModel) -> CandidateModel:
         """`start` is the fitted airline model, which stays unless another is clearly better."""
-        choice = self._best_differencing(start)
-        best, least = self._best_sizes(choice)
+        candidate = self._best_differencing(start)
+        best, least = self._best_sizes(candidate)
         if self._differencing(best) != self._differencing(start):
             return best
         return best if least < self._score(start) - _AIRLINE_MARGIN else start
 
-    def _best_differencing(self, start: Choice) -> Choice:
+    def _best_differencing(self, start: CandidateModel) -> CandidateModel:
         model, search = start.model, self.search
         regular_is_open = self.options.order is None and search.differences is None
         seasonal_is_open = (
@@ -64,7 +71,7 @@ class OrderChooser:
         )
         given = 2 + model.period  # The most values that any differencing uses up.
 
-        def best_probe(seasonal: Arima) -> tuple[float, Choice]:
+        def best_probe(seasonal: Arima) -> tuple[float, CandidateModel]:
             orders = _PROBES if regular_is_open else [model.differences]
             probes = [probe for d in orders for probe in self._probes(seasonal, d)]
             scored = [(self._conditional_score(probe, given), probe) for probe in probes]
@@ -82,12 +89,12 @@ class OrderChooser:
                     return probe_without
         return best
 
-    def _probes(self, model: Arima, differences: int) -> Iterator[Choice]:
+    def _probes(self, model: Arima, differences: int) -> Iterator[CandidateModel]:
         base = model if differences == model.differences else replace(model, ar=(), ma=())
         for sizes in [model.sizes[:2]] if self.options.order else _PROBES[differences]:
             probe = replace(base.resized((*sizes, *model.sizes[2:])), differences=differences)
             for constant in self._constants(probe):
-                if fitted := self._fitted(Choice(probe, constant)):
+                if fitted := self._fitted(CandidateModel(probe, constant)):
                     yield fitted
 
     def _constants(self, model: Arima) -> tuple[bool, ...]:
@@ -96,7 +103,7 @@ class OrderChooser:
         differences = model.differences + model.seasonal_differences
         return ((True,), (True, False), (False,))[min(differences, 2)]
 
-    def _best_sizes(self, best: Choice) -> tuple[Choice, float]:
+    def _best_sizes(self, best: CandidateModel) -> tuple[CandidateModel, float]:
         least, tried = self._score(best), {(best.model.sizes, best.constant)}
         for _ in range(_MOST_MOVES):
             centre = best
@@ -110,7 +117,7 @@ class OrderChooser:
                 break
         return best, least
 
-    def _neighbours(self, centre: Choice) -> Iterator[Choice]:
+    def _neighbours(self, centre: CandidateModel) -> Iterator[CandidateModel]:
         model = centre.model
         is_given = [bool(self.options.order)] * 2 + [bool(self.options.seasonal_order)] * 2
         for move in _MOVES:
@@ -119,63 +126,69 @@ class OrderChooser:
             if all(
                 not step or (0 <= size <= most and not given) for step, size, most, given in limits
             ):
-                yield Choice(model.resized(sizes), centre.constant)
+                yield CandidateModel(model.resized(sizes), centre.constant)
         for constant in self._constants(model):
-            yield Choice(model, constant)
+            yield CandidateModel(model, constant)
 
-    def _fitted(self, choice: Choice) -> Choice | None:
+    def _fitted(self, candidate: CandidateModel) -> CandidateModel | None:
         """None if it is too large for the series, or its fit is not to be trusted."""
-        data = self._differenced(choice)
-        if choice.model.parameter_count + choice.constant > min(self.room, data.length // 5):
+        data = self._differenced(candidate)
+        if candidate.model.parameter_count + candidate.constant > min(
+            self.most_parameters, data.length // 5
+        ):
             return None
-        model = choice.model.refitted(data, _TOLERANCE)
+        model = candidate.model.refitted(data, _TOLERANCE)
         estimated = (getattr(model, part) for part in {"ar", "seasonal_ar"} - model.held)
         if not model.converged or any(map(_is_nearly_a_difference, estimated)):
             return None
-        return Choice(model, choice.constant)
+        return CandidateModel(model, candidate.constant)
 
     @staticmethod
-    def _differencing(choice: Choice) -> tuple[int, int]:
-        return choice.model.differences, choice.model.seasonal_differences
+    def _differencing(candidate: CandidateModel) -> tuple[int, int]:
+        return candidate.model.differences, candidate.model.seasonal_differences
 
-    def _differenced(self, choice: Choice) -> Differenced:
-        key = (*self._differencing(choice), choice.constant)
+    def _differenced(self, candidate: CandidateModel) -> Differenced:
+        key = (*self._differencing(candidate), candidate.constant)
         if key not in self._data:
-            values = differenced(self.values, choice.model.differencing)
-            columns = [np.ones(len(values)), values] if choice.constant else [values]
+            values = differenced(self.values, candidate.model.differencing)
+            columns = [np.ones(len(values)), values] if candidate.constant else [values]
             self._data[key] = Differenced(np.column_stack(columns), floor=self.floor)
         return self._data[key]
 
-    def _criterion(self, choice: Choice, log_likelihood: float, observations: int) -> float:
+    def _criterion(
+        self, candidate: CandidateModel, log_likelihood: float, observations: int
+    ) -> float:
         criterion = likelihood.bic if self.search.criterion == "bic" else likelihood.aicc
-        parameters = choice.model.parameter_count + choice.constant + 1
+        parameters = candidate.model.parameter_count + candidate.constant + 1
         return criterion(log_likelihood, parameters, observations)
 
-    def _score(self, choice: Choice) -> float:
-        data = self._differenced(choice)
-        value = likelihood.log_likelihood(choice.model.factor(data.length), data)
-        return self._criterion(choice, value, data.length)
+    def _score(self, candidate: CandidateModel) -> float:
+        data = self._differenced(candidate)
+        value = likelihood.log_likelihood(candidate.model.factor(data.length), data)
+        return self._criterion(candidate, value, data.length)
 
-    def _conditional_score(self, choice: Choice, given: int) -> float:
+    def _conditional_score(self, candidate: CandidateModel, given: int) -> float:
         """The criterion of the values after the first `given`, given those."""
-        data = self._differenced(choice)
-        factor, count = choice.model.factor(data.length), len(self.values) - given
+        data = self._differenced(candidate)
+        factor, count = candidate.model.factor(data.length), len(self.values) - given
         white = factor.whiten(data.columns)
         residuals = white[:, -1]
-        if choice.constant:
+        if candidate.constant:
             ones = white[:, 0]
             residuals = residuals - ones * (ones @ residuals) / (ones @ ones)
         late = Differenced(white[-count:], floor=self.floor)
         log_determinant = 2 * float(np.log(factor.band[-count:, 0]).sum())
         squares = float(residuals[-count:] @ residuals[-count:])
-        return self._criterion(choice, late.log_likelihood(squares, log_determinant, None), count)
+        return self._criterion(
+            candidate, late.log_likelihood(squares, log_determinant, None), count
+        )
 
-    def _is_seasonal(self, choice: Choice) -> bool:
+    def _is_seasonal(self, candidate: CandidateModel) -> bool:
         """Whether an F-test finds a fixed seasonal in the errors of a model that has none."""
         from scipy.special import fdtrc
 
-        data, period = self._differenced(choice), choice.model.period
-        errors = choice.model.factor(data.length).whiten(data.columns[:, -1])
+        data, period = self._differenced(candidate), candidate.model.period
+        errors = candidate.model.factor(data.length).whiten(data.columns[:, -1])
         errors = errors - errors.mean()
         seasons = np.arange(data.length) % period
         between = float((np.bincount(seasons, errors) ** 2 / np.bincount(seasons)).sum())

@@ -109,7 +109,7 @@ def test_a_feast_and_the_same_dates_of_ones_own_give_one_coefficient():
     assert own["n"] == pytest.approx(feast["chinese_new_year"])
 
 
-def test_own_dates_that_stop_early_are_doubted():
+def test_own_dates_that_stop_early_are_warned_of():
     dates = [f"{year}-0{1 + year % 2}-20" for year in range(2001, 2013)]
     result = with_calendar(monthly(airline_values()), holidays=[{"dates": dates}])
     assert warning_codes(result) == ["holiday_dates_absent"]

@@ -1,4 +1,4 @@
-"""From an estimate to the `Fit` that a result carries, and the doubts that it raises."""
+"""From an estimate to the `Fit` that a result carries, and the warnings that it raises."""
 
 import math
 from collections.abc import Iterator
@@ -8,10 +8,10 @@ import numpy as np
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice
 from sabl_core.models import likelihood
-from sabl_core.models.forecast import Completion
 from sabl_core.models.likelihood import Differenced
 from sabl_core.models.polynomials import differenced
-from sabl_core.models.regression import Estimate, OutlierTerm, Term
+from sabl_core.models.regarima.forecast import Interpolation
+from sabl_core.models.regarima.regression import Estimate, OutlierTerm, Term
 from sabl_core.result.fit import Coefficient, Fit, LjungBox, Outlier, Prediction, Residuals
 from sabl_core.transform.power import inverse
 
@@ -19,17 +19,19 @@ _NORMAL_95 = 1.959963984540054
 _LACK_OF_FIT = 0.001
 
 
-def summarise(estimate: Estimate, completion: Completion, power: float) -> Fit:
-    frame, noise = estimate.frame, estimate.noise
-    errors = Differenced(differenced(estimate.errors[:, None], noise.differencing), 0, frame.floor)
+def summarise(estimate: Estimate, interpolation: Interpolation, power: float) -> Fit:
+    extended, error_model = estimate.extended, estimate.error_model
+    errors = Differenced(
+        differenced(estimate.errors[:, None], error_model.differencing), 0, extended.floor
+    )
     coefficients = _regression(estimate)
     log_likelihood, parameters = estimate.log_likelihood, estimate.parameters
 
     def prediction(start: int, stop: int) -> Prediction:
-        rows = slice(frame.backcasts + start, frame.backcasts + stop)
-        centre, spread = completion.values[rows], completion.standard_errors[rows]
+        rows = slice(extended.backcasts + start, extended.backcasts + stop)
+        centre, spread = interpolation.values[rows], interpolation.standard_errors[rows]
         return Prediction(
-            dates=frame.series.timeline.labels(start, stop),
+            dates=extended.series.timeline.labels(start, stop),
             values=_in_units(centre, power),
             lower=_in_units(centre - _NORMAL_95 * spread, power),
             upper=_in_units(centre + _NORMAL_95 * spread, power),
@@ -38,13 +40,13 @@ def summarise(estimate: Estimate, completion: Completion, power: float) -> Fit:
         )
 
     return Fit(
-        model=noise.label,
-        coefficients=noise.coefficients(errors),
+        model=error_model.label,
+        coefficients=error_model.coefficients(errors),
         regression=[c for term, c in coefficients.items() if term.source != "outlier"],
         outliers=[
             Outlier(
                 type=term.type,
-                date=frame.series.timeline.label(term.position),
+                date=extended.series.timeline.label(term.position),
                 effect=c.value,
                 standard_error=c.standard_error,
                 t_value=c.value / c.standard_error if c.standard_error else None,
@@ -59,14 +61,14 @@ def summarise(estimate: Estimate, completion: Completion, power: float) -> Fit:
         bic=likelihood.bic(log_likelihood, parameters, estimate.observations),
         observations=estimate.observations,
         parameters=parameters,
-        converged=noise.converged,
+        converged=error_model.converged,
         residuals=_residuals(estimate),
-        forecasts=prediction(len(frame.series), len(frame.series) + frame.forecasts),
-        backcasts=prediction(-frame.backcasts, 0) if frame.backcasts else None,
+        forecasts=prediction(len(extended.series), len(extended.series) + extended.forecasts),
+        backcasts=prediction(-extended.backcasts, 0) if extended.backcasts else None,
     )
 
 
-def doubts(estimate: Estimate, fit: Fit) -> Iterator[Notice]:
+def fit_warnings(estimate: Estimate, fit: Fit) -> Iterator[Notice]:
     if estimate.is_exact:
         yield Notice(
             "exact_fit",
@@ -110,7 +112,7 @@ def _in_units(transformed: FloatArray, power: float) -> GappyArray:
 
 
 def _residuals(estimate: Estimate) -> Residuals:
-    series, length = estimate.frame.series, estimate.data.length
+    series, length = estimate.extended.series, estimate.data.length
     values = np.concatenate([np.full(len(series) - length, np.nan), estimate.residuals])
     values[estimate.gaps] = np.nan
     count = int(np.count_nonzero(~np.isnan(values)))
@@ -123,7 +125,7 @@ def _residuals(estimate: Estimate) -> Residuals:
         acf=acf,
         pacf=_partial_autocorrelations(acf),
         standard_error=1 / math.sqrt(count),
-        ljung_box=_ljung_box(acf, count, estimate.noise.parameter_count),
+        ljung_box=_ljung_box(acf, count, estimate.error_model.parameter_count),
     )
 
 

@@ -58,7 +58,7 @@ def test_residual_statistics_match_statsmodels():
     assert (test.statistic, test.p_value) == pytest.approx(tuple(expected))
 
 
-def test_a_model_that_leaves_correlation_is_doubted():
+def test_a_model_that_leaves_correlation_is_warned_of():
     model = {"order": [0, 1, 0], "seasonal_order": [0, 1, 0]}
     assert warning_codes(fitted(SERIES, model=model)) == ["residuals_correlated"]
 

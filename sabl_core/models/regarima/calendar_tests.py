@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from sabl_core.calendar.trading_day import CONTRAST_NAMES
-from sabl_core.models.calendar_effects import USUAL_WINDOW, Calendar, easter_of, is_stock
-from sabl_core.models.feast_search import with_feasts
-from sabl_core.models.regression import Estimate, Source, Term
+from sabl_core.models.regarima.calendar_effects import USUAL_WINDOW, Calendar, easter_of, is_stock
+from sabl_core.models.regarima.feast_search import with_feasts
+from sabl_core.models.regarima.regression import Estimate, Source, Term
 
 _MOST_WINDOW_ROUNDS = 3
 _PARAMETER = 2.0
@@ -20,17 +20,17 @@ _Candidate = tuple[list[Term], float]  # Terms, and what is added to the AICc of
 
 
 def decide(calendar: Calendar, estimate: Estimate, is_log: bool) -> Estimate:
-    """The fit of least AICc, deciding one effect at a time, with the noise refitted to each."""
+    """The fit of least AICc, deciding one effect at a time, each with the errors refitted."""
     options = calendar.options
 
-    def candidate(terms: list[Term], surcharge: float = 0.0) -> _Candidate:
-        return terms, surcharge + _stringency(len(terms), options.significance)
+    def candidate(terms: list[Term], penalty: float = 0.0) -> _Candidate:
+        return terms, penalty + _significance_penalty(len(terms), options.significance)
 
     if options.trading_day == "test":
         kinds = [options.day_contrasts] if options.day_contrasts else list(CONTRAST_NAMES)
         days = [
-            candidate(calendar.trading_day(kind, stock), surcharge)
-            for stock, surcharge in _STOCK_OR_NOT[options.stock_trading_day or "off"]
+            candidate(calendar.trading_day(kind, stock), penalty)
+            for stock, penalty in _STOCK_OR_NOT[options.stock_trading_day or "off"]
             for kind in kinds
         ]
         estimate = _best_of(estimate, "trading_day", days)
@@ -53,7 +53,7 @@ def decide(calendar: Calendar, estimate: Estimate, is_log: bool) -> Estimate:
     return estimate if options.easter_window else _with_best_window(calendar, estimate)
 
 
-def _stringency(count: int, significance: float | None) -> float:
+def _significance_penalty(count: int, significance: float | None) -> float:
     """What turns AIC's test of `count` terms into a likelihood-ratio test at this level."""
     if significance is None:
         return 0.0
@@ -67,16 +67,16 @@ def _best_of(estimate: Estimate, source: Source, candidates: list[_Candidate]) -
     present = [(term.name, term.held) for term in estimate.terms_from(source)]
     best = _replacing(estimate, source, []).refitted() if present else estimate
     least = best.aicc
-    for terms, surcharge in candidates:
+    for terms, penalty in candidates:
         if source != "easter" and present == [(term.name, term.held) for term in terms]:
             trial = estimate
         else:
             trial = _replacing(estimate, source, terms)
-            if trial.room < 0 or trial.first_dependent() is not None:
+            if trial.spare_degrees_of_freedom < 0 or trial.first_dependent() is not None:
                 continue
             trial = trial.refitted()
-        if trial.aicc + surcharge < least:
-            best, least = trial, trial.aicc + surcharge
+        if trial.aicc + penalty < least:
+            best, least = trial, trial.aicc + penalty
     return best
 
 
@@ -90,7 +90,7 @@ def _with_best_window(calendar: Calendar, estimate: Estimate) -> Estimate:
 
 
 def _best_window(calendar: Calendar, estimate: Estimate) -> int:
-    """The window that leaves the least sum of squares, with the noise as it stands."""
+    """The window that leaves the least sum of squares, with the error model as it stands."""
     gains = _replacing(estimate, "easter", []).gains(calendar.easter_windows)
     # Windows that the sample cannot tell apart tie, and the shortest of them is taken.
     return int(np.argmax(gains >= gains.max() * (1 - 1e-9))) + 1 if gains.any() else USUAL_WINDOW

@@ -4,14 +4,14 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.models.polynomials import differenced, filtered
-from sabl_core.models.regression import Estimate, OutlierTerm
+from sabl_core.models.regarima.regression import Estimate, OutlierTerm
 from sabl_core.spec.regression import OutlierType
 
 Ratio = tuple[FloatArray, FloatArray]
 """The numerator and denominator of the filter that turns a pulse into an outlier."""
 
 
-class Scan:
+class OutlierScan:
     """The t-value of an outlier of each type at each date, in time linear in the length.
 
     With x a whitened outlier, e the residuals and Q the basis of the regressors,
@@ -23,10 +23,10 @@ class Scan:
         self, estimate: Estimate, ratios: dict[OutlierType, Ratio], first: int = 0
     ) -> None:
         """Positions before `first` are left out."""
-        self.ratios, self.types, self.span = ratios, list(ratios), estimate.frame.span
-        self.factor, self.differencing = estimate.factor, estimate.noise.differencing
+        self.ratios, self.types, self.span = ratios, list(ratios), estimate.extended.span
+        self.factor, self.differencing = estimate.factor, estimate.error_model.differencing
         self.basis, self.residuals = estimate.basis, estimate.residuals
-        self.floor, self.observations = estimate.frame.floor, estimate.observations
+        self.floor, self.observations = estimate.extended.floor, estimate.observations
         sizes = self._sizes()
         self.least_sizes = 1e-7 * sizes + 1e-10 * sizes.max()
         self.least_sizes[:, estimate.gaps] = self.least_sizes[:, :first] = np.inf

@@ -14,7 +14,7 @@ _LEAST_CYCLES_FOR_SLOPE = 3
 _MOST_REJECTED = 0.2
 
 
-def doubts(
+def fit_warnings(
     values: GappyArray, prior: FloatArray | None, setup: Setup, fit: Backfit
 ) -> Iterator[Notice]:
     options, period = setup.options, setup.smoothers[-1].cycle

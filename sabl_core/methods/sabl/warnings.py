@@ -12,7 +12,7 @@ from sabl_core.spec.sabl import SablOptions
 # Medians fit many points exactly, which leaves the irregular's own median small and its tails
 # heavy even on Gaussian data. So its size is read further out, and "wild" is well beyond that.
 _USUAL_QUANTILE = 0.8
-_WILD_MULTIPLE = 5.0
+_OUTLYING_MULTIPLE = 5.0
 
 
 def shortest_full_length(period: int) -> int:
@@ -20,7 +20,7 @@ def shortest_full_length(period: int) -> int:
     return 7 * period + 2 * (period - 1)
 
 
-def doubts(
+def fit_warnings(
     task: Task, options: SablOptions, irregular: GappyArray, tolerance: float
 ) -> Iterator[Notice]:
     period, length = task.timeline.period, len(task.values)
@@ -38,8 +38,8 @@ def doubts(
             f"With {length:,} points, the trend's median is cut to at most that length, and its "
             "quadratic to at most half of it.",
         )
-    if wild := _wild_near_ends(irregular, period, tolerance):
-        dates = [task.transformed.timeline.label(position) for position in wild]
+    if outlying := _outliers_near_ends(irregular, period, tolerance):
+        dates = [task.transformed.timeline.label(position) for position in outlying]
         yield Notice(
             "extreme_near_end",
             f"Extreme values lie within a cycle of an end: {listing(dates)}. There SABL's trend "
@@ -47,9 +47,9 @@ def doubts(
         )
 
 
-def _wild_near_ends(irregular: GappyArray, period: int, tolerance: float) -> list[int]:
+def _outliers_near_ends(irregular: GappyArray, period: int, tolerance: float) -> list[int]:
     sizes = np.abs(irregular)
     present = len(sizes) - np.count_nonzero(np.isnan(sizes))
     usual = np.sort(sizes)[int(_USUAL_QUANTILE * present)]
-    wild = (sizes > max(_WILD_MULTIPLE * usual, 1000 * tolerance)).nonzero()[0]
-    return [i for i in wild.tolist() if not period <= i < len(sizes) - period]
+    outlying = (sizes > max(_OUTLYING_MULTIPLE * usual, 1000 * tolerance)).nonzero()[0]
+    return [i for i in outlying.tolist() if not period <= i < len(sizes) - period]

@@ -12,11 +12,11 @@ from sabl_core.spec.transform import THOMSON_OZAKI
 from sabl_core.transform.bias import corrected
 from sabl_core.transform.blend import blend_period, dormant
 from sabl_core.transform.power import inverse
-from sabl_core.transform.way_in import before_power
+from sabl_core.transform.transformation import before_power
 
 
 @dataclass(frozen=True, eq=False)
-class InUnits:
+class BackTransformed:
     """Components in the data's units. Where the inverse is undefined, they are not finite."""
 
     trend: FloatArray
@@ -24,12 +24,14 @@ class InUnits:
     calendar: FloatArray
 
 
-def to_units(series: Series, parts: Transformed, seasonal_ahead: FloatArray, spec: Spec) -> InUnits:
+def back_transform(
+    series: Series, parts: Transformed, seasonal_ahead: FloatArray, spec: Spec
+) -> BackTransformed:
     """Undo the transform. `seasonal_ahead` is the cycle of the seasonal after the last point."""
     power = spec.power
     assert power is not None
     if power == 1:
-        return InUnits(parts.trend, parts.seasonal, parts.calendar)
+        return BackTransformed(parts.trend, parts.seasonal, parts.calendar)
     z, y = parts.observed, before_power(series, spec)
     blended_in = np.nan_to_num(y - series.values) if spec.blend else 0.0
     with np.errstate(all="ignore"):
@@ -46,7 +48,7 @@ def to_units(series: Series, parts: Transformed, seasonal_ahead: FloatArray, spe
             trend, seasonal = inverse(parts.trend, power), y_less_calendar - adjusted
         if spec.takes_zeros_in_logs:
             trend = np.where(dormant(series.values, blend_period(series)), 0.0, trend)
-        return InUnits(trend, seasonal - blended_in, y - y_less_calendar)
+        return BackTransformed(trend, seasonal - blended_in, y - y_less_calendar)
 
 
 def _less(

@@ -12,7 +12,7 @@ from sabl_core.calendar.dates import feast_dates, national_holidays, weekends
 from sabl_core.calendar.moving import easter_windows, feast_windows, holiday_stock, holiday_window
 from sabl_core.calendar.periods import Days, Periods, year_of
 from sabl_core.errors import Notice, SablError, listing
-from sabl_core.models.regression import Estimate, Frame, Source, Term
+from sabl_core.models.regarima.regression import Estimate, ExtendedSeries, Source, Term
 from sabl_core.spec.regression import (
     CalendarOptions,
     Choice,
@@ -53,12 +53,12 @@ def easter_of(estimate: Estimate) -> EasterTerm | None:
 
 
 class Calendar:
-    """The terms that one block of calendar options can put into one frame."""
+    """The terms that one block of calendar options can put into one series."""
 
-    def __init__(self, frame: Frame, options: CalendarOptions) -> None:
-        self.frame, self.options = frame, options.with_defaults()
-        timeline, stop = frame.series.timeline, len(frame.series) + frame.forecasts
-        self.periods = Periods.of(timeline, -frame.backcasts, stop)
+    def __init__(self, extended: ExtendedSeries, options: CalendarOptions) -> None:
+        self.extended, self.options = extended, options.with_defaults()
+        timeline, stop = extended.series.timeline, len(extended.series) + extended.forecasts
+        self.periods = Periods.of(timeline, -extended.backcasts, stop)
         if self.periods.years.start < 1 or self.periods.years.stop > 10_000:
             raise SablError(
                 "invalid_date",
@@ -126,9 +126,9 @@ class Calendar:
             return options.but(easter="off", easter_window=None)
         return options
 
-    def doubts(self, estimate: Estimate) -> Iterator[Notice]:
+    def warnings(self, estimate: Estimate) -> Iterator[Notice]:
         options, years = self.options, self.periods.years
-        if options.trading_day == "test" and estimate.room < 6:
+        if options.trading_day == "test" and estimate.spare_degrees_of_freedom < 6:
             yield Notice(
                 "calendar_not_tested",
                 "The series is too short to test every calendar effect. Those that it could not "

@@ -1,4 +1,4 @@
-"""Generalised least squares of a series with gaps on its regressors, under any `Noise`."""
+"""Generalised least squares of a series with gaps on its regressors, under any `ErrorModel`."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -9,11 +9,11 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray, IntArray, upper_triangle
 from sabl_core.models import likelihood
-from sabl_core.models.likelihood import Differenced, Factor
-from sabl_core.models.noise import Noise
+from sabl_core.models.error_model import ErrorModel
+from sabl_core.models.likelihood import CholeskyFactor, Differenced
 from sabl_core.models.polynomials import ONE, differenced, filtered
 from sabl_core.series import Series
-from sabl_core.spec.regression import Component, OutlierType
+from sabl_core.spec.regression import ComponentName, OutlierType
 
 Source = Literal[
     "constant", "trading_day", "leap_year", "easter", "holiday", "own", "seasonal_break", "outlier"
@@ -27,7 +27,7 @@ _DEPENDENT = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class ExtendedSeries:
     """A transformed series, and how far its regressors run to either side."""
 
     series: Series
@@ -69,9 +69,9 @@ class Term:
 
     name: str
     source: Source
-    component: Component
+    component: ComponentName
     values: FloatArray
-    """Over the whole frame, backcasts and forecasts included."""
+    """Over the extended span, backcasts and forecasts included."""
     held: float | None = None
     """The coefficient, if it is not to be estimated."""
 
@@ -83,13 +83,13 @@ class OutlierTerm(Term):
     detected: bool = False
 
 
-def shock_response(frame: Frame, noise: Noise, position: int) -> FloatArray:
+def shock_response(extended: ExtendedSeries, error_model: ErrorModel, position: int) -> FloatArray:
     """The path of an innovational outlier: the ψ weights, as they are in a finite sample."""
-    lost = len(noise.differencing) - 1
-    shock = np.zeros(len(frame) - frame.backcasts - lost)
+    lost = len(error_model.differencing) - 1
+    shock = np.zeros(len(extended) - extended.backcasts - lost)
     shock[position - lost] = 1
-    path = filtered(noise.factor(len(shock)).colour(shock), ONE, noise.differencing)
-    return np.concatenate([np.zeros(frame.backcasts + lost), path / path[position - lost]])
+    path = filtered(error_model.factor(len(shock)).colour(shock), ONE, error_model.differencing)
+    return np.concatenate([np.zeros(extended.backcasts + lost), path / path[position - lost]])
 
 
 def design(rows: int, pulses: IntArray, columns: Sequence[FloatArray]) -> FloatArray:
@@ -114,13 +114,13 @@ def first_dependent(raw: FloatArray, differencing: FloatArray) -> int | None:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """The regression at given parameters of the noise. Each figure is worked out on first use.
+    """The regression under a given error model. Each figure is worked out on first use.
 
     Coefficients are in the order of the columns: the gaps, and then the terms not held.
     """
 
-    frame: Frame
-    noise: Noise
+    extended: ExtendedSeries
+    error_model: ErrorModel
     all_terms: tuple[Term, ...]
 
     @cached_property
@@ -138,49 +138,53 @@ class Estimate:
 
     @property
     def gaps(self) -> IntArray:
-        return self.frame.gaps
+        return self.extended.gaps
 
     @cached_property
     def held_effect(self) -> FloatArray:
         effects = (term.held * term.values for term in self.all_terms if term.held is not None)
-        return sum(effects, np.zeros(len(self.frame)))
+        return sum(effects, np.zeros(len(self.extended)))
 
     @cached_property
     def columns(self) -> FloatArray:
         """The gaps' pulses, the terms and the series, before differencing."""
-        span = self.frame.span
-        target = self.frame.values - self.held_effect[span]
+        span = self.extended.span
+        target = self.extended.values - self.held_effect[span]
         return design(len(target), self.gaps, [*(t.values[span] for t in self.terms), target])
 
     @cached_property
     def data(self) -> Differenced:
-        polynomial = self.noise.differencing
+        polynomial = self.error_model.differencing
         shocks = {
             column: term.position - len(polynomial) + 1
             for column, term in enumerate(self.terms, len(self.gaps))
             if isinstance(term, OutlierTerm) and term.type == "io"
         }
         columns = differenced(self.columns, polynomial)
-        return Differenced(columns, len(self.gaps), self.frame.floor, shocks)
+        return Differenced(columns, len(self.gaps), self.extended.floor, shocks)
 
     @cached_property
-    def factor(self) -> Factor:
-        return self.noise.factor(self.data.length)
+    def factor(self) -> CholeskyFactor:
+        return self.error_model.factor(self.data.length)
 
     @cached_property
     def log_likelihood(self) -> float:
-        return likelihood.log_likelihood(self.factor, self.data, self.noise.variance)
+        return likelihood.log_likelihood(self.factor, self.data, self.error_model.variance)
 
     @property
     def observations(self) -> int:
-        return len(self.frame.series) - len(self.noise.differencing) + 1 - len(self.gaps)
+        return len(self.extended.series) - len(self.error_model.differencing) + 1 - len(self.gaps)
 
     @property
     def parameters(self) -> int:
-        return len(self.all_terms) + self.noise.parameter_count + (self.noise.variance is None)
+        return (
+            len(self.all_terms)
+            + self.error_model.parameter_count
+            + (self.error_model.variance is None)
+        )
 
     @property
-    def room(self) -> int:
+    def spare_degrees_of_freedom(self) -> int:
         """How many more parameters the series can carry."""
         return self.observations - self.parameters - SPARE_OBSERVATIONS
 
@@ -212,12 +216,12 @@ class Estimate:
     @cached_property
     def variance(self) -> float:
         estimated = float(self.residuals @ self.residuals) / self.observations
-        return self.noise.variance or max(estimated, self.frame.floor)
+        return self.error_model.variance or max(estimated, self.extended.floor)
 
     @property
     def is_exact(self) -> bool:
         """Whether the residuals are no more than rounding error."""
-        return self.variance <= self.frame.floor
+        return self.variance <= self.extended.floor
 
     @cached_property
     def covariance(self) -> FloatArray:
@@ -235,20 +239,22 @@ class Estimate:
         return self.columns[:, -1] - self.columns[:, :-1] @ self.coefficients
 
     def effect(self, terms: Iterable[Term]) -> FloatArray:
-        """The sum of these terms' effects, over the whole frame."""
+        """The sum of these terms' effects, over the extended span."""
         estimated = dict(zip(self.terms, self.coefficients[len(self.gaps) :], strict=True))
         effects = (t.values * (estimated[t] if t.held is None else t.held) for t in terms)
-        return sum(effects, np.zeros(len(self.frame)))
+        return sum(effects, np.zeros(len(self.extended)))
 
     def unexplained(self, columns: FloatArray) -> FloatArray:
         """The part of each whitened column that the regression lacks, or zeros if it has it all."""
-        white = self.factor.whiten(differenced(columns[self.frame.span], self.noise.differencing))
+        white = self.factor.whiten(
+            differenced(columns[self.extended.span], self.error_model.differencing)
+        )
         own = white - self.basis @ (self.basis.T @ white)
         is_new = (own**2).sum(axis=0) > 1e-8 * (white**2).sum(axis=0) + 1e-20
         return np.asarray(own * is_new)
 
     def gains(self, columns: FloatArray) -> FloatArray:
-        """The t² that each column would have if it were added, with the noise as it stands."""
+        """The t² that each column would have if it were added, under the same error model."""
         own = self.unexplained(columns)
         sizes = (own**2).sum(axis=0)
         explained = (self.residuals @ own) ** 2 / np.where(sizes > 0, sizes, np.inf)
@@ -256,21 +262,21 @@ class Estimate:
 
     def first_dependent(self) -> int | None:
         """The first column that cannot be estimated beside those before it."""
-        return first_dependent(self.columns[:, :-1], self.noise.differencing)
+        return first_dependent(self.columns[:, :-1], self.error_model.differencing)
 
     def with_terms(self, terms: Iterable[Term]) -> Self:
         return replace(self, all_terms=tuple(terms))
 
-    def with_noise(self, noise: Noise) -> Self:
-        """The regression under other noise, which any innovational outlier follows."""
+    def with_error_model(self, error_model: ErrorModel) -> Self:
+        """The regression under another error model, which any innovational outlier follows."""
         terms = (
-            replace(term, values=shock_response(self.frame, noise, term.position))
+            replace(term, values=shock_response(self.extended, error_model, term.position))
             if isinstance(term, OutlierTerm) and term.type == "io"
             else term
             for term in self.all_terms
         )
-        return replace(self, noise=noise, all_terms=tuple(terms))
+        return replace(self, error_model=error_model, all_terms=tuple(terms))
 
     def refitted(self) -> Self:
-        noise = self.noise.refitted(self.data)
-        return self if noise is self.noise else self.with_noise(noise)
+        error_model = self.error_model.refitted(self.data)
+        return self if error_model is self.error_model else self.with_error_model(error_model)

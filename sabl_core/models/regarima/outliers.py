@@ -11,21 +11,26 @@ from statistics import NormalDist
 import numpy as np
 
 from sabl_core.errors import Notice, SablError, listing
-from sabl_core.models.noise import Noise
-from sabl_core.models.outlier_scan import Ratio, Scan
+from sabl_core.models.error_model import ErrorModel
 from sabl_core.models.polynomials import ONE, filtered, lag_polynomial
-from sabl_core.models.regression import Estimate, Frame, OutlierTerm, shock_response
+from sabl_core.models.regarima.outlier_scan import OutlierScan, Ratio
+from sabl_core.models.regarima.regression import (
+    Estimate,
+    ExtendedSeries,
+    OutlierTerm,
+    shock_response,
+)
 from sabl_core.spec.regression import (
     MOST_DETECTED_OUTLIERS,
     MOST_FIXED_OUTLIERS,
     USUAL_OUTLIERS,
-    Component,
+    ComponentName,
     OutlierOptions,
     OutlierType,
 )
 
 # Where types cannot be told apart, as at the last point, the first of these is taken.
-_COMPONENTS: dict[OutlierType, Component] = {
+_COMPONENTS: dict[OutlierType, ComponentName] = {
     "ao": "irregular",
     "ls": "trend",
     "tc": "irregular",
@@ -44,16 +49,16 @@ def usual_critical_value(length: int) -> float:
 
 
 class Outliers:
-    """The outliers that one block of options can put into one frame."""
+    """The outliers that one block of options can put into one series."""
 
-    def __init__(self, frame: Frame, options: OutlierOptions) -> None:
-        self.frame, self.options = frame, options
+    def __init__(self, extended: ExtendedSeries, options: OutlierOptions) -> None:
+        self.extended, self.options = extended, options
         self.ratios = {k: self.ratio(k) for k in _COMPONENTS if k in options.types_to_detect}
-        self.critical_value = options.critical_value or usual_critical_value(len(frame.series))
+        self.critical_value = options.critical_value or usual_critical_value(len(extended.series))
         self.first = 0 if options.since is None else self._first_searched(options.since)
 
     def _first_searched(self, since: str) -> int:
-        series, field = self.frame.series, "spec.outliers.since"
+        series, field = self.extended.series, "spec.outliers.since"
         position = series.timeline.position(since, field)
         if position >= len(series):
             raise SablError(
@@ -65,7 +70,7 @@ class Outliers:
         return max(position, 0)
 
     def ratio(self, kind: OutlierType) -> Ratio:
-        period, difference = self.frame.series.period, lag_polynomial([1])
+        period, difference = self.extended.series.period, lag_polynomial([1])
         if kind == "ls":
             return ONE, difference
         if kind == "tc":
@@ -79,24 +84,24 @@ class Outliers:
 
     @property
     def _is_annual(self) -> bool:
-        timeline = self.frame.series.timeline
+        timeline = self.extended.series.timeline
         return timeline.is_annual_cycle or timeline.frequency is None
 
     def term(
         self,
         kind: OutlierType,
         position: int,
-        noise: Noise,
+        error_model: ErrorModel,
         held: float | None = None,
         detected: bool = False,
     ) -> OutlierTerm:
         if kind == "io":
-            values = shock_response(self.frame, noise, position)
+            values = shock_response(self.extended, error_model, position)
         else:
-            pulse = (self.frame.positions == position).astype(np.float64)
+            pulse = (self.extended.positions == position).astype(np.float64)
             values = filtered(pulse, *self.ratio(kind))
         return OutlierTerm(
-            name=f"{kind} {self.frame.series.timeline.label(position)}",
+            name=f"{kind} {self.extended.series.timeline.label(position)}",
             source="outlier",
             component=_COMPONENTS[kind],
             values=values,
@@ -120,13 +125,13 @@ class Outliers:
         return estimate
 
     def found(self, estimate: Estimate) -> Iterator[OutlierTerm]:
-        """The paper's inner loop: the strongest outlier, then the next, with the noise held."""
-        scan = Scan(estimate, self.ratios, self.first)
-        for _ in range(self._room(estimate)):
+        """The paper's inner loop: the strongest outlier, then the next, under one error model."""
+        scan = OutlierScan(estimate, self.ratios, self.first)
+        for _ in range(self._most_to_add(estimate)):
             kind, position, t_value = scan.strongest()
             if t_value < self.critical_value:
                 return
-            term = self.term(kind, position, estimate.noise, detected=True)
+            term = self.term(kind, position, estimate.error_model, detected=True)
             scan.admit(term)
             yield term
 
@@ -147,7 +152,7 @@ class Outliers:
         weak: list[OutlierTerm] = []
         if not columns:
             return weak
-        # An `io` takes its shape from the noise, so a refit can turn it into another outlier.
+        # An `io` takes its shape from the error model, so a refit can turn it into another outlier.
         if estimate.data.shocks and (repeated := estimate.first_dependent()) in columns:
             return [columns[repeated]]
         beta, covariance, count = estimate.coefficients, estimate.covariance, estimate.observations
@@ -156,7 +161,7 @@ class Outliers:
         while columns:
             gains = {column: beta[column] ** 2 / covariance[column, column] for column in columns}
             column = min(gains, key=gains.__getitem__)
-            least = self._least_to_stay(freedom - estimate.noise.parameter_count)
+            least = self._least_to_stay(freedom - estimate.error_model.parameter_count)
             if gains[column] >= least**2 * squares / freedom:
                 break
             weak.append(columns.pop(column))
@@ -170,20 +175,20 @@ class Outliers:
         """The critical value. The default rises to Student's where σ rests on few values."""
         from scipy.special import stdtrit
 
-        student = -float(stdtrit(freedom, _SMALL_SAMPLE_RATE / (2 * len(self.frame.series))))
+        student = -float(stdtrit(freedom, _SMALL_SAMPLE_RATE / (2 * len(self.extended.series))))
         return self.options.critical_value or max(self.critical_value, student)
 
-    def _room(self, estimate: Estimate) -> int:
+    def _most_to_add(self, estimate: Estimate) -> int:
         # The returned spec has to hold them all as fixed outliers.
         in_spec = MOST_FIXED_OUTLIERS - len(self.options.fixed or ())
         most = min(
             self.options.limit or MOST_DETECTED_OUTLIERS, estimate.observations // 3, in_spec
         )
-        return min(estimate.room, most - len(estimate.detected))
+        return min(estimate.spare_degrees_of_freedom, most - len(estimate.detected))
 
-    def doubts(self, estimate: Estimate) -> Iterator[Notice]:
-        detected, series = estimate.detected, self.frame.series
-        if self.ratios and self._room(estimate) <= 0:
+    def warnings(self, estimate: Estimate) -> Iterator[Notice]:
+        detected, series = estimate.detected, self.extended.series
+        if self.ratios and self._most_to_add(estimate) <= 0:
             yield Notice(
                 "outlier_limit",
                 f"The search stopped at {len(detected)} outliers, the most that this series can "
@@ -212,9 +217,9 @@ class Outliers:
 
     def _recent_suspects(self, estimate: Estimate) -> list[OutlierTerm]:
         """What a search of the last cycle would add, which a frozen update must not hide."""
-        series = self.frame.series
+        series = self.extended.series
         since = series.timeline.label(len(series) - series.period)
-        search = Outliers(self.frame, self.options.but(detect=list(USUAL_OUTLIERS), since=since))
+        search = Outliers(self.extended, self.options.but(detect=list(USUAL_OUTLIERS), since=since))
         found = list(search.found(estimate))
         weak = search._weak(estimate.with_terms([*estimate.all_terms, *found]))
         return [term for term in found if term not in weak]

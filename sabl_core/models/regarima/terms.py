@@ -6,9 +6,9 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import Notice, SablError, listing
-from sabl_core.models.noise import Noise
-from sabl_core.models.outliers import Outliers
-from sabl_core.models.regression import Estimate, Frame, Term
+from sabl_core.models.error_model import ErrorModel
+from sabl_core.models.regarima.outliers import Outliers
+from sabl_core.models.regarima.regression import Estimate, ExtendedSeries, Term
 from sabl_core.series import LARGEST_VALUE, Series
 from sabl_core.spec import Spec
 from sabl_core.spec.regression import OutlierOptions, Regressor
@@ -16,13 +16,13 @@ from sabl_core.spec.regression import OutlierOptions, Regressor
 _SMALLEST_REGRESSOR = 1e-30
 
 
-def constant_term(frame: Frame, noise: Noise) -> Term:
+def constant_term(extended: ExtendedSeries, error_model: ErrorModel) -> Term:
     """The power of time that differencing turns into 1: a mean, a drift or a curvature."""
-    lags = np.arange(len(noise.differencing), dtype=np.float64)
+    lags = np.arange(len(error_model.differencing), dtype=np.float64)
     # Differencing turns t^k into Σ δ_j (−j)^k, for the first k at which that is not zero.
-    moments = (float(noise.differencing @ (-lags) ** degree) for degree in range(len(lags)))
+    moments = (float(error_model.differencing @ (-lags) ** degree) for degree in range(len(lags)))
     degree, moment = next((k, m) for k, m in enumerate(moments) if not math.isclose(m, 0))
-    values = frame.positions.astype(np.float64) ** degree / moment
+    values = extended.positions.astype(np.float64) ** degree / moment
     return Term(name="constant", source="constant", component="trend", values=values)
 
 
@@ -34,17 +34,17 @@ def with_dated_regressors(spec: Spec, series: Series) -> Spec:
     return spec.but(regressors=[own.but(start=own.start or first) for own in spec.regressors])
 
 
-def own_term(frame: Frame, regressor: Regressor, number: int) -> Term:
-    timeline, field = frame.series.timeline, f"spec.regressors[{number}]"
+def own_term(extended: ExtendedSeries, regressor: Regressor, number: int) -> Term:
+    timeline, field = extended.series.timeline, f"spec.regressors[{number}]"
     start = 0 if regressor.start is None else timeline.position(regressor.start, f"{field}.start")
-    first, last = frame.positions[[0, -1]].tolist()
+    first, last = extended.positions[[0, -1]].tolist()
     end = start + len(regressor.values) - 1
     if start > first or end < last:
         raise SablError(
             "regressor_too_short",
             f"The regressor {regressor.name!r} runs from {timeline.label(start)} to "
             f"{timeline.label(end)}, and is needed from {timeline.label(first)} to "
-            f"{timeline.label(last)}, the last of {frame.forecasts} forecasts. Add "
+            f"{timeline.label(last)}, the last of {extended.forecasts} forecasts. Add "
             f"{max(start - first, 0) + max(last - end, 0):,} values.",
             f"{field}.values",
         )
@@ -66,15 +66,15 @@ def own_term(frame: Frame, regressor: Regressor, number: int) -> Term:
     )
 
 
-def fixed_outliers(outliers: Outliers, noise: Noise) -> tuple[list[Term], list[Notice]]:
+def fixed_outliers(outliers: Outliers, error_model: ErrorModel) -> tuple[list[Term], list[Notice]]:
     """The terms of those that lie in the series, and a notice of any others."""
-    series, terms, notices = outliers.frame.series, list[Term](), []
+    series, terms, notices = outliers.extended.series, list[Term](), []
     label = series.timeline.label
     for number, fixed in enumerate(outliers.options.fixed or ()):
         position = series.timeline.position(fixed.date, f"spec.outliers.fixed[{number}].date")
-        first = len(noise.differencing) - 1 if fixed.type == "io" else 0
+        first = len(error_model.differencing) - 1 if fixed.type == "io" else 0
         if first <= position < len(series):
-            terms.append(outliers.term(fixed.type, position, noise, held=fixed.effect))
+            terms.append(outliers.term(fixed.type, position, error_model, held=fixed.effect))
         else:
             notices.append(
                 Notice(
@@ -87,22 +87,24 @@ def fixed_outliers(outliers: Outliers, noise: Noise) -> tuple[list[Term], list[N
     return terms, notices
 
 
-def seasonal_breaks(frame: Frame, options: OutlierOptions) -> tuple[list[Term], list[Notice]]:
+def seasonal_breaks(
+    extended: ExtendedSeries, options: OutlierOptions
+) -> tuple[list[Term], list[Notice]]:
     """The terms of those with a cycle of data to either side, and a notice of any others."""
-    series, terms, notices = frame.series, list[Term](), []
+    series, terms, notices = extended.series, list[Term](), []
     for number, date in enumerate(options.seasonal_breaks or ()):
         position = series.timeline.position(date, f"spec.outliers.seasonal_breaks[{number}]")
         if series.period <= position <= len(series) - series.period:
-            terms += seasonal_break(frame, position)
+            terms += seasonal_break(extended, position)
         else:
             message = f"The seasonal break at {date} was left out: it needs a cycle to either side."
             notices.append(Notice("outlier_outside_span", message))
     return terms, notices
 
 
-def seasonal_break(frame: Frame, position: int) -> list[Term]:
+def seasonal_break(extended: ExtendedSeries, position: int) -> list[Term]:
     """From `position` on, each season but the last gains what that last one loses."""
-    label, columns = frame.series.timeline.label, break_columns(frame, position)
+    label, columns = extended.series.timeline.label, break_columns(extended, position)
     return [
         Term(
             name=f"seasonal break {label(position)}, from {label(position + season)}",
@@ -114,15 +116,15 @@ def seasonal_break(frame: Frame, position: int) -> list[Term]:
     ]
 
 
-def break_columns(frame: Frame, position: int) -> FloatArray:
-    period, since = frame.series.period, frame.positions - position
+def break_columns(extended: ExtendedSeries, position: int) -> FloatArray:
+    period, since = extended.series.period, extended.positions - position
     seasons = np.eye(period)[since % period] * (since >= 0)[:, None]
     return np.asarray(seasons[:, :-1] - seasons[:, -1:])
 
 
 def estimable(estimate: Estimate) -> tuple[Estimate, list[Notice]]:
     """Drop the calendar terms and outliers that this sample says nothing of, or else refuse."""
-    _require_room(estimate)
+    _require_degrees_of_freedom(estimate)
     dropped = []
     while (column := estimate.first_dependent()) is not None:
         if column < len(estimate.gaps):
@@ -142,17 +144,18 @@ def estimable(estimate: Estimate) -> tuple[Estimate, list[Notice]]:
     return estimate, [notice]
 
 
-def _require_room(estimate: Estimate) -> None:
-    if estimate.room >= 0:
+def _require_degrees_of_freedom(estimate: Estimate) -> None:
+    if estimate.spare_degrees_of_freedom >= 0:
         return
-    series, names = estimate.frame.series, [term.name for term in estimate.all_terms]
+    series, names = estimate.extended.series, [term.name for term in estimate.all_terms]
     regressors = f" and {len(names)} regressors ({listing(names, 10)})" if names else ""
     raise SablError(
         "too_many_parameters",
         f"The series leaves {max(estimate.observations, 0)} observations after differencing, too "
-        f"few for the model {estimate.noise.label}{regressors}, which need a series of "
-        f"{len(series) - estimate.room} values. Send more, or ask for fewer terms: `weekday` "
-        "contrasts are one term for six, and an effect set to `test` is left out if need be.",
+        f"few for the model {estimate.error_model.label}{regressors}, which need a series of "
+        f"{len(series) - estimate.spare_degrees_of_freedom} values. Send more, or ask for fewer "
+        "terms: `weekday` contrasts are one term for six, and an effect set to `test` is left out "
+        "if need be.",
         "spec",
     )
 
@@ -160,15 +163,15 @@ def _require_room(estimate: Estimate) -> None:
 def _unfillable(estimate: Estimate, position: int) -> SablError:
     return SablError(
         "season_unobserved",
-        f"The model {estimate.noise.label} cannot estimate the missing value at "
-        f"{estimate.frame.series.timeline.label(position)}, since too little of its season is "
+        f"The model {estimate.error_model.label} cannot estimate the missing value at "
+        f"{estimate.extended.series.timeline.label(position)}, since too little of its season is "
         "observed. Supply a value in that season, or use a method with no model.",
         "series.values",
     )
 
 
 def _collinear(estimate: Estimate, column: int) -> SablError:
-    series, columns = estimate.frame.series, estimate.data.columns
+    series, columns = estimate.extended.series, estimate.data.columns
     names = [f"the gap at {series.timeline.label(int(gap))}" for gap in estimate.gaps]
     names += [repr(term.name) for term in estimate.terms]
     earlier, own = columns[:, :column], columns[:, column]
@@ -180,6 +183,7 @@ def _collinear(estimate: Estimate, column: int) -> SablError:
     return SablError(
         "collinear_regressors",
         f"The regressor {names[column]} {cause} after the differencing of "
-        f"{estimate.noise.label}, so it cannot be estimated. Remove it, or hold its `coefficient`.",
+        f"{estimate.error_model.label}, so it cannot be estimated. Remove it, or hold its "
+        "`coefficient`.",
         "spec.regressors",
     )

@@ -8,16 +8,16 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.calendar.periods import Periods
 from sabl_core.errors import Notice, SablError
-from sabl_core.models.arima import Arima
-from sabl_core.models.forecast import Completion, complete
-from sabl_core.models.identification import Identification
-from sabl_core.models.noise import Noise
-from sabl_core.models.regression import Estimate, Frame
-from sabl_core.models.summary import doubts, summarise
+from sabl_core.models.error_model import ErrorModel
+from sabl_core.models.regarima.arima import Arima
+from sabl_core.models.regarima.forecast import Interpolation, interpolate
+from sabl_core.models.regarima.identification import Identification
+from sabl_core.models.regarima.regression import Estimate, ExtendedSeries
+from sabl_core.models.regarima.summary import fit_warnings, summarise
 from sabl_core.result.fit import Fit
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.spec.regression import ArimaModel, Component
+from sabl_core.spec.regression import ArimaModel, ComponentName
 
 LONGEST_PERIOD = 400
 # Each gap is a regressor, so a likelihood costs the length times the square of their number.
@@ -54,9 +54,9 @@ class Preadjustment:
     warnings: tuple[Notice, ...] = ()
 
     @property
-    def noise(self) -> Noise:
+    def error_model(self) -> ErrorModel:
         """The fitted model of `values`."""
-        return self.estimate.noise
+        return self.estimate.error_model
 
 
 def preadjust(transformed: Series, spec: Spec) -> Preadjustment:
@@ -65,51 +65,51 @@ def preadjust(transformed: Series, spec: Spec) -> Preadjustment:
     return preadjust_with(transformed, spec, start)
 
 
-def preadjust_with(transformed: Series, spec: Spec, noise: Noise) -> Preadjustment:
-    """Likewise, for any model of the errors. Its fit begins from `noise`."""
+def preadjust_with(transformed: Series, spec: Spec, error_model: ErrorModel) -> Preadjustment:
+    """Likewise, for any model of the errors. Its fit begins from `error_model`."""
     power = 1.0 if spec.power is None else spec.power
-    frame, lengths = frame_for(transformed, spec)
-    identification = Identification(frame, spec)
-    estimate = identification.identify(noise)
-    completion = complete(estimate)
+    extended, lengths = extended_series(transformed, spec)
+    identification = Identification(extended, spec)
+    estimate = identification.identify(error_model)
+    interpolation = interpolate(estimate)
     # Signal extraction needs errors of zero mean. A filter is meant to see the drift.
     removed = [
         t for t in estimate.all_terms if t.source != "constant" or spec.method in _EXTRACTING
     ]
     effects: dict[str, FloatArray] = {
         component: estimate.effect(term for term in removed if term.component == component)
-        for component in get_args(Component)
+        for component in get_args(ComponentName)
     }
-    values = completion.values - sum(effects.values())
+    values = interpolation.values - sum(effects.values())
     if lengths is not None:
-        whole = _scaled(completion.values, lengths, power)
-        effects["calendar"] += whole - completion.values
-        completion = Completion(whole, completion.standard_errors * lengths**power)
-    fit = summarise(estimate, completion, power)
-    reported = slice(frame.backcasts, frame.span.stop + transformed.period)
+        whole = _scaled(interpolation.values, lengths, power)
+        effects["calendar"] += whole - interpolation.values
+        interpolation = Interpolation(whole, interpolation.standard_errors * lengths**power)
+    fit = summarise(estimate, interpolation, power)
+    reported = slice(extended.backcasts, extended.span.stop + transformed.period)
     return Preadjustment(
         values=values,
-        backcasts=frame.backcasts,
+        backcasts=extended.backcasts,
         effects=Effects(**{component: effect[reported] for component, effect in effects.items()}),
         fit=fit,
         estimate=estimate,
         spec=identification.as_found(estimate),
-        warnings=(*identification.warnings, *doubts(estimate, fit)),
+        warnings=(*identification.warnings, *fit_warnings(estimate, fit)),
     )
 
 
-def frame_for(transformed: Series, spec: Spec) -> tuple[Frame, FloatArray | None]:
+def extended_series(transformed: Series, spec: Spec) -> tuple[ExtendedSeries, FloatArray | None]:
     """The series to be modelled, and the relative lengths of month that it was divided by."""
     model = spec.model or ArimaModel()
-    frame = Frame(transformed, model.backcasts, model.forecasts or transformed.period)
-    _require_practical(frame)
+    extended = ExtendedSeries(transformed, model.backcasts, model.forecasts or transformed.period)
+    _require_practical(extended)
     if not (spec.calendar and spec.calendar.month_length):
-        return frame, None
-    stop = len(transformed) + frame.forecasts
-    lengths = Periods.of(transformed.timeline, -frame.backcasts, stop).relative_lengths()
+        return extended, None
+    stop = len(transformed) + extended.forecasts
+    lengths = Periods.of(transformed.timeline, -extended.backcasts, stop).relative_lengths()
     power = 1.0 if spec.power is None else spec.power
-    per_day = _scaled(transformed.values, 1 / lengths[frame.span], power)
-    return replace(frame, series=replace(transformed, values=per_day)), lengths
+    per_day = _scaled(transformed.values, 1 / lengths[extended.span], power)
+    return replace(extended, series=replace(transformed, values=per_day)), lengths
 
 
 def most_gaps(length: int) -> int:
@@ -122,8 +122,8 @@ def _scaled(transformed: FloatArray, multipliers: FloatArray, power: float) -> F
     return transformed + np.log(multipliers) if power == 0 else transformed * multipliers**power
 
 
-def _require_practical(frame: Frame) -> None:
-    series = frame.series
+def _require_practical(extended: ExtendedSeries) -> None:
+    series = extended.series
     if series.period > LONGEST_PERIOD:
         raise SablError(
             "period_too_long",
@@ -132,17 +132,17 @@ def _require_practical(frame: Frame) -> None:
             "or `model`.",
             "series.period",
         )
-    if frame.forecasts < series.period:
+    if extended.forecasts < series.period:
         raise SablError(
             "too_few_forecasts",
-            f"spec.model.forecasts is {frame.forecasts}, and next cycle's seasonal needs "
+            f"spec.model.forecasts is {extended.forecasts}, and next cycle's seasonal needs "
             f"{series.period}. Ask for at least that many.",
             "spec.model.forecasts",
         )
-    if len(frame.gaps) > (most := most_gaps(len(series))):
+    if len(extended.gaps) > (most := most_gaps(len(series))):
         raise SablError(
             "too_many_missing",
-            f"The series has {len(frame.gaps):,} missing values, and a model of {len(series):,} "
+            f"The series has {len(extended.gaps):,} missing values, and a model of {len(series):,} "
             f"points can carry {most:,}. Send a shorter span, or use a method with no model.",
             "series.values",
         )

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sabl_core.models.arima import Arima
-from sabl_core.models.identification import Identification
-from sabl_core.models.preadjustment import Preadjustment, frame_for
-from sabl_core.models.regression import Estimate, OutlierTerm
+from sabl_core.models.regarima.arima import Arima
+from sabl_core.models.regarima.identification import Identification
+from sabl_core.models.regarima.preadjustment import Preadjustment, extended_series
+from sabl_core.models.regarima.regression import Estimate, OutlierTerm
 from sabl_core.series import Series
 from sabl_core.smoothing.linear import cycle_means
 from sabl_core.smoothing.order import centers
@@ -45,26 +45,26 @@ def advantage_of_no_transform(series: Series, logged: Preadjustment) -> float:
     assert spec.model is not None
     calendar = spec.calendar and spec.calendar.but(coefficients=None)
     plain = _fit(series, spec.but(calendar=calendar, model=spec.model.reestimated()), 1.0)
-    return _advantage(plain, estimate) + _advantage_of_fixed_swing(logged)
+    return _advantage(plain, estimate) + _advantage_of_fixed_amplitude(logged)
 
 
-def _advantage_of_fixed_swing(logged: Preadjustment) -> float:
+def _advantage_of_fixed_amplitude(logged: Preadjustment) -> float:
     """A swing of fixed size shows in logs as a pattern that shrinks as much as the level grows."""
-    estimate, period = logged.estimate, logged.estimate.frame.series.period
+    estimate, period = logged.estimate, logged.estimate.extended.series.period
     smooth = cycle_means(estimate.errors, period)
     pattern = np.resize(centers(estimate.errors - smooth, period, True), len(smooth))
     level = smooth + logged.effects.trend[: len(smooth)]
-    shrinkage = np.zeros((len(estimate.frame), 1))
-    shrinkage[estimate.frame.span, 0] = pattern * (level.mean() - level)
+    shrinkage = np.zeros((len(estimate.extended), 1))
+    shrinkage[estimate.extended.span, 0] = pattern * (level.mean() - level)
     own = estimate.unexplained(shrinkage)[:, 0]
     return float((2 * estimate.residuals - own) @ own) / estimate.variance
 
 
 def _advantage(plain: Estimate, logged: Estimate) -> float:
     # Additive outliers are kept out of the Jacobian, which a value near zero would dominate.
-    logs, terms = logged.frame.series.values.copy(), (*logged.terms, *plain.terms)
+    logs, terms = logged.extended.series.values.copy(), (*logged.terms, *plain.terms)
     logs[[t.position for t in terms if isinstance(t, OutlierTerm) and t.type == "ao"]] = np.nan
-    modelled = logs[len(logged.noise.differencing) - 1 :]
+    modelled = logs[len(logged.error_model.differencing) - 1 :]
     jacobian = logged.observations * float(np.nanmean(modelled))
     extra = len(logged.terms_from("outlier")) - len(plain.terms_from("outlier"))
     return logged.aicc + 2 * jacobian + _OUTLIER_COST * extra - plain.aicc
@@ -76,7 +76,7 @@ def _fit(series: Series, spec: Spec, power: float) -> Estimate:
         detect=list(USUAL_OUTLIERS), since=None, critical_value=None, limit=_MOST_OUTLIERS
     )
     spec = spec.but(power=power, outliers=outliers)
-    frame, _ = frame_for(replace(series, values=forward(series.values, power)), spec)
-    identification = Identification(frame, spec)
+    extended, _ = extended_series(replace(series, values=forward(series.values, power)), spec)
+    identification = Identification(extended, spec)
     start = Arima.from_options(spec.model or ArimaModel(), series.period)
     return identification.outliers.searched(identification.as_named(start).refitted())

@@ -5,11 +5,11 @@ import pytest
 from pydantic import ValidationError
 
 from sabl_core import SablError, Spec, decompose
-from sabl_core.models.arima import Arima
-from sabl_core.models.identification import Identification
-from sabl_core.models.outlier_scan import Scan
-from sabl_core.models.outliers import Outliers
-from sabl_core.models.regression import Estimate, Frame
+from sabl_core.models.regarima.arima import Arima
+from sabl_core.models.regarima.identification import Identification
+from sabl_core.models.regarima.outlier_scan import OutlierScan
+from sabl_core.models.regarima.outliers import Outliers
+from sabl_core.models.regarima.regression import Estimate, ExtendedSeries
 from sabl_core.spec.regression import OutlierOptions
 from tests.regarima import AIRLINE, airline_values, fitted, monthly, outliers_of, quarterly
 from tests.synthetic import warning_codes
@@ -35,19 +35,19 @@ class NotKnownToBeStationary(Arima):
 def test_the_scan_gives_what_a_regression_at_each_date_gives(kind, regular, seasonal):
     values = airline_values(30, period=4)
     values[11] = np.nan
-    noise = kind(
+    error_model = kind(
         period=4, differences=regular, seasonal_differences=seasonal, ar=(0.4,), seasonal_ma=(0.8,)
     )
     spec = Spec(calendar={"trading_day": "weekday"}, outliers={"detect": TYPES})
-    identification = Identification(Frame(quarterly(values), 0, 4), spec)
-    outliers, before = identification.outliers, identification.as_named(noise)
-    scan, admitted = Scan(before, outliers.ratios), outliers.term("tc", 20, noise)
+    identification = Identification(ExtendedSeries(quarterly(values), 0, 4), spec)
+    outliers, before = identification.outliers, identification.as_named(error_model)
+    scan, admitted = OutlierScan(before, outliers.ratios), outliers.term("tc", 20, error_model)
     scan.admit(admitted)
 
     expected = np.zeros((5, 30))
     for row, position in np.ndindex(5, 30):
-        if position != 11 and (TYPES[row] != "io" or position >= len(noise.differencing) - 1):
-            term = outliers.term(TYPES[row], position, noise)
+        if position != 11 and (TYPES[row] != "io" or position >= len(error_model.differencing) - 1):
+            term = outliers.term(TYPES[row], position, error_model)
             trial = before.with_terms([*before.all_terms, admitted, term])
             if trial.first_dependent() is None:
                 t_value = trial.coefficients[-1] / trial.standard_errors[-1]
@@ -174,12 +174,12 @@ def test_a_frozen_update_names_an_outlier_in_the_new_data():
 
 def test_an_innovational_outlier_that_repeats_another_is_dropped():
     values = np.resize(np.arange(1.0, 13) ** 2, 72) + 3 * (np.arange(72) >= 40)
-    noise = Arima(period=12, differences=1, seasonal_differences=1, seasonal_ma=(1.0,))
-    outliers = Outliers(frame := Frame(monthly(values), 0, 12), OutlierOptions())
-    twins = tuple(outliers.term(kind, 71, noise, detected=True) for kind in ("ls", "io"))
-    shift = outliers.term("ls", 40, noise, detected=True)
-    held = replace(noise, held=frozenset({"seasonal_ma"}))
-    assert outliers.pruned(Estimate(frame, held, (shift, *twins))).detected == [shift]
+    error_model = Arima(period=12, differences=1, seasonal_differences=1, seasonal_ma=(1.0,))
+    outliers = Outliers(extended := ExtendedSeries(monthly(values), 0, 12), OutlierOptions())
+    twins = tuple(outliers.term(kind, 71, error_model, detected=True) for kind in ("ls", "io"))
+    shift = outliers.term("ls", 40, error_model, detected=True)
+    held = replace(error_model, held=frozenset({"seasonal_ma"}))
+    assert outliers.pruned(Estimate(extended, held, (shift, *twins))).detected == [shift]
 
 
 def test_the_returned_spec_can_hold_all_that_is_found():
@@ -195,9 +195,9 @@ def test_the_returned_spec_can_hold_all_that_is_found():
 def test_near_the_end_a_t_value_has_the_authors_two_corrections():
     theta, shocks = 0.6, np.random.default_rng(5).normal(size=200)
     values = np.cumsum(shocks - theta * np.append(0, shocks[:-1])) + 10 * (np.arange(200) == 197)
-    noise = Arima(period=12, differences=1, seasonal_differences=0, ma=(theta,))
-    estimate = Estimate(frame := Frame(monthly(values), 0, 12), noise, ())
-    scan = Scan(estimate, Outliers(frame, OutlierOptions(detect=["ao"])).ratios)
+    error_model = Arima(period=12, differences=1, seasonal_differences=0, ma=(theta,))
+    estimate = Estimate(extended := ExtendedSeries(monthly(values), 0, 12), error_model, ())
+    scan = OutlierScan(estimate, Outliers(extended, OutlierOptions(detect=["ao"])).ratios)
 
     pi = np.array([1, theta - 1, theta * (theta - 1)])  # Cut off at the series' end.
     deviation = 1.5 * np.median(np.abs(estimate.residuals))

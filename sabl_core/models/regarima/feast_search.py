@@ -7,8 +7,8 @@ on evidence far beyond the usual levels.
 import numpy as np
 
 from sabl_core.calendar.moving import western_easter_windows
-from sabl_core.models.calendar_effects import Calendar, FeastTerm, feasts_of
-from sabl_core.models.regression import Estimate
+from sabl_core.models.regarima.calendar_effects import Calendar, FeastTerm, feasts_of
+from sabl_core.models.regarima.regression import Estimate
 from sabl_core.spec.regression import MOST_HOLIDAYS, Feast, Holiday
 
 # In units of −2 log L: for a first feast, and for a further window of a calendar that is kept.
@@ -23,8 +23,8 @@ def with_feasts(calendar: Calendar, estimate: Estimate) -> Estimate:
     """The fit with the windows that earn their place, strongest first."""
     if earlier := feasts_of(estimate):
         estimate = estimate.with_terms(t for t in estimate.all_terms if t not in earlier).refitted()
-    room = min(_MOST_WINDOWS, MOST_HOLIDAYS - len(calendar.options.holidays or ()))
-    for _ in range(room if calendar.feast_windows else 0):
+    most_windows = min(_MOST_WINDOWS, MOST_HOLIDAYS - len(calendar.options.holidays or ()))
+    for _ in range(most_windows if calendar.feast_windows else 0):
         if (better := _with_one_more(calendar, estimate)) is None:
             break
         estimate = better
@@ -39,11 +39,11 @@ def _with_one_more(calendar: Calendar, estimate: Estimate) -> Estimate | None:
     if (gains > costs / 2)[is_orthodox := [h.feast == "orthodox_easter" for h in windows]].any():
         costs[is_orthodox] += estimate.gains(western_easter_windows(calendar.periods)).max()
     best = int(np.argmax(gains - costs))
-    if gains[best] < costs[best] / 2:  # A refit of the noise would not make up the rest.
+    if gains[best] < costs[best] / 2:  # A refit of the error model would not make up the rest.
         return None
     term = calendar.feast(list(windows)[best], estimate.terms_from("holiday"))
     trial = estimate.with_terms([*estimate.all_terms, term])
-    if trial.room < 0 or trial.first_dependent() is not None:
+    if trial.spare_degrees_of_freedom < 0 or trial.first_dependent() is not None:
         return None
     trial = trial.refitted()
     return trial if trial.aicc - 2 + costs[best] < estimate.aicc else None

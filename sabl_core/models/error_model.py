@@ -3,11 +3,11 @@
 from typing import Protocol, Self
 
 from sabl_core.arrays import FloatArray
-from sabl_core.models.likelihood import Differenced, Factor
+from sabl_core.models.likelihood import CholeskyFactor, Differenced
 from sabl_core.result.fit import Coefficient
 
 
-class Noise(Protocol):
+class ErrorModel(Protocol):
     """A model of the errors, with a value for each of its parameters."""
 
     @property
@@ -28,7 +28,7 @@ class Noise(Protocol):
     @property
     def converged(self) -> bool: ...
 
-    def factor(self, length: int) -> Factor:
+    def factor(self, length: int) -> CholeskyFactor:
         """The covariance of `length` differenced values, which may run past the data."""
 
     def refitted(self, data: Differenced) -> Self:

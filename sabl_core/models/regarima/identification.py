@@ -3,14 +3,14 @@
 from typing import get_args
 
 from sabl_core.errors import Notice
-from sabl_core.models import calendar_tests
-from sabl_core.models.arima import Arima
-from sabl_core.models.calendar_effects import Calendar
-from sabl_core.models.noise import Noise
-from sabl_core.models.orders import FEWEST_OBSERVATIONS, Choice, OrderChooser
-from sabl_core.models.outliers import Outliers
-from sabl_core.models.regression import Estimate, Frame, OutlierTerm, Source, Term
-from sabl_core.models.terms import (
+from sabl_core.models.error_model import ErrorModel
+from sabl_core.models.regarima import calendar_tests
+from sabl_core.models.regarima.arima import Arima
+from sabl_core.models.regarima.calendar_effects import Calendar
+from sabl_core.models.regarima.orders import FEWEST_OBSERVATIONS, CandidateModel, OrderChooser
+from sabl_core.models.regarima.outliers import Outliers
+from sabl_core.models.regarima.regression import Estimate, ExtendedSeries, OutlierTerm, Source, Term
+from sabl_core.models.regarima.terms import (
     constant_term,
     estimable,
     fixed_outliers,
@@ -23,50 +23,53 @@ from sabl_core.spec.regression import ArimaModel, FixedOutlier, OutlierOptions
 
 
 class Identification:
-    """One spec's regression in one frame, from the terms that it names to those it finds."""
+    """One spec's regression in one series, from the terms that it names to those it finds."""
 
-    def __init__(self, frame: Frame, spec: Spec) -> None:
-        self.frame, self.spec, self.model = frame, spec, spec.model or ArimaModel()
-        self.calendar = Calendar(frame, spec.calendar) if spec.calendar else None
-        self.outliers = Outliers(frame, spec.outliers or OutlierOptions(detect=[]))
+    def __init__(self, extended: ExtendedSeries, spec: Spec) -> None:
+        self.extended, self.spec, self.model = extended, spec, spec.model or ArimaModel()
+        self.calendar = Calendar(extended, spec.calendar) if spec.calendar else None
+        self.outliers = Outliers(extended, spec.outliers or OutlierOptions(detect=[]))
         self.warnings: list[Notice] = []
 
-    def identify(self, noise: Noise) -> Estimate:
-        estimate = self._tested(self.as_named(noise).refitted())
+    def identify(self, error_model: ErrorModel) -> Estimate:
+        estimate = self._tested(self.as_named(error_model).refitted())
         cleaned = self.outliers.searched(estimate)
         has_orders = self.model.order and self.model.seasonal_order
-        if isinstance(cleaned.noise, Arima) and not has_orders:
-            cleaned = self._with_best_orders(cleaned, cleaned.noise)
-        if cleaned.noise is not estimate.noise or cleaned.all_terms != estimate.all_terms:
+        if isinstance(cleaned.error_model, Arima) and not has_orders:
+            cleaned = self._with_best_orders(cleaned, cleaned.error_model)
+        if (
+            cleaned.error_model is not estimate.error_model
+            or cleaned.all_terms != estimate.all_terms
+        ):
             retested = self._tested(cleaned)
             has_changed = _names(retested) != _names(cleaned)
             cleaned = (self.outliers.searched if has_changed else self.outliers.pruned)(retested)
         if self.calendar:
-            self.warnings += self.calendar.doubts(cleaned)
+            self.warnings += self.calendar.warnings(cleaned)
         if self.spec.outliers:
-            self.warnings += self.outliers.doubts(cleaned)
+            self.warnings += self.outliers.warnings(cleaned)
         return cleaned.with_terms(sorted(cleaned.all_terms, key=_place))
 
-    def as_named(self, noise: Noise) -> Estimate:
+    def as_named(self, error_model: ErrorModel) -> Estimate:
         """The regression on the terms that need no test or search."""
-        is_stationary = len(noise.differencing) == 1
+        is_stationary = len(error_model.differencing) == 1
         has_constant = is_stationary if self.model.constant is None else self.model.constant
-        fixed, outside = fixed_outliers(self.outliers, noise)
-        breaks, misplaced = seasonal_breaks(self.frame, self.outliers.options)
+        fixed, outside = fixed_outliers(self.outliers, error_model)
+        breaks, misplaced = seasonal_breaks(self.extended, self.outliers.options)
         terms = (
-            *([constant_term(self.frame, noise)] if has_constant else []),
+            *([constant_term(self.extended, error_model)] if has_constant else []),
             *(self.calendar.required_terms() if self.calendar else []),
-            *(own_term(self.frame, own, i) for i, own in enumerate(self.spec.regressors or ())),
+            *(own_term(self.extended, own, i) for i, own in enumerate(self.spec.regressors or ())),
             *breaks,
             *fixed,
         )
-        estimate, dropped = estimable(Estimate(self.frame, noise, terms))
+        estimate, dropped = estimable(Estimate(self.extended, error_model, terms))
         self.warnings += outside + misplaced + dropped
         return estimate
 
     def as_found(self, estimate: Estimate) -> Spec:
         """The spec that fits this regression again, with nothing left to choose."""
-        series = self.frame.series
+        series = self.extended.series
         spec, label = with_dated_regressors(self.spec, series), series.timeline.label
         if self.calendar:
             spec = spec.but(calendar=self.calendar.as_found(estimate))
@@ -76,9 +79,9 @@ class Identification:
             spec = spec.but(
                 outliers=spec.outliers.but(detect=[], since=None, limit=None, fixed=fixed)
             )
-        if isinstance(estimate.noise, Arima):
+        if isinstance(estimate.error_model, Arima):
             has_constant = bool(estimate.terms_from("constant"))
-            spec = spec.but(model=estimate.noise.to_options(self.model, has_constant))
+            spec = spec.but(model=estimate.error_model.to_options(self.model, has_constant))
         return spec
 
     def _tested(self, estimate: Estimate) -> Estimate:
@@ -92,18 +95,22 @@ class Identification:
         if estimate.observations - len(estimate.terms) < FEWEST_OBSERVATIONS:
             return self._keeping(estimate, "The series is too short for its orders to be chosen")
         constants = estimate.terms_from("constant")
-        start = Choice(model, bool(constants))
-        values = estimate.errors + estimate.effect(constants)[self.frame.span]
-        room = estimate.room + model.parameter_count + start.constant - 1
-        choice = OrderChooser(values, self.frame.floor, self.model, room).best(start)
-        if choice is start:
+        start = CandidateModel(model, bool(constants))
+        values = estimate.errors + estimate.effect(constants)[self.extended.span]
+        most_parameters = (
+            estimate.spare_degrees_of_freedom + model.parameter_count + start.constant - 1
+        )
+        candidate = OrderChooser(values, self.extended.floor, self.model, most_parameters).best(
+            start
+        )
+        if candidate is start:
             return estimate
         terms = [term for term in estimate.all_terms if term not in constants]
-        if choice.constant:
-            terms.insert(0, constant_term(self.frame, choice.model))
-        chosen = self._if_estimable(estimate.with_terms(terms), choice.model)
+        if candidate.constant:
+            terms.insert(0, constant_term(self.extended, candidate.model))
+        chosen = self._if_estimable(estimate.with_terms(terms), candidate.model)
         if chosen is None:
-            cause = f"The regressors cannot be estimated under the better {choice.model.label}"
+            cause = f"The regressors cannot be estimated under the better {candidate.model.label}"
             return self._keeping(estimate, cause)
         return self.outliers.searched(chosen.refitted())
 
@@ -111,11 +118,15 @@ class Identification:
         shocks = (t for t in estimate.all_terms if isinstance(t, OutlierTerm) and t.type == "io")
         if any(term.position < len(model.differencing) - 1 for term in shocks):
             return None
-        estimate = estimate.with_noise(model)
-        return estimate if estimate.room >= 0 and estimate.first_dependent() is None else None
+        estimate = estimate.with_error_model(model)
+        return (
+            estimate
+            if estimate.spare_degrees_of_freedom >= 0 and estimate.first_dependent() is None
+            else None
+        )
 
     def _keeping(self, estimate: Estimate, cause: str) -> Estimate:
-        message = f"{cause}, so {estimate.noise.label} was used."
+        message = f"{cause}, so {estimate.error_model.label} was used."
         self.warnings.append(Notice("default_orders", message))
         return estimate
 

@@ -151,26 +151,26 @@ def maximise_likelihood(
         if iteration > 0:
             _update_inverse_hessian(inverse, step, change)
 
-        promise = longest = 0.0
+        predicted_gain = longest = 0.0
         for i in range(size):
             step[i] = 0.0
             for j in range(size):
                 step[i] -= inverse[i, j] * gradient[j]
-            promise -= step[i] * gradient[i]
+            predicted_gain -= step[i] * gradient[i]
             longest = max(longest, abs(step[i]))
-        if not promise >= 2 * tolerance:
-            return promise < 2 * tolerance
+        if not predicted_gain >= 2 * tolerance:
+            return predicted_gain < 2 * tolerance
 
         fraction, reached = min(1.0, _LONGEST_STEP / longest), cost
         for _ in range(_MOST_BACKTRACKS):
             for i in range(size):
                 trial[i] = point[i] + fraction * step[i]
             reached = _cost(trial, orders, columns, gaps, shocks, floor, log_prior, beta)
-            if reached <= cost - 1e-4 * fraction * promise:
+            if reached <= cost - 1e-4 * fraction * predicted_gain:
                 break
             fraction *= 0.3
         if not reached < cost:  # The gradient is down to its rounding error, or the cost is rough.
-            return promise < 1e-2
+            return predicted_gain < 1e-2
         cost = reached
         for i in range(size):
             step[i], point[i] = trial[i] - point[i], trial[i]

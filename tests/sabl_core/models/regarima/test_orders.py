@@ -4,7 +4,7 @@ from scipy.signal import lfilter
 
 from sabl import datasets
 from sabl_core import Series
-from sabl_core.models.arima import Arima
+from sabl_core.models.regarima.arima import Arima
 from tests.regarima import airline_values, fitted, monthly, quarterly
 from tests.synthetic import seasonal_series, warning_codes
 

@@ -1,0 +1,1 @@
+"""Regression with ARIMA errors: calendar effects, outliers, orders, and forecasts."""
