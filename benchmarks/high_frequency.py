@@ -148,10 +148,10 @@ def projected(entrant, table, case):
 
 
 def thanksgiving(entrant, table, case):
-    """The mean distance of the adjusted day from the median of the 21 days around it."""
+    """The distance of the adjusted day from the median of the 21 days around it."""
     adjusted, dates = adjusted_logs(entrant, table, case), table.index
     is_day = (dates.month == 11) & (dates.day_of_week == 3) & (dates.day >= 22) & (dates.day <= 28)
-    return (adjusted - adjusted.rolling(21, center=True).median())[is_day].mean()
+    return (adjusted - adjusted.rolling(21, center=True).median())[is_day]
 
 
 MEASURES = {measure.__name__: measure for measure in (changes, levels, projected, thanksgiving)}

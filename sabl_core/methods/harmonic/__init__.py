@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from sabl_core.arrays import FloatArray
-from sabl_core.errors import Notice
+from sabl_core.errors import Notice, SablError
 from sabl_core.methods.contract import Components, Details, Method, Plan, Task
 from sabl_core.methods.harmonic import reporting, settings
 from sabl_core.methods.harmonic.fit import HarmonicFit, fit
@@ -30,6 +30,9 @@ def plan(series: Series, spec: Spec) -> Plan:
     if refusal := settings.obstacle(series):
         raise refusal
     settings.refuse_unread(spec)
+    if spec.power is None and spec.harmonic and spec.harmonic.variances:
+        message = "Held variances are on the transformed scale. Give their `power` too."
+        raise SablError("invalid_spec", message, "spec.power")
     options, warnings = settings.settle(series, spec.harmonic or HarmonicOptions())
     if spec.power is None and spec.power_search is None:
         spec, _ = choose_scale(series, spec)

@@ -190,8 +190,9 @@ class Search:
         table = np.array([strengths[kind] * eligible for kind in self.types])
         table[:, : self.first_row] = 0
         # At the ends, a shift cannot be told from an additive outlier.
-        ends = np.flatnonzero(eligible)[[0, 1, -1]] if "ao" in self.types else [0]
-        for kind, row in (*known.points, *self._barred, *(("ls", int(row)) for row in ends)):
+        open_rows = np.flatnonzero(eligible).tolist()
+        ends = [*open_rows[:2], *open_rows[-1:]] if "ao" in self.types else [0]
+        for kind, row in (*known.points, *self._barred, *(("ls", row) for row in ends)):
             if kind in self.types:
                 table[self.types.index(kind), row] = 0
         best = table.max(axis=0)

@@ -15,7 +15,6 @@ _EFFECTS: dict[ComponentName, Effect] = {
     "trend": "own trend",
     "seasonal": "own removed",
     "calendar": "own removed",
-    "irregular": "own irregular",
 }
 _ROUNDING = 1e-9
 
@@ -26,7 +25,7 @@ def forecasts_covered(series: Series, regressors: list[Regressor], horizon: int)
     for number, own in enumerate(regressors):
         start = _start(series, own, number)
         stop = start + len(own.values)
-        is_removed = _EFFECTS[own.component] == "own removed"
+        is_removed = _effect_of(own) == "own removed"
         needed = length + is_removed * series.period
         if start > 0 or stop < needed:
             raise SablError(
@@ -73,10 +72,14 @@ class OwnRegressor:
         return cls(options, values, row_means, scale)
 
     def block(self) -> Block:
-        effect = _EFFECTS[self.options.component]
+        effect = _effect_of(self.options)
         return Block(UNSHRUNK, effect, self.row_means[:, None] / self.scale)
 
 
 def _start(series: Series, own: Regressor, number: int) -> int:
     field = f"spec.regressors[{number}].start"
     return 0 if own.start is None else series.timeline.position(own.start, field)
+
+
+def _effect_of(own: Regressor) -> Effect:
+    return _EFFECTS.get(own.component, "own irregular")

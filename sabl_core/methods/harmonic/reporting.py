@@ -45,6 +45,9 @@ def search_for(grid: Grid, spec: Spec, near_holidays: BoolArray) -> tuple[Search
             raise SablError("invalid_spec", message, f"spec.{field}")
         if rows := range(max(start, 0), min(end + 1, grid.known)):
             upheavals.append(rows)
+    if len(set().union(*upheavals)) == grid.known:
+        message = "The upheavals cover the whole series, and leave nothing to fit. Shorten them."
+        raise SablError("invalid_spec", message, "spec.harmonic.upheavals")
     year = np.datetime_as_string(_LEAP_YEAR + np.arange(366))
     special = [n for n, date in enumerate(year) if date[5:] in (own.special_dates or ())]
     search = Search(

@@ -110,6 +110,8 @@ def test_the_spec_replays_and_searches_only_new_data(days):
     update = decompose(pd.Series(np.exp(LOGS + spikes), DAYS), stored)
     assert [(o.type, o.date) for o in update.harmonic.outliers] == [("ao", "2020-03-17")]
     assert update.spec.harmonic.variances == days.spec.harmonic.variances
+    with pytest.raises(SablError, match="Give their `power`"):
+        decompose(pd.Series(LOGS, DAYS), stored, power=None)
 
 
 def test_recurring_spikes_ask_for_a_country():
@@ -336,6 +338,13 @@ def test_a_constant_series_is_its_own_trend(frequency):
         (100, "daily", {"calendar": {"leap_year": "on"}}, "invalid_spec", "calendar.leap_year"),
         (100, "daily", {"calendar": {"country": "XX"}}, "unknown_country", "XX"),
         (100, "daily", {"outliers": {"detect": ["tc"]}}, "invalid_spec", "outliers.detect"),
+        (
+            100,
+            "daily",
+            {"harmonic": {"upheavals": [{"start": "1899-01", "end": "1901-01"}]}},
+            "invalid_spec",
+            "whole series",
+        ),
         (100, "daily", {"model": {}}, "invalid_spec", "`model`"),
         (
             100,

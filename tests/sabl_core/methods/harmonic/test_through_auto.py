@@ -1,5 +1,6 @@
 """`auto` on weeks, days and minutes: the route, the level and the sign."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from sabl_core import decompose
+from sabl_core import Series, decompose
 
 DATA = Path(__file__).parents[3] / "data" / "dated"
 DAYS = pd.date_range("2021-01-01", "2024-12-31")
@@ -85,3 +86,9 @@ def test_a_yearly_cycle_alone_is_found_and_noise_is_left_alone():
 def test_what_harmonic_regression_cannot_follow_goes_to_stl(options):
     values = pd.Series(3 + np.arange(200) % options.get("period", 7) * noise(200, 0.02), DAYS[:200])
     assert decompose(values, method="auto", **options).spec.method == "stl"
+
+
+def test_a_stored_spec_gives_the_numbers_that_it_gave():
+    stored = json.loads((DATA / "stored_harmonic_spec.json").read_text())
+    result = decompose(Series.of(**stored["series"]), stored["spec"])
+    assert_allclose(result.adjusted[::40], stored["every_40th_adjusted"], rtol=1e-7)
