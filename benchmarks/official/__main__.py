@@ -40,10 +40,10 @@ def main():
         adjusters = {"auto": ours, "SEATS": partial(entrants.by_x13, x13.AIRLINE_SEATS)}
         if arguments.x11:
             adjusters["X-11"] = partial(entrants.by_x13, x13.AIRLINE_X11)
-        scores = {name: [] for name in adjusters}
-        for subject in subjects:  # They take turns, so that the machine's load touches all alike.
-            for name, adjust in adjusters.items():
-                scores[name].append(score(adjust, subject, arguments.cuts))
+        scores = {
+            name: [score(adjust, subject, arguments.cuts) for subject in subjects]
+            for name, adjust in adjusters.items()
+        }
     print_scores(scores, scores["SEATS"], subjects)
     if arguments.plots:
         draw_worst(arguments.plots, subjects, scores["auto"], scores["SEATS"])

@@ -1,6 +1,5 @@
 """One entrant's score on one series, and the table of them all."""
 
-import time
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,7 +13,6 @@ from benchmarks.timing import print_table
 @dataclass
 class Score:
     answer: Answer | None
-    seconds: float
     level_gap: float = np.nan
     goes_negative: bool = False
     has_seasonality: bool = False
@@ -24,17 +22,14 @@ class Score:
 
 
 def score(adjust, subject, cuts):
-    series, began = subject.series, time.perf_counter()
-    adjust(series, judged=False)
-    seconds = time.perf_counter() - began
+    series = subject.series
     if (answer := adjust(series, judged=True)) is None:
-        return Score(None, seconds)
+        return Score(None)
     final = answer.adjusted
     vintages = {year: cut for year in cuts if (cut := vintage(series, year)) is not None}
     earlier = {year: a for year, cut in vintages.items() if (a := adjust(cut, judged=False))}
     return Score(
         answer,
-        seconds,
         level_gap=measures.level_gap(series, final),
         goes_negative=measures.goes_negative(series, final),
         has_seasonality=measures.has_seasonality(final, series.period),
@@ -75,14 +70,12 @@ def print_scores(scores, base, subjects):
     ours = scores["auto"]
     answers = [(s.answer, subject) for s, subject in zip(ours, subjects, strict=True) if s.answer]
     published = [answer.verdict for answer, subject in answers if subject.official is not None]
-    speeds = [b.seconds / a.seconds for a, b in zip(ours, base, strict=True) if b.answer]
     print(f"Annual totals forced: {sum(answer.forced for answer, _ in answers)}")
     print(f"Transform differs between cuts: {sum(s.flips for s in ours)}")
     print(
         f"Verdicts on the {len(published)} that are published: {published.count('fail')} fail, "
         f"{published.count('warn')} warn"
     )
-    print(f"Times as fast as SEATS, by the clock: {np.median(speeds):.1f}; least {min(speeds):.1f}")
 
 
 def _ratio(own, base):
