@@ -28,13 +28,16 @@ def annual_totals(chart: Chart, adjustment: Adjustment) -> None:
             "series",
         )
     before = _unforced(adjustment)
-    limit = adjustment.spec.annual_totals_limit if adjustment.spec else None
-    after = force_annual_totals(series, before, limit).units
+    if (result := adjustment.result) and result.spec.annual_totals_options:
+        after = result.seasonal
+    else:
+        limit = result.spec.annual_totals_limit if result else None
+        after = force_annual_totals(series, before, limit).units.seasonal
     unforced = series.values - before.seasonal - before.calendar
     percent = Percent.suiting(series.values, unforced)
     observed = series.values[years].mean(axis=1)
     excess = percent(unforced[years].mean(axis=1) - observed, observed)
-    correction = percent(before.seasonal - after.seasonal, unforced)
+    correction = percent(before.seasonal - after, unforced)
 
     is_forced = adjustment.spec is not None and adjustment.spec.annual_totals
     when, made = (", before the correction", "made") if is_forced else ("", "would make")
@@ -53,7 +56,8 @@ def _unforced(adjustment: Adjustment) -> BackTransformed:
     """The components without the forcing, from those on the transformed scale."""
     if (result := adjustment.result) is not None:
         parts, spec, ahead = result.transformed, result.spec, result.forecast.seasonal
-        if spec.annual_totals and spec.power == 0 and spec.bias_correction == "normalize":
+        is_proportional = spec.annual_totals and not spec.annual_totals_options
+        if is_proportional and spec.power == 0 and spec.bias_correction == "normalize":
             # These factors took the correction in, which left their mean off 1 by about as much.
             whole = np.append(parts.seasonal, ahead)
             breaks = seasonal_break_positions(spec, adjustment.timeline)

@@ -58,7 +58,9 @@ def for_sign(series: Series, spec: Spec) -> Remedy:
         normalized = spec.but(bias_correction="normalize", bias_options=None)
         return Remedy("Set `bias_correction` to 'normalize', which divides.", normalized)
     if spec.power == 0:  # Only forcing the totals can have done it.
-        unforced = spec.but(annual_totals=False, annual_totals_limit=None)
+        unforced = spec.but(
+            annual_totals=False, annual_totals_limit=None, annual_totals_options=None
+        )
         return Remedy("Turn off `annual_totals`.", unforced)
     return for_power(series, spec, 0.0)
 

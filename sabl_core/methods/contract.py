@@ -40,10 +40,17 @@ class Task:
     span: slice
     """The part of `values` that the data covers."""
     transformed: Series
-    """The data itself, transformed, with its gaps and effects still in."""
+    """The data itself, transformed, with its gaps and all effects but prior ones still in."""
     spec: Spec
     """Its power is settled."""
     preadjustment: Preadjustment | None = None
+
+    @property
+    def horizon(self) -> int:
+        """How many points of the seasonal the spec wants after the data."""
+        if self.preadjustment and self.spec.forecast_horizon == "model":
+            return len(self.preadjustment.fit.forecasts.dates)
+        return self.timeline.period
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -58,6 +65,8 @@ class Components:
     """The points of `seasonal` after the span that the result is to give, if not one cycle."""
     calendar: FloatArray | None = None
     """A calendar effect that the method estimated itself, as long as `seasonal`."""
+    transitory: FloatArray | None = None
+    """The part of the irregular that a model has as a component of its own, as long as `trend`."""
     longest_cycle: int | None = None
     """Where `seasonal` has a longer cycle than the series' period, that cycle's length."""
     spec: Spec

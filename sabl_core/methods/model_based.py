@@ -31,6 +31,7 @@ def extract_components(task: Task, split: ModelDecomposition) -> Components:
     return Components(
         trend=np.append(over_backcasts, extraction.errors.estimate("trend")),
         seasonal=np.append(over_backcasts, extraction.errors.estimate("seasonal")),
+        transitory=np.append(over_backcasts, extraction.errors.estimate("transitory")),
         spec=task.spec,
         warnings=split.warnings,
         details=Details(standard_errors=standard_errors, extraction=describe(split)),

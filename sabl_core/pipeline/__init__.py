@@ -19,6 +19,7 @@ from sabl_core.result.power import PowerSelection
 from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec
 from sabl_core.spec.transform import PAPER_SEARCH
+from sabl_core.transform.prior import prior_adjusted, prior_effects, with_constant
 from sabl_core.transform.selection import ranking
 from sabl_core.transform.transformation import transform
 
@@ -39,8 +40,8 @@ def adjust(series: Series, spec: Spec) -> Decomposition:
     if counts_closed_times(series, spec.stl):
         series = series.with_closed_times()
     series, spec = series.trimmed(), with_dated_regressors(spec, series)
-    if spec.takes_zeros_in_logs:
-        spec = spec.but(power=0.0)
+    if spec.implied_power != spec.power:
+        spec = spec.but(power=spec.implied_power)
     method = METHODS[spec.method]
     plan = _plan(series, spec)
     result = _carry_out(series, spec.method, plan)
@@ -55,14 +56,14 @@ def search_powers(series: Series, spec: Spec) -> PowerSelection:
     """SABL's evidence for each power, with the effects that `spec` names taken out first."""
     series, spec = series.trimmed(), with_dated_regressors(spec, series)
     require_enough_data(series, sabl.METHOD.least_cycles)
-    selection = choose_power(series, spec)
+    selection = choose_power(prior_adjusted(series, spec), spec)
     return replace(selection, warnings=[*series.warnings, *selection.warnings])
 
 
 def _plan(series: Series, spec: Spec) -> Plan:
     method = METHODS[spec.method]
     require_enough_data(series, method.least_cycles)
-    return method.plan(series, spec)
+    return method.plan(prior_adjusted(series, spec), spec)
 
 
 def _carry_out(series: Series, planner: MethodName, plan: Plan) -> Decomposition:
@@ -109,8 +110,12 @@ def _adjust_at_best_power(series: Series, plan: Plan) -> Decomposition:
 
 
 def _adjust_at_power(series: Series, plan: Plan) -> Decomposition:
-    method = METHODS[plan.spec.method]
-    task = _prepare(transform(series, plan.spec), plan.spec, method)
+    method, spec = METHODS[plan.spec.method], plan.spec
+    transformed = transform(with_constant(series, spec), spec)
+    if spec.prior_factors:
+        priors = prior_effects(spec, series.timeline, 0, len(series))
+        transformed = replace(transformed, values=transformed.values - priors.total)
+    task = _prepare(transformed, spec, method)
     return assemble(series, plan, task, method.decompose(task))
 
 

@@ -1,19 +1,28 @@
 """From a method's components to the result: effects back in, and back to the data's units."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import SablError
 from sabl_core.methods.contract import Components, Plan, Task
 from sabl_core.pipeline.checks import input_warnings
+from sabl_core.pipeline.effects import fit_with_priors, observed_with_priors, with_effects
 from sabl_core.pipeline.publishable import result_warnings
-from sabl_core.pipeline.totals import force_annual_totals
+from sabl_core.pipeline.totals import (
+    force_annual_totals,
+    force_by_options,
+    rounded_to_totals,
+    target_and_adjusted,
+)
 from sabl_core.result import Decomposition, Factors, SeasonalForecast, Transformed
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.transform.back_transformation import BackTransformed, back_transform
 from sabl_core.transform.blend import blend_period, moving_mean
 from sabl_core.transform.normalization import seasonal_break_positions, seasonal_excess
+from sabl_core.transform.prior import with_constant
 from sabl_core.transform.transformation import before_power
 
 INVERSE_UNDEFINED = "inverse_undefined"
@@ -23,7 +32,10 @@ _LARGEST_LOGARITHM = float(np.log(np.finfo(float).max))
 
 def assemble(series: Series, plan: Plan, task: Task, components: Components) -> Decomposition:
     spec, observed, n = components.spec, series.values, len(series)
-    trend, seasonal, calendar = _with_effects(task, components)
+    available = len(components.seasonal) - task.span.stop
+    horizon = components.horizon or min(task.horizon, available)
+    forecasts, fit = _forecasts_to_force(task, components), fit_with_priors(task)
+    trend, seasonal, calendar = with_effects(task, components, max(horizon, forecasts))
     cycle = components.longest_cycle or series.period
     is_log, is_normalized = spec.power == 0, spec.bias_correction == "normalize"
     assert spec.power is not None
@@ -41,7 +53,12 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
         *(task.preadjustment.warnings if task.preadjustment else ()),
         *components.warnings,
     ]
-    if spec.annual_totals:
+    if spec.annual_totals_options:
+        z = np.append(parts.observed, fit.forecasts.transformed[:forecasts] if fit else [])
+        target, unforced = target_and_adjusted(series, units, z, seasonal, calendar, spec)
+        forced = force_by_options(series, units, target, unforced, spec)
+        units, warnings = forced.units, warnings + forced.warnings
+    elif spec.annual_totals:
         forced = force_annual_totals(series, units, spec.annual_totals_limit)
         units, warnings = forced.units, warnings + forced.warnings
         if is_log and is_normalized and forced.ratios is not None:
@@ -51,8 +68,12 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
             parts = _parts(task, trend, seasonal, calendar)
             units = back_transform(series, parts, seasonal[n:], spec)
     adjusted = observed - units.seasonal - units.calendar
+    if (rounded := rounded_to_totals(adjusted, series.timeline, spec)) is not adjusted:
+        units = replace(units, seasonal=units.seasonal + np.nan_to_num(adjusted - rounded))
+        adjusted = rounded
     warnings += result_warnings(series, adjusted, spec, cycle)
-    dates = series.timeline.labels(0, len(seasonal))
+    dates, ahead = series.timeline.labels(0, n + horizon), slice(n, n + horizon)
+    shifted = with_constant(series, spec)
     return Decomposition(
         name=series.name,
         frequency=series.timeline.frequency,
@@ -65,9 +86,9 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
         calendar=units.calendar,
         irregular=adjusted - units.trend,
         transformed=parts,
-        factors=_factors(series, parts, spec) if is_log else None,
-        forecast=_forecast(series, dates[n:], seasonal[n:], calendar[n:], spec),
-        fit=task.preadjustment.fit if task.preadjustment else None,
+        factors=_factors(shifted, parts, spec) if is_log else None,
+        forecast=_forecast(shifted, dates[n:], seasonal[ahead], calendar[ahead], spec),
+        fit=fit,
         spec=spec,
         warnings=warnings,
         **(plan.details | components.details),
@@ -77,7 +98,7 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
 def _parts(
     task: Task, trend: FloatArray, seasonal: FloatArray, calendar: FloatArray
 ) -> Transformed:
-    z, n = task.transformed.values, len(task.transformed)
+    z, n = observed_with_priors(task), len(task.transformed)
     return Transformed(
         observed=z,
         trend=trend,
@@ -87,20 +108,12 @@ def _parts(
     )
 
 
-def _with_effects(task: Task, components: Components) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The trend over the data, and the seasonal and calendar over that and the next cycle."""
-    ahead = slice(task.span.start, task.span.stop + (components.horizon or task.timeline.period))
-    trend, seasonal = components.trend[task.span], components.seasonal[ahead]
-    own_calendar = components.calendar
-    calendar = np.zeros(len(seasonal)) if own_calendar is None else own_calendar[ahead]
-    if task.preadjustment is None:
-        return trend, seasonal, calendar
-    effects = task.preadjustment.effects
-    return (
-        trend + effects.trend[: len(trend)],
-        seasonal + effects.seasonal,
-        calendar + effects.calendar,
-    )
+def _forecasts_to_force(task: Task, components: Components) -> int:
+    """How many of the model's forecasts take part in the annual totals: those the method used."""
+    options = components.spec.annual_totals_options
+    if options is None or not options.use_forecasts or task.preadjustment is None:
+        return 0
+    return len(components.trend[task.span.stop : len(task.values)])
 
 
 def _require_defined(series: Series, units: BackTransformed, spec: Spec) -> None:

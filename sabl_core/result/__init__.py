@@ -16,7 +16,8 @@ from sabl_core.timeline import Frequency
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Transformed:
-    """The components on the transformed scale. They add up to `observed`.
+    """The components on the transformed scale. They add up to `observed`, which includes any
+    `added_constant`.
 
     A zero that `zeros_as_outliers` or `blend` set aside has no log, and is missing here.
     """
@@ -39,7 +40,10 @@ class Factors:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SeasonalForecast:
-    """The next cycle's seasonal and calendar effects, for adjusting new data as it arrives."""
+    """The next cycle's seasonal and calendar effects, for adjusting new data as it arrives.
+
+    `forecast_horizon` can take them further. Add any `added_constant` to the new value first.
+    """
 
     dates: list[str]
     seasonal: FloatArray

@@ -38,13 +38,13 @@ class X11Tables:
     d10: FloatArray
     """The final seasonal."""
     d10a: FloatArray
-    """The final seasonal for the year after the last date."""
+    """The final seasonal for the year after the last date, or for the spec's `forecast_horizon`."""
     d11: GappyArray
     """The final adjusted series."""
     d12: FloatArray
     """The final trend."""
     d13: GappyArray
-    """The final irregular."""
+    """The final irregular. Prior factors are not in it."""
 
 
 @dataclass(frozen=True, kw_only=True)

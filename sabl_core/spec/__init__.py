@@ -6,9 +6,11 @@ from typing import Any, Literal, Self
 from pydantic import Field, ValidationError, model_validator
 
 from sabl_core.errors import SablError
+from sabl_core.spec.arima import ArimaOptions
 from sabl_core.spec.auto import AutoOptions
 from sabl_core.spec.base import Number, Options, Switch
 from sabl_core.spec.harmonic import HarmonicOptions
+from sabl_core.spec.prior import Amount, PriorFactors
 from sabl_core.spec.regression import (
     ArimaModel,
     CalendarOptions,
@@ -19,6 +21,7 @@ from sabl_core.spec.regression import (
 from sabl_core.spec.sabl import SablOptions
 from sabl_core.spec.stl import StlOptions
 from sabl_core.spec.structural import StructuralOptions
+from sabl_core.spec.totals import AnnualTotalsOptions
 from sabl_core.spec.transform import (
     THOMSON_OZAKI,
     BiasCorrection,
@@ -30,7 +33,7 @@ from sabl_core.spec.x11 import X11Options
 
 MethodName = Literal["sabl", "stl", "x11", "arima", "structural", "harmonic", "auto"]
 
-_METHOD_BLOCKS = ("sabl", "stl", "x11", "structural", "harmonic", "auto")
+_METHOD_BLOCKS = ("sabl", "stl", "x11", "arima", "structural", "harmonic", "auto")
 
 
 class Spec(Options):
@@ -49,9 +52,15 @@ class Spec(Options):
     blend: Number | None = Field(default=None, ge=0.01, le=0.9)
     """Take logs of a series with closed seasons or small counts, after mixing in this share of its
     moving mean over a cycle, such as 0.2."""
+    added_constant: Amount | None = None
+    """Added to the series first, as to make it positive for logs, and taken off the trend and the
+    adjusted series at the end."""
+    prior_factors: list[PriorFactors] | None = Field(default=None, max_length=4)
+    """Known effects to take out before any model or method sees the series."""
     bias_correction: BiasCorrection = "none"
-    """Keeps the level of the data. `normalize` makes the factors average 1 over a cycle. The others
-    are Thomson and Ozaki's corrections (14), (18) and (20), which subtract the seasonal."""
+    """Keeps the level of the data. `normalize` makes the factors average 1 over a cycle, and
+    `overall` over the series, as SEATS does. The others are Thomson and Ozaki's corrections (14),
+    (18) and (20), which subtract the seasonal."""
     bias_options: BiasOptions | None = None
     """Details of the bias correction."""
     calendar: CalendarOptions | None = None
@@ -68,6 +77,8 @@ class Spec(Options):
     """Options of the method `stl`."""
     x11: X11Options | None = None
     """Options of the method `x11`."""
+    arima: ArimaOptions | None = None
+    """Options of the method `arima`."""
     structural: StructuralOptions | None = None
     """Options of the method `structural`."""
     harmonic: HarmonicOptions | None = None
@@ -78,6 +89,10 @@ class Spec(Options):
     """Force each whole year of the adjusted series to the observed total."""
     annual_totals_limit: Number | None = Field(default=None, gt=0, le=1)
     """A year that is further than this share from its total, as in a collapse, is not forced."""
+    annual_totals_options: AnnualTotalsOptions | None = None
+    """Forces the totals by one of X-13's methods. An empty block takes its regression."""
+    forecast_horizon: Literal["cycle", "model"] = "cycle"
+    """How far the seasonal and calendar are forecast: a cycle, or as far as `model.forecasts`."""
 
     @property
     def fits_model(self) -> bool:
@@ -92,11 +107,32 @@ class Spec(Options):
     def takes_zeros_in_logs(self) -> bool:
         return self.zeros_as_outliers or self.blend is not None
 
+    @property
+    def implied_power(self) -> float | None:
+        """The power that is given, or that other options leave no choice of."""
+        if self.takes_zeros_in_logs:
+            return 0.0
+        if self.power is None and self.prior_factors:
+            return self.prior_factors[0].power
+        return self.power
+
     @model_validator(mode="after")
     def _require_logs_for_zeros(self) -> Self:
         if self.takes_zeros_in_logs and self.power not in (None, 0):
             option = "zeros_as_outliers" if self.zeros_as_outliers else "blend"
             raise ValueError(f"`{option}` is for logs. Remove it, or set `power` to 0")
+        return self
+
+    @model_validator(mode="after")
+    def _require_scale_of_priors(self) -> Self:
+        powers = {prior.power for prior in self.prior_factors or ()}
+        if powers and len(powers | ({self.implied_power} - {None})) > 1:
+            raise ValueError(
+                "`prior_factors` in the modes 'ratio' and 'percent' go with logs, and those in the "
+                "mode 'difference' with power 1. Change the `mode` or the `power`"
+            )
+        if self.added_constant is not None and self.implied_power is None:
+            raise ValueError("`added_constant` is chosen to suit a transform. Give the `power`")
         return self
 
     @model_validator(mode="after")
@@ -121,10 +157,11 @@ class Spec(Options):
                 "the method 'structural' would ignore the ARIMA `model`. Remove it, and give the "
                 "model under `structural`"
             )
-        if self.annual_totals_limit is not None and not self.annual_totals:
-            raise ValueError(
-                "`annual_totals_limit` would be ignored. Remove it, or turn on `annual_totals`"
-            )
+        for option in ("annual_totals_limit", "annual_totals_options"):
+            if getattr(self, option) is not None and not self.annual_totals:
+                raise ValueError(
+                    f"`{option}` would be ignored. Remove it, or turn on `annual_totals`"
+                )
         if self.bias_options is not None and self.bias_correction not in THOMSON_OZAKI:
             raise ValueError(
                 "`bias_options` would be ignored. Remove it, or set `bias_correction` to "

@@ -14,7 +14,7 @@ def _refuse_almost_zero(power: float) -> float:
 
 
 Power = Annotated[Number, Field(ge=-3, le=3), AfterValidator(_refuse_almost_zero)]
-BiasCorrection = Literal["none", "filter", "shift", "scale", "normalize"]
+BiasCorrection = Literal["none", "filter", "shift", "scale", "normalize", "overall"]
 THOMSON_OZAKI: tuple[BiasCorrection, ...] = ("filter", "shift", "scale")
 
 

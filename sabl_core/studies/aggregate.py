@@ -135,6 +135,7 @@ def _decide_sharing(spec: Spec, parts: list[Part], asked: bool | None) -> tuple[
         "a power other than 1": spec.power not in (None, 1),
         "a model, calendar, outliers or regressors": spec.fits_model,
         "`annual_totals`": spec.annual_totals,
+        "`prior_factors`": bool(spec.prior_factors),
         "a part with a spec of its own": any(part.spec for part in parts),
     }
     obstacle = next((text for text, is_there in obstacles.items() if is_there), None)

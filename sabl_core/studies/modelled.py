@@ -11,7 +11,16 @@ from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec, SpecLike, as_spec
 from sabl_core.transform.transformation import transform
 
-_NEVER_USED = ("power_search", "bias_correction", "annual_totals", "blend", "zeros_as_outliers")
+_NEVER_USED = (
+    "power_search",
+    "bias_correction",
+    "annual_totals",
+    "blend",
+    "zeros_as_outliers",
+    "added_constant",
+    "prior_factors",
+    "arima",
+)
 
 
 def transformed_for(

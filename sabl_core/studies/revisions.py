@@ -38,11 +38,12 @@ class HistoryRuns:
         effects = self._reruns.placed(
             forecast.seasonal + forecast.calendar, forecast.dates, stop, stop + self.period
         )
-        arrived = self._reruns.series.values[stop : stop + self.period]
+        constant = result.spec.added_constant or 0.0
+        arrived = self._reruns.series.values[stop : stop + self.period] + constant
         if (share := result.spec.blend) and forecast.blend_level is not None:
             arrived = (1 - share) * arrived + share * forecast.blend_level
         with np.errstate(all="ignore"):  # New values may lie outside the power's domain.
-            adjusted = inverse(forward(arrived, power) - effects, power)
+            adjusted = inverse(forward(arrived, power) - effects, power) - constant
         return np.where(np.isfinite(adjusted), adjusted, np.nan)
 
     def _latest_pairs(self, step: int) -> FloatArray:

@@ -12,6 +12,7 @@ from sabl_core.spec.transform import THOMSON_OZAKI
 from sabl_core.transform.bias import corrected
 from sabl_core.transform.blend import blend_period, dormant
 from sabl_core.transform.power import inverse
+from sabl_core.transform.prior import with_constant
 from sabl_core.transform.transformation import before_power
 
 
@@ -27,11 +28,12 @@ class BackTransformed:
 def back_transform(
     series: Series, parts: Transformed, seasonal_ahead: FloatArray, spec: Spec
 ) -> BackTransformed:
-    """Undo the transform. `seasonal_ahead` is the cycle of the seasonal after the last point."""
+    """Undo the transform. `seasonal_ahead` is the seasonal after the last point."""
     power = spec.power
     assert power is not None
+    series, constant = with_constant(series, spec), spec.added_constant or 0.0
     if power == 1:
-        return BackTransformed(parts.trend, parts.seasonal, parts.calendar)
+        return BackTransformed(parts.trend - constant, parts.seasonal, parts.calendar)
     z, y = parts.observed, before_power(series, spec)
     blended_in = np.nan_to_num(y - series.values) if spec.blend else 0.0
     with np.errstate(all="ignore"):
@@ -42,13 +44,13 @@ def back_transform(
             y = np.where(missing, inverse(z, power), y)
         z_less_calendar, y_less_calendar = _less(z, y, parts.calendar, power)
         if spec.bias_correction in THOMSON_OZAKI:
-            trend, seasonal = corrected(parts, seasonal_ahead, spec)
+            trend, seasonal = corrected(parts, seasonal_ahead[: series.period], spec)
         else:
             _, adjusted = _less(z_less_calendar, y_less_calendar, parts.seasonal, power)
             trend, seasonal = inverse(parts.trend, power), y_less_calendar - adjusted
         if spec.takes_zeros_in_logs:
             trend = np.where(dormant(series.values, blend_period(series)), 0.0, trend)
-        return BackTransformed(trend, seasonal - blended_in, y - y_less_calendar)
+        return BackTransformed(trend - constant, seasonal - blended_in, y - y_less_calendar)
 
 
 def _less(

@@ -1,24 +1,33 @@
-"""Denton's (1971) benchmarking, with Cholette's free first value."""
+"""Denton's (1971) benchmarking, with Cholette's free first value, and X-13's two kinds of it."""
+
+from itertools import pairwise
 
 import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray, IntArray
 from sabl_core.timeline import Timeline
 
+_WINDOW_YEARS = 5
 
-def whole_years(observed: GappyArray, timeline: Timeline) -> IntArray:
-    """The positions of each calendar year that has no missing value, a year to a row."""
+
+def whole_years(observed: GappyArray, timeline: Timeline, first_season: int = 1) -> IntArray:
+    """The positions of each year that has no missing value, a year to a row."""
     period = timeline.period
-    starts = np.arange(-timeline.phase % period, len(observed) - period + 1, period)
+    starts = np.arange(
+        (first_season - 1 - timeline.phase) % period, len(observed) - period + 1, period
+    )
     years: IntArray = starts[:, None] + np.arange(period)
     return years[~np.isnan(observed[years]).any(axis=1)]
 
 
-def relative_corrections(shortfalls: FloatArray, years: IntArray, scale: FloatArray) -> FloatArray:
+def relative_corrections(
+    shortfalls: FloatArray, years: IntArray, scale: FloatArray, rho: float = 1.0
+) -> FloatArray:
     """What share of `scale` to add so that each year gains its shortfall, as smoothly as can be.
 
     The shares have the least sum of squared changes. The series itself as `scale`
-    gives the proportional method, and ones give the additive one.
+    gives the proportional method, and ones give the additive one. With `rho` under 1 the shares
+    are an AR(1) instead of a random walk, which is Cholette and Dagum's (1994) regression.
     """
     from scipy import sparse
     from scipy.sparse.linalg import spsolve
@@ -29,9 +38,24 @@ def relative_corrections(shortfalls: FloatArray, years: IntArray, scale: FloatAr
     constraints = sparse.coo_array(
         (shares, (np.repeat(np.arange(count), period), years.ravel())), shape=(count, n)
     )
-    changes = sparse.eye_array(n - 1, n, k=1) - sparse.eye_array(n - 1, n)
-    system = sparse.block_array(
-        [[changes.T @ changes, constraints.T], [constraints, None]], format="csc"
-    )
+    changes = sparse.eye_array(n - 1, n, k=1) - rho * sparse.eye_array(n - 1, n)
+    precision = changes.T @ changes + (1 - rho**2) * sparse.coo_array(([1.0], ([0], [0])), (n, n))
+    system = sparse.block_array([[precision, constraints.T], [constraints, None]], format="csc")
     ratios = spsolve(system, np.concatenate((np.zeros(n), shortfalls / totals)))[:n]
     return np.asarray(ratios, dtype=np.float64)
+
+
+def five_year_corrections(shortfalls: FloatArray, years: IntArray, length: int) -> FloatArray:
+    """Additive corrections, each year's from the five years around it, as in X-11-ARIMA.
+
+    A year's corrections then stay as they are once two more years have passed.
+    """
+    corrections, starts = np.empty(length), [0, *years[1:, 0].tolist(), length]
+    for year, (start, stop) in enumerate(pairwise(starts)):
+        first = max(min(year - _WINDOW_YEARS // 2, len(years) - _WINDOW_YEARS), 0)
+        window = slice(first, first + _WINDOW_YEARS)
+        origin = min(start, int(years[first, 0]))
+        ones = np.ones(max(stop, int(years[window].max()) + 1) - origin)
+        nearby = relative_corrections(shortfalls[window], years[window] - origin, ones)
+        corrections[start:stop] = nearby[start - origin : stop - origin]
+    return corrections

@@ -1,4 +1,4 @@
-"""The bias correction `normalize`: seasonal factors that average 1 over a cycle.
+"""The bias corrections `normalize` and `overall`: seasonal factors that average 1.
 
 A seasonal that sums to zero in logs has factors whose geometric mean is 1, so their plain mean is
 more, and the adjusted series runs below the data. The excess is moved from the seasonal to the
@@ -9,7 +9,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray
+from sabl_core.arrays import FloatArray, GappyArray
+from sabl_core.errors import SablError
 from sabl_core.smoothing.linear import cycle_means
 from sabl_core.spec import Spec
 from sabl_core.timeline import Timeline
@@ -41,6 +42,29 @@ def seasonal_excess(
         fitted = np.maximum(trend + seasonal, 0) if power > 0 else trend + seasonal
         level = inverse(trend, power)
         return forward(level * means(inverse(fitted, power) / level), power) - trend
+
+
+def overall_excess(
+    seasonal: FloatArray, irregular: GappyArray, cycle: int, power: float
+) -> tuple[float, float]:
+    """What SEATS moves to the trend from the seasonal, and from the irregular, in logs.
+
+    The seasonal factors then average 1 over the whole cycles from the series' start, and the
+    irregular ones over all dates.
+    """
+    if power == 1:
+        return 0.0, 0.0
+    if power != 0:
+        raise SablError(
+            "conflicting_options",
+            f"The bias correction 'overall' rescales factors, and the power {power:g} has none. "
+            "Set `power` to 0, or `bias_correction` to 'normalize'.",
+            "spec.bias_correction",
+        )
+    whole = len(seasonal) // cycle * cycle or len(seasonal)
+    with np.errstate(all="ignore"):  # The pipeline refuses a result that is not finite.
+        means = np.exp(seasonal[:whole]).mean(), np.nanmean(np.exp(irregular))
+        return float(np.log(means[0])), float(np.log(means[1]))
 
 
 def seasonal_break_positions(spec: Spec, timeline: Timeline) -> list[int]:

@@ -13,6 +13,7 @@ from sabl_core.methods.x11.settings import Settings
 from sabl_core.methods.x11.weights import REACH
 from sabl_core.result.x11 import X11Details, X11Tables
 from sabl_core.spec.x11 import SeasonalFilter, X11Options
+from sabl_core.transform.prior import prior_effects
 
 
 def describe(
@@ -40,7 +41,7 @@ def describe(
 
 def _tables(task: Task, run: Run, final: FinalTables, settings: Settings) -> X11Tables:
     span = task.span
-    seasonal = final.seasonal[span.start : span.stop + settings.period]
+    seasonal = final.seasonal[span.start : span.stop + task.horizon]
     adjusted, trend = final.adjusted[span], final.trend[span]
     if task.preadjustment:
         effects = task.preadjustment.effects
@@ -49,6 +50,12 @@ def _tables(task: Task, run: Run, final: FinalTables, settings: Settings) -> X11
         if final.is_on_model_scale:
             seasonal = with_effect(seasonal, effects.seasonal, task)
     adjusted = adjusted + 0 * task.transformed.values  # Missing where the data is.
+    irregular, length = adjusted / trend if final.is_ratio else adjusted - trend, len(trend)
+    if task.spec.prior_factors:
+        priors = prior_effects(task.spec, task.transformed.timeline, 0, length)
+        adjusted = with_effect(adjusted, priors.temporary, task)
+    if constant := task.spec.added_constant:
+        adjusted, trend = adjusted - constant, trend - constant
     return X11Tables(
         c17=run.c17[span],
         d1=run.d1[span],
@@ -61,9 +68,9 @@ def _tables(task: Task, run: Run, final: FinalTables, settings: Settings) -> X11
         d9=run.d9[span],
         d9a_irregular=run.d9a[0],
         d9a_seasonal=run.d9a[1],
-        d10=seasonal[: -settings.period],
-        d10a=seasonal[-settings.period :],
+        d10=seasonal[:length],
+        d10a=seasonal[length:],
         d11=adjusted,
         d12=trend,
-        d13=adjusted / trend if final.is_ratio else adjusted - trend,
+        d13=irregular,
     )

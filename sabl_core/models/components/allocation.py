@@ -10,11 +10,10 @@ from sabl_core.errors import Notice
 from sabl_core.models.components.component import Role
 from sabl_core.models.polynomials import ONE, inverse_roots, lag_polynomial, multiply
 from sabl_core.models.regarima.arima import Arima
+from sabl_core.spec.arima import ArimaOptions
 
-# A root that decays faster, or peaks further from a seasonal frequency or 0, is transitory. Both
-# limits are those of SEATS.
-_PERSISTENT = 0.5
-_NEAR_FREQUENCY = np.radians(2)
+# A root that decays faster than the options' boundary, or peaks further from 0, is transitory.
+_NEAR_ZERO = np.radians(2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +23,13 @@ class Allocation:
     warnings: tuple[Notice, ...] = ()
 
 
-def allocations(model: Arima) -> list[Allocation]:
+def allocations(model: Arima, options: ArimaOptions) -> list[Allocation]:
     """From the finest to the coarsest, which is the most often admissible.
 
     Given a seasonal difference, the coarsest is the paper's (2.7): nothing but U(B) is seasonal.
     Without one, a seasonal AR that makes peaks stays seasonal, or nothing would be adjusted.
     """
-    regular, cyclic = _regular_factors(model), _seasonal_factors(model)
+    regular, cyclic = _regular_factors(model, options), _seasonal_factors(model, options)
     trend, seasonal, transitory = map(multiply, regular, cyclic)
     kept, freed = ONE, seasonal
     if not model.seasonal_differences and sum(model.seasonal_ma) < sum(model.seasonal_ar):
@@ -70,23 +69,24 @@ class _Factors(NamedTuple):
     transitory: FloatArray
 
 
-def _regular_factors(model: Arima) -> _Factors:
+def _regular_factors(model: Arima, options: ArimaOptions) -> _Factors:
     trend, seasonal, transitory = (list[FloatArray]() for _ in range(3))
     fundamental = 2 * np.pi / model.period
     for root in _roots(model.ar):
         harmonic, offset = divmod(float(np.angle(root)) + fundamental / 2, fundamental)
-        if abs(root) < _PERSISTENT or abs(offset - fundamental / 2) > _NEAR_FREQUENCY:
+        tolerance = np.radians(options.seasonal_tolerance) if harmonic else _NEAR_ZERO
+        if abs(root) < options.trend_boundary or abs(offset - fundamental / 2) > tolerance:
             transitory.append(_real_factor(root))
         else:
             (seasonal if harmonic else trend).append(_real_factor(root))
     return _Factors(multiply(*trend), multiply(*seasonal), multiply(*transitory))
 
 
-def _seasonal_factors(model: Arima) -> _Factors:
+def _seasonal_factors(model: Arima, options: ArimaOptions) -> _Factors:
     trend, seasonal, transitory = (list[FloatArray]() for _ in range(3))
     for root in _roots(model.seasonal_ar):
         decay = abs(root) ** (1 / model.period)
-        if root.imag == 0 and root.real > 0 and decay >= _PERSISTENT:
+        if root.imag == 0 and root.real > 0 and decay >= options.trend_boundary:
             # Like a seasonal difference, it has one root at frequency 0 and the rest seasonal.
             trend.append(lag_polynomial([decay]))
             seasonal.append(decay ** np.arange(model.period))

@@ -23,14 +23,18 @@ from sabl_core.models.polynomials import (
     multiply,
 )
 from sabl_core.models.regarima.arima import Arima
+from sabl_core.spec.arima import ArimaOptions
 
 # MA roots this near to 1 cancel a difference: a cycle, or a step, barely changes the component.
 _FIXED_SEASONAL = 1e-3
 _FIXED_TREND = 1e-5
 _ROUNDING = 1e-9
+_DEFAULTS = ArimaOptions()
 
 
-def canonical_decomposition(model: Arima, variance: float = 1.0) -> ModelDecomposition:
+def canonical_decomposition(
+    model: Arima, variance: float = 1.0, options: ArimaOptions = _DEFAULTS
+) -> ModelDecomposition:
     """Split `model` so that the irregular takes all the white noise that the others can spare.
 
     A split is admissible if that leaves the irregular a variance of 0 or more. If none is, the
@@ -38,7 +42,7 @@ def canonical_decomposition(model: Arima, variance: float = 1.0) -> ModelDecompo
     at every frequency, and leaves those of the trend and the seasonal alone.
     """
     tried = []
-    for allocation in allocations(model):
+    for allocation in allocations(model, options):
         fractions = _Fractions.of(model, allocation)
         if fractions.admissible:
             warnings = allocation.warnings

@@ -29,7 +29,7 @@ _EXTRACTING = ("arima", "structural")
 class Effects:
     """Regression effects on the transformed scale, by the component that they return to.
 
-    Each covers the series and one cycle after it.
+    Each covers the series and its forecasts.
     """
 
     trend: FloatArray
@@ -86,7 +86,7 @@ def preadjust_with(transformed: Series, spec: Spec, error_model: ErrorModel) -> 
         effects["calendar"] += whole - interpolation.values
         interpolation = Interpolation(whole, interpolation.standard_errors * lengths**power)
     fit = summarise(estimate, interpolation, power)
-    reported = slice(extended.backcasts, extended.span.stop + transformed.period)
+    reported = slice(extended.backcasts, None)
     return Preadjustment(
         values=values,
         backcasts=extended.backcasts,

@@ -27,11 +27,12 @@ def constant_term(extended: ExtendedSeries, error_model: ErrorModel) -> Term:
 
 
 def with_dated_regressors(spec: Spec, series: Series) -> Spec:
-    """Give each regressor a start, so that it stays in step when the series is cut."""
-    if not spec.regressors:
-        return spec
-    first = series.timeline.label(0)
-    return spec.but(regressors=[own.but(start=own.start or first) for own in spec.regressors])
+    """Give each regressor and prior factor a start, to stay in step when the series is cut."""
+    for name in ("regressors", "prior_factors"):
+        if given := getattr(spec, name):
+            first = series.timeline.label(0)
+            spec = spec.but(**{name: [each.but(start=each.start or first) for each in given]})
+    return spec
 
 
 def own_term(extended: ExtendedSeries, regressor: Regressor, number: int) -> Term:

@@ -1,0 +1,52 @@
+"""Prior adjustments: a constant to add, and known effects to take out."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sabl_core.arrays import FloatArray
+from sabl_core.series import Series
+from sabl_core.spec import Spec
+from sabl_core.timeline import Timeline
+from sabl_core.transform.power import forward
+
+
+class PriorEffects(NamedTuple):
+    """On the transformed scale."""
+
+    permanent: FloatArray
+    temporary: FloatArray
+
+    @property
+    def total(self) -> FloatArray:
+        return self.permanent + self.temporary
+
+
+def prior_effects(spec: Spec, timeline: Timeline, start: int, stop: int) -> PriorEffects:
+    """The effects at the positions from `start` up to `stop`, which may lie outside the series."""
+    effects = PriorEffects(np.zeros(stop - start), np.zeros(stop - start))
+    for number, prior in enumerate(spec.prior_factors or ()):
+        field = f"spec.prior_factors[{number}].start"
+        first = 0 if prior.start is None else timeline.position(prior.start, field)
+        values = np.array(prior.values) / (100 if prior.mode == "percent" else 1)
+        places = np.arange(len(values)) + first - start
+        inside = (places >= 0) & (places < stop - start)
+        getattr(effects, prior.type)[places[inside]] += forward(values[inside], prior.power)
+    return effects
+
+
+def with_constant(series: Series, spec: Spec) -> Series:
+    if not spec.added_constant:
+        return series
+    return replace(series, values=series.values + spec.added_constant)
+
+
+def prior_adjusted(series: Series, spec: Spec) -> Series:
+    """The series in its own units, with the constant in and the prior effects out."""
+    series = with_constant(series, spec)
+    if not spec.prior_factors:
+        return series
+    total = prior_effects(spec, series.timeline, 0, len(series)).total
+    values = series.values / np.exp(total) if spec.implied_power == 0 else series.values - total
+    return replace(series, values=values)
