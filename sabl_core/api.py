@@ -3,11 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from sabl_core import pipeline
-from sabl_core.clock import offset_label
-from sabl_core.errors import SablError
+from sabl_core.inputs import as_series
 from sabl_core.result import Decomposition
 from sabl_core.result.power import PowerSelection
 from sabl_core.series import Series, Values
@@ -37,7 +34,7 @@ def decompose(
     Bad input raises `SablError`. Warnings are in the result's `warnings`.
     """
     return pipeline.adjust(
-        _as_series(series, start, dates, frequency, period, time_zone), as_spec(spec, **options)
+        as_series(series, start, dates, frequency, period, time_zone), as_spec(spec, **options)
     )
 
 
@@ -57,58 +54,5 @@ def select_power(
     The arguments are those of `decompose`.
     """
     return pipeline.search_powers(
-        _as_series(series, start, dates, frequency, period, time_zone), as_spec(spec, **options)
+        as_series(series, start, dates, frequency, period, time_zone), as_spec(spec, **options)
     )
-
-
-def _as_series(
-    data: Series | Values,
-    start: str | None,
-    dates: Sequence[str] | None,
-    frequency: Frequency | None,
-    period: int | None,
-    time_zone: str | None,
-) -> Series:
-    if isinstance(data, Series):
-        if any(given is not None for given in (start, dates, frequency, period, time_zone)):
-            raise SablError(
-                "conflicting_dates",
-                "A `Series` already has its dates. Drop `start`, `dates`, `frequency`, "
-                "`period` and `time_zone`, or pass its values instead.",
-                "series",
-            )
-        return data
-    if start is None and dates is None:
-        dates, own_zone = _dates_of_index(getattr(data, "index", None), time_zone is not None)
-        time_zone = time_zone or own_zone
-    label = getattr(data, "name", None)
-    name = None if label is None else str(label)
-    return Series.of(
-        data,
-        start=start,
-        dates=dates,
-        frequency=frequency,
-        period=period,
-        name=name,
-        time_zone=time_zone,
-    )
-
-
-def _dates_of_index(index: Any, needs_offsets: bool) -> tuple[list[str] | None, str | None]:
-    """The dates and time zone of a pandas index, found by its methods, without importing pandas.
-
-    Unless its clock changes, the local times say all that there is to say.
-    """
-    if hasattr(index, "to_timestamp"):
-        index = index.to_timestamp()
-    if not hasattr(index, "tz_localize"):
-        return None, None
-    moments = np.asarray(index.tz_localize(None), dtype="datetime64[m]")
-    labels: list[str] = np.datetime_as_string(moments).tolist()
-    if getattr(index, "tz", None) is None or np.isnat(moments).any():
-        return labels, None
-    offsets = (moments - np.asarray(index.tz_convert(None), dtype="datetime64[m]")).astype(np.int64)
-    if len(np.unique(offsets)) < 2 and not needs_offsets:
-        return labels, None
-    labels = [label + offset_label(o) for label, o in zip(labels, offsets.tolist(), strict=True)]
-    return labels, getattr(index.tz, "key", None) or getattr(index.tz, "zone", None)

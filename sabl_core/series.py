@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from types import NoneType
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,14 +46,15 @@ class Series:
         period: int | None = None,
         name: str | None = None,
         time_zone: str | None = None,
-    ) -> "Series":
+    ) -> Self:
         """Check `values`, where None or NaN is missing, and date them.
 
         Give one of `start`, `dates`, or `period` alone. With dates, `period` overrides the usual
         cycle of their frequency. `time_zone` is that of the clock that people there live by.
         """
-        numbers = _as_numbers(values)
+        numbers = as_numbers(values)
         _check_dating(start, dates, frequency, period)
+        series: Series
         dating = Dating(frequency, period, time_zone)
         if dates is not None:
             series = _from_dates(numbers, dates, dating)
@@ -69,7 +70,7 @@ class Series:
             assert period is not None
             series = cls(numbers, Timeline(period))
         series.timeline.require_in_calendar(len(series))
-        _check_magnitude(series)
+        check_magnitude(series)
         timeline = series.timeline if period else _with_cycle_in_reach(series)
         return cls(series.values, timeline, name, series.warnings)
 
@@ -123,7 +124,7 @@ class Series:
         return replace(self.window(first, last + 1), warnings=(*self.warnings, notice))
 
 
-def _as_numbers(values: Values) -> GappyArray:
+def as_numbers(values: Values) -> GappyArray:
     is_array = hasattr(values, "dtype")
     if not np.iterable(values) or len(values) == 0 or getattr(values, "ndim", 1) != 1:
         raise SablError(
@@ -180,7 +181,7 @@ def _check_dating(
         )
 
 
-def _check_magnitude(series: Series) -> None:
+def check_magnitude(series: Series) -> None:
     sizes = np.abs(series.values)
     largest = np.fmax.reduce(sizes)
     if largest > LARGEST_VALUE:

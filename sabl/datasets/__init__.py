@@ -5,9 +5,10 @@ They are as printed in the appendix of Hillmer, Bell and Tiao (1983).
 
 import csv
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
-from sabl_core.series import Series
+from sabl.series import Series
+from sabl_core.errors import SablError
 
 TITLES = {
     "hardware_wholesale": "Wholesale sales of hardware",
@@ -20,6 +21,17 @@ TITLES = {
 @cache
 def load(name: str) -> Series:
     """The shipped series called `name`, one of the keys of `TITLES`."""
-    text = (files(__name__) / f"{name}.csv").read_text(encoding="utf-8")
+    text = path(name).read_text(encoding="utf-8")
     rows = list(csv.DictReader(text.splitlines()))
     return Series.of([float(row["value"]) for row in rows], start=rows[0]["date"], name=name)
+
+
+def path(name: str) -> Path:
+    """Its CSV file, with the columns `date` and `value`."""
+    if name not in TITLES:
+        raise SablError(
+            "not_found",
+            f"There is no example called {name[:40]!r}. Use one of {', '.join(TITLES)}.",
+            "name",
+        )
+    return Path(__file__).with_name(f"{name}.csv")

@@ -2,15 +2,22 @@
 
 import logging
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import sabl_core
 from sabl.tables.table import Failure, Outcome
-from sabl.tables.writers import Writer
 from sabl_core.errors import Notice, SablError
 from sabl_core.series import Series
 from sabl_core.spec import Spec
+
+
+class Packer(Protocol):
+    """Prepares a series' part of the output where the series was adjusted, as a `Writer` does."""
+
+    @property
+    def piece(self) -> Callable[[Outcome], Any]: ...
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,7 @@ def adjust_entry(entry: Series | Failure, spec: Spec) -> Outcome:
         return Failure(entry.name, error.with_traceback(None))
 
 
-def prepare(entry: Series | Failure, spec: Spec, writer: Writer) -> SeriesOutput:
+def prepare(entry: Series | Failure, spec: Spec, writer: Packer) -> SeriesOutput:
     try:
         outcome = adjust_entry(entry, spec)
     except Exception:

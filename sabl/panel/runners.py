@@ -17,10 +17,9 @@ from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
-from sabl.panel import SeriesOutput, prepare
+from sabl.panel import Packer, SeriesOutput, prepare
 from sabl.panel.chunks import cut, work_of_entries
 from sabl.tables import Failure
-from sabl.tables.writers import Writer
 from sabl_core.errors import SablError
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -35,7 +34,7 @@ CLUSTER_PATIENCE_SECONDS = 30.0
 
 
 def adjust_panel(
-    entries: Entries, spec: Spec, writer: Writer, *, jobs: int = 1, dask: str | None = None
+    entries: Entries, spec: Spec, writer: Packer, *, jobs: int = 1, dask: str | None = None
 ) -> Generator[SeriesOutput, None, None]:
     work = partial(_prepare_chunk, spec=spec, writer=writer)
     chunks = iter(cut(entries, work_of_entries(entries, spec), jobs))
@@ -52,7 +51,7 @@ def adjust_panel(
         results.close()
 
 
-def _prepare_chunk(entries: Entries, spec: Spec, writer: Writer) -> list[SeriesOutput]:
+def _prepare_chunk(entries: Entries, spec: Spec, writer: Packer) -> list[SeriesOutput]:
     return [prepare(entry, spec, writer) for entry in entries]
 
 
@@ -88,7 +87,7 @@ def _on_cores(
         return
     raise SablError(
         "worker_lost",
-        f"A worker process was killed {_MOST_POOLS} times, perhaps for memory. Try fewer --jobs.",
+        f"A worker process was killed {_MOST_POOLS} times, perhaps for memory. Try fewer jobs.",
     )
 
 

@@ -1,5 +1,6 @@
 """What a caller may say about a file that does not speak for itself, and how much is read."""
 
+import sys
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -57,3 +58,11 @@ class Limits:
     series: int = 10_000
     points: int = 100_000
     seconds: float = 60.0
+
+    @classmethod
+    def for_own_file(cls, size: int, unpacked_megabytes: int) -> "Limits":
+        """For a file of `size` bytes that is read on its owner's machine."""
+        most = max(unpacked_megabytes * 2**20, size)
+        return cls(
+            unpacked_bytes=most, cells=most // 4, series=sys.maxsize, points=1_000_000, seconds=600
+        )

@@ -52,6 +52,12 @@ class Adjustment:
         """Either kind of input, as the diagnostics take it."""
         if isinstance(source, Adjustment):
             return source
+        if not isinstance(source, Decomposition):
+            raise SablError(
+                "invalid_values",
+                f"This needs an adjustment, and was given a {type(source).__name__}. Give what "
+                "`decompose` or `from_components` returned.",
+            )
         require_two_cycles(len(source.dates), source.period)
         parts, timeline = source.transformed, timeline_of(source)
         return cls(

@@ -8,6 +8,7 @@ import numpy as np
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.diagnostics.adjustment import Adjustment, require_two_cycles
 from sabl_core.errors import Notice, SablError
+from sabl_core.inputs import as_series
 from sabl_core.series import LARGEST_VALUE, Series, Values
 from sabl_core.smoothing.gaps import bridge, fill_gaps
 from sabl_core.transform.power import forward, inverse, outside_domain
@@ -21,7 +22,7 @@ _LARGEST_USUAL_FACTOR = 10
 
 
 def from_components(
-    series: Series,
+    series: Series | Values,
     *,
     trend: Values,
     seasonal: Values,
@@ -36,6 +37,7 @@ def from_components(
     add up to its `power` (`transformed`). They are judged on the scale of `power`, which is 0 for
     factors and otherwise 1, unless given. The irregular is only checked, and may be left out.
     """
+    series = as_series(series)
     if form not in get_args(Form):
         raise SablError(
             "invalid_form",

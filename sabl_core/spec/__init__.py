@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
-from sabl_core.errors import SablError
 from sabl_core.spec.arima import ArimaOptions
 from sabl_core.spec.auto import AutoOptions
-from sabl_core.spec.base import Number, Options, Switch
+from sabl_core.spec.base import Number, Options, Switch, checked
 from sabl_core.spec.harmonic import HarmonicOptions
 from sabl_core.spec.prior import Amount, PriorFactors
 from sabl_core.spec.regression import (
@@ -178,10 +177,4 @@ def as_spec(spec: SpecLike | None, /, **changes: Any) -> Spec:
     """The checked spec, with `changes` in place of its own fields."""
     if isinstance(spec, Spec) and not changes:
         return spec
-    try:
-        return Spec.model_validate(dict(spec or {}) | changes)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        field = ".".join(["spec", *map(str, fault["loc"])])
-        cause = fault["msg"].removeprefix("Value error, ")
-        raise SablError("invalid_spec", f"{field}: {cause}.", field) from None
+    return checked(Spec, dict(spec or {}) | changes, "spec", "invalid_spec")

@@ -1,8 +1,10 @@
 """What every block of options has in common."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Strict
+from pydantic import BaseModel, ConfigDict, Strict, ValidationError
+
+from sabl_core.errors import SablError
 
 # Strict, because pydantic would otherwise read `true` and `"1"` as numbers.
 Number = Annotated[float, Strict()]
@@ -20,3 +22,17 @@ class Options(BaseModel):
     def but(self, **changes: Any) -> Self:
         """A copy with some fields replaced. They are not checked again."""
         return self.model_copy(update=changes)
+
+
+_Block = TypeVar("_Block", bound=Options)
+
+
+def checked(block: type[_Block], given: Any, place: str, code: str = "invalid_field") -> _Block:
+    """The options in `given`, or a refusal that names the first field at fault under `place`."""
+    try:
+        return block.model_validate(given)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        field = ".".join(filter(None, [place, *map(str, fault["loc"])]))
+        cause = fault["msg"].removeprefix("Value error, ")
+        raise SablError(code, f"{field}: {cause}.", field) from None

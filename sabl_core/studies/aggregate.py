@@ -9,6 +9,7 @@ from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.diagnostics import verdict
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.errors import Notice, SablError
+from sabl_core.inputs import as_series
 from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline import adjust
 from sabl_core.result import Decomposition
@@ -90,6 +91,7 @@ def aggregate(
     wherever the specs allow.
     """
     given = [part if isinstance(part, Part) else Part(part) for part in parts]
+    given = [replace(part, series=as_series(part.series)) for part in given]
     members, warnings = aligned(given)
     spec = with_dated_regressors(as_spec(spec), given[0].series)
     total = total_of(members, name)

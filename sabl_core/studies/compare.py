@@ -12,10 +12,11 @@ from sabl_core.diagnostics.subseries import season_names, seasonal_difference
 from sabl_core.diagnostics.summary import diagnose
 from sabl_core.diagnostics.verdict import Verdict
 from sabl_core.errors import Notice, SablError
+from sabl_core.inputs import as_series
 from sabl_core.pipeline import adjust
 from sabl_core.result import Decomposition
 from sabl_core.result.stability import Stability
-from sabl_core.series import Series
+from sabl_core.series import Series, Values
 from sabl_core.smoothing.order import centers
 from sabl_core.spec import Spec, SpecLike, as_spec
 from sabl_core.spec.stability import StabilityOptions
@@ -62,12 +63,13 @@ class Comparison:
 
 
 def compare(
-    series: Series,
+    series: Series | Values,
     specs: Sequence[SpecLike],
     labels: Sequence[str] | None = None,
     options: StabilityOptions | None = None,
 ) -> Comparison:
     """Adjust `series` under each of `specs`. Seasonals are measured against the first."""
+    series = as_series(series)
     rivals = [as_spec(spec) for spec in specs]
     labels = _checked_labels(rivals, labels)
     results, work = [], 0

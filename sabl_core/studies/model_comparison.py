@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sabl_core.errors import Notice, SablError
+from sabl_core.inputs import as_series
 from sabl_core.models.components.structural import Structural
 from sabl_core.models.regarima.arima import Arima
 from sabl_core.models.regarima.defaults import with_airline_orders
 from sabl_core.models.regarima.preadjustment import Preadjustment
 from sabl_core.pipeline import METHODS
 from sabl_core.result.model_comparison import ComparedModel, ModelComparison, ModelGroup, ModelKind
-from sabl_core.series import Series
+from sabl_core.series import Series, Values
 from sabl_core.spec import Spec, SpecLike
 from sabl_core.spec.regression import ArimaModel
 from sabl_core.spec.structural import StructuralOptions
@@ -32,7 +33,7 @@ _USUAL_STRUCTURAL = (
 
 
 def compare_models(
-    series: Series,
+    series: Series | Values,
     spec: SpecLike | None = None,
     structural: Sequence[StructuralOptions] | None = None,
 ) -> ModelComparison:
@@ -41,6 +42,7 @@ def compare_models(
     As in the paper, the regressors are those found with the ARIMA model. Without `structural`, the
     basic model is tried, also with a fixed seasonal and with an AR(1), and the three GK trends.
     """
+    series = as_series(series)
     structural = _USUAL_STRUCTURAL if structural is None else structural
     if len(structural) > MOST_STRUCTURAL_MODELS:
         raise SablError(

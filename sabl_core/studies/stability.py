@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from sabl_core.errors import Notice, SablError
+from sabl_core.inputs import as_series
 from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline import adjust
 from sabl_core.result import Decomposition
 from sabl_core.result.stability import Stability
-from sabl_core.series import Series
+from sabl_core.series import Series, Values
 from sabl_core.spec import Spec, SpecLike, as_spec
 from sabl_core.spec.stability import StabilityOptions
 from sabl_core.studies.reruns import Percent, Reruns
@@ -23,9 +24,10 @@ _MOST_CONCURRENT_RUNS = 240
 
 
 def stability(
-    series: Series, spec: SpecLike | None = None, options: StabilityOptions | None = None
+    series: Series | Values, spec: SpecLike | None = None, options: StabilityOptions | None = None
 ) -> Stability:
     """Sliding spans and revision history of `series` under `spec`."""
+    series = as_series(series)
     spec = as_spec(spec)
     return stability_of(adjust(series, spec), series, spec, options)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import SablError
+from sabl_core.inputs import as_series
 from sabl_core.models.components.canonical import canonical_decomposition
 from sabl_core.models.components.component import ModelDecomposition, Role
 from sabl_core.models.components.fitted import FittedExtraction, describe
@@ -21,7 +22,7 @@ from sabl_core.models.regarima.arima import Arima
 from sabl_core.models.regarima.preadjustment import Preadjustment, preadjust_with
 from sabl_core.pipeline.checks import input_warnings
 from sabl_core.result.survey import SurveySignal, SurveyStandardErrors
-from sabl_core.series import LARGEST_VALUE, Series
+from sabl_core.series import LARGEST_VALUE, Series, Values
 from sabl_core.spec import Spec, SpecLike
 from sabl_core.spec.regression import ArimaModel, ComponentName
 from sabl_core.spec.structural import StructuralOptions
@@ -35,13 +36,14 @@ _NONSEASONAL: tuple[Role, ...] = ("trend", "transitory", "irregular")
 
 
 def survey(
-    series: Series, sampling_error: SamplingError, spec: SpecLike | None = None
+    series: Series | Values, sampling_error: SamplingError, spec: SpecLike | None = None
 ) -> SurveySignal:
     """Estimate the true values behind `series`.
 
     The signal follows the model of `spec`, whose method is `arima` or `structural`. ARIMA orders
     that are left out are the airline model's.
     """
+    series = as_series(series)
     transformed, spec = transformed_for(series, spec, ["arima", "structural"], _UNUSED)
     assert spec.power is not None
     power, direct = spec.power, _direct_errors(series, sampling_error)

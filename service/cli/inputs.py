@@ -18,7 +18,6 @@ _SPEC_FLAGS = flags_of(Spec)
 _READ_FLAGS = flags_of(ReadOptions)
 # Blocks that do something when they are empty.
 _SWITCHES = (("calendar",), ("outliers",), ("model",))
-_MB = 2**20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -68,15 +67,7 @@ def spec_of(arguments: argparse.Namespace) -> Spec:
 def table_of(arguments: argparse.Namespace) -> Table:
     options = check(ReadOptions, given(_READ_FLAGS, arguments, {}))
     data = _bytes_of(arguments.file)
-    most_bytes = max(arguments.max_unpacked * _MB, len(data))
-    limits = Limits(
-        unpacked_bytes=most_bytes,
-        cells=most_bytes // 4,
-        series=sys.maxsize,
-        points=1_000_000,
-        seconds=600,
-    )
-    table = read_table(data, options, limits)
+    table = read_table(data, options, Limits.for_own_file(len(data), arguments.max_unpacked))
     if not arguments.quiet:
         say(table.reading.summary)
         for notice in table.reading.warnings:

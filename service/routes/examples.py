@@ -7,7 +7,6 @@ from fastapi import APIRouter, Path, Response
 
 from sabl import datasets
 from sabl.encoding import to_json
-from sabl_core.errors import SablError
 from service.schemas.series import SeriesRequest, example_series
 from service.work.route import WorkRoute
 
@@ -38,10 +37,4 @@ async def list_examples() -> ExampleList:
 @router.get("/v1/examples/{name}", response_model=SeriesRequest)
 async def get_example(name: Annotated[str, Path(examples=list(datasets.TITLES))]) -> Response:
     """A shipped series, as a request that can be posted as it is."""
-    if name not in datasets.TITLES:
-        raise SablError(
-            "not_found",
-            f"There is no example called {name[:40]!r}. Use one of {', '.join(datasets.TITLES)}.",
-            "name",
-        )
     return Response(to_json({"series": example_series(name)}), media_type="application/json")

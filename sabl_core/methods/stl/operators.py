@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
+from sabl_core.inputs import as_series
 from sabl_core.methods.stl import trading_day
 from sabl_core.methods.stl.settings import set_up
 from sabl_core.methods.x11.weights import henderson_weights, seasonal_weights
-from sabl_core.series import Series
+from sabl_core.series import Series, Values
 from sabl_core.smoothing.loess import Loess
 from sabl_core.spec.stl import StlOptions
 from sabl_core.spec.x11 import SeasonalFilter
@@ -86,8 +87,9 @@ class StlOperators:
     """The projection on the regressors, where the options ask for trading days."""
 
 
-def stl_operators(series: Series, options: StlOptions | None = None) -> StlOperators:
+def stl_operators(series: Series | Values, options: StlOptions | None = None) -> StlOperators:
     """The operators that STL applies to a series of this length and these dates."""
+    series = as_series(series)
     options = options or StlOptions()
     smoothers, *others = set_up(options, series.period).smoothers
     if others or options.cross_validate:

@@ -1,0 +1,1 @@
+"""pandas and polars in and out. Neither is imported until a frame is given or asked for."""

@@ -1,0 +1,221 @@
+"""The series of a wide or a long frame."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from sabl.frames.columns import (
+    holds_dates,
+    is_numeric,
+    is_pandas,
+    library_of,
+    taken,
+    text_of,
+)
+from sabl.frames.rows import Rows
+from sabl.tables.table import Failure
+from sabl_core.arrays import IntArray
+from sabl_core.errors import SablError, listing
+from sabl_core.series import Series
+
+Dating = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Member:
+    """A series of a panel, or why it could not be made."""
+
+    entry: Series | Failure
+    rows: Rows | None = None
+    numbers: IntArray | None = None
+    """Of its rows in a long frame."""
+
+
+@dataclass(frozen=True)
+class Panel:
+    members: dict[Hashable, Member]
+    wide: Rows | None = None
+    """The rows that the columns of a wide frame share."""
+    long: "Columns | None" = None
+    """The dates and keys of a long frame."""
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A frame's columns by label, with the levels of any pandas index as more of them."""
+
+    frame: Any
+    own: dict[Hashable, Any]
+    levels: dict[Hashable, Any]
+
+    @classmethod
+    def of(cls, frame: Any) -> "Columns":
+        labels = list(frame.columns)
+        if len(set(labels)) < len(labels):
+            twice = next(label for label in labels if labels.count(label) > 1)
+            raise SablError("repeated_name", f"Two columns are called {twice!r}. Rename one.")
+        levels = {}
+        if library_of(frame) == "pandas":
+            for rank, name in enumerate(frame.index.names):
+                level = frame.index.get_level_values(rank)
+                if name is not None or not is_numeric(level):
+                    levels[f"level_{rank}" if name is None else name] = level
+        return cls(frame, {label: frame[label] for label in labels}, levels)
+
+    @property
+    def every(self) -> dict[Hashable, Any]:
+        return self.levels | self.own
+
+    @property
+    def index(self) -> Any:
+        return self.frame.index if library_of(self.frame) == "pandas" else None
+
+    def require(self, label: Hashable, argument: str) -> Hashable:
+        if label not in self.every:
+            raise SablError(
+                "unknown_column",
+                f"`{argument}` names {label!r}, which the frame lacks. Give one of "
+                f"{quoted(list(self.every))}.",
+                argument,
+            )
+        return label
+
+
+def from_frame(
+    columns: Columns,
+    dating: Dating,
+    date: Hashable | None,
+    keys: Sequence[Hashable] | None,
+    value: Hashable | None,
+) -> Panel:
+    if not len(columns.frame):
+        raise SablError("no_values", "The frame has no rows. Give one with data.", "table")
+    dating = dict(dating)
+    dates = dating.pop("dates", None)
+    if date is None:
+        date = next((label for label, c in columns.every.items() if holds_dates(c)), None)
+    if date is not None and dates is None and "start" not in dating:
+        dates = columns.every[columns.require(date, "date")]
+    if dates is None and not {"start", "period"} & set(dating):
+        raise no_dates("Neither the frame's index nor any of its columns holds dates")
+    if keys is None:
+        keys = [] if dates is None else _keys(columns, list(dates), (date, value))
+    keys = [
+        columns.require(key, "keys") for key in (keys if isinstance(keys, list | tuple) else [keys])
+    ]
+    labels = [label for label in columns.own if label != date and label not in keys]
+    if value is not None:
+        labels = [columns.require(value, "value")]
+    if not labels:
+        raise SablError("no_values", "The frame has no column of values. Add one.", "table")
+    leading = {label: columns.own[label] for label in (*keys, date) if label in columns.own}
+    if keys:
+        values = columns.every[_value_column(columns, labels)]
+        members = _groups([columns.every[key] for key in keys], dates, values, dating)
+        for label, member in members.items():
+            if member.rows is not None and member.numbers is not None:
+                own = _own_rows(columns, member.rows, {date: dates} if date in leading else {})
+                members[label] = replace(member, rows=_some_rows(own, member.numbers))
+        return Panel(members, long=replace(columns, own=leading))
+    rows = _own_rows(columns, Rows.dated(len(columns.frame), dates, dating), leading)
+    members = {label: _on(lambda: rows, columns.every[label], label) for label in labels}
+    return Panel(members, wide=rows)
+
+
+def _own_rows(columns: Columns, rows: Rows, leading: dict[Hashable, Any]) -> Rows:
+    return replace(rows, library=library_of(columns.frame), index=columns.index, leading=leading)
+
+
+def _some_rows(rows: Rows, numbers: IntArray) -> Rows:
+    leading = {label: taken(column, numbers) for label, column in rows.leading.items()}
+    index = None if rows.index is None else rows.index.take(numbers)
+    return replace(rows, index=index, leading=leading)
+
+
+def _on(rows_of: Callable[[], Rows], column: Any, label: Hashable) -> Member:
+    try:
+        rows = rows_of()
+        return Member(rows.series(column, text_of(label)), rows)
+    except SablError as error:
+        return Member(Failure(text_of(label), error.with_traceback(None)))
+
+
+def _keys(columns: Columns, dates: list[Any], other: tuple[Hashable, ...]) -> list[Hashable]:
+    """As few of the index's levels and the columns of text as tell the rows of a date apart."""
+    if len(set(dates)) == len(dates):
+        return []
+    texts = {
+        label: _key_values(column)
+        for label, column in columns.every.items()
+        if label not in other and (label in columns.levels or not is_numeric(column))
+    }
+
+    def distinct(labels: list[Hashable]) -> int:
+        return len(set(zip(dates, *(texts[label] for label in labels), strict=True)))
+
+    keys = list(texts)
+    most = distinct(keys)
+    for label in reversed(texts):
+        if distinct(fewer := [key for key in keys if key != label]) == most:
+            keys = fewer
+    if not keys and 2 * most <= len(dates):
+        raise SablError(
+            "keys_needed",
+            "The dates repeat, and no column of text tells the series apart. Name the columns "
+            "that do as `keys`.",
+            "keys",
+        )
+    return keys
+
+
+def _key_values(column: Any) -> list[Any]:
+    """A missing key is None, since NaN would differ from itself."""
+    return list(column.to_numpy(dtype=object, na_value=None) if is_pandas(column) else column)
+
+
+def _value_column(columns: Columns, labels: list[Hashable]) -> Hashable:
+    numeric = [label for label in labels if is_numeric(columns.every[label])] or labels
+    if len(numeric) > 1:
+        raise SablError(
+            "value_needed",
+            f"The values of this long frame could be in {quoted(numeric)}. Name one as `value`.",
+            "value",
+        )
+    return numeric[0]
+
+
+def _groups(keys: list[Any], dates: Any, values: Any, dating: Dating) -> dict[Hashable, Member]:
+    groups: dict[Hashable, list[int]] = {}
+    for row, key in enumerate(zip(*map(_key_values, keys), strict=True)):
+        groups.setdefault(key if len(key) > 1 else key[0], []).append(row)
+    moments = None if dates is None else list(dates)
+    known: dict[Hashable, Rows] = {}  # Most series have the same dates, which are read once.
+
+    def rows_of(numbers: IntArray) -> Rows:
+        own = None if moments is None else tuple(taken(moments, numbers))
+        if (key := own or len(numbers)) not in known:
+            known[key] = Rows.dated(len(numbers), own, dating)
+        return known[key]
+
+    members = {}
+    for label, group in groups.items():
+        numbers = np.array(group)
+        member = _on(partial(rows_of, numbers), taken(values, numbers), label)
+        members[label] = replace(member, numbers=numbers)
+    return members
+
+
+def no_dates(cause: str) -> SablError:
+    return SablError(
+        "dates_needed",
+        f"{cause}. Convert the dates, as with `pandas.to_datetime`, or give `start` (such as "
+        "1967-01), or `period` alone.",
+        "series",
+    )
+
+
+def quoted(labels: list[Hashable]) -> str:
+    return listing(list(map(repr, labels)), 10)

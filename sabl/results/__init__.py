@@ -1,0 +1,1 @@
+"""The core's results, with frames, summaries, plots and reports."""

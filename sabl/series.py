@@ -1,0 +1,28 @@
+"""A dated series that can become a frame."""
+
+from typing import Any
+
+from sabl.frames.rows import dated_frame
+from sabl_core import series
+
+
+class Series(series.Series):
+    """Values and their dates. Build one with `Series.of`, which checks them."""
+
+    @classmethod
+    def _of(cls, source: series.Series) -> "Series":
+        return cls(**vars(source))
+
+    def window(self, start: int, stop: int) -> "Series":
+        """Positions `start` up to `stop`, as a series of their own."""
+        return self._of(super().window(start, stop))
+
+    def to_frame(self) -> Any:
+        """One column on the start of each period: in pandas, or else in polars."""
+        return dated_frame(None, {self.name or "value": self.values}, self.dates)
+
+    def __repr__(self) -> str:
+        first, last = self.timeline.label(0), self.timeline.label(len(self) - 1)
+        name = "" if self.name is None else f" {self.name!r}"
+        kind = self.timeline.frequency or "undated"
+        return f"<Series{name}: {len(self):,} {kind} points, {first} to {last}>"
