@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.regarima import AUTOMATIC
 from benchmarks.timing import print_table
 from sabl_core import SablError, decompose
-from sabl_core.spec.regression import ArimaModel
+from sabl_core.spec.arima_model import ArimaModel
 from tests.peers.m3 import m3_series
 from tests.peers.x13 import AUTOMATIC_MODEL, X13Error, run_x13
 

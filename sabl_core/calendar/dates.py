@@ -9,7 +9,7 @@ from dateutil.easter import EASTER_ORTHODOX, easter
 from sabl_core.arrays import BoolArray
 from sabl_core.calendar.periods import Days, year_of
 from sabl_core.errors import SablError, listing
-from sabl_core.spec.regression import Feast
+from sabl_core.spec.calendar import Feast
 
 if TYPE_CHECKING:
     from holidays import HolidayBase
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 # India's own Hindu dates are tabulated for fewer years than its calendar claims.
 _INDIA = range(2001, 2036)
 _FEAST_YEARS = range(1901, 2100)
+# The Census Bureau's long run, so that Easter's mean effects agree with X-13's.
+_EASTER_YEARS = range(1600, 2100)
 # A country whose holiday has long begun on the feast itself, and the holiday's name.
 _SOURCES = {
     "chinese_new_year": ("SG", "Chinese New Year"),
@@ -73,6 +75,8 @@ def weekends(country: str, subdivision: str | None, days: Days) -> BoolArray:
 @cache
 def feast_dates(feast: Feast) -> Days:
     """The first day of a feast, in every year for which it is known."""
+    if feast == "easter":
+        return easter_sundays(_EASTER_YEARS)
     if feast == "orthodox_easter":
         return np.array([easter(y, EASTER_ORTHODOX) for y in _FEAST_YEARS], dtype="datetime64[D]")
     days = _first_days(*_SOURCES[feast], _FEAST_YEARS)
@@ -80,6 +84,10 @@ def feast_dates(feast: Feast) -> Days:
         years, indian = year_of(days), _first_days("IN", "Diwali", _INDIA)
         return np.concatenate([days[years < _INDIA.start], indian, days[years >= _INDIA.stop]])
     return days
+
+
+def easter_sundays(years: range) -> Days:
+    return np.array([easter(year) for year in years], dtype="datetime64[D]")
 
 
 def _first_days(country: str, name: str, years: range) -> Days:

@@ -5,18 +5,17 @@ the season, as in the footnote to Hillmer, Bell and Tiao's (3.12). The means sta
 where they become part of the seasonal and of the level.
 """
 
+from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import get_args
 
 import numpy as np
-from dateutil.easter import easter
 
 from sabl_core.arrays import FloatArray, IntArray
-from sabl_core.calendar.dates import feast_dates
+from sabl_core.calendar.dates import easter_sundays, feast_dates
 from sabl_core.calendar.periods import Days, Periods, month_of, year_of, yearly_means
-from sabl_core.spec.regression import LONGEST_EASTER_WINDOW, Feast, Holiday
+from sabl_core.spec.calendar import LONGEST_EASTER_WINDOW, Holiday, SoughtFeast
 
-_LONG_RUN = range(1600, 2100)  # The Census Bureau's, so that calendar effects agree with X-13's.
 _BEFORE_EASTER = -np.arange(1, LONGEST_EASTER_WINDOW + 1)
 # The run-up to a feast, as long as Ramadan at most; the days off; and the slow return to work.
 _WINDOWS = (
@@ -28,13 +27,55 @@ _WINDOWS = (
 _STOCK_WINDOWS = ((-14, 14), (-14, 29), (-29, 29))
 _WHITSUN = (48, 60)
 _REACH = 61
+_WEEKDAY_CYCLE = range(1972, 2000)  # Each date falls on each day of the week equally often.
 
 
 def easter_windows(periods: Periods) -> FloatArray:
     """Column τ − 1 is the regressor for the τ days before Easter Sunday."""
-    counts = periods.count(*_around(_easters(periods.years), _BEFORE_EASTER))
+    counts = periods.count(*_around(easter_sundays(periods.years), _BEFORE_EASTER))
     by_day = counts - periods.spread(_usual_days_before_easter())
     return np.asarray(by_day.cumsum(axis=1) / -_BEFORE_EASTER)
+
+
+def stock_easter_windows(periods: Periods) -> FloatArray:
+    """Likewise for a stock: each year's running total of the flow's regressor (Findley, 2009)."""
+    years = Periods.of_years(periods.years, periods.months_each)
+    flows = easter_windows(years).reshape(len(periods.years), -1, LONGEST_EASTER_WINDOW)
+    first = int(np.searchsorted(years.edges, periods.edges[0]))
+    return flows.cumsum(axis=1).reshape(len(years), -1)[first : first + len(periods)]
+
+
+def labor_day(periods: Periods, window: int) -> FloatArray:
+    """The regressor for this many days before the first Monday of September."""
+
+    def stretch(januaries: Days) -> tuple[Days, Days]:
+        mondays = np.busday_offset(januaries + 8, 0, roll="forward", weekmask="Mon")
+        return mondays - window, mondays
+
+    return _yearly_stretch(periods, stretch)
+
+
+def thanksgiving(periods: Periods, window: int) -> FloatArray:
+    """The regressor for `window` days before the fourth Thursday of November, to 24 December."""
+
+    def stretch(januaries: Days) -> tuple[Days, Days]:
+        thursdays = np.busday_offset(januaries + 10, 3, roll="forward", weekmask="Thu")
+        return thursdays - window, (januaries + 11).astype("datetime64[D]") + 24
+
+    return _yearly_stretch(periods, stretch)
+
+
+def _yearly_stretch(periods: Periods, stretch: Callable[[Days], tuple[Days, Days]]) -> FloatArray:
+    """`stretch` gives each year's first day and the day after its last, from its first month."""
+
+    def shares(of: Periods) -> FloatArray:
+        years = of.edges[:-1].astype("datetime64[Y]")
+        starts, stops = stretch(years.astype("datetime64[M]"))
+        inside = np.minimum(of.edges[1:], stops) - np.maximum(of.edges[:-1], starts)
+        return np.maximum(inside / (stops - starts), 0.0)
+
+    usual = shares(Periods.of_years(_WEEKDAY_CYCLE, 1)).reshape(-1, 12).mean(axis=0)
+    return shares(periods) - periods.spread(usual)
 
 
 def holiday_window(periods: Periods, dates: Days, years: int, first: int, last: int) -> FloatArray:
@@ -69,7 +110,7 @@ def feast_windows(periods: Periods) -> dict[Holiday, FloatArray]:
 def _feast_windows(edges: bytes, months_each: int) -> dict[Holiday, FloatArray]:
     periods = Periods(np.frombuffer(edges, "datetime64[D]"), months_each)
     regressors = {}
-    for feast in get_args(Feast):
+    for feast in get_args(SoughtFeast):
         years = year_of(dates := feast_dates(feast))
         if not set(periods.years) <= set(years.tolist()):
             continue
@@ -86,7 +127,7 @@ def _feast_windows(edges: bytes, months_each: int) -> dict[Holiday, FloatArray]:
 
 def western_easter_windows(periods: Periods) -> FloatArray:
     """The same windows about Western Easter, and one for Whitsun. They are not centred."""
-    by_day = periods.count(*_around(_easters(periods.years), np.arange(-_REACH, _REACH)))
+    by_day = periods.count(*_around(easter_sundays(periods.years), np.arange(-_REACH, _REACH)))
     return np.column_stack([_window(by_day, *window) for window in (*_WINDOWS, _WHITSUN)])
 
 
@@ -100,10 +141,7 @@ def _around(dates: Days, offsets: IntArray) -> tuple[Days, IntArray, int]:
     return (dates[:, None] + offsets).ravel(), kinds, len(offsets)
 
 
-def _easters(years: range) -> Days:
-    return np.array([easter(year) for year in years], dtype="datetime64[D]")
-
-
 @cache
 def _usual_days_before_easter() -> FloatArray:
-    return yearly_means(*_around(_easters(_LONG_RUN), _BEFORE_EASTER), len(_LONG_RUN))
+    dates = feast_dates("easter")
+    return yearly_means(*_around(dates, _BEFORE_EASTER), len(dates))

@@ -45,6 +45,11 @@ class Periods:
             )
         return cls(timeline.moments(start, stop + 1).astype("datetime64[D]"), timeline.step)
 
+    @classmethod
+    def of_years(cls, years: range, months_each: int) -> "Periods":
+        months = np.arange(12 * (years.start - 1970), 12 * (years.stop - 1970) + 1, months_each)
+        return cls(months.astype("datetime64[M]").astype("datetime64[D]"), months_each)
+
     def __len__(self) -> int:
         return len(self.edges) - 1
 
@@ -71,6 +76,14 @@ class Periods:
     def leap_year(self) -> FloatArray:
         """Hillmer, Bell and Tiao's LF: 0.75 with a leap February, −0.25 with any other."""
         return self.lengths - self.spread(_USUAL_LENGTHS)
+
+    def leap_year_ratios(self) -> FloatArray:
+        """Each length over the mean of its own season: 29 / 28.25 for a leap February."""
+        return self.lengths / self.spread(_USUAL_LENGTHS)
+
+    def excess_lengths(self) -> FloatArray:
+        """Each length less the mean length."""
+        return np.asarray(self.lengths - _USUAL_LENGTHS.mean() * self.months_each)
 
     def relative_lengths(self) -> FloatArray:
         """Each length over the mean length, which is 30.4375 days a month."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from sabl_core.arrays import BoolArray, FloatArray, IntArray
 from sabl_core.calendar.periods import Days, Periods, year_of, yearly_means
-from sabl_core.spec.regression import DayContrasts
+from sabl_core.spec.calendar import DayContrasts
 
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday")
 SATURDAY_AND_SUNDAY: BoolArray = np.arange(7) >= 5

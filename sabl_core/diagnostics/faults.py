@@ -18,7 +18,7 @@ from sabl_core.diagnostics.seasonality import (
     resistant_changes,
 )
 from sabl_core.diagnostics.subseries import fixed_pattern
-from sabl_core.spec.regression import Holiday
+from sabl_core.spec.calendar import Holiday
 from sabl_core.transform.power import inverse
 
 _CALENDAR_FREQUENCIES = ("monthly", "quarterly")

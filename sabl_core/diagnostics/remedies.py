@@ -12,15 +12,9 @@ import numpy as np
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.auto import AutoOptions
-from sabl_core.spec.regression import (
-    MOST_FIXED_OUTLIERS,
-    MOST_HOLIDAYS,
-    CalendarOptions,
-    FixedOutlier,
-    Holiday,
-    OutlierOptions,
-    holds_effects,
-)
+from sabl_core.spec.calendar import MOST_HOLIDAYS, CalendarOptions, Holiday
+from sabl_core.spec.outliers import MOST_FIXED_OUTLIERS, FixedOutlier, OutlierOptions
+from sabl_core.spec.regression import holds_effects
 from sabl_core.spec.transform import THOMSON_OZAKI
 from sabl_core.transform.blend import USUAL_BLEND, why_blend
 from sabl_core.transform.normalization import normalizing

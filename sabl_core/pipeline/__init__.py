@@ -12,7 +12,7 @@ from sabl_core.methods.stl.inputs import counts_closed_times
 from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline.assembly import INVERSE_UNDEFINED, assemble
 from sabl_core.pipeline.checks import require_enough_data
-from sabl_core.pipeline.power import choose_power
+from sabl_core.pipeline.power import choose_power, with_tested_power
 from sabl_core.pipeline.publishable import INVERSE_EXPLODES
 from sabl_core.result import Decomposition
 from sabl_core.result.power import PowerSelection
@@ -63,7 +63,8 @@ def search_powers(series: Series, spec: Spec) -> PowerSelection:
 def _plan(series: Series, spec: Spec) -> Plan:
     method = METHODS[spec.method]
     require_enough_data(series, method.least_cycles)
-    return method.plan(prior_adjusted(series, spec), spec)
+    series = prior_adjusted(series, spec)
+    return method.plan(series, with_tested_power(series, spec))
 
 
 def _carry_out(series: Series, planner: MethodName, plan: Plan) -> Decomposition:

@@ -5,18 +5,29 @@ from dataclasses import replace
 import numpy as np
 
 from sabl_core.models.regarima.arima import Arima
-from sabl_core.models.regarima.power_choice import log_or_none
+from sabl_core.models.regarima.power_choice import by_aicc, log_or_none
 from sabl_core.models.regarima.preadjustment import preadjust
 from sabl_core.result.power import PowerSelection
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.spec.regression import ArimaModel
-from sabl_core.spec.transform import PAPER_SEARCH
+from sabl_core.spec.arima_model import ArimaModel
+from sabl_core.spec.transform import PAPER_SEARCH, PowerSearch
 from sabl_core.transform.power import forward, inverse
 from sabl_core.transform.selection import select
 
 
+def with_tested_power(series: Series, spec: Spec) -> Spec:
+    """The spec with the power that X-13's test takes, if it asks for that test."""
+    search = spec.power_search
+    if spec.power is not None or search is None or search.rule != "aicc":
+        return spec
+    return spec.but(power=by_aicc(series, spec, search.log_margin))
+
+
 def choose_power(series: Series, spec: Spec) -> PowerSelection:
+    if (tested := with_tested_power(series, spec.but(power=None)).power) is not None:
+        candidates = select(series, PowerSearch(grid=[0.0, 1.0])).candidates
+        return PowerSelection(power=tested, candidates=candidates, warnings=[])
     has_effects = spec.calendar or spec.outliers or spec.regressors
     if has_effects and spec.fits_model and not (series.values < 0).any():
         series = _without_effects(series, spec)

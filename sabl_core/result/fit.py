@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sabl_core.arrays import FloatArray, GappyArray
-from sabl_core.spec.regression import OutlierType
+from sabl_core.spec.outliers import FixedType
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,10 +20,13 @@ class Coefficient:
 class Outlier:
     """An outlier, given or detected."""
 
-    type: OutlierType
+    type: FixedType
     date: str
+    end: str | None = None
+    """The last date of a ramp or a temporary level shift."""
     effect: float
-    """Its size at that date, on the transformed scale."""
+    """Its size at that date, on the transformed scale. Over its n steps, an `rp` moves the level
+    by n times this, and a `qi` or `qd` by n² times."""
     standard_error: float | None
     """Absent when the effect was held fixed."""
     t_value: float | None
@@ -44,7 +47,8 @@ class Residuals:
     """The model's one-step errors, each scaled to have the model's variance."""
 
     values: GappyArray
-    """One for each date: missing at a gap, and where differencing uses up the first points."""
+    """One for each date: missing at a gap, outside the model's span, and where differencing uses
+    up the first points."""
     acf: FloatArray
     """Autocorrelations, from lag 1."""
     pacf: FloatArray

@@ -6,17 +6,14 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from sabl_core.spec.arima import ArimaOptions
+from sabl_core.spec.arima_model import ArimaModel
 from sabl_core.spec.auto import AutoOptions
 from sabl_core.spec.base import Number, Options, Switch, checked
+from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.harmonic import HarmonicOptions
+from sabl_core.spec.outliers import OutlierOptions
 from sabl_core.spec.prior import Amount, PriorFactors
-from sabl_core.spec.regression import (
-    ArimaModel,
-    CalendarOptions,
-    OutlierOptions,
-    Regressor,
-    holds_effects,
-)
+from sabl_core.spec.regression import Regressor, holds_effects
 from sabl_core.spec.sabl import SablOptions
 from sabl_core.spec.stl import StlOptions
 from sabl_core.spec.structural import StructuralOptions

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Strict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, Strict, ValidationError
 
 from sabl_core.errors import SablError
 
@@ -10,6 +10,10 @@ from sabl_core.errors import SablError
 Number = Annotated[float, Strict()]
 Count = Annotated[int, Strict()]
 Switch = Annotated[bool, Strict()]
+
+Name = Annotated[str, Field(min_length=1, max_length=100)]
+Date = Annotated[str, Field(max_length=30)]
+Value = Annotated[Number, Field(ge=-1e100, le=1e100)]
 
 
 class Options(BaseModel):

@@ -1,8 +1,8 @@
 """Options for choosing the power, and for the back-transform to the data's units."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from sabl_core.spec.base import Number, Options
 
@@ -25,8 +25,19 @@ class PowerSearch(Options):
         default=[-1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5], min_length=1, max_length=61
     )
     """The powers to try."""
-    rule: Literal["least", "parsimonious"] = "least"
-    """`least` takes the least r². `parsimonious` takes 0 or 1 when that is nearly as good."""
+    rule: Literal["least", "parsimonious", "aicc"] = "least"
+    """`least` takes the least r². `parsimonious` takes 0 or 1 when that is nearly as good. `aicc`
+    is X-13's test of logs against no transform, by the fit of the regARIMA model."""
+    log_margin: Number | None = Field(default=None, ge=-1000, le=1000)
+    """The rule `aicc` takes logs unless their AICc is worse by this much. Left out, 2."""
+
+    @model_validator(mode="after")
+    def _refuse_ignored(self) -> Self:
+        if self.log_margin is not None and self.rule != "aicc":
+            raise ValueError("`log_margin` would be ignored. Remove it, or set `rule` to 'aicc'")
+        if self.rule == "aicc" and not {0, 1} <= set(self.grid):
+            raise ValueError("the rule 'aicc' chooses between the powers 0 and 1. Remove `grid`")
+        return self
 
 
 PAPER_SEARCH = PowerSearch()

@@ -13,7 +13,7 @@ from sabl_core.pipeline import METHODS
 from sabl_core.result.model_comparison import ComparedModel, ModelComparison, ModelGroup, ModelKind
 from sabl_core.series import Series, Values
 from sabl_core.spec import Spec, SpecLike
-from sabl_core.spec.regression import ArimaModel
+from sabl_core.spec.arima_model import ArimaModel
 from sabl_core.spec.structural import StructuralOptions
 from sabl_core.studies.modelled import transformed_for
 

@@ -24,13 +24,19 @@ from sabl_core.pipeline.checks import input_warnings
 from sabl_core.result.survey import SurveySignal, SurveyStandardErrors
 from sabl_core.series import LARGEST_VALUE, Series, Values
 from sabl_core.spec import Spec, SpecLike
-from sabl_core.spec.regression import ArimaModel, ComponentName
+from sabl_core.spec.arima_model import PARTS, ArimaModel
+from sabl_core.spec.regression import ComponentName
 from sabl_core.spec.structural import StructuralOptions
 from sabl_core.spec.survey import SamplingError
 from sabl_core.studies.modelled import transformed_for
 from sabl_core.transform.power import inverse
 
-_UNUSED = ("model.search", "model.seasonal_prior", "model.backcasts", "calendar.month_length")
+_UNUSED = (
+    *("model.search", "model.seasonal_prior", "model.backcasts", "model.since", "model.until"),
+    *("model.missing_values", "model.forecast_rule", "model.coefficients"),
+    "calendar.month_length",
+    *(f"model.{part}_lags" for part in PARTS),
+)
 _LARGEST_RATIO = 1_000
 _NONSEASONAL: tuple[Role, ...] = ("trend", "transitory", "irregular")
 

@@ -7,7 +7,8 @@ with the time taken.
 from sabl_core.errors import SablError
 from sabl_core.methods import stl
 from sabl_core.spec import MethodName, Spec
-from sabl_core.spec.regression import ArimaModel, CalendarOptions
+from sabl_core.spec.arima_model import PARTS, ArimaModel
+from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.transform import PAPER_SEARCH
 from sabl_core.timeline import USUAL_PERIOD
 
@@ -71,9 +72,8 @@ def _coefficients_past_airline(model: ArimaModel | None) -> int:
     """Of those that the model gives orders for, and does not hold."""
     if model is None:
         return 0
-    (p, _, q), (big_p, _, big_q) = model.order or (0, 0, 0), model.seasonal_order or (0, 0, 0)
-    held = (model.ar, model.ma, model.seasonal_ar, model.seasonal_ma)
-    return max(p + q + big_p + big_q - sum(len(each or ()) for each in held) - 2, 0)
+    given = [value for part in PARTS for value in model.coefficients_by_lag(part).values()]
+    return max(given.count(None) - 2, 0)
 
 
 def _is_tested(calendar: CalendarOptions | None) -> bool:

@@ -31,6 +31,10 @@ const OUTLIERS = {
   tc: "transitory change",
   so: "seasonal outlier",
   io: "innovational outlier",
+  rp: "ramp",
+  qi: "steepening ramp",
+  qd: "flattening ramp",
+  tl: "temporary level shift",
 };
 export const outlierName = (type) => OUTLIERS[type] ?? type;
 

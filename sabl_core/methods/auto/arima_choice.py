@@ -8,7 +8,7 @@ from sabl_core.models.likelihood import log_likelihood
 from sabl_core.models.regarima.arima import Arima
 from sabl_core.models.regarima.preadjustment import Preadjustment
 from sabl_core.models.regarima.regression import Estimate
-from sabl_core.spec.regression import ArimaModel
+from sabl_core.spec.arima_model import ArimaModel
 
 _THETAS = (np.arange(40) + 0.5) / 40
 # A beta(5, 1.5) density: Burman's belief that a seasonal moves slowly, but not that it is fixed.

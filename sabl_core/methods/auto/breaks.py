@@ -21,7 +21,8 @@ def seasonal_outlier_dates(estimate: Estimate, outliers: Outliers, least_gain: f
     """The change must show three times, since two lockdowns can hit one season."""
     margin, found = _CYCLES_EACH_SIDE * estimate.extended.series.period, set()
     for fit in _with_and_without_outliers(estimate):
-        scores = OutlierScan(fit, {"so": outliers.ratio("so")}, margin).scores()[0, :-margin]
+        searched = range(margin, len(fit.extended.series))
+        scores = OutlierScan(fit, {"so": outliers.ratio("so")}, searched).scores()[0, :-margin]
         if len(scores) and scores.max() ** 2 > least_gain * fit.variance:
             found.add(int(scores.argmax()))
     return found

@@ -14,7 +14,7 @@ from sabl_core.models.regarima.outliers import Outliers
 from sabl_core.models.regarima.regression import Estimate, Term
 from sabl_core.models.regarima.terms import seasonal_break
 from sabl_core.series import Series
-from sabl_core.spec.regression import FixedOutlier, OutlierOptions
+from sabl_core.spec.outliers import FixedOutlier, OutlierOptions
 
 _MOST_EVENTS = 4
 _MOST_ONSETS = 3

@@ -21,10 +21,13 @@ from sabl_core.methods.contract import Plan
 from sabl_core.models.regarima.defaults import calendar_test, with_airline_orders
 from sabl_core.models.regarima.power_choice import advantage_of_no_transform
 from sabl_core.models.regarima.preadjustment import Preadjustment, most_gaps, preadjust
+from sabl_core.models.regarima.spans import model_span
 from sabl_core.result.auto import Upheaval
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.spec.regression import ArimaModel, CalendarOptions, OutlierOptions
+from sabl_core.spec.arima_model import ArimaModel
+from sabl_core.spec.calendar import CalendarOptions
+from sabl_core.spec.outliers import OutlierOptions
 from sabl_core.timeline import IN_DAYS, IN_MINUTES
 from sabl_core.transform.selection import select
 from sabl_core.transform.transformation import transform
@@ -115,7 +118,7 @@ def plan(series: Series, given: Spec) -> Plan:
     stretches = [event.positions for event in search.events if event.kind == "upheaval"]
     decisions = (
         seasonality,
-        reasons.modelled(series, search.series),
+        reasons.modelled(_in_model_span(series, given), search.series),
         scale.decision(fitted.spec, why_that_scale),
         reasons.calendar(given, fitted),
         reasons.outliers(given, fitted, search.events),
@@ -130,7 +133,9 @@ def plan(series: Series, given: Spec) -> Plan:
 
 def _on_best_scale(series: Series, given: Spec) -> tuple[_Search, str]:
     def search(spec: Spec) -> _Search:
-        span = _searched_span(series, np.isnan(transform(series, spec).values))
+        part = _in_model_span(series, spec)
+        is_gap = np.isnan(_in_model_span(transform(series, spec), spec).values)
+        span = _searched_span(part, is_gap)
         return _Search.of(span, _with_defaults(series, spec), finds_events=not given.outliers)
 
     if settled := scale.settled_by_values(series, given):
@@ -143,6 +148,11 @@ def _on_best_scale(series: Series, given: Spec) -> tuple[_Search, str]:
     if is_clean and advantage_of_no_transform(logged.series, logged.fitted) > _LOG_MARGIN:
         return search(given.but(power=1.0)), reasons.BY_LIKELIHOOD
     return logged, reasons.BY_LIKELIHOOD
+
+
+def _in_model_span(series: Series, spec: Spec) -> Series:
+    span = model_span(series, spec.model or ArimaModel())
+    return series.window(span.start, span.stop)
 
 
 def _searched_span(series: Series, is_gap: BoolArray) -> Series:

@@ -14,7 +14,7 @@ from sabl_core.result.auto import Decision
 from sabl_core.result.fit import LjungBox
 from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec
-from sabl_core.spec.regression import ArimaModel
+from sabl_core.spec.arima_model import ArimaModel
 from sabl_core.spec.stl import StlOptions
 
 # Four forms of trading day and Easter are tried, and share the usual level.

@@ -14,7 +14,7 @@ import numpy as np
 from sabl_core.models.regarima.outliers import Outliers
 from sabl_core.models.regarima.regression import Estimate, OutlierTerm
 from sabl_core.series import Series
-from sabl_core.spec.regression import OutlierType
+from sabl_core.spec.outliers import OutlierType
 
 _LEAST_SHOCK = 5.0  # As a t-value.
 _LEAST_TURMOIL = 4.0  # In standard deviations of the innovations.

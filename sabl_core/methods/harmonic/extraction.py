@@ -10,7 +10,7 @@ from sabl_core.methods.harmonic.estimation import Estimate
 from sabl_core.methods.harmonic.model import LEVEL
 from sabl_core.methods.harmonic.outliers import Statistics, statistics
 from sabl_core.methods.harmonic.regressors import Effect
-from sabl_core.spec.regression import OutlierType
+from sabl_core.spec.outliers import OutlierType
 
 _MOVING: tuple[Effect, ...] = ("trend", "daily", "weekly", "yearly", "calendar")
 _REMOVED: tuple[Effect, ...] = ("daily", "weekly", "monthly", "yearly", "calendar", "own removed")

@@ -19,7 +19,7 @@ from sabl_core.calendar.periods import Days, year_of
 from sabl_core.errors import Notice, listing
 from sabl_core.methods.harmonic.grid import Grid
 from sabl_core.models.regarima.calendar_effects import holiday_dates, unused_name
-from sabl_core.spec.regression import CalendarOptions
+from sabl_core.spec.calendar import CalendarOptions
 
 Indicator = tuple[str, IntArray]
 """The group of a regressor, and the rows at which it is 1. A row of −1 is none."""

@@ -17,7 +17,7 @@ from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR, Grid
 from sabl_core.methods.harmonic.kalman import Kalman
 from sabl_core.methods.harmonic.model import LEVEL
 from sabl_core.methods.harmonic.sample import Interventions, Sample
-from sabl_core.spec.regression import MOST_FIXED_OUTLIERS, OutlierType
+from sabl_core.spec.outliers import MOST_FIXED_OUTLIERS, OutlierType
 
 USUAL_CRITICAL_VALUE = 4.5
 

@@ -82,4 +82,5 @@ def _start(series: Series, own: Regressor, number: int) -> int:
 
 
 def _effect_of(own: Regressor) -> Effect:
+    assert own.component != "none"
     return _EFFECTS.get(own.component, "own irregular")

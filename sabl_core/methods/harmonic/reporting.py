@@ -15,7 +15,7 @@ from sabl_core.result.fit import Outlier
 from sabl_core.result.harmonic import HolidayEffect
 from sabl_core.spec import Spec
 from sabl_core.spec.harmonic import DateSpan, HarmonicOptions
-from sabl_core.spec.regression import FixedOutlier, OutlierOptions
+from sabl_core.spec.outliers import FixedOutlier, OutlierOptions
 
 _LEAP_YEAR = np.datetime64("2000-01-01")
 
@@ -32,6 +32,7 @@ def search_for(grid: Grid, spec: Spec, near_holidays: BoolArray) -> tuple[Search
 
     points, outside, upheavals = set(), [], []
     for number, fixed in enumerate(options.fixed or ()):
+        assert fixed.type in ("ao", "ls")
         row = row_of(fixed.date, f"outliers.fixed[{number}].date")
         if (fixed.type == "ls") <= row < grid.known:
             points.add((fixed.type, row))

@@ -65,8 +65,12 @@ def unread_options(spec: Spec) -> list[str]:
         unread += [f"outliers.{name}" for name in given if name not in _OUTLIER_OPTIONS]
         if {*(outliers.detect or ())} - {"ao", "ls"}:
             unread.append("outliers.detect")
-        if any(o.type not in ("ao", "ls") or o.effect is not None for o in outliers.fixed or ()):
+        fixed = outliers.fixed or ()
+        if any(o.type not in ("ao", "ls") or o.effect is not None or o.end for o in fixed):
             unread.append("outliers.fixed")
+    for number, own in enumerate(spec.regressors or ()):
+        unread += [f"regressors[{number}].test"] * own.test
+        unread += [f"regressors[{number}].component"] * (own.component == "none")
     if spec.model is not None:
         unread.append("model")
     if spec.bias_correction in THOMSON_OZAKI:  # They know of only one cycle.
@@ -80,7 +84,8 @@ def refuse_unread(spec: Spec) -> None:
             "invalid_spec",
             f"The method 'harmonic' cannot follow {listing([f'`{name}`' for name in unread])}. Its "
             "calendar takes `country`, `subdivision`, `holidays` and Easter, its outliers are `ao` "
-            "and `ls` with no held effect, and its correction is `normalize`. Remove the rest.",
+            "and `ls` with no held effect or `end`, and its correction is `normalize`. Remove the "
+            "rest.",
             f"spec.{unread[0]}",
         )
 

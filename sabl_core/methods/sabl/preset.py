@@ -5,7 +5,8 @@ from sabl_core.models.regarima.defaults import calendar_test, with_airline_order
 from sabl_core.models.regarima.power_choice import log_or_none
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.spec.regression import ArimaModel, OutlierOptions
+from sabl_core.spec.arima_model import ArimaModel
+from sabl_core.spec.outliers import OutlierOptions
 from sabl_core.transform.normalization import normalizing
 
 _CALENDAR_SIGNIFICANCE = 0.01

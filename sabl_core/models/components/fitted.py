@@ -31,9 +31,9 @@ class FittedExtraction:
     @classmethod
     def of(cls, preadjustment: Preadjustment, split: ModelDecomposition) -> Self:
         estimate = preadjustment.estimate
-        extended, gaps = estimate.extended, len(estimate.gaps)
+        extended, gaps = preadjustment.whole, len(estimate.gaps)
         values = np.append(preadjustment.values[extended.span], np.full(extended.forecasts, np.nan))
-        values[estimate.gaps] = np.nan
+        values[extended.gaps] = np.nan
         terms = np.array([term.values for term in estimate.terms]).reshape(-1, len(extended))
         columns = terms.T[extended.backcasts :]
         regression = Regression(columns=columns, covariance=estimate.covariance[gaps:, gaps:])
@@ -55,7 +55,7 @@ class FittedExtraction:
 
     @property
     def _length(self) -> int:
-        return len(self.preadjustment.estimate.extended.series)
+        return len(self.preadjustment.whole.series)
 
 
 def describe(split: ModelDecomposition) -> ExtractionDetails:

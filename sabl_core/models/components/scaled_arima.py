@@ -14,7 +14,8 @@ from sabl_core.models.components import search
 from sabl_core.models.likelihood import Differenced
 from sabl_core.models.parametrisation import stationary_coefficients
 from sabl_core.models.polynomials import autocovariances
-from sabl_core.models.regarima.arima import PARTS, Arima
+from sabl_core.models.regarima.arima import Arima
+from sabl_core.spec.arima_model import PARTS
 
 # The signal's share of the differenced series' variance.
 _SHARE_BOUNDS = 1e-10, 1e4

@@ -19,9 +19,8 @@ from sabl_core.models.regarima.arma_kernels import (
     part_polynomial,
 )
 from sabl_core.result.fit import Coefficient
-from sabl_core.spec.regression import ArimaModel
+from sabl_core.spec.arima_model import PARTS, ArimaModel
 
-PARTS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 MOST_STEPS = 200
 
 _STARTS = {"ar": 0.1, "ma": 0.3, "seasonal_ar": 0.1, "seasonal_ma": 0.6}
@@ -42,6 +41,10 @@ class Arima:
     seasonal_ma: tuple[float, ...] = ()
     held: frozenset[str] = frozenset()
     """The parts that a fit leaves as they are."""
+    held_lags: frozenset[tuple[str, int]] = frozenset()
+    """Single coefficients that it leaves, by part and lag."""
+    absent_lags: frozenset[tuple[str, int]] = frozenset()
+    """The coefficients that a subset model lacks. They are zero, and no parameters."""
     seasonal_prior: float = 1.0
     """Burman's α. He gives no formula, so the prior here is α^(((1 − Θ) / 0.4)⁴)."""
     converged: bool = True
@@ -53,19 +56,32 @@ class Arima:
         regular = search.differences if search else None
         seasonal = search.seasonal_differences if search else None
         p, d, q = options.order or (0, 1 if regular is None else regular, 1)
-        sp, sd, sq = options.seasonal_order or (0, 1 if seasonal is None else seasonal, 1)
-        held: dict[str, Any] = {
-            part: tuple(values) for part in PARTS if (values := getattr(options, part)) is not None
+        if options.seasonal_order is None and options.fixed_seasonal and not seasonal:
+            sp, sd, sq = 0, 0, 0
+        else:
+            sp, sd, sq = options.seasonal_order or (0, 1 if seasonal is None else seasonal, 1)
+        prior = options.seasonal_prior or 1.0
+        model = cls(period=period, differences=d, seasonal_differences=sd, seasonal_prior=prior)
+        model = model.resized((p, q, sp, sq))
+        for part in PARTS:
+            model = model._constrained(part, options.coefficients_by_lag(part))
+        return model
+
+    def _constrained(self, part: str, given: dict[int, float | None]) -> Self:
+        """With only these lags in the part, and those that have a value held at it."""
+        lags = range(1, max(given, default=0) + 1)
+        held = {lag: value for lag, value in given.items() if value is not None}
+        if not held and len(given) == len(lags):
+            return self
+        values = tuple(held.get(lag, 0.0) for lag in lags)
+        _require_stable(part, values)
+        change: dict[str, Any] = {
+            part: values,
+            "absent_lags": self.absent_lags | {(part, lag) for lag in lags if lag not in given},
         }
-        for part, values in held.items():
-            _require_stable(part, values)
-        bare = cls(period=period, differences=d, seasonal_differences=sd)
-        return replace(
-            bare.resized((p, q, sp, sq)),
-            held=frozenset(held),
-            seasonal_prior=options.seasonal_prior or 1.0,
-            **held,
-        )
+        if len(held) == len(given):
+            return replace(self, held=self.held | {part}, **change)
+        return replace(self, held_lags=self.held_lags | {(part, lag) for lag in held}, **change)
 
     def to_options(self, options: ArimaModel, constant: bool) -> ArimaModel:
         """The options with this model written in, and all its coefficients held."""
@@ -74,8 +90,12 @@ class Arima:
             seasonal_order=list(self.seasonal_order),
             constant=constant,
             search=None,
+            coefficients=None,
             seasonal_prior=options.seasonal_prior if len(self.seasonal_ma) == 1 else None,
-            **{part: list(getattr(self, part)) or None for part in PARTS},
+            **{
+                part: [getattr(self, part)[lag - 1] for lag in self._lags(part)] or None
+                for part in PARTS
+            },
         )
 
     def resized(self, sizes: tuple[int, ...]) -> Self:
@@ -102,11 +122,31 @@ class Arima:
 
     @property
     def label(self) -> str:
-        return "({} {} {})({} {} {})".format(*self.order, *self.seasonal_order)
+        """As X-13 writes it, with the lags of a subset in brackets, in cycles if seasonal."""
+        p, q, seasonal_p, seasonal_q = (
+            size if len(lags := self._lags(part)) == size else f"[{' '.join(map(str, lags))}]"
+            for part, size in zip(PARTS, self.sizes, strict=True)
+        )
+        return (
+            f"({p} {self.differences} {q})({seasonal_p} {self.seasonal_differences} {seasonal_q})"
+        )
+
+    def _lags(self, part: str) -> list[int]:
+        lags = range(1, len(getattr(self, part)) + 1)
+        return [lag for lag in lags if (part, lag) not in self.absent_lags]
+
+    def _is_free(self, part: str, lag: int) -> bool:
+        place = part, lag
+        return not (part in self.held or place in self.held_lags or place in self.absent_lags)
+
+    @cached_property
+    def _restricted(self) -> set[str]:
+        """The parts of which some coefficients are estimated, and some not."""
+        return {part for part, _ in self.held_lags | self.absent_lags} - self.held
 
     @property
     def parameter_count(self) -> int:
-        return sum(self.sizes)
+        return sum(self.sizes) - len(self.absent_lags)
 
     @property
     def variance(self) -> None:
@@ -134,7 +174,11 @@ class Arima:
 
     def refitted(self, data: Differenced, tolerance: float = 1e-8) -> Self:
         """The model whose log-likelihood is within about `tolerance` of the nearest maximum."""
-        free = [float(part not in self.held) for part in PARTS for _ in getattr(self, part)]
+        free = [
+            float(self._is_free(part, lag))
+            for part, size in zip(PARTS, self.sizes, strict=True)
+            for lag in range(1, size + 1)
+        ]
         if not any(free):
             return self
         point = np.array([value for part in PARTS for value in self._start_of(part)])
@@ -144,7 +188,7 @@ class Arima:
         converged = maximise_likelihood(
             point,
             np.array(free),
-            (*self.sizes, self.period),
+            (*self.sizes, self.period, sum(1 << PARTS.index(part) for part in self._restricted)),
             columns,
             data.gaps,
             np.array(list(data.shocks.values()), dtype=np.float64),
@@ -156,7 +200,9 @@ class Arima:
         parts: dict[str, Any] = {}
         for part, size in zip(PARTS, self.sizes, strict=True):
             values, point = point[:size], point[size:]
-            if size and part not in self.held:
+            if part in self._restricted:
+                parts[part] = tuple(values.tolist())
+            elif size and part not in self.held:
                 is_ar = part.endswith("ar")
                 polynomial = part_polynomial(values, is_ar)
                 parts[part] = _coefficients(polynomial if is_ar else _invertible(polynomial))
@@ -165,6 +211,7 @@ class Arima:
     def _most_steps(self, data: Differenced) -> int:
         """Fewer where each is slow, as with a long period, so that any fit ends in seconds."""
         width = self.period * max(len(self.seasonal_ar), len(self.seasonal_ma)) + 1
+        width = max(width, len(self.ar), len(self.ma))
         work = data.columns.size * width + data.length * width * self.parameter_count
         return min(MOST_STEPS, max(_MOST_WORK // work, 20))
 
@@ -172,18 +219,22 @@ class Arima:
         values: tuple[float, ...] = getattr(self, part)
         if not values:
             return []
-        if part.endswith("ar"):
+        if part.endswith("ar") and part not in self._restricted:
             partials = partial_autocorrelations(values) / LARGEST_PARTIAL
             return [math.atanh(min(max(value, -1 + 1e-12), 1 - 1e-12)) for value in partials]
-        if part in self.held or sum(map(abs, values)) < 0.97:
+        has_held = part in self.held or any(part == own for own, _ in self.held_lags)
+        if has_held or sum(map(abs, values)) < 0.97:
             return list(values)
         # The gradient vanishes on the unit circle, so a search that began there would stay.
         return [value * 0.95**lag for lag, value in enumerate(values, 1)]
 
     def coefficients(self, data: Differenced) -> list[Coefficient]:
         """With standard errors from Harvey's (1989) first-derivative information matrix."""
-        places = [(part, i) for part in PARTS for i in range(len(getattr(self, part)))]
-        regular = [place for place in places if self._is_interior(place[0])]
+        places = [(part, lag - 1) for part in PARTS for lag in self._lags(part)]
+        interior = set(filter(self._is_interior, PARTS))
+        regular = [
+            (part, i) for part, i in places if part in interior and self._is_free(part, i + 1)
+        ]
         errors = dict(zip(regular, self._standard_errors(data, regular), strict=False))
         return [
             Coefficient(
@@ -196,7 +247,7 @@ class Arima:
 
     def _is_interior(self, part: str) -> bool:
         roots = inverse_roots(lag_polynomial(getattr(self, part)))
-        return part not in self.held and bool((np.abs(roots) < _ON_THE_CIRCLE).all())
+        return bool((np.abs(roots) < _ON_THE_CIRCLE).all())
 
     def _standard_errors(self, data: Differenced, places: list[tuple[str, int]]) -> list[float]:
         """None at all if the coefficients are not identified."""

@@ -4,6 +4,9 @@ A point holds the regular AR, regular MA, seasonal AR and seasonal MA parts, in 
 needs no constraint. An AR part is as in `parametrisation`, so it is always stationary. An MA part
 is its own coefficients: reflecting a root in the unit circle leaves the likelihood as it is, so a
 maximum on the circle is as smooth as any other.
+
+Neither would keep a zero or a held coefficient in its place. So a part that has one is restricted:
+it is its own coefficients, and the cost is infinite where a root is not outside the unit circle.
 """
 
 import math
@@ -12,21 +15,29 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.jit import inner, kernel
-from sabl_core.models.band_kernels import filter_columns, least_squares, schur_factor, solve_lower
+from sabl_core.models.band_kernels import (
+    filter_columns,
+    least_squares,
+    schur_factor,
+    solve_lower,
+    step_down,
+)
 from sabl_core.models.parametrisation import stationary_polynomial
 
 LARGEST_PARTIAL = 0.9999
+_LARGEST_RESTRICTED = 0.999999
 _DIFFERENCE_STEP = 1e-7
 _LONGEST_STEP = 0.4
 _MOST_BACKTRACKS = 12
 
-_Orders = tuple[int, int, int, int, int]  # p, q, P, Q and the period.
+# p, q, P, Q, the period, and a bit for each part that is restricted, from the lowest.
+_Orders = tuple[int, int, int, int, int, int]
 
 
 @inner
-def part_polynomial(part: FloatArray, is_ar: bool) -> FloatArray:
+def part_polynomial(part: FloatArray, is_free_ar: bool) -> FloatArray:
     """The polynomial of one part of a point."""
-    if is_ar:
+    if is_free_ar:
         return stationary_polynomial(part, LARGEST_PARTIAL)
     polynomial = np.zeros(len(part) + 1)
     polynomial[0] = 1.0
@@ -36,9 +47,17 @@ def part_polynomial(part: FloatArray, is_ar: bool) -> FloatArray:
 
 
 @inner
-def _product(regular: FloatArray, seasonal: FloatArray, period: int, is_ar: bool) -> FloatArray:
-    first, second = part_polynomial(regular, is_ar), part_polynomial(seasonal, is_ar)
-    product = np.zeros(len(regular) + period * len(seasonal) + 1)
+def _is_stable(polynomial: FloatArray) -> bool:
+    rows = step_down(polynomial)
+    is_stable = True
+    for k in range(1, len(polynomial)):
+        is_stable &= abs(rows[k, k]) < _LARGEST_RESTRICTED
+    return is_stable
+
+
+@inner
+def _product(first: FloatArray, second: FloatArray, period: int) -> FloatArray:
+    product = np.zeros(len(first) + period * (len(second) - 1))
     for i in range(len(first)):
         for j in range(len(second)):
             product[i + period * j] += first[i] * second[j]
@@ -57,9 +76,17 @@ def _cost(
     beta: FloatArray,
 ) -> float:
     """Minus the log-likelihood and log-prior, up to a constant."""
-    p, q, seasonal_p, seasonal_q, period = orders
-    ar = _product(point[:p], point[p + q : p + q + seasonal_p], period, True)
-    ma = _product(point[p : p + q], point[p + q + seasonal_p :], period, False)
+    p, q, seasonal_p, seasonal_q, period, restricted = orders
+    parts = (
+        part_polynomial(point[:p], restricted & 1 == 0),
+        part_polynomial(point[p : p + q], False),
+        part_polynomial(point[p + q : p + q + seasonal_p], restricted & 4 == 0),
+        part_polynomial(point[p + q + seasonal_p :], False),
+    )
+    for k in range(len(parts)):
+        if restricted >> k & 1 and not _is_stable(parts[k]):
+            return math.inf
+    ar, ma = _product(parts[0], parts[2], period), _product(parts[1], parts[3], period)
     autocovariances = np.zeros(len(ma))
     for i in range(len(ma)):
         if ma[i] != 0:
@@ -142,11 +169,14 @@ def maximise_likelihood(
             here = _cost(point, orders, errors, gaps, shocks, floor, log_prior, gap_beta)
         for i in range(size):
             if free[i]:
-                kept = point[i]
-                point[i] += _DIFFERENCE_STEP
-                moved = _cost(point, orders, errors, gaps, shocks, floor, log_prior, gap_beta)
+                kept, slope = point[i], 0.0
+                for shift in (_DIFFERENCE_STEP, -_DIFFERENCE_STEP):  # Backwards, at an edge.
+                    point[i] = kept + shift
+                    moved = _cost(point, orders, errors, gaps, shocks, floor, log_prior, gap_beta)
+                    slope = (moved - here) / shift
+                    if moved < math.inf:
+                        break
                 point[i] = kept
-                slope = (moved - here) / _DIFFERENCE_STEP
                 change[i], gradient[i] = slope - gradient[i], slope
         if iteration > 0:
             _update_inverse_hessian(inverse, step, change)

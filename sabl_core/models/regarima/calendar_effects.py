@@ -1,25 +1,19 @@
 """The calendar's terms in a regression."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from sabl_core.arrays import BoolArray, FloatArray
-from sabl_core.calendar import trading_day
+from sabl_core.calendar import moving, trading_day
 from sabl_core.calendar.dates import feast_dates, national_holidays, weekends
-from sabl_core.calendar.moving import easter_windows, feast_windows, holiday_stock, holiday_window
 from sabl_core.calendar.periods import Days, Periods, year_of
 from sabl_core.errors import Notice, SablError, listing
-from sabl_core.models.regarima.regression import Estimate, ExtendedSeries, Source, Term
-from sabl_core.spec.regression import (
-    CalendarOptions,
-    Choice,
-    DayContrasts,
-    HeldCoefficient,
-    Holiday,
-)
+from sabl_core.models.regarima.regimes import in_regimes
+from sabl_core.models.regarima.regression import Estimate, ExtendedSeries, PriorTerm, Source, Term
+from sabl_core.spec.calendar import CalendarOptions, Choice, DayContrasts, HeldCoefficient, Holiday
 from sabl_core.timeline import parse_date
 
 USUAL_WINDOW = 8
@@ -55,8 +49,8 @@ def easter_of(estimate: Estimate) -> EasterTerm | None:
 class Calendar:
     """The terms that one block of calendar options can put into one series."""
 
-    def __init__(self, extended: ExtendedSeries, options: CalendarOptions) -> None:
-        self.extended, self.options = extended, options.with_defaults()
+    def __init__(self, extended: ExtendedSeries, options: CalendarOptions, is_log: bool) -> None:
+        self.extended, self.options, self.is_log = extended, options.with_defaults(), is_log
         timeline, stop = extended.series.timeline, len(extended.series) + extended.forecasts
         self.periods = Periods.of(timeline, -extended.backcasts, stop)
         if self.periods.years.start < 1 or self.periods.years.stop > 10_000:
@@ -71,8 +65,8 @@ class Calendar:
     def leap_year_choice(self) -> Choice | None:
         """A longer month adds to a flow, but not to a stock."""
         options = self.options
-        with_days = "off" if options.stock_trading_day == "on" else options.trading_day
-        return options.leap_year or with_days
+        is_needless = options.stock_trading_day == "on" or options.month_length_regressor
+        return options.leap_year or ("off" if is_needless else options.trading_day)
 
     def required_terms(self) -> list[Term]:
         """Those that are on, whatever the data says."""
@@ -81,13 +75,21 @@ class Calendar:
             stock = options.stock_trading_day == "on"
             terms += self.trading_day(options.day_contrasts or "six_day", stock)
         if self.leap_year_choice == "on":
-            terms.append(self.leap_year())
+            terms += self.leap_year()
+        if options.month_length_regressor:
+            lengths = self.periods.excess_lengths()
+            terms += self._in_regimes([self._term("month_length", "month_length", lengths)])
         if options.easter == "on":
             terms.append(self.easter(options.easter_window or USUAL_WINDOW))
+        if (window := options.labor_day_window) is not None:
+            terms.append(self._term("labor_day", "holiday", moving.labor_day(self.periods, window)))
+        if (window := options.thanksgiving_window) is not None:
+            values = moving.thanksgiving(self.periods, window)
+            terms.append(self._term("thanksgiving", "holiday", values))
         for number, holiday in enumerate(options.holidays or ()):
             name = unused_name(holiday.name or holiday.feast or "holiday", [t.name for t in terms])
             terms.append(self._term(name, "holiday", self._holiday(holiday, number)))
-        names = [term.name for term in terms]
+        names = [term.name for term in terms if not isinstance(term, PriorTerm)]
         if unknown := [name for name in self._held if name not in names]:
             raise SablError(
                 "unknown_coefficient",
@@ -110,20 +112,25 @@ class Calendar:
             options = options.but(stock_trading_day="on")
         if options.leap_year == "test":
             options = options.but(leap_year="on" if leap_years else "off")
-            if leap_years and (size := leap_years[0].held) is not None:
-                held = HeldCoefficient(name="leap_year", value=size)
+            if not leap_years:
+                options = options.but(leap_year_prior=False)
+            elif not options.leap_year_prior and (size := leap_years[0].held) is not None:
+                held = HeldCoefficient(name=leap_years[0].name, value=size)
                 options = options.but(coefficients=[*(options.coefficients or ()), held])
         if days:
-            kind = "weekday" if days[0].name.endswith("weekday") else "six_day"
+            kind = "weekday" if "weekday" in days[0].name else "six_day"
             options = options.but(trading_day="on", day_contrasts=kind)
         elif options.trading_day == "test":
             options = options.but(
                 trading_day="off", day_contrasts=None, country=None, subdivision=None
             )
+        if options.trading_day == options.leap_year == "off" and not options.month_length_regressor:
+            options = options.but(regime=None)
         if easter := easter_of(estimate):
-            return options.but(easter="on", easter_window=easter.window)
+            return options.but(easter="on", easter_window=easter.window, easter_windows=None)
         if options.easter == "test":
-            return options.but(easter="off", easter_window=None)
+            unused = {"easter_window": None, "easter_windows": None, "stock_easter": False}
+            return options.but(easter="off", **unused)
         return options
 
     def warnings(self, estimate: Estimate) -> Iterator[Notice]:
@@ -151,6 +158,13 @@ class Calendar:
     def _term(self, name: str, source: Source, values: FloatArray) -> Term:
         held = self._held.get(name)
         return Term(name=name, source=source, component="calendar", values=values, held=held)
+
+    def _in_regimes(self, terms: list[Term]) -> list[Term]:
+        terms = in_regimes(terms, self.options.regime, self.extended, "spec.calendar")
+        return [
+            t if isinstance(t, PriorTerm) else replace(t, held=self._held.get(t.name))
+            for t in terms
+        ]
 
     @cached_property
     def _national(self) -> tuple[Days, range]:
@@ -183,13 +197,14 @@ class Calendar:
         else:
             columns = trading_day.contrasts(self._day_counts, kind, self._weekends)
         names = [_STOCK * stock + name for name in trading_day.CONTRAST_NAMES[kind]]
-        return [self._term(n, "trading_day", c) for n, c in zip(names, columns.T, strict=True)]
+        terms = [self._term(n, "trading_day", c) for n, c in zip(names, columns.T, strict=True)]
+        return self._in_regimes(terms)
 
     @cached_property
     def feast_windows(self) -> dict[Holiday, FloatArray]:
         """Those to test, which leaves out any feast that the options name."""
         named = {holiday.feast for holiday in self.options.holidays or ()}
-        return {h: v for h, v in feast_windows(self.periods).items() if h.feast not in named}
+        return {h: v for h, v in moving.feast_windows(self.periods).items() if h.feast not in named}
 
     def feast(self, holiday: Holiday, beside: Sequence[Term]) -> FeastTerm:
         assert holiday.feast is not None
@@ -201,12 +216,23 @@ class Calendar:
             holiday=holiday,
         )
 
-    def leap_year(self) -> Term:
-        return self._term("leap_year", "leap_year", self.periods.leap_year())
+    def leap_year(self) -> list[Term]:
+        if not (self.options.leap_year_prior and self.is_log):
+            return self._in_regimes(
+                [self._term("leap_year", "leap_year", self.periods.leap_year())]
+            )
+        values = np.log(self.periods.leap_year_ratios())
+        prior = PriorTerm(
+            name="leap_year_prior", source="leap_year", component="calendar", values=values
+        )
+        return self._in_regimes([prior])
 
     @cached_property
     def easter_windows(self) -> FloatArray:
-        return easter_windows(self.periods)
+        windows = (
+            moving.stock_easter_windows if self.options.stock_easter else moving.easter_windows
+        )
+        return windows(self.periods)
 
     def easter(self, window: int) -> Term:
         return EasterTerm(
@@ -229,9 +255,11 @@ class Calendar:
                 f"spec.calendar.holidays[{number}].feast",
             )
         if holiday.stock:
-            return holiday_stock(self.periods, dates, holiday.first_day, holiday.last_day)
+            return moving.holiday_stock(self.periods, dates, holiday.first_day, holiday.last_day)
         count = max(last, years[-1]) - min(first, years[0]) + 1
-        return holiday_window(self.periods, dates, count, holiday.first_day, holiday.last_day)
+        return moving.holiday_window(
+            self.periods, dates, count, holiday.first_day, holiday.last_day
+        )
 
     def _years_without(self, dates: Days) -> str:
         covered = set(year_of(dates).tolist())

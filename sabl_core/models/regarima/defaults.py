@@ -1,7 +1,8 @@
 """The model to start from where a spec gives none: airline orders, and a tested calendar."""
 
 from sabl_core.series import Series
-from sabl_core.spec.regression import ArimaModel, CalendarOptions
+from sabl_core.spec.arima_model import ArimaModel
+from sabl_core.spec.calendar import CalendarOptions
 
 
 def with_airline_orders(model: ArimaModel) -> ArimaModel:

@@ -9,7 +9,7 @@ import numpy as np
 from sabl_core.calendar.moving import western_easter_windows
 from sabl_core.models.regarima.calendar_effects import Calendar, FeastTerm, feasts_of
 from sabl_core.models.regarima.regression import Estimate
-from sabl_core.spec.regression import MOST_HOLIDAYS, Feast, Holiday
+from sabl_core.spec.calendar import MOST_HOLIDAYS, Feast, Holiday
 
 # In units of −2 log L: for a first feast, and for a further window of a calendar that is kept.
 _FIRST_COST = 18.0

@@ -7,19 +7,21 @@ from sabl_core.models.error_model import ErrorModel
 from sabl_core.models.regarima import calendar_tests
 from sabl_core.models.regarima.arima import Arima
 from sabl_core.models.regarima.calendar_effects import Calendar
+from sabl_core.models.regarima.fixed_outliers import fixed_outliers
+from sabl_core.models.regarima.fixed_seasonal import fixed_seasonal_terms
 from sabl_core.models.regarima.orders import FEWEST_OBSERVATIONS, CandidateModel, OrderChooser
 from sabl_core.models.regarima.outliers import Outliers
 from sabl_core.models.regarima.regression import Estimate, ExtendedSeries, OutlierTerm, Source, Term
+from sabl_core.models.regarima.stepwise_outliers import StepwiseOutliers
 from sabl_core.models.regarima.terms import (
     constant_term,
     estimable,
-    fixed_outliers,
     own_term,
     seasonal_breaks,
-    with_dated_regressors,
 )
 from sabl_core.spec import Spec
-from sabl_core.spec.regression import ArimaModel, FixedOutlier, OutlierOptions
+from sabl_core.spec.arima_model import ArimaModel
+from sabl_core.spec.outliers import FixedOutlier, OutlierOptions
 
 
 class Identification:
@@ -27,12 +29,19 @@ class Identification:
 
     def __init__(self, extended: ExtendedSeries, spec: Spec) -> None:
         self.extended, self.spec, self.model = extended, spec, spec.model or ArimaModel()
-        self.calendar = Calendar(extended, spec.calendar) if spec.calendar else None
-        self.outliers = Outliers(extended, spec.outliers or OutlierOptions(detect=[]))
+        self.calendar = (
+            Calendar(extended, spec.calendar, spec.power == 0) if spec.calendar else None
+        )
+        outliers = spec.outliers or OutlierOptions(detect=[])
+        search = StepwiseOutliers if outliers.procedure == "stepwise" else Outliers
+        self.outliers = search(extended, outliers)
+        self.own = {own_term(extended, own, i): own for i, own in enumerate(spec.regressors or ())}
         self.warnings: list[Notice] = []
 
     def identify(self, error_model: ErrorModel) -> Estimate:
         estimate = self._tested(self.as_named(error_model).refitted())
+        if doubtful := [term for term, own in self.own.items() if own.test]:
+            estimate = calendar_tests.decide_together(estimate, doubtful)
         cleaned = self.outliers.searched(estimate)
         has_orders = self.model.order and self.model.seasonal_order
         if isinstance(cleaned.error_model, Arima) and not has_orders:
@@ -41,7 +50,8 @@ class Identification:
             cleaned.error_model is not estimate.error_model
             or cleaned.all_terms != estimate.all_terms
         ):
-            retested = self._tested(cleaned)
+            is_once = self.calendar and not self.calendar.options.retest
+            retested = cleaned if is_once else self._tested(cleaned)
             has_changed = _names(retested) != _names(cleaned)
             cleaned = (self.outliers.searched if has_changed else self.outliers.pruned)(retested)
         if self.calendar:
@@ -56,10 +66,12 @@ class Identification:
         has_constant = is_stationary if self.model.constant is None else self.model.constant
         fixed, outside = fixed_outliers(self.outliers, error_model)
         breaks, misplaced = seasonal_breaks(self.extended, self.outliers.options)
+        seasonal = self.model.fixed_seasonal
         terms = (
             *([constant_term(self.extended, error_model)] if has_constant else []),
             *(self.calendar.required_terms() if self.calendar else []),
-            *(own_term(self.extended, own, i) for i, own in enumerate(self.spec.regressors or ())),
+            *(fixed_seasonal_terms(self.extended, seasonal) if seasonal else []),
+            *self.own,
             *breaks,
             *fixed,
         )
@@ -69,15 +81,19 @@ class Identification:
 
     def as_found(self, estimate: Estimate) -> Spec:
         """The spec that fits this regression again, with nothing left to choose."""
-        series = self.extended.series
-        spec, label = with_dated_regressors(self.spec, series), series.timeline.label
+        spec, label = self.spec, self.extended.series.timeline.label
+        if spec.regressors:
+            kept = [own for term, own in self.own.items() if term in estimate.all_terms]
+            spec = spec.but(regressors=[own.but(test=False) for own in kept])
         if self.calendar:
             spec = spec.but(calendar=self.calendar.as_found(estimate))
         if spec.outliers:
             found = [FixedOutlier(type=t.type, date=label(t.position)) for t in estimate.detected]
             fixed = [*(spec.outliers.fixed or ()), *found]
             spec = spec.but(
-                outliers=spec.outliers.but(detect=[], since=None, limit=None, fixed=fixed)
+                outliers=spec.outliers.but(
+                    detect=[], since=None, until=None, limit=None, fixed=fixed
+                )
             )
         if isinstance(estimate.error_model, Arima):
             has_constant = bool(estimate.terms_from("constant"))
@@ -87,7 +103,7 @@ class Identification:
     def _tested(self, estimate: Estimate) -> Estimate:
         if self.calendar is None:
             return estimate
-        return calendar_tests.decide(self.calendar, estimate, is_log=self.spec.power == 0)
+        return calendar_tests.decide(self.calendar, estimate)
 
     def _with_best_orders(self, estimate: Estimate, model: Arima) -> Estimate:
         if estimate.is_exact:

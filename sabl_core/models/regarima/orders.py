@@ -16,7 +16,7 @@ from sabl_core.models import likelihood
 from sabl_core.models.likelihood import Differenced
 from sabl_core.models.polynomials import differenced, inverse_roots, lag_polynomial
 from sabl_core.models.regarima.arima import Arima
-from sabl_core.spec.regression import ArimaModel, OrderSearch
+from sabl_core.spec.arima_model import ArimaModel, OrderSearch
 
 FEWEST_OBSERVATIONS = 16
 

@@ -1,11 +1,13 @@
 """One look at every possible outlier."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.models.polynomials import differenced, filtered
 from sabl_core.models.regarima.regression import Estimate, OutlierTerm
-from sabl_core.spec.regression import OutlierType
+from sabl_core.spec.outliers import OutlierType
 
 Ratio = tuple[FloatArray, FloatArray]
 """The numerator and denominator of the filter that turns a pulse into an outlier."""
@@ -20,16 +22,18 @@ class OutlierScan:
     """
 
     def __init__(
-        self, estimate: Estimate, ratios: dict[OutlierType, Ratio], first: int = 0
+        self, estimate: Estimate, ratios: dict[OutlierType, Ratio], searched: range | None = None
     ) -> None:
-        """Positions before `first` are left out."""
+        """Positions outside `searched` are left out."""
         self.ratios, self.types, self.span = ratios, list(ratios), estimate.extended.span
         self.factor, self.differencing = estimate.factor, estimate.error_model.differencing
         self.basis, self.residuals = estimate.basis, estimate.residuals
         self.floor, self.observations = estimate.extended.floor, estimate.observations
         sizes = self._sizes()
         self.least_sizes = 1e-7 * sizes + 1e-10 * sizes.max()
-        self.least_sizes[:, estimate.gaps] = self.least_sizes[:, :first] = np.inf
+        self.least_sizes[:, estimate.gaps] = np.inf
+        if searched is not None:
+            self.least_sizes[:, : searched.start] = self.least_sizes[:, searched.stop :] = np.inf
         products = self._products(np.column_stack([self.residuals, self.basis]))
         self.gains, self.sizes = products[..., 0], sizes - (products[..., 1:] ** 2).sum(axis=-1)
         self.leverages = (self.basis**2).sum(axis=1)
@@ -39,12 +43,18 @@ class OutlierScan:
         usable = self.sizes > self.least_sizes
         return np.asarray(np.abs(self.gains) / np.sqrt(np.where(usable, self.sizes, np.inf)))
 
-    def strongest(self) -> tuple[OutlierType, int, float]:
-        """The type, position and |t| of the best outlier. A tie goes to the earlier type."""
+    def strongest(
+        self, critical_values: Mapping[OutlierType, float], deviation: float
+    ) -> tuple[OutlierType, int] | None:
+        """The type and position of the greatest |t| that passes. A tie goes to the earlier type."""
         scores = self.scores()
+        least = np.array([[critical_values[kind]] for kind in self.types])
+        scores[scores / deviation < least] = 0
+        if not scores.any():
+            return None
         first_best = np.argmax(scores >= scores.max() * (1 - 1e-7))
         row, position = divmod(int(first_best), scores.shape[1])
-        return self.types[row], position, float(scores[row, position]) / self._deviation()
+        return self.types[row], position
 
     def admit(self, term: OutlierTerm) -> None:
         """Update every figure for one more regressor."""
@@ -57,7 +67,7 @@ class OutlierScan:
         self.residuals, self.leverages = self.residuals - share * new, self.leverages + new**2
         self.gains, self.sizes = self.gains - share * products, self.sizes - products**2
 
-    def _deviation(self) -> float:
+    def deviation(self) -> float:
         """1.5 median |e|, with each residual's shrinkage by the regression undone."""
         free = self.leverages < 0.9
         sizes = np.sort(np.abs(self.residuals[free]) / np.sqrt(1 - self.leverages[free]))

@@ -10,7 +10,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from sabl_core.errors import Notice, SablError, listing
+from sabl_core.errors import Notice, listing
 from sabl_core.models.error_model import ErrorModel
 from sabl_core.models.polynomials import ONE, filtered, lag_polynomial
 from sabl_core.models.regarima.outlier_scan import OutlierScan, Ratio
@@ -20,14 +20,14 @@ from sabl_core.models.regarima.regression import (
     OutlierTerm,
     shock_response,
 )
-from sabl_core.spec.regression import (
+from sabl_core.models.regarima.spans import span_between
+from sabl_core.spec.outliers import (
     MOST_DETECTED_OUTLIERS,
     MOST_FIXED_OUTLIERS,
-    USUAL_OUTLIERS,
-    ComponentName,
     OutlierOptions,
     OutlierType,
 )
+from sabl_core.spec.regression import ComponentName
 
 # Where types cannot be told apart, as at the last point, the first of these is taken.
 _COMPONENTS: dict[OutlierType, ComponentName] = {
@@ -54,20 +54,20 @@ class Outliers:
     def __init__(self, extended: ExtendedSeries, options: OutlierOptions) -> None:
         self.extended, self.options = extended, options
         self.ratios = {k: self.ratio(k) for k in _COMPONENTS if k in options.types_to_detect}
-        self.critical_value = options.critical_value or usual_critical_value(len(extended.series))
-        self.first = 0 if options.since is None else self._first_searched(options.since)
+        self.searched_span = self._searched_span()
+        usual, by_type = (
+            options.critical_value or self._usual_critical_value(),
+            options.critical_values,
+        )
+        self.critical_values = {kind: getattr(by_type, kind, None) or usual for kind in _COMPONENTS}
 
-    def _first_searched(self, since: str) -> int:
-        series, field = self.extended.series, "spec.outliers.since"
-        position = series.timeline.position(since, field)
-        if position >= len(series):
-            raise SablError(
-                "invalid_date",
-                f"{field} is {since!r}, after the series' end at "
-                f"{series.timeline.label(len(series) - 1)}. Give an earlier date.",
-                field,
-            )
-        return max(position, 0)
+    def _usual_critical_value(self) -> float:
+        return usual_critical_value(len(self.extended.series))
+
+    def _searched_span(self) -> range:
+        return span_between(
+            self.extended.series, self.options.since, self.options.until, "spec.outliers"
+        )
 
     def ratio(self, kind: OutlierType) -> Ratio:
         period, difference = self.extended.series.period, lag_polynomial([1])
@@ -126,12 +126,11 @@ class Outliers:
 
     def found(self, estimate: Estimate) -> Iterator[OutlierTerm]:
         """The paper's inner loop: the strongest outlier, then the next, under one error model."""
-        scan = OutlierScan(estimate, self.ratios, self.first)
+        scan = OutlierScan(estimate, self.ratios, self.searched_span)
         for _ in range(self._most_to_add(estimate)):
-            kind, position, t_value = scan.strongest()
-            if t_value < self.critical_value:
+            if (best := scan.strongest(self.critical_values, scan.deviation())) is None:
                 return
-            term = self.term(kind, position, estimate.error_model, detected=True)
+            term = self.term(*best, estimate.error_model, detected=True)
             scan.admit(term)
             yield term
 
@@ -149,21 +148,30 @@ class Outliers:
             for column, term in enumerate(estimate.terms, len(estimate.gaps))
             if isinstance(term, OutlierTerm) and term.detected
         }
-        weak: list[OutlierTerm] = []
         if not columns:
-            return weak
+            return []
         # An `io` takes its shape from the error model, so a refit can turn it into another outlier.
         if estimate.data.shocks and (repeated := estimate.first_dependent()) in columns:
             return [columns[repeated]]
+        return self._insignificant(estimate, columns)
+
+    def _insignificant(
+        self, estimate: Estimate, columns: dict[int, OutlierTerm]
+    ) -> list[OutlierTerm]:
+        """Those of the regression's columns to drop before the next refit."""
+        weak: list[OutlierTerm] = []
         beta, covariance, count = estimate.coefficients, estimate.covariance, estimate.observations
         # σ² is counted by degrees of freedom, or a short series would keep whatever it is offered.
         squares, freedom = float(count), count - len(estimate.terms)
         while columns:
             gains = {column: beta[column] ** 2 / covariance[column, column] for column in columns}
-            column = min(gains, key=gains.__getitem__)
             least = self._least_to_stay(freedom - estimate.error_model.parameter_count)
-            if gains[column] >= least**2 * squares / freedom:
+            failing = [
+                c for c in columns if gains[c] < least[columns[c].type] ** 2 * squares / freedom
+            ]
+            if not failing:
                 break
+            column = min(failing, key=gains.__getitem__)
             weak.append(columns.pop(column))
             pull = covariance[column] / covariance[column, column]
             beta = beta - pull * beta[column]
@@ -171,12 +179,14 @@ class Outliers:
             squares, freedom = squares + gains[column], freedom + 1
         return weak
 
-    def _least_to_stay(self, freedom: int) -> float:
-        """The critical value. The default rises to Student's where σ rests on few values."""
+    def _least_to_stay(self, freedom: int) -> dict[str, float]:
+        """The critical values. The default rises to Student's where σ rests on few values."""
         from scipy.special import stdtrit
 
         student = -float(stdtrit(freedom, _SMALL_SAMPLE_RATE / (2 * len(self.extended.series))))
-        return self.options.critical_value or max(self.critical_value, student)
+        usual = self.options.critical_value or max(self._usual_critical_value(), student)
+        by_type = self.options.critical_values
+        return {kind: getattr(by_type, kind, None) or usual for kind in _COMPONENTS}
 
     def _most_to_add(self, estimate: Estimate) -> int:
         # The returned spec has to hold them all as fixed outliers.
@@ -219,7 +229,7 @@ class Outliers:
         """What a search of the last cycle would add, which a frozen update must not hide."""
         series = self.extended.series
         since = series.timeline.label(len(series) - series.period)
-        search = Outliers(self.extended, self.options.but(detect=list(USUAL_OUTLIERS), since=since))
+        search = Outliers(self.extended, self.options.usual_search(since, self.options.limit))
         found = list(search.found(estimate))
         weak = search._weak(estimate.with_terms([*estimate.all_terms, *found]))
         return [term for term in found if term not in weak]

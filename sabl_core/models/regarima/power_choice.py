@@ -6,13 +6,19 @@ import numpy as np
 
 from sabl_core.models.regarima.arima import Arima
 from sabl_core.models.regarima.identification import Identification
-from sabl_core.models.regarima.preadjustment import Preadjustment, extended_series
+from sabl_core.models.regarima.preadjustment import (
+    Preadjustment,
+    extended_series,
+    within_model_span,
+)
 from sabl_core.models.regarima.regression import Estimate, OutlierTerm
+from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.series import Series
 from sabl_core.smoothing.linear import cycle_means
 from sabl_core.smoothing.order import centers
 from sabl_core.spec import Spec
-from sabl_core.spec.regression import USUAL_OUTLIERS, ArimaModel, OutlierOptions
+from sabl_core.spec.arima_model import ArimaModel
+from sabl_core.spec.outliers import OutlierOptions
 from sabl_core.transform.power import forward
 
 # Logs are taken unless their AICc is worse by more than this, as in X-13.
@@ -32,6 +38,17 @@ def log_or_none(series: Series, spec: Spec) -> float:
         return 1.0
     logged, plain = _fit(series, spec, 0.0), _fit(series, spec, 1.0)
     return 0.0 if _advantage(plain, logged) <= _LOG_MARGIN else 1.0
+
+
+def by_aicc(series: Series, spec: Spec, log_margin: float | None) -> float:
+    """Likewise by X-13's test, which has only the terms that the spec names outright."""
+    if (series.values <= 0).any():
+        return 1.0
+    logged, plain = (_named(series, spec, power)[1] for power in (0.0, 1.0))
+    logs = logged.extended.series.values[len(logged.error_model.differencing) - 1 :]
+    jacobian = logged.observations * float(np.nanmean(logs))
+    margin = _LOG_MARGIN if log_margin is None else log_margin
+    return 0.0 if logged.aicc + 2 * jacobian - plain.aicc < margin else 1.0
 
 
 def advantage_of_no_transform(series: Series, logged: Preadjustment) -> float:
@@ -71,12 +88,16 @@ def _advantage(plain: Estimate, logged: Estimate) -> float:
 
 
 def _fit(series: Series, spec: Spec, power: float) -> Estimate:
-    given = spec.outliers or OutlierOptions()
-    outliers = given.but(
-        detect=list(USUAL_OUTLIERS), since=None, critical_value=None, limit=_MOST_OUTLIERS
-    )
-    spec = spec.but(power=power, outliers=outliers)
-    extended, _ = extended_series(replace(series, values=forward(series.values, power)), spec)
-    identification = Identification(extended, spec)
-    start = Arima.from_options(spec.model or ArimaModel(), series.period)
-    return identification.outliers.searched(identification.as_named(start).refitted())
+    search = (spec.outliers or OutlierOptions()).usual_search(limit=_MOST_OUTLIERS)
+    outliers = search.but(critical_value=None, critical_values=None)
+    identification, estimate = _named(series, spec.but(outliers=outliers), power)
+    return identification.outliers.searched(estimate)
+
+
+def _named(series: Series, spec: Spec, power: float) -> tuple[Identification, Estimate]:
+    """The fit at this power, before any test or search."""
+    model, spec = spec.model or ArimaModel(), with_dated_regressors(spec.but(power=power), series)
+    whole, _ = extended_series(replace(series, values=forward(series.values, power)), spec)
+    identification = Identification(within_model_span(whole, model), spec)
+    start = Arima.from_options(model, series.period)
+    return identification, identification.as_named(start).refitted()

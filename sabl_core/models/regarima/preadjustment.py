@@ -13,11 +13,14 @@ from sabl_core.models.regarima.arima import Arima
 from sabl_core.models.regarima.forecast import Interpolation, interpolate
 from sabl_core.models.regarima.identification import Identification
 from sabl_core.models.regarima.regression import Estimate, ExtendedSeries
+from sabl_core.models.regarima.spans import model_span
 from sabl_core.models.regarima.summary import fit_warnings, summarise
+from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.result.fit import Fit
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.spec.regression import ArimaModel, ComponentName
+from sabl_core.spec.arima_model import ArimaModel
+from sabl_core.spec.regression import ComponentName
 
 LONGEST_PERIOD = 400
 # Each gap is a regressor, so a likelihood costs the length times the square of their number.
@@ -44,7 +47,8 @@ class Preadjustment:
 
     values: FloatArray
     """The series less its effects, with its gaps filled, between its backcasts and forecasts."""
-    backcasts: int
+    whole: ExtendedSeries
+    """The series that they cover, of which the model may have been fitted to a part."""
     effects: Effects
     fit: Fit
     estimate: Estimate
@@ -52,6 +56,10 @@ class Preadjustment:
     spec: Spec
     """The spec with the model, calendar and outliers as found."""
     warnings: tuple[Notice, ...] = ()
+
+    @property
+    def backcasts(self) -> int:
+        return self.whole.backcasts
 
     @property
     def error_model(self) -> ErrorModel:
@@ -68,28 +76,27 @@ def preadjust(transformed: Series, spec: Spec) -> Preadjustment:
 def preadjust_with(transformed: Series, spec: Spec, error_model: ErrorModel) -> Preadjustment:
     """Likewise, for any model of the errors. Its fit begins from `error_model`."""
     power = 1.0 if spec.power is None else spec.power
-    extended, lengths = extended_series(transformed, spec)
-    identification = Identification(extended, spec)
+    model, spec = spec.model or ArimaModel(), with_dated_regressors(spec, transformed)
+    whole, lengths = extended_series(transformed, spec)
+    identification = Identification(within_model_span(whole, model), spec)
     estimate = identification.identify(error_model)
-    interpolation = interpolate(estimate)
-    # Signal extraction needs errors of zero mean. A filter is meant to see the drift.
-    removed = [
-        t for t in estimate.all_terms if t.source != "constant" or spec.method in _EXTRACTING
-    ]
+    interpolation = interpolate(estimate, whole, model.forecast_rule == "conditional")
+    # Signal extraction needs errors of zero mean. A filter is meant to see drift and seasonal.
+    removed = [t for t in estimate.all_terms if not t.is_filtered or spec.method in _EXTRACTING]
     effects: dict[str, FloatArray] = {
         component: estimate.effect(term for term in removed if term.component == component)
         for component in get_args(ComponentName)
     }
     values = interpolation.values - sum(effects.values())
     if lengths is not None:
-        whole = _scaled(interpolation.values, lengths, power)
-        effects["calendar"] += whole - interpolation.values
-        interpolation = Interpolation(whole, interpolation.standard_errors * lengths**power)
-    fit = summarise(estimate, interpolation, power)
-    reported = slice(extended.backcasts, None)
+        totals = _scaled(interpolation.values, lengths, power)
+        effects["calendar"] += totals - interpolation.values
+        interpolation = Interpolation(totals, interpolation.standard_errors * lengths**power)
+    fit = summarise(estimate, whole, interpolation, power)
+    reported = slice(whole.backcasts, None)
     return Preadjustment(
         values=values,
-        backcasts=extended.backcasts,
+        whole=whole,
         effects=Effects(**{component: effect[reported] for component, effect in effects.items()}),
         fit=fit,
         estimate=estimate,
@@ -101,7 +108,11 @@ def preadjust_with(transformed: Series, spec: Spec, error_model: ErrorModel) -> 
 def extended_series(transformed: Series, spec: Spec) -> tuple[ExtendedSeries, FloatArray | None]:
     """The series to be modelled, and the relative lengths of month that it was divided by."""
     model = spec.model or ArimaModel()
-    extended = ExtendedSeries(transformed, model.backcasts, model.forecasts or transformed.period)
+    forecasts, as_outliers = (
+        model.forecasts or transformed.period,
+        model.missing_values == "outliers",
+    )
+    extended = ExtendedSeries(transformed, model.backcasts, forecasts, as_outliers)
     _require_practical(extended)
     if not (spec.calendar and spec.calendar.month_length):
         return extended, None
@@ -110,6 +121,11 @@ def extended_series(transformed: Series, spec: Spec) -> tuple[ExtendedSeries, Fl
     power = 1.0 if spec.power is None else spec.power
     per_day = _scaled(transformed.values, 1 / lengths[extended.span], power)
     return replace(extended, series=replace(transformed, values=per_day)), lengths
+
+
+def within_model_span(whole: ExtendedSeries, model: ArimaModel) -> ExtendedSeries:
+    span = model_span(whole.series, model)
+    return whole if len(span) == len(whole.series) else whole.within(span.start, span.stop)
 
 
 def most_gaps(length: int) -> int:

@@ -13,10 +13,20 @@ from sabl_core.models.error_model import ErrorModel
 from sabl_core.models.likelihood import CholeskyFactor, Differenced
 from sabl_core.models.polynomials import ONE, differenced, filtered
 from sabl_core.series import Series
-from sabl_core.spec.regression import ComponentName, OutlierType
+from sabl_core.spec.outliers import FixedType
+from sabl_core.spec.regression import ComponentName
 
 Source = Literal[
-    "constant", "trading_day", "leap_year", "easter", "holiday", "own", "seasonal_break", "outlier"
+    "constant",
+    "trading_day",
+    "leap_year",
+    "month_length",
+    "easter",
+    "holiday",
+    "fixed_seasonal",
+    "own",
+    "seasonal_break",
+    "outlier",
 ]
 
 SPARE_OBSERVATIONS = 3
@@ -33,6 +43,8 @@ class ExtendedSeries:
     series: Series
     backcasts: int
     forecasts: int
+    gaps_as_outliers: bool = False
+    """Whether a gap counts as an observation with a parameter of its own, as in X-13."""
 
     def __len__(self) -> int:
         return self.backcasts + len(self.series) + self.forecasts
@@ -44,6 +56,15 @@ class ExtendedSeries:
     @property
     def positions(self) -> IntArray:
         return np.arange(-self.backcasts, len(self.series) + self.forecasts)
+
+    def within(self, start: int, stop: int) -> Self:
+        """The same dates, with only these positions of the series taken as its data."""
+        return replace(
+            self,
+            series=self.series.window(start, stop),
+            backcasts=self.backcasts + start,
+            forecasts=self.forecasts + len(self.series) - stop,
+        )
 
     @cached_property
     def gaps(self) -> IntArray:
@@ -74,12 +95,22 @@ class Term:
     """Over the extended span, backcasts and forecasts included."""
     held: float | None = None
     """The coefficient, if it is not to be estimated."""
+    is_filtered: bool = False
+    """Whether its effect stays in the series that a filter sees. Signal extraction sees none."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PriorTerm(Term):
+    """An effect that is known beforehand, and so is no parameter."""
+
+    held: float | None = 1.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class OutlierTerm(Term):
-    type: OutlierType
+    type: FixedType
     position: int
+    end: int | None = None
     detected: bool = False
 
 
@@ -161,7 +192,7 @@ class Estimate:
             if isinstance(term, OutlierTerm) and term.type == "io"
         }
         columns = differenced(self.columns, polynomial)
-        return Differenced(columns, len(self.gaps), self.extended.floor, shocks)
+        return Differenced(columns, self._unobserved, self.extended.floor, shocks)
 
     @cached_property
     def factor(self) -> CholeskyFactor:
@@ -172,16 +203,19 @@ class Estimate:
         return likelihood.log_likelihood(self.factor, self.data, self.error_model.variance)
 
     @property
-    def observations(self) -> int:
-        return len(self.extended.series) - len(self.error_model.differencing) + 1 - len(self.gaps)
+    def _unobserved(self) -> int:
+        return 0 if self.extended.gaps_as_outliers else len(self.gaps)
 
     @property
+    def observations(self) -> int:
+        lost = len(self.error_model.differencing) - 1
+        return len(self.extended.series) - lost - self._unobserved
+
+    @cached_property
     def parameters(self) -> int:
-        return (
-            len(self.all_terms)
-            + self.error_model.parameter_count
-            + (self.error_model.variance is None)
-        )
+        terms = sum(not isinstance(term, PriorTerm) for term in self.all_terms)
+        of_errors = self.error_model.parameter_count + (self.error_model.variance is None)
+        return terms + of_errors + len(self.gaps) - self._unobserved
 
     @property
     def spare_degrees_of_freedom(self) -> int:

@@ -11,7 +11,13 @@ from sabl_core.models import likelihood
 from sabl_core.models.likelihood import Differenced
 from sabl_core.models.polynomials import differenced
 from sabl_core.models.regarima.forecast import Interpolation
-from sabl_core.models.regarima.regression import Estimate, OutlierTerm, Term
+from sabl_core.models.regarima.regression import (
+    Estimate,
+    ExtendedSeries,
+    OutlierTerm,
+    PriorTerm,
+    Term,
+)
 from sabl_core.result.fit import Coefficient, Fit, LjungBox, Outlier, Prediction, Residuals
 from sabl_core.transform.power import inverse
 
@@ -19,7 +25,9 @@ _NORMAL_95 = 1.959963984540054
 _LACK_OF_FIT = 0.001
 
 
-def summarise(estimate: Estimate, interpolation: Interpolation, power: float) -> Fit:
+def summarise(
+    estimate: Estimate, whole: ExtendedSeries, interpolation: Interpolation, power: float
+) -> Fit:
     extended, error_model = estimate.extended, estimate.error_model
     errors = Differenced(
         differenced(estimate.errors[:, None], error_model.differencing), 0, extended.floor
@@ -28,10 +36,10 @@ def summarise(estimate: Estimate, interpolation: Interpolation, power: float) ->
     log_likelihood, parameters = estimate.log_likelihood, estimate.parameters
 
     def prediction(start: int, stop: int) -> Prediction:
-        rows = slice(extended.backcasts + start, extended.backcasts + stop)
+        rows = slice(whole.backcasts + start, whole.backcasts + stop)
         centre, spread = interpolation.values[rows], interpolation.standard_errors[rows]
         return Prediction(
-            dates=extended.series.timeline.labels(start, stop),
+            dates=whole.series.timeline.labels(start, stop),
             values=_in_units(centre, power),
             lower=_in_units(centre - _NORMAL_95 * spread, power),
             upper=_in_units(centre + _NORMAL_95 * spread, power),
@@ -47,6 +55,7 @@ def summarise(estimate: Estimate, interpolation: Interpolation, power: float) ->
             Outlier(
                 type=term.type,
                 date=extended.series.timeline.label(term.position),
+                end=None if term.end is None else extended.series.timeline.label(term.end),
                 effect=c.value,
                 standard_error=c.standard_error,
                 t_value=c.value / c.standard_error if c.standard_error else None,
@@ -62,9 +71,9 @@ def summarise(estimate: Estimate, interpolation: Interpolation, power: float) ->
         observations=estimate.observations,
         parameters=parameters,
         converged=error_model.converged,
-        residuals=_residuals(estimate),
-        forecasts=prediction(len(extended.series), len(extended.series) + extended.forecasts),
-        backcasts=prediction(-extended.backcasts, 0) if extended.backcasts else None,
+        residuals=_residuals(estimate, whole),
+        forecasts=prediction(len(whole.series), len(whole.series) + whole.forecasts),
+        backcasts=prediction(-whole.backcasts, 0) if whole.backcasts else None,
     )
 
 
@@ -101,6 +110,8 @@ def _regression(estimate: Estimate) -> dict[Term, Coefficient]:
     estimates = zip(values, estimate.standard_errors[gaps:].tolist(), strict=True)
     coefficients = {}
     for term in estimate.all_terms:
+        if isinstance(term, PriorTerm):
+            continue
         value, error = next(estimates) if term.held is None else (term.held, None)
         coefficients[term] = Coefficient(name=term.name, value=value, standard_error=error)
     return coefficients
@@ -111,7 +122,7 @@ def _in_units(transformed: FloatArray, power: float) -> GappyArray:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _residuals(estimate: Estimate) -> Residuals:
+def _residuals(estimate: Estimate, whole: ExtendedSeries) -> Residuals:
     series, length = estimate.extended.series, estimate.data.length
     values = np.concatenate([np.full(len(series) - length, np.nan), estimate.residuals])
     values[estimate.gaps] = np.nan
@@ -120,8 +131,10 @@ def _residuals(estimate: Estimate) -> Residuals:
     centred = np.nan_to_num(values - np.nanmean(values))
     products = np.correlate(np.pad(centred, (0, lags)), centred)
     acf = products[1:] / products[0] if products[0] > 0 else np.empty(0)
+    fitted = estimate.extended
+    outside = fitted.backcasts - whole.backcasts, fitted.forecasts - whole.forecasts
     return Residuals(
-        values=values,
+        values=np.pad(values, outside, constant_values=np.nan),
         acf=acf,
         pacf=_partial_autocorrelations(acf),
         standard_error=1 / math.sqrt(count),

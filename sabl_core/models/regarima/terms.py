@@ -7,11 +7,11 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.models.error_model import ErrorModel
-from sabl_core.models.regarima.outliers import Outliers
 from sabl_core.models.regarima.regression import Estimate, ExtendedSeries, Term
 from sabl_core.series import LARGEST_VALUE, Series
 from sabl_core.spec import Spec
-from sabl_core.spec.regression import OutlierOptions, Regressor
+from sabl_core.spec.outliers import OutlierOptions
+from sabl_core.spec.regression import Regressor
 
 _SMALLEST_REGRESSOR = 1e-30
 
@@ -23,7 +23,9 @@ def constant_term(extended: ExtendedSeries, error_model: ErrorModel) -> Term:
     moments = (float(error_model.differencing @ (-lags) ** degree) for degree in range(len(lags)))
     degree, moment = next((k, m) for k, m in enumerate(moments) if not math.isclose(m, 0))
     values = extended.positions.astype(np.float64) ** degree / moment
-    return Term(name="constant", source="constant", component="trend", values=values)
+    return Term(
+        name="constant", source="constant", component="trend", values=values, is_filtered=True
+    )
 
 
 def with_dated_regressors(spec: Spec, series: Series) -> Spec:
@@ -61,31 +63,11 @@ def own_term(extended: ExtendedSeries, regressor: Regressor, number: int) -> Ter
     return Term(
         name=regressor.name,
         source="own",
-        component=regressor.component,
+        component="irregular" if regressor.component == "none" else regressor.component,
         values=values,
         held=regressor.coefficient,
+        is_filtered=regressor.component == "none",
     )
-
-
-def fixed_outliers(outliers: Outliers, error_model: ErrorModel) -> tuple[list[Term], list[Notice]]:
-    """The terms of those that lie in the series, and a notice of any others."""
-    series, terms, notices = outliers.extended.series, list[Term](), []
-    label = series.timeline.label
-    for number, fixed in enumerate(outliers.options.fixed or ()):
-        position = series.timeline.position(fixed.date, f"spec.outliers.fixed[{number}].date")
-        first = len(error_model.differencing) - 1 if fixed.type == "io" else 0
-        if first <= position < len(series):
-            terms.append(outliers.term(fixed.type, position, error_model, held=fixed.effect))
-        else:
-            notices.append(
-                Notice(
-                    "outlier_outside_span",
-                    f"The fixed outlier {fixed.type} {fixed.date} was left out, since it lies "
-                    f"outside {label(first)} to {label(len(series) - 1)}"
-                    f"{', where the model has innovations' if first else ''}.",
-                )
-            )
-    return terms, notices
 
 
 def seasonal_breaks(

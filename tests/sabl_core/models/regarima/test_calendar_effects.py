@@ -6,7 +6,7 @@ from sabl import datasets
 from sabl_core import SablError, Series, decompose
 from sabl_core.calendar.dates import feast_dates, national_holidays
 from sabl_core.calendar.periods import Periods, year_of
-from sabl_core.spec.regression import CalendarOptions
+from sabl_core.spec.calendar import CalendarOptions
 from tests.regarima import AIRLINE, airline_values, estimates, fitted, monthly, quarterly
 from tests.synthetic import warning_codes
 

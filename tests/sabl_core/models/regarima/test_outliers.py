@@ -10,7 +10,7 @@ from sabl_core.models.regarima.identification import Identification
 from sabl_core.models.regarima.outlier_scan import OutlierScan
 from sabl_core.models.regarima.outliers import Outliers
 from sabl_core.models.regarima.regression import Estimate, ExtendedSeries
-from sabl_core.spec.regression import OutlierOptions
+from sabl_core.spec.outliers import OutlierOptions
 from tests.regarima import AIRLINE, airline_values, fitted, monthly, outliers_of, quarterly
 from tests.synthetic import warning_codes
 
@@ -202,4 +202,5 @@ def test_near_the_end_a_t_value_has_the_authors_two_corrections():
     pi = np.array([1, theta - 1, theta * (theta - 1)])  # Cut off at the series' end.
     deviation = 1.5 * np.median(np.abs(estimate.residuals))
     expected = pi @ estimate.residuals[-3:] / np.linalg.norm(pi) / deviation
-    assert scan.strongest() == ("ao", 197, pytest.approx(expected))
+    assert scan.strongest({"ao": 2}, scan.deviation()) == ("ao", 197)
+    assert scan.scores()[0, 197] / scan.deviation() == pytest.approx(expected)

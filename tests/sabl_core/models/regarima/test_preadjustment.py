@@ -8,7 +8,7 @@ from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
 from sabl_core.calendar.periods import Periods
 from sabl_core.calendar.trading_day import contrasts, day_counts
-from sabl_core.spec.regression import ArimaModel
+from sabl_core.spec.arima_model import ArimaModel
 from tests.regarima import AIRLINE, airline_values, estimates, fitted, monthly, outliers_of
 from tests.synthetic import seasonal_series, warning_codes
 
