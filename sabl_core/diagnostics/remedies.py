@@ -51,6 +51,8 @@ def for_sign(series: Series, spec: Spec) -> Remedy:
     if spec.power == 0 and spec.bias_correction in THOMSON_OZAKI:
         normalized = spec.but(bias_correction="normalize", bias_options=None)
         return Remedy("Set `bias_correction` to 'normalize', which divides.", normalized)
+    if spec.power == 0 and spec.added_constant:
+        return Remedy("Make `added_constant` smaller.")
     if spec.power == 0:  # Only forcing the totals can have done it.
         unforced = spec.but(
             annual_totals=False, annual_totals_limit=None, annual_totals_options=None
@@ -61,6 +63,8 @@ def for_sign(series: Series, spec: Spec) -> Remedy:
 
 def for_power(series: Series, spec: Spec, power: float) -> Remedy:
     """The spec at another power, without what it held on the old scale."""
+    if spec.prior_factors and spec.prior_factors[0].power != power:
+        return Remedy(f"Set `power` to {power:g}, with `prior_factors` in a `mode` that suits it.")
     advice = f"Set `power` to {power:g}"
     spec = _with_free_parameters(spec).but(power=power, blend=None, zeros_as_outliers=False)
     if power == 0 and why_blend(series):

@@ -13,7 +13,7 @@ class ArimaOptions(Options):
     estimator: Literal["exact", "burman"] = "exact"
     """`burman` filters the series between its conditional forecasts and backcasts, as SEATS does.
     It differs from the exact estimates only for a model with AR terms or a constant."""
-    ma_limit: Number | None = Field(default=None, ge=0.5, le=0.999)
+    ma_limit: Number | None = Field(default=None, ge=0.5, le=0.995)
     """Before the split, θ or Θ is cut to this size, or for a higher order each partial
     autocorrelation. SEATS's limit is 0.99."""
     trend_boundary: Number = Field(default=0.5, ge=0, le=1)

@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sabl_core.methods.arima.burman import burman_components
+from sabl_core.errors import Notice
+from sabl_core.methods.arima.burman import burman_estimates
 from sabl_core.methods.contract import Components, Method, Task
 from sabl_core.methods.model_based import extract_components, plan
 from sabl_core.models.components.canonical import canonical_decomposition
@@ -34,8 +35,20 @@ def decompose(task: Task) -> Components:
     components = extract_components(task, decomposition)
     if options.estimator == "exact":
         return components
-    trend, seasonal, transitory = burman_components(task, model, decomposition.components)
-    return replace(components, trend=trend, seasonal=seasonal, transitory=transitory)
+    estimates = burman_estimates(task, model, decomposition)
+    if estimates is None:
+        notice = Notice(
+            "estimator_replaced",
+            f"The MA of {model.label} is too near the unit circle for Burman's filter to be "
+            "accurate, so the estimates are the exact ones. Lower `arima.ma_limit` to use it.",
+        )
+        return replace(components, warnings=(*components.warnings, notice))
+    return replace(
+        components,
+        trend=estimates["trend"],
+        seasonal=estimates.get("seasonal", np.zeros(len(task.values))),
+        transitory=estimates.get("transitory"),
+    )
 
 
 def _limited(coefficients: tuple[float, ...], limit: float) -> tuple[float, ...]:

@@ -11,35 +11,48 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.methods.contract import Task
-from sabl_core.models.components.component import Component, Role
+from sabl_core.models.components.component import Component, ModelDecomposition, Role
 from sabl_core.models.components.spectra import factorise, padded, spectrum_product
 from sabl_core.models.polynomials import autocovariances, differenced, filtered, multiply
 from sabl_core.models.regarima.arima import Arima
 
+_MOST_SLIP = 1e-4
 
-def burman_components(
-    task: Task, model: Arima, components: list[Component]
-) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The trend, seasonal and transitory over the task's dates. Gaps keep the model's estimates."""
+
+@np.errstate(all="ignore")  # A recursion that breaks down is caught by its sum.
+def burman_estimates(
+    task: Task, model: Arima, decomposition: ModelDecomposition
+) -> dict[Role, FloatArray] | None:
+    """Each component over the task's dates. Gaps keep the model's estimates.
+
+    The answer is None if the estimates do not add up to the series, since dividing by an MA whose
+    roots crowd the unit circle magnifies rounding without bound.
+    """
+    components = decomposition.components
     numerators = {each.role: _filter_numerator(each, components) for each in components}
-    ar = multiply(model.ar_polynomial, model.differencing)
-    ma, variance = _ma_of_sum(list(numerators.values()), model.ma_polynomial)
+    ar, ma, variance = multiply(model.ar_polynomial, model.differencing), model.ma_polynomial, 1.0
+    if any(notice.code == "not_admissible" for notice in decomposition.warnings):
+        length = max(map(len, numerators.values()))
+        ma, variance = factorise(np.sum([padded(n, length) for n in numerators.values()], axis=0))
     drift = _remaining_drift(task, model)
     values = (task.values - drift)[task.span]
     before, after = task.span.start, len(task.values) - task.span.stop
     margin = max(before, after) + 2 * (len(ar) + len(ma))
-    backcasts = _forecasts(values[::-1], ar, ma, margin)[::-1]
-    extended = np.concatenate((backcasts, values, _forecasts(values, ar, ma, margin)))
-
-    def estimate(role: Role) -> FloatArray:
-        if role not in numerators:
-            return np.zeros(len(task.values))
-        half = _one_sided(numerators[role] / variance, ma)
-        past = _filter_past(extended, half, ar, ma)
-        future = _filter_past(extended[::-1], half, ar, ma)[::-1]
-        return (past + future)[margin - before : margin + len(values) + after]
-
-    return estimate("trend") + drift, estimate("seasonal"), estimate("transitory")
+    wanted, estimates = slice(margin - before, margin + len(values) + after), {}
+    try:
+        backcasts = _forecasts(values[::-1], ar, ma, margin)[::-1]
+        extended = np.concatenate((backcasts, values, _forecasts(values, ar, ma, margin)))
+        for role, numerator in numerators.items():
+            half = _one_sided(numerator / variance, ma)
+            past = _filter_past(extended, half, ar, ma)
+            future = _filter_past(extended[::-1], half, ar, ma)[::-1]
+            estimates[role] = (past + future)[wanted]
+    except np.linalg.LinAlgError:
+        return None
+    slip = np.abs(sum(estimates.values()) - extended[wanted]).max()
+    if not slip <= _MOST_SLIP * (np.ptp(values) or np.abs(values).max()):
+        return None
+    return estimates | {"trend": estimates.get("trend", 0.0) + drift}
 
 
 def _filter_numerator(component: Component, components: list[Component]) -> FloatArray:
@@ -47,15 +60,6 @@ def _filter_numerator(component: Component, components: list[Component]) -> Floa
     others = (multiply(c.differencing, c.ar) for c in components if c is not component)
     spectra = map(autocovariances, (component.ma, *others))
     return component.variance * reduce(spectrum_product, spectra)
-
-
-def _ma_of_sum(numerators: list[FloatArray], fitted: FloatArray) -> tuple[FloatArray, float]:
-    """The fitted MA, unless the model had to be changed to be split."""
-    length = max(map(len, (fitted, *numerators)))
-    spectrum = np.sum([padded(numerator, length) for numerator in numerators], axis=0)
-    if np.allclose(spectrum, padded(autocovariances(fitted), length), rtol=0, atol=1e-6):
-        return fitted, 1.0
-    return factorise(spectrum)
 
 
 def _remaining_drift(task: Task, model: Arima) -> FloatArray:

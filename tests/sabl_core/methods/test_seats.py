@@ -131,6 +131,16 @@ def test_burmans_estimates_are_exact_for_a_moving_average(given):
     assert_allclose(burman.trend, exact.trend, rtol=1e-6)
 
 
+def test_a_filter_that_rounding_would_spoil_gives_way_to_the_exact_estimates():
+    crowded = model("013 012", ma=[0.99, 0.99, -1.0], seasonal_ma=[0.5, 0.5])
+    burman, exact = (
+        decompose(HARDWARE, method="arima", power=0, model=crowded, arima=BURMAN | {"estimator": e})
+        for e in ("burman", "exact")
+    )
+    assert "estimator_replaced" in [notice.code for notice in burman.warnings]
+    assert_allclose(burman.adjusted, exact.adjusted, rtol=1e-12)
+
+
 def test_refusals():
     with pytest.raises(SablError, match="needs `ma_limit`"):
         decompose(HARDWARE, method="arima", arima={"estimator": "burman"})

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose, diagnose, stability
+from sabl_core.diagnostics.remedies import for_power
 from tests.methods import MONTHLY_METHODS
 from tests.peers.x11 import AIRLINE, FINAL_TABLES, table_error
 from tests.peers.x13 import run_x13
@@ -63,6 +64,11 @@ def test_every_method_sees_the_series_without_its_priors(method):
     )
     again = decompose(disturbed, Spec.model_validate_json(result.spec.model_dump_json()))
     assert_allclose(again.adjusted + 900, result.adjusted + 900, rtol=1e-6)
+
+
+def test_no_remedy_moves_priors_to_another_scale():
+    spec = Spec(power=1, prior_factors=[{"values": [5.0], "mode": "difference"}])
+    assert for_power(HARDWARE, spec, 0.0).spec is None
 
 
 def test_priors_keep_their_dates_in_a_study():
