@@ -53,7 +53,7 @@ class ArimaModel(Options):
     constant: Switch | None = None
     """A mean in the differenced series. Left out, it is chosen along with the orders."""
     fixed_seasonal: FixedSeasonal | None = None
-    """Seasonal regressors, for a model with D = 0."""
+    """Seasonal regressors. With them, a `seasonal_order` that is left out is [0, 0, 0]."""
     ar_lags: _Lags | None = None
     """The only lags that have a φ, such as [1, 3], ending with p. The others are zero."""
     ma_lags: _Lags | None = None
@@ -156,6 +156,13 @@ class ArimaModel(Options):
                 raise ValueError(
                     f"`search.{prefix}differences` contradicts `{prefix}order`. Remove it"
                 )
+
+    def with_defaults(self) -> Self:
+        """The same options, with the seasonal order that a fixed seasonal implies."""
+        is_differenced = self.search and self.search.seasonal_differences
+        if self.fixed_seasonal and not (self.seasonal_order or is_differenced):
+            return self.but(seasonal_order=[0, 0, 0])
+        return self
 
     def reestimated(self) -> Self:
         """The same orders, with no coefficient held."""

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from sabl_core.spec.base import Count, Date, Number, Options, Value
+from sabl_core.spec.base import Count, Date, Number, Options, Switch, Value
 
 MOST_DETECTED_OUTLIERS = 120
 MOST_FIXED_OUTLIERS = 300
@@ -52,6 +52,9 @@ class FixedOutlier(Options):
     """The last date of a ramp or a `tl`. An `ao` or `ls` is repeated at each date up to it."""
     effect: Value | None = None
     """Its size on the transformed scale, to hold that fixed. Left out, it is estimated."""
+    zero_after: Switch = False
+    """For a lasting change: bring earlier values to the new level or pattern, as X-13 does, and
+    not later ones to the old."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -59,6 +62,8 @@ class FixedOutlier(Options):
             raise ValueError(f"an outlier of type {self.type!r} needs its `end`")
         if self.end is not None and self.type in ("tc", "so", "io"):
             raise ValueError(f"an outlier of type {self.type!r} has no `end`. Remove it")
+        if self.zero_after and self.type in ("ao", "tc", "io", "tl"):
+            raise ValueError("`zero_after` is for an `ls`, an `so` or a ramp. Remove it")
         return self
 
 

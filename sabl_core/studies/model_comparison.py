@@ -22,6 +22,8 @@ MOST_STRUCTURAL_MODELS = 12
 _Fitted = tuple[ModelKind, Preadjustment]
 
 _AIRLINE = with_airline_orders(ArimaModel())
+# The other models would have likelihoods of other data.
+_INCOMPARABLE = ("model.since", "model.until", "model.missing_values")
 _USUAL_STRUCTURAL = (
     StructuralOptions(),
     StructuralOptions(seasonal="fixed"),
@@ -54,7 +56,7 @@ def compare_models(
         Structural.from_options(options, series.period, field=f"structural[{place}]").label
         for place, options in enumerate(structural)
     ]
-    transformed, spec = transformed_for(series, spec, ["arima"])
+    transformed, spec = transformed_for(series, spec, ["arima"], _INCOMPARABLE)
     chosen = _fitted(transformed, spec)
     warnings = list(series.trimmed().warnings)
 

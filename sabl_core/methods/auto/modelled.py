@@ -182,7 +182,9 @@ def _with_defaults(series: Series, spec: Spec) -> Spec:
 
 
 def _specifies_orders(model: ArimaModel | None) -> bool:
-    return bool(model and (model.order or model.seasonal_order or model.search))
+    return bool(
+        model and (model.order or model.seasonal_order or model.search or model.fixed_seasonal)
+    )
 
 
 def _with_laxer_calendar(search: _Search) -> _Search:

@@ -52,14 +52,11 @@ class Arima:
     @classmethod
     def from_options(cls, options: ArimaModel, period: int) -> Self:
         """The model to start from: the airline model, wherever the options give no order."""
-        search = options.search
+        options, search = options.with_defaults(), options.search
         regular = search.differences if search else None
         seasonal = search.seasonal_differences if search else None
         p, d, q = options.order or (0, 1 if regular is None else regular, 1)
-        if options.seasonal_order is None and options.fixed_seasonal and not seasonal:
-            sp, sd, sq = 0, 0, 0
-        else:
-            sp, sd, sq = options.seasonal_order or (0, 1 if seasonal is None else seasonal, 1)
+        sp, sd, sq = options.seasonal_order or (0, 1 if seasonal is None else seasonal, 1)
         prior = options.seasonal_prior or 1.0
         model = cls(period=period, differences=d, seasonal_differences=sd, seasonal_prior=prior)
         model = model.resized((p, q, sp, sq))

@@ -1,5 +1,6 @@
 """The terms of the outliers that a spec names: at one date, in a run, or over an interval."""
 
+from dataclasses import replace
 from typing import TypeGuard, get_args
 
 import numpy as np
@@ -20,13 +21,15 @@ def fixed_outliers(outliers: Outliers, error_model: ErrorModel) -> tuple[list[Te
         dates = _positions(series, fixed, field)
         first = len(error_model.differencing) - 1 if fixed.type == "io" else 0
         inside = range(max(dates.start, first), min(dates.stop, len(series)))
+        own: list[OutlierTerm] = []
         if _is_of_one_date(kind := fixed.type):
             _require_few(len(terms) + len(inside), field)
-            terms += [outliers.term(kind, at, error_model, held=fixed.effect) for at in inside]
+            own = [outliers.term(kind, at, error_model, held=fixed.effect) for at in inside]
         elif inside == dates:
-            terms.append(_interval_term(outliers.extended, fixed, dates))
+            own = [_interval_term(outliers.extended, fixed, dates)]
+        terms += [_ending_at_zero(t, series.period) for t in own] if fixed.zero_after else own
         if inside != dates:
-            notices.append(_left_out(series, fixed, first, bool(inside) and _is_of_one_date(kind)))
+            notices.append(_left_out(series, fixed, first, bool(own)))
     return terms, notices
 
 
@@ -47,7 +50,7 @@ def _positions(series: Series, fixed: FixedOutlier, field: str) -> range:
 
 
 def _interval_term(extended: ExtendedSeries, fixed: FixedOutlier, dates: range) -> OutlierTerm:
-    """X-13's shapes and scales. Its ramps end at zero, where these begin at zero."""
+    """With X-13's scales, so that a held effect carries over."""
     since, length = extended.positions - dates.start, len(dates) - 1
     elapsed = since.clip(0, length)
     shapes = {
@@ -67,6 +70,12 @@ def _interval_term(extended: ExtendedSeries, fixed: FixedOutlier, dates: range) 
         position=dates[0],
         end=dates[-1],
     )
+
+
+def _ending_at_zero(term: OutlierTerm, period: int) -> OutlierTerm:
+    """Less the level or pattern that it settles on, which the last cycle of forecasts shows."""
+    settled = np.resize(term.values[::-1][:period], len(term.values))[::-1]
+    return replace(term, values=term.values - settled)
 
 
 def _require_few(count: int, field: str) -> None:

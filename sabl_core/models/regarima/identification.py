@@ -28,7 +28,8 @@ class Identification:
     """One spec's regression in one series, from the terms that it names to those it finds."""
 
     def __init__(self, extended: ExtendedSeries, spec: Spec) -> None:
-        self.extended, self.spec, self.model = extended, spec, spec.model or ArimaModel()
+        self.extended, self.spec = extended, spec
+        self.model = (spec.model or ArimaModel()).with_defaults()
         self.calendar = (
             Calendar(extended, spec.calendar, spec.power == 0) if spec.calendar else None
         )

@@ -143,6 +143,15 @@ def test_outliers_over_an_interval(kind):
     assert [outlier.effect for outlier in result.fit.outliers] == pytest.approx(effects, abs=1e-5)
 
 
+def test_outliers_that_are_zero_after_their_dates():
+    fixed = [
+        {"type": "so", "date": "1974-06", "zero_after": True},
+        {"type": "rp", "date": "1970-02", "end": "1970-09", "zero_after": True},
+    ]
+    result = ours(CLOTHING, outliers={"fixed": fixed, "seasonal_shape": "spread"})
+    assert_agrees(result, census(CLOTHING, variables("so1974.6 rp1970.2-1970.9")))
+
+
 @pytest.mark.parametrize(
     ("arima", "model"),
     [
