@@ -31,6 +31,7 @@ _POWERS_PER_UNIT = 5
 _NEIGHBOURS_PER_UNIT = 1_000
 _PER_MODEL_POINT = 100
 _PAIRS_OF_POINTS_PER_UNIT = 20
+_STEPWISE_FACTOR = 5  # That search refits for each outlier, and the other for each batch.
 _PAIRS_OF_STATES_PER_UNIT = 150
 _STRUCTURAL_SEARCH_PER_POINT = (10, 80, 190, 300, 520)  # By `ar_order`.
 _POINTS_IN_A_CALL = 800  # Calling a likelihood costs as much as this many of its points.
@@ -57,7 +58,8 @@ def _work_of_model(length: int, period: int, spec: Spec) -> int:
     per_point = _PER_MODEL_POINT
     # A longer series has more outliers, and each costs a fit. A choice of power looks for them too.
     if spec.power is None or (spec.outliers and spec.outliers.types_to_detect):
-        per_point += length // _PAIRS_OF_POINTS_PER_UNIT
+        is_stepwise = spec.outliers and spec.outliers.procedure == "stepwise"
+        per_point += length // _PAIRS_OF_POINTS_PER_UNIT * (_STEPWISE_FACTOR if is_stepwise else 1)
     if spec.method in ("arima", "structural"):  # The smoother has a state for each season.
         per_point += period**2 // _PAIRS_OF_STATES_PER_UNIT
     search = length * period * _coefficients_past_airline(spec.model)

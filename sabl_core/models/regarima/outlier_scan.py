@@ -44,7 +44,7 @@ class OutlierScan:
         return np.asarray(np.abs(self.gains) / np.sqrt(np.where(usable, self.sizes, np.inf)))
 
     def strongest(
-        self, critical_values: Mapping[OutlierType, float], deviation: float
+        self, critical_values: Mapping[str, float], deviation: float
     ) -> tuple[OutlierType, int] | None:
         """The type and position of the greatest |t| that passes. A tie goes to the earlier type."""
         scores = self.scores()

@@ -54,20 +54,16 @@ class Outliers:
     def __init__(self, extended: ExtendedSeries, options: OutlierOptions) -> None:
         self.extended, self.options = extended, options
         self.ratios = {k: self.ratio(k) for k in _COMPONENTS if k in options.types_to_detect}
-        self.searched_span = self._searched_span()
-        usual, by_type = (
-            options.critical_value or self._usual_critical_value(),
-            options.critical_values,
-        )
-        self.critical_values = {kind: getattr(by_type, kind, None) or usual for kind in _COMPONENTS}
+        series = extended.series
+        self.searched_span = span_between(series, options.since, options.until, "spec.outliers")
+        self.critical_values = self._critical_values(self._usual_critical_value())
+
+    def _critical_values(self, default: float) -> dict[str, float]:
+        common = self.options.critical_value or default
+        return {k: getattr(self.options.critical_values, k, None) or common for k in _COMPONENTS}
 
     def _usual_critical_value(self) -> float:
         return usual_critical_value(len(self.extended.series))
-
-    def _searched_span(self) -> range:
-        return span_between(
-            self.extended.series, self.options.since, self.options.until, "spec.outliers"
-        )
 
     def ratio(self, kind: OutlierType) -> Ratio:
         period, difference = self.extended.series.period, lag_polynomial([1])
@@ -184,13 +180,12 @@ class Outliers:
         from scipy.special import stdtrit
 
         student = -float(stdtrit(freedom, _SMALL_SAMPLE_RATE / (2 * len(self.extended.series))))
-        usual = self.options.critical_value or max(self._usual_critical_value(), student)
-        by_type = self.options.critical_values
-        return {kind: getattr(by_type, kind, None) or usual for kind in _COMPONENTS}
+        return self._critical_values(max(self._usual_critical_value(), student))
 
     def _most_to_add(self, estimate: Estimate) -> int:
         # The returned spec has to hold them all as fixed outliers.
-        in_spec = MOST_FIXED_OUTLIERS - len(self.options.fixed or ())
+        with_runs = len(estimate.terms_from("outlier")) - len(estimate.detected)
+        in_spec = MOST_FIXED_OUTLIERS - max(len(self.options.fixed or ()), with_runs)
         most = min(
             self.options.limit or MOST_DETECTED_OUTLIERS, estimate.observations // 3, in_spec
         )

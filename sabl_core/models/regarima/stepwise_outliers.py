@@ -38,7 +38,7 @@ class StepwiseOutliers(Outliers):
         self, estimate: Estimate, columns: dict[int, OutlierTerm]
     ) -> list[OutlierTerm]:
         sizes = np.abs(estimate.coefficients / estimate.standard_errors)
-        least = {str(kind): value for kind, value in self.critical_values.items()}
+        least = self.critical_values
         failing = [column for column, term in columns.items() if sizes[column] < least[term.type]]
         return [columns[min(failing, key=sizes.__getitem__)]] if failing else []
 

@@ -110,6 +110,14 @@ def test_the_leap_year_is_estimated_where_there_is_no_transform(text, change):
     assert "leap_year" in [term.name for term in result.fit.regression]
 
 
+@pytest.mark.parametrize(
+    ("adjust", "option"), [("lom", "month_length"), ("lpyear", "leap_year_prior")]
+)
+def test_its_prior_adjustments_alone(adjust, option):
+    run = census(HARDWARE, function=f"log adjust={adjust}")
+    assert_agrees(ours(HARDWARE, calendar={option: True}), run)
+
+
 def test_a_prior_is_no_parameter():
     fit, run = ours(HARDWARE, calendar=TD).fit, census(HARDWARE, variables("td"))
     jacobian = np.log(HARDWARE.values[13:]).sum()
