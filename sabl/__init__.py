@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sabl import datasets as datasets
+    from sabl import x13 as x13
     from sabl.api import aggregate as aggregate
     from sabl.api import compare as compare
     from sabl.api import compare_models as compare_models
@@ -84,12 +85,12 @@ _EXPORTS = {
     "sabl_core.spec.stl": ("StlOptions",),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
-__all__ = ["datasets", *_HOMES]
+__all__ = ["datasets", "x13", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:
-    if name == "datasets":
-        return import_module("sabl.datasets")
+    if name in ("datasets", "x13"):
+        return import_module(f"sabl.{name}")
     if name == "__version__":
         return import_module("importlib.metadata").version("sabl")
     if name not in _HOMES:

@@ -218,6 +218,7 @@ def _inputs(
     data: Any, spec: SpecLike | None, keywords: dict[str, Any]
 ) -> tuple[Series, Rows, SpecLike | None]:
     series, rows = one_series(data, take_dating(keywords), keywords.pop("name", None))
+    spec = getattr(series, "spec", None) if spec is None else spec
     if not keywords:
         return series, rows, spec
     if isinstance(spec, Spec):  # A study chooses its own method unless one was set.

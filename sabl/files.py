@@ -1,11 +1,12 @@
 """`sabl.read`, and the table that it gives."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import IO, Any
 
-from sabl import tables
+from sabl import tables, x13
 from sabl.frames.inputs import with_file_warnings
 from sabl.frames.layouts import wide_frame
 from sabl.frames.rows import Rows
@@ -92,10 +93,27 @@ def read(
     `source` is a path, an open file or its bytes. `options` are the fields of `ReadOptions`, such
     as `sheet`; an error names the one to give. A workbook or a gzip file may unpack to
     `max_unpacked` megabytes.
+
+    The path of an X-13 spec, a metafile or a zip of them gives series that carry their `spec`.
+    Its options are `select` and `data_metafile`.
     """
+    if isinstance(source, str | PathLike) and x13.is_x13(path := Path(source).expanduser()):
+        return _of_specs(path, **options)
     chosen = checked(ReadOptions, options, "")
     data = _bytes_of(source)
     return Table._of(read_table(data, chosen, Limits.for_own_file(len(data), max_unpacked)), None)
+
+
+def _of_specs(
+    path: Path, select: Sequence[str] = (), data_metafile: str | PathLike[str] | None = None
+) -> Table:
+    imported = x13.read(path, data_metafile=data_metafile)
+    table = (imported.selected(select) if select else imported).table()
+    entries = [
+        entry if isinstance(entry, Failure) else replace(Series._of(entry), spec=spec)
+        for entry, spec in zip(table.entries, table.specs, strict=True)
+    ]
+    return Table._of(replace(table, entries=list(entries)), None)
 
 
 def _bytes_of(source: str | PathLike[str] | bytes | IO[Any]) -> bytes:

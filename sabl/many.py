@@ -50,11 +50,13 @@ def decompose_many(
             "invalid_field", f"`jobs` is {jobs!r}. Give 1 or more, or -1 for every core.", "jobs"
         )
     dating = take_dating(keywords)
-    spec = as_spec(spec, **keywords)
+    shared = as_spec(spec, **keywords)
     panel = panel_of(table, dating, date, keys, value)
     entries = [member.entry for member in panel.members.values()]
     results, failures = {}, {}
-    done = adjust_panel(entries, spec, _Unwritten(), jobs=jobs)
+    own = [getattr(entry, "spec", None) if spec is None else None for entry in entries]
+    specs = [as_spec(each, **keywords) if each else shared for each in own]
+    done = adjust_panel(entries, specs, _Unwritten(), jobs=jobs)
     bar = _Bar(done, total=len(entries), unit=" series", delay=1, leave=False, disable=not progress)
     with closing(done), bar:
         for (label, member), output in zip(panel.members.items(), bar, strict=True):

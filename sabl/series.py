@@ -1,13 +1,19 @@
 """A dated series that can become a frame."""
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sabl.frames.rows import dated_frame
 from sabl_core import series
+from sabl_core.spec import Spec
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Series(series.Series):
     """Values and their dates. Build one with `Series.of`, which checks them."""
+
+    spec: Spec | None = None
+    """That of the X-13 file that it was read from. It serves wherever no other is given."""
 
     @classmethod
     def _of(cls, source: series.Series) -> "Series":
@@ -15,7 +21,7 @@ class Series(series.Series):
 
     def window(self, start: int, stop: int) -> "Series":
         """Positions `start` up to `stop`, as a series of their own."""
-        return self._of(super().window(start, stop))
+        return replace(self._of(super().window(start, stop)), spec=self.spec)
 
     def to_frame(self) -> Any:
         """One column on the start of each period: in pandas, or else in polars."""

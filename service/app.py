@@ -29,12 +29,13 @@ from service.routes import (
     plots,
     probes,
     studies,
+    x13,
 )
 from service.settings import Settings
 from service.work.pool import Pool
 
 # In the order of the docs page.
-_ROUTES = (decompose, files, diagnostics, plots, studies, models, examples, probes, page)
+_ROUTES = (decompose, files, x13, diagnostics, plots, studies, models, examples, probes, page)
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:

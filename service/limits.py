@@ -1,5 +1,6 @@
 """The limits on a request's size that only its contents show."""
 
+from sabl.tables import Limits
 from sabl_core.errors import SablError
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -31,6 +32,18 @@ def check_length(series: Series, spec: Spec | None, field: str) -> None:
         ):
             spec = None
     check_points(len(series), spec, field)
+
+
+def file_limits() -> Limits:
+    """The most that the uploads of one request may ask for."""
+    allowed = settings.current()
+    return Limits(
+        unpacked_bytes=allowed.max_body_bytes,
+        cells=allowed.max_body_bytes // 4,
+        series=allowed.max_batch_series,
+        points=allowed.max_points,
+        seconds=allowed.timeout_seconds,
+    )
 
 
 def check_series_count(count: int, field: str | None = None) -> None:

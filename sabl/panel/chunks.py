@@ -32,10 +32,10 @@ def cut(items: Sequence[_Item], work: Sequence[int], workers: int) -> list[Seque
 
 
 def work_of_entries(entries: Sequence[Series | Failure], spec: Spec) -> list[int]:
-    return [_work_of_entry(entry, spec) for entry in entries]
+    return [work_of_entry(entry, spec) for entry in entries]
 
 
-def _work_of_entry(entry: Series | Failure, spec: Spec) -> int:
+def work_of_entry(entry: Series | Failure, spec: Spec) -> int:
     if isinstance(entry, Series):
         with suppress(SablError):  # The spec does not suit this series, whose own run says so.
             return work_of_run(len(entry), entry.period, spec)

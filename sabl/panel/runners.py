@@ -18,14 +18,15 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from sabl.panel import Packer, SeriesOutput, prepare
-from sabl.panel.chunks import cut, work_of_entries
+from sabl.panel.chunks import cut, work_of_entry
 from sabl.tables import Failure
 from sabl_core.errors import SablError
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 
 Entries = Sequence[Series | Failure]
-Work = Callable[[Entries], list[SeriesOutput]]
+Chunk = Sequence[tuple[Series | Failure, Spec]]
+Work = Callable[[Chunk], list[SeriesOutput]]
 _Ticket = TypeVar("_Ticket")
 
 _CHUNKS_AHEAD_A_WORKER = 3
@@ -34,10 +35,18 @@ CLUSTER_PATIENCE_SECONDS = 30.0
 
 
 def adjust_panel(
-    entries: Entries, spec: Spec, writer: Packer, *, jobs: int = 1, dask: str | None = None
+    entries: Entries,
+    spec: Spec | Sequence[Spec],
+    writer: Packer,
+    *,
+    jobs: int = 1,
+    dask: str | None = None,
 ) -> Generator[SeriesOutput, None, None]:
-    work = partial(_prepare_chunk, spec=spec, writer=writer)
-    chunks = iter(cut(entries, work_of_entries(entries, spec), jobs))
+    """`spec` is that of every entry, or there is one for each."""
+    work = partial(_prepare_chunk, writer=writer)
+    specs = [spec] * len(entries) if isinstance(spec, Spec) else spec
+    pairs = list(zip(entries, specs, strict=True))
+    chunks = iter(cut(pairs, [work_of_entry(*pair) for pair in pairs], jobs))
     if dask:
         results = _on_cluster(work, chunks, dask)
     elif jobs > 1:
@@ -51,8 +60,8 @@ def adjust_panel(
         results.close()
 
 
-def _prepare_chunk(entries: Entries, spec: Spec, writer: Packer) -> list[SeriesOutput]:
-    return [prepare(entry, spec, writer) for entry in entries]
+def _prepare_chunk(chunk: Chunk, writer: Packer) -> list[SeriesOutput]:
+    return [prepare(entry, spec, writer) for entry, spec in chunk]
 
 
 def _in_order(tickets: Iterable[_Ticket], workers: int) -> Iterator[_Ticket]:
@@ -65,7 +74,7 @@ def _in_order(tickets: Iterable[_Ticket], workers: int) -> Iterator[_Ticket]:
 
 
 def _on_cores(
-    work: Work, chunks: Iterator[Entries], jobs: int
+    work: Work, chunks: Iterator[Chunk], jobs: int
 ) -> Generator[list[SeriesOutput], None, None]:
     """When a worker is killed, a new pool takes up at the first chunk that was not delivered."""
     # The first chunk compiles or loads the kernels, once, and forked workers inherit them.
@@ -105,7 +114,7 @@ def _follow_parent(parent: int) -> None:
 
 
 def _on_cluster(
-    work: Work, chunks: Iterator[Entries], address: str
+    work: Work, chunks: Iterator[Chunk], address: str
 ) -> Generator[list[SeriesOutput], None, None]:
     """A chunk travels inside its task, so the scheduler can rerun it when a worker is lost."""
     try:

@@ -8,6 +8,7 @@ from sabl.tables.sources import FileFormat
 from sabl_core.errors import Notice, SablError
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
+from sabl_core.spec import Spec
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +50,8 @@ class Table:
     entries: list[Series | Failure]
     """In the order of the file. At least one is a series."""
     reading: Reading
+    specs: tuple[Spec, ...] = ()
+    """One for each entry, if the file says how to adjust its series, as X-13's do."""
 
     @property
     def series(self) -> list[Series]:

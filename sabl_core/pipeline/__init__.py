@@ -11,7 +11,7 @@ from sabl_core.methods.contract import Method, Plan, Task
 from sabl_core.methods.stl.inputs import counts_closed_times
 from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline.assembly import INVERSE_UNDEFINED, assemble
-from sabl_core.pipeline.checks import require_enough_data
+from sabl_core.pipeline.checks import require_enough_data, span_to_adjust
 from sabl_core.pipeline.power import choose_power, with_tested_power
 from sabl_core.pipeline.publishable import INVERSE_EXPLODES
 from sabl_core.result import Decomposition
@@ -39,7 +39,7 @@ def adjust(series: Series, spec: Spec) -> Decomposition:
     """Decompose `series` as `spec` says."""
     if counts_closed_times(series, spec.stl):
         series = series.with_closed_times()
-    series, spec = series.trimmed(), with_dated_regressors(spec, series)
+    series, spec = span_to_adjust(series, spec), with_dated_regressors(spec, series)
     if spec.implied_power != spec.power:
         spec = spec.but(power=spec.implied_power)
     method = METHODS[spec.method]

@@ -9,6 +9,13 @@ from sabl_core.diagnostics.seasonality import no_seasonality_notice, tests_of_ch
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.series import Series
 from sabl_core.smoothing.gaps import bridge
+from sabl_core.spec import Spec
+
+
+def span_to_adjust(series: Series, spec: Spec) -> Series:
+    """Missing values at either end are dropped, unless the model takes them as X-13 does."""
+    trimmed = series.trimmed()
+    return series if spec.model and spec.model.missing_values == "outliers" else trimmed
 
 
 def require_enough_data(series: Series, cycles: int) -> None:

@@ -58,14 +58,17 @@ def fit_with_priors(task: Task) -> Fit | None:
         return fit
     return replace(
         fit,
-        forecasts=_restored(fit.forecasts, task, len(task.transformed)),
-        backcasts=fit.backcasts and _restored(fit.backcasts, task, -task.span.start),
+        forecasts=_restored(fit.forecasts, task),
+        backcasts=fit.backcasts and _restored(fit.backcasts, task),
+        missing=fit.missing and _restored(fit.missing, task),
     )
 
 
-def _restored(prediction: Prediction, task: Task, start: int) -> Prediction:
-    spec, stop = task.spec, start + len(prediction.dates)
-    effect = prior_effects(spec, task.transformed.timeline, start, stop).total
+def _restored(prediction: Prediction, task: Task) -> Prediction:
+    spec, timeline = task.spec, task.transformed.timeline
+    positions = np.array([timeline.position(date, "dates") for date in prediction.dates])
+    start, stop = int(positions[0]), int(positions[-1]) + 1
+    effect: FloatArray = prior_effects(spec, timeline, start, stop).total[positions - start]
 
     def in_units(values: GappyArray) -> GappyArray:
         restored = values * np.exp(effect) if spec.power == 0 else values + effect

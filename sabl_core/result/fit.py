@@ -61,7 +61,7 @@ class Residuals:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Prediction:
-    """The series beyond one of its ends, with every regression effect in."""
+    """The series where it was not observed, with every regression effect in."""
 
     dates: list[str]
     values: GappyArray
@@ -102,3 +102,5 @@ class Fit:
     residuals: Residuals
     forecasts: Prediction
     backcasts: Prediction | None
+    missing: Prediction | None = None
+    """The estimates of missing values, if there are any."""

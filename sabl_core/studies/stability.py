@@ -6,6 +6,7 @@ from sabl_core.errors import Notice, SablError
 from sabl_core.inputs import as_series
 from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline import adjust
+from sabl_core.pipeline.checks import span_to_adjust
 from sabl_core.result import Decomposition
 from sabl_core.result.stability import Stability
 from sabl_core.series import Series, Values
@@ -41,7 +42,7 @@ def stability_of(
 ) -> Stability:
     """The same, where `series` and `spec` have already given `whole`, within some work."""
     options = options or StabilityOptions()
-    reruns = Reruns(series.trimmed(), _held(series, spec, whole, options))
+    reruns = Reruns(span_to_adjust(series, spec), _held(series, spec, whole, options))
     series, stl = reruns.series, whole.spec.stl
     cycle = max(series.period, *stl.periods) if stl and stl.periods else series.period
     count, span_cycles = _span_layout(series, cycle, options)

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
+from keyword import iskeyword
 
 from service.resources import use_one_blas_thread
 
@@ -13,6 +14,7 @@ from service.resources import use_one_blas_thread
 _COMMANDS = {
     "serve": "run the HTTP service",
     "adjust": "adjust every series of a file",
+    "import": "print the request that an X-13 spec file stands for",
     "report": "write one series' verdict and plots as a page",
 }
 
@@ -26,7 +28,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command, summary in _COMMANDS.items():
         # Only the command that was asked for is imported.
         if command in arguments[:1]:
-            import_module(f"{__name__}.{command}").add_parser(subparsers)
+            module = f"{command}_" if iskeyword(command) else command
+            import_module(f"{__name__}.{module}").add_parser(subparsers)
         else:
             subparsers.add_parser(command, help=summary)
     options = parser.parse_args(arguments)

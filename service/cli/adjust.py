@@ -2,16 +2,17 @@
 
 import argparse
 import sys
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from pathlib import Path
 
 from sabl.panel import SeriesOutput, Tally
 from sabl.tables import Table
 from sabl.tables.writers import WRITERS, OutputFormat, Writer
+from sabl.x13 import is_x13
 from sabl_core.errors import SablError
 from sabl_core.spec import Spec
-from service.cli import inputs
+from service.cli import inputs, x13
 from service.cli.console import SOME_FAILED, compiling_announced, guarded, say
 from service.cli.output import whole_output
 
@@ -35,15 +36,25 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "-j", "--jobs", type=inputs.positive, default=1, metavar="N", help="processes (default: 1)"
     )
     where.add_argument("--dask", metavar="ADDRESS", help="a Dask scheduler to use instead")
+    specs = parser.add_argument_group("X-13", "FILE may be a .spc, a .mta or a .zip of them.")
+    specs.add_argument("--tables", metavar="DIR", help="write there the tables that `save` names")
+    x13.add_data_metafile(specs)
     inputs.add_arguments(parser)
     parser.set_defaults(run=guarded(run))
 
 
 def run(arguments: argparse.Namespace) -> int:
-    spec, writer, tally = inputs.spec_of(arguments), WRITERS[_format(arguments)], Tally()
+    writer, tally = WRITERS[_format(arguments)], Tally()
     with whole_output(arguments.output, arguments.file) as output:
-        table = inputs.table_of(arguments)
-        with closing(_adjusted(table, spec, writer, arguments)) as done:
+        if is_x13(arguments.file):
+            imported, table = x13.table_of(arguments)
+            saver = x13.TableSaver(imported, arguments)
+            done = saver.saving(_adjusted(table, table.specs, saver.beside(writer), arguments))
+        else:
+            x13.refuse_flags(arguments)
+            spec, table = inputs.spec_of(arguments), inputs.table_of(arguments)
+            done = _adjusted(table, spec, writer, arguments)
+        with closing(done):
             writer.write(output, table.reading, map(tally.count, done))
         tally.require_a_result()
     _sum_up(tally, arguments.quiet)
@@ -51,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _adjusted(
-    table: Table, spec: Spec, writer: Writer, arguments: argparse.Namespace
+    table: Table, spec: Spec | Sequence[Spec], writer: Writer, arguments: argparse.Namespace
 ) -> Generator[SeriesOutput, None, None]:
     # These are imported here so that help, and the refusal of a file, come without a wait.
     from tqdm import tqdm

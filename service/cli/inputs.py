@@ -64,8 +64,18 @@ def spec_of(arguments: argparse.Namespace) -> Spec:
     return check(Spec, content, "spec")
 
 
+def overridden(spec: Spec, arguments: argparse.Namespace) -> Spec:
+    """`spec`, with the flags laid over it."""
+    content = spec.model_dump(exclude_unset=True)
+    return check(Spec, given(_SPEC_FLAGS, arguments, content), "spec")
+
+
+def reading_flags(arguments: argparse.Namespace) -> dict[str, Any]:
+    return given(_READ_FLAGS, arguments, {})
+
+
 def table_of(arguments: argparse.Namespace) -> Table:
-    options = check(ReadOptions, given(_READ_FLAGS, arguments, {}))
+    options = check(ReadOptions, reading_flags(arguments))
     data = _bytes_of(arguments.file)
     table = read_table(data, options, Limits.for_own_file(len(data), arguments.max_unpacked))
     if not arguments.quiet:

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import sabl_core
 from sabl.tables import Table
+from sabl.x13 import is_x13
 from sabl_core.errors import SablError, listing
-from service.cli import inputs
+from service.cli import inputs, x13
 from service.cli.console import compiling_announced, guarded, say
 from service.cli.output import whole_output
 
@@ -26,16 +27,22 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         metavar="OUT",
         help="default: standard output or, from a terminal, NAME-report.html",
     )
+    x13.add_data_metafile(parser)
     inputs.add_arguments(parser)
     parser.set_defaults(run=guarded(run))
 
 
 def run(arguments: argparse.Namespace) -> int:
-    spec = inputs.spec_of(arguments)
     beside = f"{Path(arguments.file).stem.lstrip('-') or 'series'}-report.html"
     target = arguments.output or (beside if sys.stdout.isatty() else "-")
     with whole_output(target, arguments.file) as output:
-        series = _only_series(inputs.table_of(arguments))
+        if is_x13(arguments.file):
+            table = x13.table_of(arguments)[1]
+            spec = table.specs[0]
+        else:
+            x13.refuse_flags(arguments)
+            spec, table = inputs.spec_of(arguments), inputs.table_of(arguments)
+        series = _only_series(table)
         from sabl.report import report_html  # Matplotlib is slow to import.
 
         with compiling_announced(arguments.quiet):

@@ -11,14 +11,13 @@ from fastapi import APIRouter, Form, Query, Request, Response
 from sabl.panel import adjust_entry, prepare
 from sabl.panel.chunks import work_of_entries
 from sabl.problems import Problem
-from sabl.tables import Failure, Limits, ReadOptions, Table, read_table
+from sabl.tables import Failure, ReadOptions, Table, read_table
 from sabl.tables.writers import WRITERS, OutputFormat, to_json
 from sabl_core.errors import SablError
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from service import settings
-from service.limits import check_length
+from service.limits import check_length, file_limits
 from service.negotiation import preferred, takes_gzip
 from service.schemas.files import (
     DecomposeForm,
@@ -82,15 +81,7 @@ async def decompose_file(
 
 
 def _read(data: bytes, options: ReadOptions) -> Table:
-    allowed = settings.current()
-    limits = Limits(
-        unpacked_bytes=allowed.max_body_bytes,
-        cells=allowed.max_body_bytes // 4,
-        series=allowed.max_batch_series,
-        points=allowed.max_points,
-        seconds=allowed.timeout_seconds,
-    )
-    return read_table(data, options, limits)
+    return read_table(data, options, file_limits())
 
 
 def _contents(data: bytes, options: ReadOptions) -> FileContents:

@@ -33,10 +33,13 @@ def _as_text(field: Any) -> Any:
     return field.file.read() if isinstance(field, datastructures.UploadFile) else field
 
 
+Upload = Annotated[UploadFile, BeforeValidator(_require_upload)]
+
+
 class ReadForm(ReadOptions):
     """A file, and any options that it needs to be read."""
 
-    file: Annotated[UploadFile, BeforeValidator(_require_upload)]
+    file: Upload
     """CSV, TSV, X-13 datevalue, JSON-stat or SDMX-JSON, also gzipped; xlsx, xls, ods or Parquet."""
 
     def read_options(self) -> ReadOptions:

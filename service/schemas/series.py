@@ -1,11 +1,13 @@
 """A series as callers send it, and the request that most routes take or extend."""
 
+from dataclasses import replace
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from sabl import datasets
+from sabl_core.errors import Notice
 from sabl_core.series import LONGEST_PERIOD, Series
 from sabl_core.spec import Spec
 from sabl_core.spec.base import Count, Number, Options
@@ -75,6 +77,13 @@ def with_example(**body: Any) -> ConfigDict:
     return ConfigDict(json_schema_extra={"examples": [body]})
 
 
+class WarningIn(RequestBody):
+    """A warning of an earlier answer."""
+
+    code: str = Field(max_length=100)
+    message: str = Field(max_length=10_000)
+
+
 class SeriesRequest(RequestBody):
     """A series, and how to adjust it."""
 
@@ -83,10 +92,16 @@ class SeriesRequest(RequestBody):
     series: SeriesIn
     spec: Spec | None = None
     """Left out, it is SABL with a selected power."""
+    warnings: list[WarningIn] | None = Field(default=None, max_length=100)
+    """Those that `/v1/import/x13` gave with this request. They are repeated in the result's."""
 
     def unpack(self) -> tuple[Series, Spec]:
         spec = self.spec or _DEFAULT_SPEC
-        return self.series.to_series(spec), spec
+        series = self.series.to_series(spec)
+        if self.warnings:
+            carried = (Notice(each.code, each.message) for each in self.warnings)
+            series = replace(series, warnings=(*carried, *series.warnings))
+        return series, spec
 
 
 _DEFAULT_SPEC = Spec()

@@ -7,6 +7,7 @@ import { adopt, readingForm, specForm } from "./forms.js";
 import { showPanels } from "./panels/index.js";
 import { remedies } from "./remedies.js";
 import { listExamples, listenForData } from "./sources.js";
+import { asCells, importSpecs } from "./x13.js";
 
 const VERDICTS = { pass: "All checks pass", warn: "A check warns", fail: "A check fails" };
 const SCALES = { 0: "logs", 1: "additive" };
@@ -43,7 +44,8 @@ function fail(error) {
   }
   const message = needsKey ? "The service does not know that key. Enter another." : error.message;
   const form = $(error.field === "file" ? "reading-options" : "spec");
-  $("error").replaceChildren(h("p", {}, prose(message)), ...remedies(message, form));
+  const buttons = $("imported").checked ? [] : remedies(message, form);
+  $("error").replaceChildren(h("p", {}, prose(message)), ...buttons);
   $("error").hidden = false;
   $("error").scrollIntoView({ block: "nearest" });
 }
@@ -63,11 +65,16 @@ async function read(signal) {
   contents = undefined;
   $("reading").textContent = "";
   $("series-choice").hidden = true;
-  contents = await json("v1/read", upload(source.file, currentReading()), signal);
+  $("imported-choice").hidden = !source.files;
+  $("reading-box").hidden = $("imported").checked = Boolean(source.files);
+  contents = source.files
+    ? await importSpecs(source.files, signal)
+    : await json("v1/read", upload(source.file, currentReading()), signal);
   const { reading, series } = contents;
   $("reading").textContent = reading.summary;
   $("series").replaceChildren(...series.map(({ name }) => h("option", {}, name)));
-  $("series-choice").hidden = $("all-choice").hidden = series.length === 1;
+  $("series-choice").hidden = series.length === 1;
+  $("all-choice").hidden = series.length === 1 || Boolean(source.files);
   $("all").checked = false;
   $("all").nextElementSibling.textContent = `all ${series.length.toLocaleString("en")} series`;
   await adjust(signal);
@@ -75,14 +82,18 @@ async function read(signal) {
 
 async function adjust(signal) {
   const everySeries = contents.series;
-  const request = { series: everySeries[$("series").selectedIndex], spec: currentSpec() };
+  const chosen = $("series").selectedIndex;
+  const request = $("imported").checked
+    ? contents.requests[chosen]
+    : { series: everySeries[chosen], spec: currentSpec() };
   const result = await json("v1/decompose", request, signal);
   const options = { ...currentReading(), spec: JSON.stringify(request.spec) };
-  const isOneOfMany = everySeries.length + contents.errors.length > 1;
+  const isOneOfMany = !source.files && everySeries.length + contents.errors.length > 1;
   const fields = () =>
     isOneOfMany && !$("all").checked ? { ...options, select: request.series.name } : options;
   const diagnosis = json("v1/diagnostics", request, signal);
-  view = { request, result, diagnosis, everySeries, source: { ...source, fields } };
+  const table = source.files ? asCells(result) : source;
+  view = { request, result, diagnosis, everySeries, source: { ...table, fields } };
   show(view);
 }
 
@@ -146,7 +157,11 @@ const ready = json("openapi.json").then((contract) => {
 
 listenForData(take);
 listExamples(take, fail).catch(fail);
-$("spec").onchange = $("series").onchange = () => contents && attempt(adjust);
+$("imported").onchange = $("series").onchange = () => contents && attempt(adjust);
+$("spec").onchange = () => {
+  $("imported").checked = false;
+  if (contents) attempt(adjust);
+};
 $("reading-options").onchange = () => source && attempt(read);
 $("spec").onsubmit = $("reading-options").onsubmit = (event) => event.preventDefault();
 $("all").onchange = () => showPanels();

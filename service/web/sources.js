@@ -1,15 +1,24 @@
 // The ways in: a chosen or dropped file, pasted cells, and the shipped examples.
 // Each gives `take` a source, { label, file }, with `text` if the file is not one of the user's.
+// X-13's specs come with other files, so their source is { label, files }.
 
 import { json } from "./api.js";
 import { $, h } from "./dom.js";
 
-const ofFile = (file) => ({ label: file.name, file });
-const ofText = (label, name, text) => ({ label, text, file: new File([text], name) });
+const isX13 = ({ name }) => /\.(spc|mta|zip)$/i.test(name);
+
+function ofFiles([...files]) {
+  const first = files.find(isX13) ?? files[0];
+  const others = files.length > 1 ? ` and ${files.length - 1} more` : "";
+  if (isX13(first)) return { label: first.name + others, files };
+  return { label: first.name, file: first };
+}
+
+export const ofText = (label, name, text) => ({ label, text, file: new File([text], name) });
 
 export function listenForData(take) {
   $("file").onchange = ({ target }) => {
-    if (target.files.length) take(ofFile(target.files[0]));
+    if (target.files.length) take(ofFiles(target.files));
     target.value = ""; // So that the same file, once corrected, can be chosen again.
   };
 
@@ -29,7 +38,7 @@ export function listenForData(take) {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
     document.body.classList.toggle("dragging", isOver);
-    if (event.type === "drop") take(ofFile(event.dataTransfer.files[0]));
+    if (event.type === "drop") take(ofFiles(event.dataTransfer.files));
   };
   document.ondragover = dragging(true);
   document.ondragleave = document.ondrop = dragging(false);

@@ -11,6 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 from sabl_core import decompose
 from tests.sample_files import SOUTH, one_series, panel, text, two_series
 from tests.serving import serving
+from tests.x13_files import PLAIN, request_of, written
 
 PATIENCE_MS = 120_000  # The first adjustment may compile the kernels.
 expect.set_options(timeout=PATIENCE_MS)
@@ -81,6 +82,20 @@ def test_upload_choose_see_and_download(page, tmp_path):
     expected = decompose(SOUTH, start="2015-01", method="auto", power=0.25).adjusted.tolist()
     assert [float(row["adjusted"]) for row in csv.DictReader(table.splitlines())] == expected
     assert run_curl(page, tmp_path) == table
+
+
+def test_spec_files_bring_their_own_options(page, tmp_path):
+    written(tmp_path, {"a.spc": PLAIN, "bad.spc": "x11{"})
+    page.set_input_files("#file", sorted(tmp_path.iterdir()))
+    expect(page.locator("#facts")).to_contain_text("x11 · logs")
+    expect(page.locator("#warnings")).to_contain_text("bad.spc, line 1")
+    table = download(page)
+    expected = request_of(PLAIN).decompose().adjusted.tolist()
+    assert [float(row["adjusted"]) for row in csv.DictReader(table.splitlines())] == expected
+    assert run_curl(page, tmp_path) == table
+
+    page.get_by_label("Those of the spec file").uncheck()
+    expect(page.locator("#facts")).to_contain_text("auto: ")
 
 
 def test_an_error_leads_to_the_option_that_settles_it(page):

@@ -10,7 +10,7 @@ from sabl.tables.grid import Grid, TextArray, quoted
 from sabl_core.arrays import IntArray
 from sabl_core.errors import Notice
 
-LayoutName = Literal["columns", "rows", "long", "year-by-season", "datevalue", "undated"]
+LayoutName = Literal["columns", "rows", "long", "year-by-season", "datevalue", "undated", "x13"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray
+from sabl_core.arrays import FloatArray, GappyArray, IntArray
 from sabl_core.errors import Notice
 from sabl_core.models import likelihood
 from sabl_core.models.likelihood import Differenced
@@ -35,11 +35,14 @@ def summarise(
     coefficients = _regression(estimate)
     log_likelihood, parameters = estimate.log_likelihood, estimate.parameters
 
-    def prediction(start: int, stop: int) -> Prediction:
-        rows = slice(whole.backcasts + start, whole.backcasts + stop)
+    length, gaps = len(whole.series), np.flatnonzero(np.isnan(whole.series.values))
+
+    def prediction(positions: IntArray) -> Prediction:
+        rows, start = whole.backcasts + positions, int(positions[0])
+        labels = whole.series.timeline.labels(start, int(positions[-1]) + 1)
         centre, spread = interpolation.values[rows], interpolation.standard_errors[rows]
         return Prediction(
-            dates=whole.series.timeline.labels(start, stop),
+            dates=[labels[position - start] for position in positions.tolist()],
             values=_in_units(centre, power),
             lower=_in_units(centre - _NORMAL_95 * spread, power),
             upper=_in_units(centre + _NORMAL_95 * spread, power),
@@ -72,8 +75,9 @@ def summarise(
         parameters=parameters,
         converged=error_model.converged,
         residuals=_residuals(estimate, whole),
-        forecasts=prediction(len(whole.series), len(whole.series) + whole.forecasts),
-        backcasts=prediction(-whole.backcasts, 0) if whole.backcasts else None,
+        forecasts=prediction(np.arange(length, length + whole.forecasts)),
+        backcasts=prediction(np.arange(-whole.backcasts, 0)) if whole.backcasts else None,
+        missing=prediction(gaps) if len(gaps) else None,
     )
 
 

@@ -1,0 +1,1 @@
+"""X-13 spec files, run by the Census program and by sabl."""

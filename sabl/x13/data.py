@@ -1,0 +1,149 @@
+"""The numbers that a block holds or names: `data` or `file`, with `format` and `start`."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sabl.x13.dates import Dating, Span
+from sabl.x13.draft import Draft
+from sabl.x13.formats import NAMED_LAYOUTS, Data, DataFile
+from sabl.x13.fortran import layout_of
+from sabl.x13.syntax import Argument, Block, Token, shown
+from sabl_core.arrays import GappyArray
+
+_MISSING_CODE = -99999.0
+_MOST_REGRESSOR_VALUES = 1_000_000
+_TRIMMED = {"yes": "all", "no": "none", "span": "outside_span"}
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    values: GappyArray
+    """A row for each date."""
+    span: Span
+
+
+def has_data(block: Block) -> bool:
+    return "data" in block.arguments or "file" in block.arguments
+
+
+def read_series(draft: Draft, data_file: str | None) -> Columns:
+    """The `series` block's values over its `span`. A data metafile gives the `data_file`."""
+    block = draft.file["series"]
+    period = block.get("period")
+    dating = Dating(period.integer(1, 12) if period else 12)
+    # With no `start`, X-13 counts from the year 1.
+    whole = read_columns(draft, block, dating, dating.period, data_file=data_file)
+    span = whole.span.narrowed(block.get("span"))
+    values = whole.values[span.first - whole.span.first :][: len(span)]
+    code, power = block.get("missingcode"), block.get("divpower")
+    values = np.where(values == (code.number() if code else _MISSING_CODE), np.nan, values)
+    return Columns(values / 10.0 ** (power.integer(-9, 9) if power else 0), span)
+
+
+def read_columns(
+    draft: Draft,
+    block: Block,
+    dating: Dating,
+    usual_start: int,
+    count: int = 1,
+    *,
+    data_file: str | None = None,
+    place: int = 0,
+) -> Columns:
+    """`count` columns. Where the block lists several files, `place` chooses among them."""
+    inline, file = block.get("data"), block.get("file")
+    if inline and file:
+        raise file.invalid("cannot stand beside `data`. Keep one of them.")
+    if inline:
+        data = Data([inline.number(item) for item in inline.items()])
+    elif file or data_file:
+        name = draft.find(file, _path(file, place)) if file else data_file
+        assert name is not None
+        most = min(draft.source.limits.points * count, _MOST_REGRESSOR_VALUES)
+        data = _read(DataFile(name, draft.source.text(name), dating, count, most), block, place)
+    else:
+        raise block.invalid("has no values. Give it `file` or `data`.")
+    origin = inline or file or block
+    if not data.values or len(data.values) % count:
+        rows = f" in rows of {count}" if count > 1 else ""
+        raise origin.invalid(f"has {len(data.values):,} values. Give one for each date{rows}.")
+    if data.period not in (None, dating.period):
+        if block.name != "series" or "period" in block.arguments:
+            raise origin.invalid(f"has period {data.period}, not {dating.period}. Make them agree.")
+        dating = Dating(data.period or 12)
+    first = _first_date(block, place, dating, data.first, usual_start)
+    values = np.array(data.values).reshape(-1, count)
+    return Columns(values, Span(dating, first, first + len(values) - 1))
+
+
+def _path(file: Argument, place: int) -> str:
+    item = item_at(file, place) if file.block == "transform" else None
+    return (item or file.item()).text.strip()
+
+
+def item_at(argument: Argument | None, place: int) -> Token | None:
+    """One of a list with an item for each file. A single item serves them all."""
+    places = argument.places() if argument else []
+    return places[min(place, len(places) - 1)] if places else None
+
+
+def _first_date(block: Block, place: int, dating: Dating, in_file: int | None, usual: int) -> int:
+    start = block.get("start")
+    if not (start and (item := item_at(start, place))):
+        return usual if in_file is None else in_file
+    stated = dating.read(start, item)
+    if in_file not in (None, stated) and block.name == "series":
+        raise start.invalid(
+            f"is {item.text}, and the file begins in {dating.written(in_file or 0)}. Remove it, "
+            "or use `span` to leave early values out."
+        )
+    return stated if in_file is None else in_file
+
+
+def _read(file: DataFile, block: Block, place: int) -> Data:
+    argument = block.get("format")
+    item = item_at(argument, place)
+    format_ = item.text.strip().lower() if item else "free"
+    if format_ in ("free", "freecomma"):
+        return file.free(decimal_comma=format_ == "freecomma")
+    if format_ in ("datevalue", "datevaluecomma"):
+        return file.date_value(decimal_comma=format_ == "datevaluecomma")
+    if format_ in ("x12save", "x13save"):
+        return file.saved_table()
+    if format_ == "tramo":
+        return file.tramo()
+    assert argument is not None
+    if format_ in NAMED_LAYOUTS:
+        data = _named(file, format_, block, place)
+    elif layout := layout_of(format_):
+        data = file.fixed(layout)
+    else:
+        raise argument.unsupported(
+            f"is {shown(format_)}. Give free, datevalue, x13save, tramo, "
+            f"{', '.join(NAMED_LAYOUTS)}, or a Fortran format in quotation marks."
+        )
+    return data if block.name == "regression" else _without_padding(data, block)
+
+
+def _named(file: DataFile, format_: str, block: Block, place: int) -> Data:
+    name, precision, century = (block.get(each) for each in ("name", "precision", "yr2000"))
+    series, digits = item_at(name, place), item_at(precision, place)
+    if series is None or file.dating.period not in (4, 12):
+        raise block.arguments["format"].invalid(
+            f"is {format_}, which holds monthly or quarterly series by name. Give `name`, and a "
+            "`period` of 4 or 12."
+        )
+    decimals = precision.integer(0, 5, digits) if precision and digits else 0
+    return file.named(format_, series.text.strip(), decimals, not century or century.is_yes())
+
+
+def _without_padding(data: Data, block: Block) -> Data:
+    """Fixed fields fill out their first and last years with zeros."""
+    trimzero, span = block.get("trimzero"), block.get("span")
+    trimmed = trimzero.choice(_TRIMMED) if trimzero else "all"
+    filled = np.flatnonzero(data.values)
+    if trimmed == "none" or (trimmed == "outside_span" and span) or not len(filled):
+        return data
+    first = None if data.first is None else data.first + int(filled[0])
+    return replace(data, values=data.values[filled[0] : filled[-1] + 1], first=first)

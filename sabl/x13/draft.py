@@ -1,0 +1,71 @@
+"""A spec under construction, which knows the argument that each of its options came from."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from sabl.x13.sources import Source
+from sabl.x13.syntax import Argument, Block, SpecFile, refusal, shown
+from sabl_core.errors import Notice, SablError
+from sabl_core.spec import Spec, as_spec
+
+Origin = Argument | Block
+
+
+@dataclass
+class Draft:
+    file: SpecFile
+    source: Source
+    warnings: list[Notice] = field(default_factory=list)
+    calendar_regimes: list[dict[str, str] | None] = field(default_factory=list)
+    """The change of regime of each calendar variable so far."""
+    user_groups: dict[str, str] = field(default_factory=dict)
+    """The kind of effect that each regressor is to X-13, such as `td`, `holiday` or `user`."""
+    _options: dict[str, Any] = field(default_factory=dict)
+    _origins: dict[str, Origin] = field(default_factory=dict)
+
+    def get(self, path: str) -> Any:
+        """The option at a dotted path, such as `x11.mode`, or None."""
+        option: Any = self._options
+        for name in path.split("."):
+            option = (option or {}).get(name)
+        return option
+
+    def set(self, path: str, value: Any, origin: Origin) -> None:
+        *blocks, name = path.split(".")
+        options = self._options
+        for block in blocks:
+            options = options.setdefault(block, {})
+        options[name] = value
+        self._origins[path] = origin
+        self._origins.setdefault(path.partition(".")[0], origin)
+
+    def append(self, path: str, item: Any, origin: Origin) -> None:
+        if self.get(path) is None:
+            self.set(path, [], origin)
+        self._origins[f"{path}.{len(self.get(path))}"] = origin
+        self.get(path).append(item)
+
+    def warn(self, code: str, origin: Origin, text: str) -> None:
+        self.warnings.append(Notice(code, refusal(code, origin.file, origin.line, text).message))
+
+    def find(self, argument: Argument, path: str) -> str:
+        """The file that `argument` names."""
+        name = self.source.find(path, argument.file)
+        if name is None:
+            fault = f"{argument.title} names {shown(path)}, which is missing. {self.source.remedy}"
+            raise refusal("x13_missing_file", argument.file, argument.line, fault)
+        if not name.lower().endswith(path.replace("\\", "/").lstrip("./").lower()):
+            self.warn("file_elsewhere", argument, f"{name} was read for {shown(path)}.")
+        return name
+
+    def spec(self) -> Spec:
+        try:
+            return as_spec(self._options)
+        except SablError as error:
+            path = (error.field or "").removeprefix("spec.")
+            while path and path not in self._origins:
+                path = path.rpartition(".")[0]
+            fault = f"is beyond what sabl can do: {error.message}"
+            if origin := self._origins.get(path):
+                raise origin.unsupported(fault) from None
+            raise refusal("x13_unsupported", self.file.name, None, f"The spec {fault}") from None

@@ -1,0 +1,105 @@
+"""What an import gives: requests to adjust, and the specs that were refused."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import sabl_core
+from sabl.tables import Failure, Reading, Table
+from sabl.x13.dates import Span
+from sabl_core.errors import Notice, SablError, listing
+from sabl_core.series import Series
+from sabl_core.spec import Spec
+
+if TYPE_CHECKING:
+    from sabl_core.result import Decomposition
+    from sabl_core.studies.aggregate import Aggregation
+
+
+@dataclass(frozen=True, kw_only=True)
+class Saving:
+    """What a spec says about the tables that it saves."""
+
+    output: str
+    """The name of the tables' files, without an extension. A metafile may give it a folder."""
+    tables: tuple[str, ...]
+    """What `save` lists, by X-13's short names where sabl has the table."""
+    span: Span
+    forecasts: int
+    appends_forecasts: bool
+    coverage: float
+    digits: int
+    user_groups: dict[str, str]
+    """The kind of effect that each regressor is to X-13, such as `td`, `holiday` or `user`."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Request:
+    """One spec file, as a series and a `Spec`."""
+
+    file: str
+    series: Series
+    """Its `warnings` are those of the translation, so that they reach the result."""
+    spec: Spec
+    saving: Saving
+    parts: tuple[tuple["Request", float], ...] = ()
+    """For a composite, whose series is the total: each part with its weight."""
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return list(self.series.warnings)
+
+    def decompose(self) -> "Decomposition":
+        return sabl_core.decompose(self.series, self.spec)
+
+    def aggregate(self) -> "Aggregation":
+        """A composite's direct and indirect adjustments."""
+        parts = [sabl_core.Part(part.series, weight, part.spec) for part, weight in self.parts]
+        return sabl_core.aggregate(parts, self.spec, name=self.series.name)
+
+
+@dataclass(frozen=True)
+class Imported:
+    entries: list[Request | Failure] = field(default_factory=list)
+    """In the order in which X-13 would run them. At least one is a request."""
+
+    @property
+    def requests(self) -> list[Request]:
+        return [entry for entry in self.entries if isinstance(entry, Request)]
+
+    @property
+    def failures(self) -> list[Failure]:
+        return [entry for entry in self.entries if isinstance(entry, Failure)]
+
+    def selected(self, names: Sequence[str]) -> "Imported":
+        """Only the series of these names."""
+        known = [(e.series if isinstance(e, Request) else e).name or "" for e in self.entries]
+        if unknown := [name for name in names if name not in known]:
+            message = f"No series is called {unknown[0]!r}. There are {listing(known, 10)}."
+            raise SablError("unknown_series", message, "select")
+        chosen = Imported([e for e, name in zip(self.entries, known, strict=True) if name in names])
+        if not chosen.requests:
+            raise chosen.failures[0].error
+        return chosen
+
+    def table(self) -> Table:
+        """The series as those of a file, each with its spec."""
+        count, refused = len(self.requests), len(self.failures)
+        others = f", and refused {refused:,}" if refused else ""
+        reading = Reading(
+            summary=f"Read {count:,} series from X-13's spec files{others}.",
+            format="text",
+            sheet=None,
+            encoding=None,
+            separator=None,
+            layout="x13",
+            dates_in=None,
+            keys=[],
+            decimal="point",
+            warnings=[],
+        )
+        return Table(
+            [entry.series if isinstance(entry, Request) else entry for entry in self.entries],
+            reading,
+            tuple(entry.spec if isinstance(entry, Request) else Spec() for entry in self.entries),
+        )

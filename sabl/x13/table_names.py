@@ -1,0 +1,50 @@
+"""The long names of the tables that sabl can save, in each block, with their short ones."""
+
+SHORT_NAMES = {
+    "series": {"span": "a1", "adjoriginal": "b1", "calendaradjorig": "a18"},
+    "composite": {
+        "compositesrs": "cms",
+        "adjcompositesrs": "b1",
+        "indseasadj": "isa",
+        "indadjustfac": "iaf",
+    },
+    "regression": {
+        "aoutlier": "ao",
+        "levelshift": "ls",
+        "temporarychange": "tc",
+        "tradingday": "td",
+        "holiday": "hol",
+        "userdef": "usr",
+    },
+    "forecast": {
+        "forecasts": "fct",
+        "backcasts": "bct",
+    },
+    "x11": {
+        "irrwt": "c17",
+        "adjoriginald": "d1",
+        "trendd2": "d2",
+        "modsid4": "d4",
+        "seasonald5": "d5",
+        "seasadjd6": "d6",
+        "trendd7": "d7",
+        "unmodsi": "d8",
+        "replacsi": "d9",
+        "seasonal": "d10",
+        "seasadj": "d11",
+        "trend": "d12",
+        "irregular": "d13",
+        "adjustfac": "d16",
+        "calendar": "d18",
+        "adjustmentratio": "e18",
+    },
+    "seats": {
+        "seasonal": "s10",
+        "seasonaladj": "s11",
+        "trend": "s12",
+        "irregular": "s13",
+        "adjustfac": "s16",
+        "adjustmentratio": "s18",
+    },
+    "force": {"seasadjtot": "saa", "saround": "rnd"},
+}

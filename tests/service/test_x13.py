@@ -1,0 +1,115 @@
+"""X-13's files over HTTP and at the command line."""
+
+import csv
+import io
+import json
+from pathlib import Path
+
+import pytest
+
+from service.cli import main
+from tests.peers.x13_specs import read_saved
+from tests.x13_files import PLAIN, SALES, composite, request_of, with_data, written, zipped
+
+BAD = PLAIN.replace("x11{", "x11{shrink=local ")
+
+
+@pytest.fixture(scope="module")
+def adjusted():
+    return pytest.approx(request_of(PLAIN).decompose().adjusted.tolist(), rel=1e-12)
+
+
+def post(client, files):
+    return client.post("/v1/import/x13", files=[("file", item) for item in files.items()])
+
+
+def test_a_request_can_be_posted_as_it_is(client, adjusted):
+    files = {"a.spc": PLAIN.replace("sales.dat", r"C:\x13\SALES.DAT"), "b.spc": BAD}
+    answer = post(client, with_data(files)).json()
+    (request,), (error,) = answer["requests"], answer["errors"]
+    assert error["detail"].startswith("b.spc, line 4: `shrink` in `x11`")
+    result = client.post("/v1/decompose", json=request).json()
+    assert result["adjusted"] == adjusted
+    assert result["warnings"][0] == request["warnings"][0]
+
+
+def test_a_zipped_composite_becomes_an_aggregate(client):
+    answer = post(client, {"all.zip": zipped(with_data(composite()))}).json()
+    (body,) = answer["aggregates"]
+    assert [part["weight"] for part in body["parts"]] == [1, -0.2]
+    direct = client.post("/v1/decompose", json=answer["requests"][-1]).json()
+    total = client.post("/v1/aggregate", json=body).json()
+    assert total["direct"]["adjusted"] == pytest.approx(direct["adjusted"], rel=1e-12)
+
+
+def test_a_file_on_the_servers_disk_is_not_found(client, tmp_path):
+    written(tmp_path, {})
+    answer = post(client, {"a.spc": PLAIN.replace("sales.dat", str(tmp_path / "sales.dat"))})
+    assert (answer.status_code, answer.json()["code"]) == (422, "x13_missing_file")
+
+
+@pytest.mark.parametrize("sent", [{}, {"data": {"file": "series{}"}}, {"files": {"file": b""}}])
+def test_a_form_with_no_spec_is_refused(client, sent):
+    assert client.post("/v1/import/x13", **sent).status_code == 422
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    written(tmp_path, {"a.spc": PLAIN, "bad.spc": BAD, **composite()})
+    return tmp_path
+
+
+def test_adjust_runs_a_spec_and_saves_its_tables(folder, capfd, adjusted):
+    assert main(["adjust", "a.spc", "--tables", "out"]) == 0
+    rows = csv.DictReader(io.StringIO(capfd.readouterr().out))
+    assert [float(row["adjusted"]) for row in rows] == adjusted
+    assert {path.name for path in Path("out").iterdir()} == {"a.d10", "a.d11"}
+    dates, values = read_saved(Path("out/a.d11").read_text())
+    assert (dates[0], values[:, 0].tolist()) == ("196701", adjusted)
+
+
+def test_adjust_runs_a_metafile_and_keeps_its_outputs_in_the_folder(folder, capfd):
+    Path("all.mta").write_text("sales o/one\nclothing ../../two\ntotal C:\\x\\three\nbad\n")
+    assert main(["adjust", "all.mta", "--tables", "out", "-o", "all.json", "-j", "2"]) == 1
+    saved = {path.relative_to("out").as_posix() for path in Path("out").rglob("*.*")}
+    assert saved == {"o/one.d11", "two.d11", "three.d11", "three.cms", "three.isa", "three.iaf"}
+    assert len(json.loads(Path("all.json").read_text())["results"]) == 4
+    assert "bad.spc, line 4" in capfd.readouterr().err
+
+
+def test_flags_override_a_spec_file_and_lacking_tables_are_named(folder, capfd):
+    Path("a.spc").write_text(PLAIN.replace("d11", "d11 e5"))
+    flags = ["--x11-trend-filter", "23", "--tables", "."]
+    assert main(["adjust", "a.spc", "-o", "a.json", *flags]) == 0
+    (entry,) = json.loads(Path("a.json").read_text())["results"]
+    assert entry["result"]["x11"]["trend_filter"] == 23
+    assert "does not write these tables: e5." in capfd.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("adjust bad.spc", "bad.spc, line 4: `shrink` in `x11`"),
+        ("adjust a.spc --start 1990-01", "Remove --start"),
+        ("adjust a.spc --select b", "No series is called 'b'"),
+        ("adjust sales.dat --tables out", "--tables is for a .spc"),
+        ("adjust twice.mta --tables out", "would both save as"),
+        ("import absent.spc", "Cannot read absent.spc"),
+        ("import a.spc -o a.spc", "is the input"),
+    ],
+)
+def test_commands_refuse(folder, capfd, arguments, message):
+    Path("twice.mta").write_text("a\nsales a\n")
+    assert main(arguments.split()) == 2
+    output, messages = capfd.readouterr()
+    assert (output, message in messages) == ("", True)
+
+
+def test_import_prints_what_the_route_answers(folder, client, capfd):
+    assert main(["import", "a.spc"]) == 0
+    request = json.loads(capfd.readouterr().out)
+    assert request["series"]["values"] == SALES.tolist()
+    assert [request] == post(client, with_data({"a.spc": PLAIN})).json()["requests"]
+    assert main(["import", "all.mta"]) == 0
+    assert json.loads(capfd.readouterr().out) == post(client, with_data(composite())).json()
