@@ -117,19 +117,20 @@ class Dating:
         """Leave out the times of the week that never have a date, unless the period counts them."""
         is_daily = timeline.frequency in IN_DAYS
         in_day = 1 if is_daily else MINUTES_IN_DAY // timeline.step
-        if self.period and self.frequency != "business-daily":
-            whole = self.period % (7 if is_daily else in_day) == 0
-            if whole or self.period in (365, 366, 8766):
-                return timeline
         weeks, steps = timeline.steps_into_week(counts)
         is_open = _open_steps(weeks * 7 * in_day + steps, in_day)
         if is_open is None or (np.diff(counts) <= 0).any():
             return timeline
         days = is_open[is_open.any(axis=1)]
         is_alike = not is_daily and (days == days[0]).all()
+        usual = int(np.count_nonzero(days[0] if is_alike else days))
+        if self.period and self.period != usual and self.frequency != "business-daily":
+            whole = self.period % (7 if is_daily else in_day) == 0
+            if whole or self.period in (365, 366, 8766):
+                return timeline
         return replace(
             timeline,
-            period=self.period or int(np.count_nonzero(days[0] if is_alike else days)),
+            period=self.period or usual,
             frequency="business-daily" if is_daily else timeline.frequency,
             opening=tuple(np.flatnonzero(is_open).tolist()),
         )

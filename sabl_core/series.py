@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from sabl_core.arrays import BoolArray, GappyArray
 from sabl_core.dating import Dating
-from sabl_core.dating import spacing as spacing
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.timeline import IN_MINUTES, USUAL_PERIOD, Frequency, Timeline
 
@@ -71,8 +70,8 @@ class Series:
             series = cls(numbers, Timeline(period))
         series.timeline.require_in_calendar(len(series))
         check_magnitude(series)
-        timeline = series.timeline if period else _with_cycle_in_reach(series)
-        return cls(series.values, timeline, name, series.warnings)
+        series = cls(series.values, series.timeline, name, series.warnings)
+        return series if period else series.with_cycle_in_reach()
 
     def __len__(self) -> int:
         return len(self.values)
@@ -93,6 +92,14 @@ class Series:
     def window(self, start: int, stop: int) -> "Series":
         """Positions `start` up to `stop`, as a series of their own."""
         return Series(self.values[start:stop], self.timeline.shifted(start), self.name)
+
+    def with_cycle_in_reach(self) -> "Series":
+        """Minutes that span under two days have the hour as their cycle."""
+        timeline = self.timeline
+        is_in_minutes = timeline.frequency in IN_MINUTES and timeline.step < 60
+        if is_in_minutes and len(self) < 2 * timeline.period and timeline.opening is None:
+            return replace(self, timeline=replace(timeline, period=60 // timeline.step))
+        return self
 
     def with_closed_times(self) -> "Series":
         """The series on every day or hour, with missing values where it is closed."""
@@ -198,15 +205,6 @@ def check_magnitude(series: Series) -> None:
             f"Every value of the series is within ±{SMALLEST_SCALE:g}. Use smaller units.",
             "series.values",
         )
-
-
-def _with_cycle_in_reach(series: Series) -> Timeline:
-    """Minutes that span under two days have the hour as their cycle."""
-    timeline = series.timeline
-    is_in_minutes = timeline.frequency in IN_MINUTES and timeline.step < 60
-    if is_in_minutes and len(series) < 2 * timeline.period and timeline.opening is None:
-        return replace(timeline, period=60 // timeline.step)
-    return timeline
 
 
 def _from_dates(values: GappyArray, dates: Sequence[str], dating: Dating) -> Series:

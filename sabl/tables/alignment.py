@@ -6,14 +6,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sabl.tables.cells.dates import Resolution
+from sabl.tables.clock_times import place_times
 from sabl.tables.grid import refusal
 from sabl.tables.layout.date_parsing import frequency_of
 from sabl.tables.layout.raw_series import Dates, RawSeries
 from sabl.tables.options import Limits, ReadOptions
 from sabl_core.arrays import IntArray
+from sabl_core.clock import MINUTES_IN_DAY, Clock
+from sabl_core.dating import Placement
 from sabl_core.errors import Notice, listing
 from sabl_core.series import Series
-from sabl_core.timeline import IN_MONTHS, USUAL_PERIOD, Frequency, Timeline, ticks
+from sabl_core.timeline import (
+    IN_DAYS,
+    IN_MINUTES,
+    IN_MONTHS,
+    USUAL_PERIOD,
+    Frequency,
+    Timeline,
+    ticks,
+)
 
 _NAMED_FREQUENCY: dict[int, Frequency] = {
     Resolution.BIMESTER: "bimonthly",
@@ -43,25 +54,51 @@ class Alignment:
 def align(raw: RawSeries, options: ReadOptions, limits: Limits) -> Alignment:
     if raw.dates is None:
         indexes = np.arange(len(raw.cells()))
-        given = options.model_dump(include={"start", "frequency", "period"})
+        given = options.model_dump(include={"start", "frequency", "period", "time_zone"})
         timeline = Series.of(indexes, **given).timeline
         return Alignment(timeline=timeline, used=indexes, positions=indexes, warnings=[])
 
     resolution = int(raw.dates.resolutions.min())
     used = np.flatnonzero(raw.dates.resolutions == resolution)
-    hours = raw.dates.hours[used]
-    moments = hours.astype("datetime64[h]")
-    frequency = options.frequency or _NAMED_FREQUENCY.get(resolution) or frequency_of(hours)
-    if resolution == Resolution.YEAR or (frequency is None and _are_years_apart(hours)):
+    dates = raw.dates.take(used)
+    if options.time_zone is not None:
+        dates = dates.on_clock(Clock.of_zone(options.time_zone))
+    minutes = dates.minutes
+    frequency = options.frequency or _NAMED_FREQUENCY.get(resolution) or frequency_of(minutes)
+    if resolution == Resolution.YEAR or (frequency is None and _are_years_apart(minutes)):
         raise refusal(
             "annual_data",
             f"The series at {raw.place(0)} is annual, so it has no seasons to adjust. Use its "
             "months or quarters.",
         )
     if frequency is None:
-        return _in_order_only(raw, used, hours, options)
+        return _in_order_only(raw, used, minutes, options)
+    if frequency in IN_DAYS or frequency in IN_MINUTES:
+        timeline, positions, assumed = place_times(raw, used, dates, frequency, options)
+    else:
+        timeline, positions, assumed = _place_periods(raw, used, dates, frequency, options)
+    alignment = Alignment(timeline, used, positions, warnings=[])
+    _require_plausible_span(raw, alignment, options, limits)
+    _refuse_repeats(raw, alignment, options)
+    warnings = [
+        *_order(raw, alignment, raw.dates.is_year_inferred),
+        *_omissions(raw.dates, alignment),
+        *assumed,
+    ]
+    return replace(alignment, warnings=warnings)
+
+
+def _place_periods(
+    raw: RawSeries, used: IntArray, dates: Dates, frequency: Frequency, options: ReadOptions
+) -> Placement:
+    moments = dates.minutes.astype("datetime64[m]")
     counts = ticks(moments, frequency)
-    timeline = Timeline(options.period or USUAL_PERIOD[frequency], frequency, int(counts.min()))
+    timeline = Timeline(
+        options.period or USUAL_PERIOD[frequency],
+        frequency,
+        int(counts.min()),
+        iso_weeks=frequency == "weekly" and dates.are_iso_weeks,
+    )
     positions, offsets = np.divmod(counts - timeline.origin, timeline.step)
     if offsets.any() and not (options.frequency and options.repeated):
         odd = np.flatnonzero(offsets != np.bincount(offsets).argmax())[0]
@@ -70,38 +107,30 @@ def align(raw: RawSeries, options: ReadOptions, limits: Limits) -> Alignment:
             f"The dates are taken as {frequency}, but that of {raw.place(used[odd])} is out of "
             "step with the others. Correct it, or give the `frequency` if that is another.",
         )
-    alignment = Alignment(timeline, used, positions, warnings=[])
-    _require_plausible_span(raw, alignment, options, limits)
-    _refuse_repeats(raw, alignment, options)
-    warnings = [
-        *_order(raw, alignment, raw.dates.is_year_inferred),
-        *_omissions(raw.dates, alignment),
-        *_utc_warnings(moments, timeline),
-    ]
-    return replace(alignment, warnings=warnings)
+    return Placement(timeline, positions, _utc_warnings(moments, timeline))
 
 
-def _are_years_apart(hours: IntArray) -> bool:
-    steps = np.diff(np.unique(hours))
-    return len(steps) > 0 and bool(steps.min() >= 360 * 24)
+def _are_years_apart(minutes: IntArray) -> bool:
+    steps = np.diff(np.unique(minutes))
+    return len(steps) > 0 and bool(steps.min() >= 360 * MINUTES_IN_DAY)
 
 
 def _in_order_only(
-    raw: RawSeries, used: IntArray, hours: IntArray, options: ReadOptions
+    raw: RawSeries, used: IntArray, minutes: IntArray, options: ReadOptions
 ) -> Alignment:
     """Dates of no known frequency, such as thirds of a month, can still order the values."""
-    distinct, positions = np.unique(hours, return_inverse=True)
-    steps = np.diff(distinct)
+    distinct, positions = np.unique(minutes, return_inverse=True)
+    steps = np.diff(distinct) / MINUTES_IN_DAY
     if len(steps) == 0:
         fault = "has only one date. If it belongs to another series, spell their names alike"
     elif steps.max() > 1.5 * steps.min():
         fault = (
-            f"has dates from {steps.min() / 24:g} to {steps.max() / 24:g} days apart. Check "
+            f"has dates from {steps.min():g} to {steps.max():g} days apart. Check "
             f"them, or give the `frequency`: one of {', '.join(USUAL_PERIOD)}"
         )
     elif options.period is None:
         fault = (
-            f"has dates about {steps.mean() / 24:.3g} days apart, which is no `frequency`. Give "
+            f"has dates about {steps.mean():.3g} days apart, which is no `frequency`. Give "
             "the points in a cycle as `period`"
         )
     else:
@@ -121,7 +150,7 @@ def _require_plausible_span(
     first, last = alignment.used[[alignment.positions.argmin(), alignment.positions.argmax()]]
     # Misread months are a few days in each year, and misread quarters a few months or weeks.
     is_implausible = options.frequency is None and 2 * len(alignment.used) < length
-    if is_implausible and timeline.frequency not in ("daily", "hourly"):
+    if is_implausible and timeline.frequency not in (*IN_DAYS, *IN_MINUTES):
         seasons = np.unique(alignment.positions % timeline.period)
         is_implausible = 2 * len(seasons) <= timeline.period < len(alignment.used)
     if is_implausible or length > limits.points:
@@ -188,7 +217,7 @@ def _utc_warnings(moments: NDArray[np.datetime64], timeline: Timeline) -> list[N
     message = (
         "Every time is in the last hours of a month, as when midnight has been turned into UTC. "
         f"They are read as written, so the series starts in {timeline.label(0)}. If that is too "
-        "early, export the dates without times."
+        "early, give the `time_zone`, or export the dates without times."
     )
     return [Notice("times_before_midnight", message)]
 

@@ -38,6 +38,8 @@ def series_of(
     checked = Series.of(values, period=alignment.timeline.period)
     warnings = (*alignment.warnings, *notices)
     series = Series(checked.values, alignment.timeline, raw.name, warnings).trimmed()
+    if options.period is None:
+        series = series.with_cycle_in_reach()
     return replace(series, warnings=(*series.warnings, *_sentinel_warnings(series)))
 
 

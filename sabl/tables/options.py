@@ -37,6 +37,8 @@ class ReadOptions(Options):
     """The order of day, month and year in a date such as 01/02/2020."""
     frequency: Frequency | None = None
     """How far apart the values are, if not what the spacing of the dates suggests."""
+    time_zone: Text | None = None
+    """Such as `Europe/Berlin`. Hours and days are those of its clock, with its changes."""
     repeated: Literal["first", "last", "sum", "mean"] | None = None
     """What to make of several values in one period. Left out, they are refused."""
     keys: list[Text] = Field(default=[], max_length=20)

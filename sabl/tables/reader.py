@@ -98,7 +98,7 @@ def _only_counts(entry: Series | Failure) -> bool:
 def _has_few_dates(layout: Layout) -> bool:
     """As an index does, which lists when each series starts and ends."""
     return all(
-        raw.dates and len(set(raw.dates.hours.tolist())) < _FEWEST_DATES for raw in layout.series
+        raw.dates and len(set(raw.dates.minutes.tolist())) < _FEWEST_DATES for raw in layout.series
     )
 
 

@@ -13,7 +13,7 @@ from sabl.tables.writers import OutputFormat
 from sabl_core.arrays import GappyArray
 from sabl_core.errors import Notice, SablError
 from sabl_core.series import Series
-from sabl_core.timeline import Frequency
+from sabl_core.timeline import Frequency, Timeline
 from service.schemas.batch import BatchAnswer
 from service.schemas.series import RequestBody
 
@@ -70,16 +70,23 @@ class FileSeries:
 
     name: str | None
     start: str | None
+    dates: list[str] | None
+    """In place of `start`, where that could not tell the opening hours or the clock's changes."""
+    time_zone: str | None
     frequency: Frequency | None
     period: int
     values: GappyArray
 
     @classmethod
     def of(cls, series: Series) -> "FileSeries":
-        timeline = series.timeline
+        timeline, clock = series.timeline, series.timeline.clock
+        usual_opening = Timeline(timeline.period, timeline.frequency).opening
+        needs_dates = timeline.opening != usual_opening or (clock and len(clock.changes) > 1)
         return cls(
             name=series.name,
-            start=timeline.label(0) if timeline.frequency else None,
+            start=timeline.label(0) if timeline.frequency and not needs_dates else None,
+            dates=series.dates if needs_dates else None,
+            time_zone=clock.zone if clock else None,
             frequency=timeline.frequency,
             period=timeline.period,
             values=series.values,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sabl.tables.cells import words
 from sabl.tables.cells.years import FIRST_YEAR, FLAG, LAST_YEAR, full_year, with_gregorian_year
 from sabl.tables.options import DateOrder
+from sabl_core.clock import MINUTES_IN_DAY
 
 
 class Resolution(IntEnum):
@@ -24,12 +25,14 @@ class Resolution(IntEnum):
 
 
 class ParsedDate(NamedTuple):
-    hours: int
-    """When the span begins, counted from 1970."""
+    minutes: int
+    """When the span begins on its own clock, counted from 1970."""
     resolution: Resolution
     has_short_year: bool = False
-    zone: int = 0
-    """The whole hours by which its clock is ahead of UTC."""
+    is_iso_week: bool = False
+    has_offset: bool = False
+    offset: int = 0
+    """The minutes by which its clock is ahead of UTC."""
 
 
 NO_DATE = ParsedDate(0, Resolution.NONE)
@@ -39,8 +42,8 @@ SEASONS_A_YEAR = {"m": 12, "b": 6, "q": 4, "c": 3, "h": 2}
 _EPOCH = date(1970, 1, 1).toordinal()
 _LONGEST = 60
 _TIME = re.compile(
-    r"[t ,]+(?P<hour>\d\d?):\d\d(?::\d\d(?:\.\d+)?)? ?(?P<half>[ap]m)?"
-    r" ?(?:z|utc|(?P<zone>[+-]\d\d):?\d*)?$"
+    r"[t ,]+(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::\d\d(?:\.\d+)?)? ?(?P<half>[ap]m)?"
+    r" ?(?P<zone>z|utc|(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?$"
 )
 _LETTER = re.compile(r"[^\W\d_]")
 _FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "e", "eme", "o", "г", "p", "期"}
@@ -76,7 +79,7 @@ def parse_date(cell: str, order: DateOrder) -> ParsedDate:
     """The date in `cell`, or `NO_DATE`. `order` applies only where the cell leaves it open."""
     if len(cell) > _LONGEST or is_decimal(cell):
         return NO_DATE
-    text, hour, zone = _without_time(_WEEKDAY.sub("", with_gregorian_year(words.fold(cell))))
+    text, minute, offset = _without_time(_WEEKDAY.sub("", with_gregorian_year(words.fold(cell))))
     shape, numbers, unit = _tokens(text.removesuffix("jj00"))  # A whole year, in Dutch tables.
     meaning: str | None
     if shape in ("NNY", "NNN"):
@@ -95,7 +98,9 @@ def parse_date(cell: str, order: DateOrder) -> ParsedDate:
         day, resolution = _first_day(parts, unit)
     except ValueError:
         return NO_DATE
-    return ParsedDate(24 * (day.toordinal() - _EPOCH) + hour, resolution, is_short, zone)
+    minutes = MINUTES_IN_DAY * (day.toordinal() - _EPOCH) + minute
+    is_week = unit == "w" and "n" in parts
+    return ParsedDate(minutes, resolution, is_short, is_week, offset is not None, offset or 0)
 
 
 def is_date(cell: str) -> bool:
@@ -135,14 +140,17 @@ def is_decimal(cell: str) -> bool:
     return re.fullmatch(r"[+-][\d.,]+|\d+[.,]\d+(?: ?\(?[a-z*]{1,2}\)?)?", cell) is not None
 
 
-def _without_time(text: str) -> tuple[str, int, int]:
+def _without_time(text: str) -> tuple[str, int, int | None]:
+    """The text before any time, the minutes since midnight, and the offset from UTC."""
     time = _TIME.search(text)
     if time is None or int(time["hour"]) > 24:
-        return text, 0, 0
+        return text, 0, None
     hour = int(time["hour"])
     if time["half"]:
         hour = hour % 12 + (12 if time["half"] == "pm" else 0)
-    return text[: time.start()], hour, int(time["zone"] or 0)
+    ahead = 60 * int(time["hours"] or 0) + int(time["minutes"] or 0)
+    offset = (-ahead if time["sign"] == "-" else ahead) if time["zone"] else None
+    return text[: time.start()], 60 * hour + int(time["minute"]), offset
 
 
 def _tokens(text: str) -> tuple[str, list[int], str]:

@@ -15,6 +15,7 @@ from sabl.tables.layout.numeric_dates import NUMERIC_FORMATS, count_numeric_date
 from sabl.tables.layout.sample import SAMPLE_ROWS, Sample, year_columns
 from sabl.tables.options import DateOrder, ReadOptions
 from sabl_core.arrays import IntArray
+from sabl_core.clock import MINUTES_IN_DAY
 
 _MOST_SEASON_COLUMNS = 3
 
@@ -142,8 +143,8 @@ def _with_clock(axis: DateAxis, samples: list[Sample]) -> DateAxis:
 
 def _has_days_in_a_row(texts: date_text.Cells) -> bool:
     orders: tuple[DateOrder, ...] = ("dmy", "mdy")
-    readings = ({parse_date(text, order).hours for text in texts} for order in orders)
-    return any(hours + 24 in reading for reading in readings for hours in reading)
+    readings = ({parse_date(text, order).minutes for text in texts} for order in orders)
+    return any(start + MINUTES_IN_DAY in reading for reading in readings for start in reading)
 
 
 def _seasons_for(years: Sample, samples: list[Sample]) -> list[Sample]:

@@ -13,9 +13,10 @@ from sabl.tables.grid import Grid, TextArray, factorize, quoted, refusal
 from sabl.tables.layout.raw_series import Dates
 from sabl.tables.options import DateOrder
 from sabl_core.arrays import IntArray
+from sabl_core.clock import MINUTES_IN_DAY
+from sabl_core.dating import spacing
 from sabl_core.errors import Notice, SablError
-from sabl_core.series import spacing
-from sabl_core.timeline import Frequency, Timeline, ticks
+from sabl_core.timeline import IN_MINUTES, Frequency, Timeline, ticks
 
 _STORED = re.compile(r"\d{4}-\d\d-(\d\d)")
 _ANNUAL_CODE = re.compile(r"(\d{4})[-/:]?(?:13|00)")
@@ -55,35 +56,38 @@ def read_dates(texts: TextArray, grid: Grid, order: DateOrder | None) -> tuple[D
                 "`date_order` to dmy, mdy or ymd.",
             )
         readings = even
-    hours, resolutions, short_years, zones = readings[0].T
+    minutes, resolutions, short_years, is_week, has_offset, offsets = readings[0].T
     is_dated, notices = resolutions != Resolution.NONE, []
     if is_year_inferred := bool(2 * short_years.sum() > is_dated.sum()):
         span = f"{FIRST_SHORT_YEAR} to {FIRST_SHORT_YEAR + 99}"
         notices.append(Notice("century_assumed", f"Years of two digits are taken as {span}."))
-    # Days keep the dates of their own clock. Hours would be skipped and repeated.
-    if len(np.unique(zones[is_dated])) > 1 and even_frequency(hours[is_dated]) == "hourly":
-        standard = zones[is_dated].min()
-        hours = hours - zones + standard
-        message = f"The clock changes within the file, so all times are put in UTC{standard:+}."
-        notices.append(Notice("one_time_zone", message))
+    is_fine = resolutions == Resolution.FINE
     dates = Dates(
-        hours=hours[codes], resolutions=resolutions[codes], is_year_inferred=is_year_inferred
+        minutes=minutes,
+        resolutions=resolutions,
+        is_year_inferred=is_year_inferred,
+        offsets=offsets if has_offset[is_dated].all() else None,
+        are_iso_weeks=bool(is_week[is_fine].all()),
     )
-    return dates, notices
+    return dates.take(codes), notices
 
 
-def frequency_of(hours: IntArray) -> Frequency | None:
-    try:
-        return spacing(np.unique(hours).astype("datetime64[h]"))
-    except SablError:
-        return None
+def frequency_of(minutes: IntArray) -> Frequency | None:
+    """The minutes of a time count only in steps under an hour, since clocks are read late."""
+    for unit in (1, 60):
+        with suppress(SablError):
+            return spacing(np.unique(minutes - minutes % unit).astype("datetime64[m]"))
+    return None
 
 
-def even_frequency(hours: IntArray) -> Frequency | None:
+def even_frequency(minutes: IntArray) -> Frequency | None:
     """The frequency of some dates, if they keep to one and fill at least half of their span."""
-    if (frequency := frequency_of(hours)) is None:
+    if (frequency := frequency_of(minutes)) is None:
         return None
-    counts = ticks(np.unique(hours).astype("datetime64[h]"), frequency)
+    counts = ticks(np.unique(minutes).astype("datetime64[m]"), frequency)
+    if frequency in IN_MINUTES:  # Opening hours may fill far less, so their days must do.
+        days = np.unique(counts // MINUTES_IN_DAY)
+        return frequency if 2 * len(days) > np.ptp(days) else None
     span = (counts[-1] - counts[0]) // Timeline(1, frequency).step + 1
     return frequency if span >= len(counts) >= span / 2 else None
 

@@ -65,17 +65,17 @@ def _name(raw: RawSeries, sheet: str) -> str:
 def _span(layout: Layout) -> tuple[float, float]:
     """The first and last dates. Annual and undated tables overlap every other."""
     shared = {raw.dates for raw in layout.series if raw.dates}
-    hours = np.concatenate(
-        [[], *(each.hours[each.resolutions < Resolution.YEAR] for each in shared)]
+    minutes = np.concatenate(
+        [[], *(each.minutes[each.resolutions < Resolution.YEAR] for each in shared)]
     )
-    return (hours.min(), hours.max()) if len(hours) else (-np.inf, np.inf)
+    return (minutes.min(), minutes.max()) if len(minutes) else (-np.inf, np.inf)
 
 
 def _joined(layouts: dict[str, Layout]) -> Layout:
     first_title, first = next(iter(layouts.items()))
     # The sheets follow the order within them, so that a date out of order still shows.
     opening = [layout.series[0].dates for layout in layouts.values()]
-    is_newest_first = sum(np.sign(np.diff(each.hours)).sum() for each in opening if each) < 0
+    is_newest_first = sum(np.sign(np.diff(each.minutes)).sum() for each in opening if each) < 0
     titles = sorted(layouts, key=lambda title: _span(layouts[title]), reverse=bool(is_newest_first))
     parts: dict[str, list[RawSeries]] = {_name(raw, first_title): [] for raw in first.series}
     for title in titles:

@@ -13,7 +13,8 @@ from sabl.tables.cells.years import parse_year
 from sabl.tables.grid import TextArray, factorize
 from sabl.tables.layout.date_parsing import even_frequency, with_annual_codes
 from sabl_core.arrays import IntArray
-from sabl_core.timeline import IN_MONTHS
+from sabl_core.clock import MINUTES_IN_DAY
+from sabl_core.timeline import IN_MINUTES, IN_MONTHS
 
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _UNIX_ZERO = datetime(1970, 1, 1)
@@ -35,12 +36,14 @@ class NumericFormat:
 
 
 def _serial(match: re.Match[str]) -> str:
-    hours = round(24 * float(match[0].replace(",", ".")))
-    return f"{_SERIAL_ZERO + timedelta(hours=hours):%Y-%m-%d %H:00}"
+    days = match[0].replace(",", ".")
+    unit = 1 if len(days.partition(".")[2]) > 2 else 60  # Two decimals cannot tell the minute.
+    minutes = unit * round(MINUTES_IN_DAY * float(days) / unit)
+    return f"{_SERIAL_ZERO + timedelta(minutes=minutes):%Y-%m-%d %H:%M}"
 
 
 def _unix_time(match: re.Match[str]) -> str:
-    return f"{_UNIX_ZERO + timedelta(seconds=int(match[1])):%Y-%m-%d %H:00}"
+    return f"{_UNIX_ZERO + timedelta(seconds=int(match[1])):%Y-%m-%d %H:%M}"
 
 
 def _month_and_short_year(month: str, year: str) -> str:
@@ -85,27 +88,29 @@ def count_numeric_dates(form: NumericFormat, sample: list[str], column: TextArra
     distinct = [cell for cell in factorize(column)[0] if cell[:1].isdigit()]
     dates = [parse_date(text, "ymd") for text in with_annual_codes(form.normalize_all(distinct))]
     finer = [date for date in dates if date.resolution != Resolution.YEAR]
-    hours = np.array([date.hours for date in finer if date != NO_DATE], dtype=np.int64)
-    if len(hours) < max(3, 0.9 * len(finer)):
+    minutes = np.array([date.minutes for date in finer if date != NO_DATE], dtype=np.int64)
+    if len(minutes) < max(3, 0.9 * len(finer)):
         return 0
-    frequency = even_frequency(hours)
-    steps = np.sign(np.diff(hours))
+    frequency = even_frequency(minutes)
+    steps = np.sign(np.diff(minutes))
     is_in_order = abs(steps.sum()) >= 0.9 * len(steps)
     if not frequency or not is_in_order:
         return 0
     if form.normalize in (_serial, _unix_time):
         # Values too can rise by about thirty at a time, but they do not keep to the calendar.
-        is_like_dates = frequency == "hourly" or len(np.unique(hours % 24)) <= 2
+        is_like_dates = frequency == "hourly" or len(np.unique(minutes // 60 % 24)) <= 2
+        if (step := IN_MINUTES.get(frequency, 60)) < 60:
+            is_like_dates = minutes.min() > 0 and not (minutes % step).any()
         if frequency in IN_MONTHS:
-            is_like_dates &= _keep_to_one_week_of_the_month(hours)
+            is_like_dates &= _keep_to_one_week_of_the_month(minutes)
         # Any counter steps by one, and so do plain years.
-        if not is_like_dates or (frequency == "daily" and hours.min() < 0):
+        if not is_like_dates or (frequency == "daily" and minutes.min() < 0):
             return 0
-    return len(hours)
+    return len(minutes)
 
 
-def _keep_to_one_week_of_the_month(hours: IntArray) -> bool:
-    days = hours.astype("datetime64[h]").astype("datetime64[D]")
+def _keep_to_one_week_of_the_month(minutes: IntArray) -> bool:
+    days = minutes.astype("datetime64[m]").astype("datetime64[D]")
     # A week around the month's end lies within a month once it is moved on by a fortnight.
     into_month = (moved - moved.astype("datetime64[M]") for moved in (days, days + 14))
     return any(np.ptp(distances.astype(np.int64)) <= 7 for distances in into_month)

@@ -12,14 +12,14 @@ from sabl_core.arrays import IntArray
 _COUNTER_HEADINGS = {"", "index", "row", "obs", "t", "n", "unnamed 0"}
 
 
-def value_columns(grouping: Grouping, hours: IntArray, dates: int) -> list[int]:
-    """The columns that measure something. `dates` is the column that `hours` came from."""
+def value_columns(grouping: Grouping, minutes: IntArray, dates: int) -> list[int]:
+    """The columns that measure something. `dates` is the column that `minutes` came from."""
     body = grouping.body
     terms = {c: body.header.term(c) for c in body.numbers if c not in grouping.keys}
     named = [column for column, term in terms.items() if term in words.VALUE]
     if named and terms[named[0]] == "obs value":
         return named
-    years = hours.astype("datetime64[h]").astype("datetime64[Y]").astype(np.int64) + 1970
+    years = minutes.astype("datetime64[m]").astype("datetime64[Y]").astype(np.int64) + 1970
     is_long = (grouping.is_keyed or bool(named)) and len(terms) <= MOST_CANDIDATES
 
     def is_series(column: int) -> bool:

@@ -36,13 +36,13 @@ def wide_or_long_layout(sheet: Worksheet, axis: DateAxis, options: ReadOptions) 
     if grid.is_transposed and (end := _end_before_other_dates(body, axis)):
         first = wide_or_long_layout(sheet, replace(axis, grid=grid.left_of(end)), options)
         return first.as_first_table(grid.column(end - 1))
-    slots = dates.hours * len(Resolution) + dates.resolutions
+    slots = dates.instants * len(Resolution) + dates.resolutions
     grouping, warnings = group_rows(body, slots, options.keys, axis.labels(rows))
     if not options.repeated and (end := end_of_first_table(grouping, slots)):
         first = wide_or_long_layout(sheet, replace(axis, grid=grid.above(end)), options)
         return first.as_first_table(grid.row(end - 1))
     body.require_cells_in_line(sheet)
-    values = value_columns(grouping, dates.hours, axis.columns[0])
+    values = value_columns(grouping, dates.minutes, axis.columns[0])
     if not values:
         raise refusal(
             "no_values",

@@ -80,7 +80,7 @@ def crosstab_layout(sheet: Worksheet, crosstab: Crosstab, options: ReadOptions) 
             grid, own_rows.repeat(len(columns))[order], np.tile(columns, len(own_rows))[order]
         )
         own_dates = Dates(
-            hours=found[order, 0], resolutions=found[order, 1], is_year_inferred=False
+            minutes=found[order, 0], resolutions=found[order, 1], is_year_inferred=False
         )
         series.append(RawSeries(name=group or "value", ranges=(cells,), dates=own_dates))
     return Layout(

@@ -19,7 +19,7 @@ from sabl.tables.writers.spreadsheetml import (
 from sabl.tables.writers.to_csv import number_rows
 from sabl_core.result import Decomposition
 
-_TABLE_WIDTHS = {"series": 24, "date": 16} | dict.fromkeys(COLUMNS, 13)
+_TABLE_WIDTHS = {"series": 24, "date": 22} | dict.fromkeys(COLUMNS, 13)
 _NOTE_WIDTHS = {"series": 24, "kind": 10, "code": 24, "message": 120}
 _NOTE_BYTES_IN_MEMORY = 2**18
 

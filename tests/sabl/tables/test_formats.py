@@ -100,7 +100,7 @@ def test_quarterly_dates(form):
     [
         ("%d/%m/%Y", timedelta(days=1), "2015-01-05"),
         ("%m/%d/%Y", timedelta(days=7), "2015-01-05"),
-        ("%G-W%V", timedelta(days=7), "2015-01-05"),
+        ("%G-W%V", timedelta(days=7), "2015-W02"),
         ("%Y,%m,%d", timedelta(days=1), "2015-01-05"),
         ("%Y-%m-%d %H:%M", timedelta(hours=1), "2015-01-05T00:00"),
         ("%Y-%m-%d,%H:%M", timedelta(hours=1), "2015-01-05T00:00"),
@@ -409,7 +409,7 @@ def test_a_series_as_r_prints_it():
 @pytest.mark.parametrize("form", ["%G-%V", "%G%V"])
 def test_numbered_weeks(form):
     rows = [[f"{date(2020, 9, 7) + timedelta(7 * n):{form}}", v] for n, v in enumerate(NORTH)]
-    assert_reads(text(rows), start="2020-09-07")
+    assert_reads(text(rows), start="2020-W37")
 
 
 def test_numbered_hours():
@@ -425,7 +425,7 @@ def test_numbered_hours():
 def test_hours_run_on_when_the_clock_changes(zones):
     moments = (datetime(2020, 6, 1, tzinfo=UTC) + timedelta(hours=n) for n in range(48))
     local = (m.astimezone(timezone(timedelta(hours=zones[m.day - 1]))) for m in moments)
-    assert_reads(text(zip(local, NORTH, strict=True)), start="2020-06-01T01:00")
+    assert_reads(text(zip(local, NORTH, strict=True)), start=f"2020-06-01T0{zones[0]}:00+0{zones[0]}:00")
 
 
 def test_a_quarterly_series_in_a_monthly_table():
