@@ -1,6 +1,6 @@
 """The price of a run against its CPU time: `python -m benchmarks.work`.
 
-Each cell is the microseconds taken for each unit of `work_of_run`. Studies rely on it being near 1.
+Each cell is the microseconds taken for each unit of `work_of_series`. It should be near 1.
 """
 
 import time
@@ -11,7 +11,7 @@ from benchmarks.timing import print_table
 from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
 from sabl_core.pipeline import METHODS
-from sabl_core.studies.work import work_of_run
+from sabl_core.studies.work import work_of_series
 from sabl_core.warmup import compile_kernels
 
 
@@ -50,7 +50,16 @@ def time_for_a_unit(series, spec):
     except SablError:
         return ""
     seconds = time.process_time() - began
-    return f"{1e6 * seconds / work_of_run(len(series), series.period, spec):.2f}"
+    return f"{1e6 * seconds / work_of_series(series, spec):.2f}"
+
+
+def harmonic_rows():
+    spec = Spec(method="auto", calendar={"country": "US"})
+    for frequency, period, in_year in (("weekly", 52, 52), ("daily", 7, 365), ("hourly", 24, 8760)):
+        for years in (1, 3, 10) if frequency == "hourly" else (1, 3, 10, 50)[period // 52 :]:
+            series = simulated(years * in_year, period, start="1970-01-05", frequency=frequency)
+            specs = (spec, decompose(series, spec).spec)
+            yield [f"{years} years, {frequency}", *(time_for_a_unit(series, s) for s in specs)]
 
 
 def main():
@@ -67,6 +76,7 @@ def main():
         for name, spec in SPECS.items()
     ]
     print_table(["spec", *panel], rows)
+    print_table(["series", "auto", "its returned spec"], list(harmonic_rows()))
 
 
 if __name__ == "__main__":

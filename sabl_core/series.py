@@ -70,8 +70,8 @@ class Series:
             series = cls(numbers, Timeline(period))
         series.timeline.require_in_calendar(len(series))
         check_magnitude(series)
-        series = cls(series.values, series.timeline, name, series.warnings)
-        return series if period else series.with_cycle_in_reach()
+        timeline = (series if period else series.with_cycle_in_reach()).timeline
+        return cls(series.values, timeline, name, series.warnings)
 
     def __len__(self) -> int:
         return len(self.values)

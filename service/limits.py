@@ -2,8 +2,10 @@
 
 from sabl.tables import Limits
 from sabl_core.errors import SablError
+from sabl_core.methods.harmonic import settings as harmonic
 from sabl_core.series import Series
 from sabl_core.spec import Spec
+from sabl_core.studies.work import takes_harmonic
 from service import settings
 
 
@@ -24,14 +26,13 @@ def check_points(count: int, spec: Spec | None = None, field: str | None = None)
 
 def check_length(series: Series, spec: Spec | None, field: str) -> None:
     """Likewise. Where `auto` will hand over to `harmonic`, its options call for no such model."""
+    is_exempt = spec is not None and spec.fits_model and takes_harmonic(series, spec)
     if spec is not None and spec.method == "auto" and spec.fits_model:
-        from sabl_core.methods.auto import high_frequency
-
-        if (spec.auto is None or spec.auto.seasonal is not False) and high_frequency.suits(
-            series, spec
-        ):
-            spec = None
-    check_points(len(series), spec, field)
+        # Past that method's own limit, the advice to drop the calendar would mislead.
+        refusal = harmonic.obstacle(series)
+        if refusal and refusal.code == "too_much_work":
+            raise SablError("too_many_points", refusal.message, field)
+    check_points(len(series), None if is_exempt else spec, field)
 
 
 def file_limits() -> Limits:

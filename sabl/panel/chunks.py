@@ -8,7 +8,7 @@ from sabl.tables.table import Failure
 from sabl_core.errors import SablError
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.studies.work import work_of_run
+from sabl_core.studies.work import work_of_series
 
 _Item = TypeVar("_Item")
 
@@ -38,5 +38,5 @@ def work_of_entries(entries: Sequence[Series | Failure], spec: Spec) -> list[int
 def work_of_entry(entry: Series | Failure, spec: Spec) -> int:
     if isinstance(entry, Series):
         with suppress(SablError):  # The spec does not suit this series, whose own run says so.
-            return work_of_run(len(entry), entry.period, spec)
+            return work_of_series(entry, spec)
     return WORK_OF_A_REFUSAL

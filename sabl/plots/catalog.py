@@ -3,10 +3,15 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from sabl_core.timeline import IN_DAYS, IN_MINUTES, Frequency
+
 PictureFormat = Literal["svg", "png"]
 PlotName = Literal[
     "adjusted",
     "components",
+    "year-profile",
+    "week-profile",
+    "holidays",
     "power",
     "moving-ranges",
     "variability",
@@ -38,6 +43,11 @@ class Plot:
     title: str
     reading: str
     """How to read it."""
+    frequencies: tuple[Frequency, ...] | None = None
+    """Those of the series that it is meant for. Null for all."""
+
+    def suits(self, frequency: Frequency | None) -> bool:
+        return self.frequencies is None or frequency in self.frequencies
 
 
 @dataclass(frozen=True)
@@ -62,6 +72,27 @@ _PLOTS = (
         "The data and its components",
         "Each panel has its own scale, and the bars on the right all stand for the same amount: "
         "the longer the bar, the smaller that component.",
+    ),
+    Plot(
+        "year-profile",
+        "The shape of the year",
+        "Each line is one year's cycle, without weekdays and holidays. Where the lines fan out, "
+        "that time of year is changing. The month below is on the same scale.",
+        ("weekly", *IN_DAYS, *IN_MINUTES),
+    ),
+    Plot(
+        "week-profile",
+        "The shape of the week",
+        "Lines that differ above are a week that changes with the seasons. Lines that rise or "
+        "fall below are weekdays that gain or lose over the years.",
+        (*IN_DAYS, *IN_MINUTES),
+    ),
+    Plot(
+        "holidays",
+        "Holidays",
+        "Each panel is a holiday's mean effect, the largest first, with two standard errors under "
+        "it. The bars around it take in any other holiday that is near.",
+        ("weekly", *IN_DAYS, *IN_MINUTES),
     ),
     Plot(
         "power",

@@ -18,7 +18,7 @@ from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.subseries import at_positions, cycle_positions, seasonal_residuals
 from sabl_core.smoothing.order import median
 
-_MOST_ROWS = 80
+_MOST_ROWS, _MOST_DAYS_OR_WEEKS = 80, 28
 _USUAL_HEIGHT = 5.0
 _ROW_HEIGHTS = (0.17, 0.55)
 
@@ -47,9 +47,10 @@ def _table(
 ) -> tuple[GappyArray, list[str]]:
     """The values with a row for each cycle, and the names of the rows."""
     starts = cycle_positions(len(values), adjustment.timeline)[:, 0]
-    if len(starts) > _MOST_ROWS:
-        chart.subtitle += f" · the last {_MOST_ROWS} cycles"
-        starts = starts[-_MOST_ROWS:]
+    is_brief = adjustment.period <= (adjustment.timeline.points_in_week or 0)
+    if len(starts) > (most := _MOST_DAYS_OR_WEEKS if is_brief else _MOST_ROWS):
+        chart.subtitle += f" · the last {most} cycles"
+        starts = starts[-most:]
     table = at_positions(values, starts[:, None] + np.arange(wrapped_length(adjustment.period)))
     return table, [cycle_name(adjustment, max(start, 0)) for start in starts.tolist()]
 

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 
-from sabl.plots import boxes, cycles, frequencies, power, subseries, through_time, totals
+from sabl.plots import boxes, cycles, frequencies, power, profiles, subseries, through_time, totals
 from sabl.plots.catalog import PLOTS, PictureFormat, PlotName
 from sabl.plots.chart import Chart, Drawing, short_name
+from sabl.plots.seasons import with_own_cycle_alone
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.subseries import seasonal_residuals
 from sabl_core.errors import SablError
@@ -14,6 +15,9 @@ from sabl_core.result import Decomposition
 _DRAWINGS: dict[PlotName, Callable[[Chart, Adjustment], None]] = {
     "adjusted": through_time.adjusted,
     "components": through_time.components,
+    "year-profile": profiles.year_profile,
+    "week-profile": profiles.week_profile,
+    "holidays": profiles.holidays,
     "power": power.power,
     "moving-ranges": through_time.moving_ranges,
     "variability": boxes.variability,
@@ -53,6 +57,9 @@ def drawing(
 ) -> Drawing:
     adjustment = Adjustment.of(source)
     title, subtitle = PLOTS[name].title, caption(adjustment, with_scale=name not in _UNTRANSFORMED)
+    if name.startswith("seasonal-") and name != "seasonal-difference":
+        adjustment, remark = with_own_cycle_alone(adjustment.on_local_clock())
+        subtitle += remark
     if reason := _why_blank(name, adjustment):
         return Drawing(title, subtitle, lambda chart: chart.remark(reason))
     if name != "seasonal-difference":

@@ -14,6 +14,7 @@ from sabl_core.arrays import FloatArray
 from sabl_core.diagnostics import association
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.spectrum import PeakKind, Spectrum, spectra
+from sabl_core.timeline import IN_MINUTES
 
 _DECIBELS_SHOWN = 60
 _PEAK_LINES: dict[PeakKind, tuple[str, Literal["-", "--"], str]] = {
@@ -94,7 +95,9 @@ def _frequency_axis(panel: Axes, adjustment: Adjustment) -> None:
         "fortnightly": "a fortnight",
         "weekly": "a week",
         "daily": "a day",
-        "hourly": "an hour",
+        "business-daily": "a business day",
     }
+    units |= {frequency: f"in {step} minutes" for frequency, step in IN_MINUTES.items()}
+    units |= {"hourly": "an hour", "1-minute": "a minute"}
     use_numbers(panel.xaxis, 11)
     panel.set_xlabel(f"Cycles {units.get(adjustment.timeline.frequency or '', 'a point')}")

@@ -1,9 +1,13 @@
 """What the plots by season and by cycle share."""
 
+from dataclasses import replace
+
+import numpy as np
 from matplotlib.axes import Axes
 
 from sabl.plots import style
 from sabl.plots.chart import Chart
+from sabl_core.calendar.cycles import slot_count
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.subseries import season_names
 from sabl_core.errors import SablError
@@ -22,6 +26,21 @@ def require_few_seasons(adjustment: Adjustment, instead: str) -> None:
             f"{adjustment.period:,}. Use the plot `{instead}`.",
             "series.period",
         )
+
+
+def with_own_cycle_alone(adjustment: Adjustment) -> tuple[Adjustment, str]:
+    """Without the cycles longer than the period, which would drown it, and a caption's words."""
+    result, timeline = adjustment.result, adjustment.timeline
+    if not (result and result.harmonic and timeline.points_in_week):
+        return adjustment, ""
+    lengths = {"daily": slot_count(timeline), "weekly": timeline.points_in_week}
+    kept = [c for c in result.harmonic.cycles if lengths.get(c.cycle, np.inf) <= timeline.period]
+    if not kept or timeline.period > timeline.points_in_week:
+        return adjustment, ""
+    forecast = replace(result.forecast, seasonal=np.sum([c.forecast for c in kept], axis=0))
+    seasonal = np.sum([cycle.values for cycle in kept], axis=0)
+    alone = replace(adjustment, seasonal=seasonal, result=replace(result, forecast=forecast))
+    return alone, f" · within the {'week' if kept[-1].cycle == 'weekly' else 'day'}"
 
 
 def wrapped_length(period: int) -> int:
@@ -43,4 +62,4 @@ def cycle_name(adjustment: Adjustment, position: int) -> str:
     label = timeline.label(position)
     if timeline.is_annual_cycle:
         return label[:4]
-    return label.partition("T")[0] if timeline.period == 24 else label.replace("T", " ")
+    return label[:10] if timeline.period == slot_count(timeline) else label[:16].replace("T", " ")

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sabl.plots import style
+from sabl.plots.axis import use_dates
 from sabl.plots.chart import Chart
 from sabl.plots.labels import PointLabel
 from sabl.plots.marks import MOST_VERTICES, curve, scale_bar, stems, zero_line
@@ -13,24 +14,48 @@ from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.subseries import season_names
 
 _CROWDED = 400
+_TOO_DENSE, _CLOSE_UP = 1000, 200
 _MOST_SEASON_LABELS = 30
 
 
 def adjusted(chart: Chart, adjustment: Adjustment) -> None:
-    (panel,) = _time_panels(chart, adjustment, [""], 3.8)
-    width = _line_width(adjustment)
-    curve(panel, adjustment.series.values, color=style.GREY, lw=0.7 * width, label="Observed")
-    curve(panel, adjustment.adjusted_in_units, color=style.BLUE, lw=width, label="Adjusted")
-    curve(panel, adjustment.trend_in_units, color=style.TREND, lw=1.3, label="Trend")
+    length, timeline = len(adjustment), adjustment.timeline
+    if timeline.points_in_week is None or length < _TOO_DENSE:
+        _adjusted_from(0, _time_panels(chart, adjustment, [""], 3.8)[0], adjustment)
+        return
+    panels = chart.panels(["The whole series", f"Its last {_CLOSE_UP} points"], height=2.4)
+    for panel, start in zip(panels, (0, length - _CLOSE_UP), strict=True):
+        _adjusted_from(start, panel, adjustment)
+        panel.set_xlim(start - (margin := (length - start) / 80), length - 1 + margin)
+        chart.styles[panel].x_grid = True
+        use_dates(panel.xaxis, timeline)
+
+
+def _adjusted_from(start: int, panel: Axes, adjustment: Adjustment) -> None:
+    x = np.arange(start, len(adjustment), dtype=np.float64)
+    width = 1.4 if len(x) < _CROWDED else 0.8
+    for values, color, lw, label in (
+        (adjustment.series.values, style.GREY, 0.7 * width, "Observed"),
+        (adjustment.adjusted_in_units, style.BLUE, width, "Adjusted"),
+        (adjustment.trend_in_units, style.TREND, 1.3, "Trend"),
+    ):
+        curve(panel, values[start:], x, color=color, lw=lw, label=label)
 
 
 def components(chart: Chart, adjustment: Adjustment) -> None:
     swings = {"Seasonal": (adjustment.seasonal, style.SEASONAL)}
+    if adjustment.harmonic:
+        swings = {
+            f"Seasonal: the {cycle.cycle} cycle": (cycle.values, style.SEASONAL)
+            for cycle in adjustment.harmonic.cycles
+        }
     if adjustment.calendar.any():
         swings["Calendar"] = (adjustment.calendar, style.CALENDAR)
     swings["Irregular"] = (adjustment.irregular, style.IRREGULAR)
     chart.right_margin = 0.45
-    panels = _time_panels(chart, adjustment, ["Data", "Trend", *swings], 1.2)
+    panels = _time_panels(
+        chart, adjustment, ["Data", "Trend", *swings], 1.2 if len(swings) < 4 else 0.9
+    )
     curve(panels[0], adjustment.observed, color=style.INK, lw=0.8 * _line_width(adjustment))
     curve(panels[1], adjustment.trend, color=style.TREND)
     for panel, (values, color) in zip(panels[2:], swings.values(), strict=True):

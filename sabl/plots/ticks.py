@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from sabl_core.timeline import Timeline
+from sabl_core.timeline import IN_DAYS, IN_MINUTES, Timeline
 
 Ticks = tuple[Sequence[float], Sequence[str]]
 
@@ -23,7 +23,11 @@ _DATE_STEPS = (
     *(("Y", step * scale) for scale in (1, 10, 100, 1000) for step in (1, 2, 5)),
 )
 _SINCE_ROUND_DATE = {"Y": 1970, "D": 3}  # At NumPy's zero: since the year 0, and since a Monday.
-_FINEST_UNIT = {"hourly": "h", "daily": "D", "weekly": "M", "fortnightly": "M"}
+_FINEST_UNIT: dict[str, str] = {
+    frequency: unit
+    for unit, frequencies in {"h": IN_MINUTES, "D": IN_DAYS, "M": ("weekly", "fortnightly")}.items()
+    for frequency in frequencies
+}
 _LABEL_LENGTH = {"h": 16, "D": 10, "M": 7, "Y": 4}
 
 

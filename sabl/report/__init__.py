@@ -31,6 +31,10 @@ _CHECKS: dict[CheckName, tuple[str, PlotName]] = {
     "level_gap": ("The level of the data kept", "annual-totals"),
     "negative_values": ("The sign of the data kept", "adjusted"),
 }
+_CHECKS_BY_DATE: dict[CheckName, tuple[str, PlotName]] = {
+    "residual_calendar": ("No holiday left", "holidays"),
+    "level_gap": ("The level of the data kept", "adjusted"),
+}
 _TESTS = {
     "qs": "QS",
     "kruskal_wallis": "Kruskal-Wallis",
@@ -45,13 +49,17 @@ def report_html(
     """The verdict, every plot, and stability. `other` adds the seasonals' difference."""
     adjustment = Adjustment.of(source)
     found = diagnose(adjustment)
-    names = [name for name in PLOTS if name != "seasonal-difference" or other is not None]
+    names = [
+        name
+        for name, each in PLOTS.items()
+        if each.suits(found.frequency) and (name != "seasonal-difference" or other is not None)
+    ]
     spec = adjustment.spec
     return _template().render(
         title=printable(found.name or "Seasonal adjustment"),
         found=found,
         facts=_facts(adjustment, found),
-        checks=_CHECKS,
+        checks=_CHECKS | (_CHECKS_BY_DATE if "holidays" in names else {}),
         tests=_TESTS,
         figures=[(PLOTS[name], _figure(name, adjustment, other)) for name in names],
         rows=_last_rows(adjustment),

@@ -1,18 +1,40 @@
 """Holidays by name and by day, for series of weeks, days and hours."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
+from dateutil.easter import easter
+from numpy.typing import NDArray
 
 from sabl_core.arrays import BoolArray, FloatArray, IntArray
 from sabl_core.calendar.dates import national_holidays
 from sabl_core.calendar.periods import Days, month_of
 
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
 _LONGEST_BREAK = 4
 """Days of one name that lie this close together are one occurrence of a holiday."""
-_MONTH_STARTS = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30])
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July"),
+    *("August", "September", "October", "November", "December"),
+)
+_MONTH_LENGTHS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+_MONTH_STARTS = np.cumsum([0, *_MONTH_LENGTHS[:-1]])
+_ORDINALS = ("first", "second", "third", "fourth", "last")
+_AFTER_EASTER = {
+    "Carnival Monday": -48,
+    "Shrove Tuesday": -47,
+    "Good Friday": -2,
+    "Easter Sunday": 0,
+    "Easter Monday": 1,
+    "Ascension Day": 39,
+    "Whit Monday": 50,
+    "Corpus Christi": 60,
+}
 
 
 def weekday_of(days: Days) -> IntArray:
@@ -98,3 +120,31 @@ def occurrences(name: str, days: Days) -> NamedHoliday:
     """The holiday that covers `days`, which are in order. Each run of them is one occurrence."""
     firsts = np.flatnonzero(np.diff(days.astype(np.int64), prepend=-np.inf) > _LONGEST_BREAK)
     return NamedHoliday(name, days[firsts], int(np.median(np.diff(firsts, append=len(days)))))
+
+
+def fixed_dates(years: range) -> Iterator[tuple[str, Days]]:
+    """Each date that every year has, by name."""
+    months = _months(years).astype("datetime64[D]")
+    for month, firsts in enumerate(months.T):
+        for day in range(28 if month == 1 else _MONTH_LENGTHS[month]):
+            yield f"{day + 1} {MONTHS[month]}", firsts + day
+
+
+def moving_days(years: range, by_week: bool = False) -> Iterator[tuple[str, Days]]:
+    """The days on which moving holidays fall. `by_week` keeps enough to reach all their weeks."""
+    months = _months(years)
+    firsts, nexts = (each.astype("datetime64[D]") for each in (months, months + 1))
+    for weekday, (week, ordinal) in product((0, 3) if by_week else range(7), enumerate(_ORDINALS)):
+        starts = nexts - 7 if ordinal == "last" else firsts + 7 * week
+        for month, days in zip(
+            MONTHS, (starts + (weekday - weekday_of(starts)) % 7).T, strict=True
+        ):
+            yield f"the {ordinal} {WEEKDAYS[weekday]} of {month}", days
+    easters = np.array([easter(year) for year in years], dtype="datetime64[D]")
+    for name, offset in _AFTER_EASTER.items():
+        yield name, easters + offset
+
+
+def _months(years: range) -> NDArray[np.datetime64]:
+    """A row for each year."""
+    return np.arange(f"{years.start:04}", f"{years.stop:04}", dtype="datetime64[M]").reshape(-1, 12)

@@ -1,15 +1,19 @@
 """What the diagnostics look at: a decomposition of ours, or the components from any other tool."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from sabl_core.arrays import BoolArray, FloatArray, GappyArray
+from sabl_core.arrays import BoolArray, FloatArray, GappyArray, IntArray
+from sabl_core.calendar.cycles import is_dated_by_start, longest_cycle
+from sabl_core.calendar.periods import Days
 from sabl_core.dating import Dating
 from sabl_core.diagnostics.moments import ROUNDING
 from sabl_core.errors import Notice, SablError
 from sabl_core.result import Decomposition
+from sabl_core.result.harmonic import HarmonicDetails
 from sabl_core.series import Series
 from sabl_core.smoothing.order import median
 from sabl_core.spec import Spec
@@ -91,13 +95,24 @@ class Adjustment:
         return list(stl.periods) if stl and stl.periods else [self.period]
 
     @property
+    def longest_cycle(self) -> int:
+        """The points over which all that was removed cancels."""
+        if self.spec and self.spec.harmonic and self.spec.harmonic.cycles:
+            return longest_cycle(self.timeline, self.spec.harmonic.cycles)
+        return max(self.periods)
+
+    @property
+    def harmonic(self) -> HarmonicDetails | None:
+        return self.result.harmonic if self.result else None
+
+    @property
     def spec(self) -> Spec | None:
         return self.result.spec if self.result else None
 
     @property
     def predicted(self) -> FloatArray | None:
         """The seasonal of the next cycle."""
-        return self.result.forecast.seasonal if self.result else None
+        return self.result.forecast.seasonal[: self.period] if self.result else None
 
     @property
     def origin(self) -> str:
@@ -109,6 +124,16 @@ class Adjustment:
     @cached_property
     def dates(self) -> list[str]:
         return self.series.dates
+
+    @cached_property
+    def days(self) -> Days:
+        """The day of each point on the local clock, or the middle day of its week."""
+        days = self.timeline.moments(0, len(self)).astype("datetime64[D]")
+        if self.timeline.frequency != "weekly":
+            return days
+        given = self.spec.harmonic.week_dated_by if self.spec and self.spec.harmonic else None
+        is_start = given == "start" if given else is_dated_by_start(self.timeline)
+        return days + (3 if is_start else -3)
 
     @property
     def about(self) -> About:
@@ -129,6 +154,10 @@ class Adjustment:
     @cached_property
     def modelled(self) -> BoolArray:
         """Where the irregular holds an outlier of the model."""
+        if self.harmonic:  # Its outliers are whole days.
+            dates = [outlier.date for outlier in self.harmonic.outliers if outlier.type == "ao"]
+            days = self.days[[self.timeline.position(date, "dates") for date in dates]]
+            return np.isin(self.days, days) | self.in_upheaval
         marked, fit = np.zeros(len(self), dtype=bool), self.result.fit if self.result else None
         lengths = {"ao": 1, "tc": self.period, "io": self.period}
         for outlier in fit.outliers if fit else ():
@@ -138,9 +167,42 @@ class Adjustment:
 
     @cached_property
     def in_upheaval(self) -> BoolArray:
-        """Where the model's outliers run on for two points or more."""
+        """Where the model's outliers run on for two points or more, or where it found one."""
+        if self.harmonic:
+            marked = np.zeros(len(self), dtype=bool)
+            for span in self.harmonic.upheavals:
+                start, end = (self.timeline.position(d, "dates") for d in (span.start, span.end))
+                marked[start : end + 1] = True
+            return marked
         pairs = self.modelled[1:] & self.modelled[:-1]
         return np.asarray(np.append(pairs, False) | np.append(False, pairs))
+
+    def on_local_clock(self) -> "Adjustment":
+        """With one point for each time that the clock shows, so that every hour keeps its season.
+
+        An hour that comes twice has its first values, and one that is skipped has the next.
+        """
+        timeline = self.timeline
+        if timeline.clock is None or timeline.opening:
+            return self
+        rows = self.local_positions
+        local = replace(timeline, clock=None, origin=int(timeline.moments(0, 1).astype(int)[0]))
+        arrays: dict[str, Any] = {
+            field.name: values[rows]
+            for field in fields(self)
+            if isinstance(values := getattr(self, field.name), np.ndarray)
+        }
+        series = replace(self.series, values=self.series.values[rows], timeline=local)
+        return replace(self, series=series, **arrays)
+
+    @cached_property
+    def local_positions(self) -> IntArray:
+        """Of the points that `on_local_clock` keeps."""
+        timeline = self.timeline
+        if timeline.clock is None or timeline.opening:
+            return np.arange(len(self))
+        shown = np.maximum.accumulate(timeline.moments(0, len(self)).astype(np.int64))
+        return shown.searchsorted(np.arange(shown[0], shown[-1] + 1, timeline.step))
 
     def without_rounding(self) -> "Adjustment":
         """Make exact any component that is constant but for rounding, which can be periodic."""

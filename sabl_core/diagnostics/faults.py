@@ -144,6 +144,9 @@ def trend_leakage(adjustment: Adjustment) -> TrendLeakage:
     The model's outliers are left out: a run of them is slow, but was put there on purpose.
     """
     hypothesis = "The irregular has no more slow movement than white noise has."
+    if adjustment.harmonic:
+        reason = "This method's irregular may persist, as weather does, at no cost to the rest."
+        return TrendLeakage(test=Significance(hypothesis=hypothesis, unavailable=reason))
     values = resistant(np.where(adjustment.modelled, np.nan, adjustment.irregular))
     squares = dct(np.nan_to_num(values), norm="ortho")[1:] ** 2
     slow = max(2 * len(values) // (_SLOW_CYCLES * max(*adjustment.periods, 4)), 1)

@@ -9,6 +9,7 @@ from sabl_core.smoothing.order import median
 NOTABLE_LEVEL_GAP = 0.01
 
 _ROUNDING = 1e-12
+_SHARE_MISSING = 0.01  # Every year of local hours lacks one.
 
 
 def level_gap(series: Series, adjusted: GappyArray, cycle: int) -> float | None:
@@ -20,8 +21,10 @@ def level_gap(series: Series, adjusted: GappyArray, cycle: int) -> float | None:
     timeline = series.timeline
     first = -timeline.phase % cycle if timeline.is_annual_cycle else 0
     cycles = slice(first, first + max(len(series) - first, 0) // cycle * cycle)
-    observed, totals = (v[cycles].reshape(-1, cycle).sum(axis=1) for v in (series.values, adjusted))
-    if np.fmin.reduce(series.values) < 0 or not (whole := observed > 0).any():
+    tables = [values[cycles].reshape(-1, cycle) for values in (series.values, adjusted)]
+    observed, totals = (np.nansum(table, axis=1) for table in tables)
+    whole = (observed > 0) & (np.isnan(tables[0]).mean(axis=1) < _SHARE_MISSING)
+    if np.fmin.reduce(series.values) < 0 or not whole.any():
         return None
     with np.errstate(over="ignore"):
         gaps = totals[whole] / observed[whole] - 1

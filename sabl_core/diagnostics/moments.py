@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sabl_core.arrays import GappyArray
+from sabl_core.arrays import GappyArray, IntArray
 from sabl_core.jit import inner, kernel
 from sabl_core.smoothing.order import gather, select
 
@@ -136,3 +136,10 @@ def cycle_squares(deviations: GappyArray, period: int, phase: int) -> tuple[floa
     if by_cycle + error <= cycles * period * (ROUNDING * grand_mean) * (ROUNDING * grand_mean):
         return 0.0, 0.0, cycles
     return by_cycle, error, cycles
+
+
+def means_by(groups: IntArray, values: GappyArray) -> GappyArray:
+    """Of the values that are present, for each group from 0."""
+    present, size = ~np.isnan(values), int(groups.max()) + 1
+    counts = np.bincount(groups[present], minlength=size)
+    return np.bincount(groups[present], values[present], size) / np.where(counts, counts, np.nan)

@@ -75,7 +75,7 @@ class TrendDifferences:
 
 
 def moving_ranges(adjustment: Adjustment) -> MovingRanges:
-    period = adjustment.period
+    period = _window(adjustment)
     names = ["trend", "seasonal", "irregular"]
     raw = [_moving_range(getattr(adjustment, name), period) for name in names]
     trend, seasonal, irregular = (
@@ -118,7 +118,7 @@ def seasonal_amplitude(adjustment: Adjustment) -> SeasonalAmplitude:
 
 
 def irregular_quartiles(adjustment: Adjustment) -> IrregularQuartiles:
-    irregular, period = adjustment.irregular, adjustment.period
+    irregular, period = adjustment.irregular, _window(adjustment)
     present = np.flatnonzero(~np.isnan(irregular))
     # One more than a multiple of four, as the paper's 13 is, so that each quartile is a value.
     quarter = min(-(-period // 4), (len(present) - 1) // 4)
@@ -141,6 +141,10 @@ def trend_differences(adjustment: Adjustment) -> TrendDifferences:
         for order in (1, 2, 3)
     )
     return TrendDifferences(first=first, second=second, third=third)
+
+
+def _window(adjustment: Adjustment) -> int:
+    return adjustment.longest_cycle if adjustment.harmonic else adjustment.period
 
 
 def _moving_range(values: GappyArray, period: int) -> GappyArray:

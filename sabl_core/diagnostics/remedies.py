@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from sabl_core.calendar.cycles import cycles_in_reach
+from sabl_core.diagnostics.holidays import RecurringDay
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.auto import AutoOptions
@@ -99,11 +101,16 @@ def for_level(series: Series, spec: Spec) -> Remedy:
     return NO_REMEDY
 
 
-def for_seasonality(spec: Spec) -> Remedy:
+def for_seasonality(series: Series, spec: Spec) -> Remedy:
     """Of a spec that is, or could be, the choice of `auto`."""
     if spec.method == "auto":
         adjusted = Spec(method="auto", auto=AutoOptions(seasonal=True))
         return Remedy("To adjust it, set `auto.seasonal` to true.", adjusted)
+    if spec.harmonic and spec.harmonic.cycles != cycles_in_reach(series):
+        every = spec.but(harmonic=spec.harmonic.but(cycles=None, variances=None))
+        return Remedy("Leave `harmonic.cycles` out, to remove every cycle.", every)
+    if spec.harmonic and not (spec.calendar and spec.calendar.country):
+        return Remedy("Holidays may be the cause, so give `calendar.country`.")
     model = spec.model
     if spec.method == "arima" and model and model.seasonal_ma and len(model.seasonal_ma) == 1:
         if (theta := round(model.seasonal_ma[0] - _THETA_STEP, 2)) < 0:
@@ -145,10 +152,35 @@ def for_feast(spec: Spec, holiday: Holiday) -> Remedy:
     return _with_calendar(advice, spec, calendar.but(holidays=[*known, holiday]))
 
 
+def for_holidays(series: Series, spec: Spec, days: Sequence[RecurringDay]) -> Remedy:
+    """The country cannot be guessed, so the spec has the days themselves."""
+    if spec.method != "harmonic":
+        spec = Spec(method="harmonic")
+    calendar = spec.calendar or CalendarOptions()
+    known = calendar.holidays or []
+    new = [
+        Holiday(name=day.name, dates=day.dates, first_day=0)
+        for day in days
+        if day.name not in [holiday.name for holiday in known]
+    ]
+    better = "subdivision" if calendar.country else "country"
+    if not (new and len(known) < MOST_HOLIDAYS and cycles_in_reach(series)):
+        return NO_REMEDY if calendar.subdivision else Remedy(f"Give `calendar.{better}`.")
+    if spec.outliers:  # The search took the holidays for outliers, which would hide them.
+        fixed = [outlier for outlier in spec.outliers.fixed or () if outlier.type != "ao"]
+        spec = spec.but(outliers=spec.outliers.but(fixed=fixed, since=None))
+    calendar = calendar.but(holidays=[*known, *new][:MOST_HOLIDAYS])
+    ways = "" if calendar.subdivision else f"give `calendar.{better}`, or "
+    advice = f"Under the method 'harmonic', {ways}add those days to `calendar.holidays`."
+    return Remedy(advice, _with_free_parameters(spec).but(calendar=calendar))
+
+
 def for_extreme_values(series: Series, spec: Spec, dates: Sequence[str]) -> Remedy:
     options = spec.outliers or OutlierOptions(detect=[])
+    if spec.harmonic:  # Its outliers are whole days.
+        dates = list({date[:10]: date for date in dates}.values())
     fixed = [*(options.fixed or ()), *(FixedOutlier(type="ao", date=date) for date in dates)]
-    if not (spec.fits_model or can_carry_model(series)):
+    if not (spec.fits_model or spec.harmonic or can_carry_model(series)):
         return NO_REMEDY
     if len(dates) > _FEW_OUTLIERS and not spec.outliers:
         return USE_AUTO
@@ -171,6 +203,7 @@ def _with_free_parameters(spec: Spec) -> Spec:
     return spec.but(
         model=spec.model and spec.model.reestimated(),
         structural=spec.structural and spec.structural.but(parameters=None),
+        harmonic=spec.harmonic and spec.harmonic.but(variances=None),
     )
 
 

@@ -11,7 +11,13 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from sabl_core.arrays import GappyArray
-from sabl_core.diagnostics.moments import center, cycle_squares, lagged_products, seasonal_squares
+from sabl_core.diagnostics.moments import (
+    center,
+    cycle_squares,
+    lagged_products,
+    means_by,
+    seasonal_squares,
+)
 from sabl_core.errors import Notice
 from sabl_core.series import Series
 
@@ -161,14 +167,8 @@ def tests_of_changes(values: GappyArray, period: int) -> Iterator[tuple[str, Sig
     yield "Kruskal-Wallis", kruskal_wallis(differences, period)
     # From one point to the next, a smooth pattern in a long cycle moves less than the noise does.
     if period >= 2 * _BLOCKS:
-        means = _block_means(values, period)
+        means = means_by(np.arange(len(values)) * _BLOCKS // period, values)
         yield "F test by twelfths of a cycle", stable_f(resistant_changes(means), _BLOCKS)
-
-
-def _block_means(values: GappyArray, period: int) -> GappyArray:
-    blocks, present = np.arange(len(values)) * _BLOCKS // period, ~np.isnan(values)
-    counts = np.bincount(blocks[present])
-    return np.bincount(blocks[present], values[present]) / np.where(counts, counts, np.nan)
 
 
 def no_seasonality_notice(transformed: Series) -> Notice | None:

@@ -5,19 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray, IntArray
+from sabl_core.calendar.cycles import slot_count
+from sabl_core.calendar.named import WEEKDAYS
+from sabl_core.clock import MINUTES_IN_DAY
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.boxplots import Boxplots, boxplots
 from sabl_core.errors import SablError
 from sabl_core.smoothing.order import centers
-from sabl_core.timeline import Frequency, Timeline
+from sabl_core.timeline import IN_MINUTES, Frequency, Timeline
 from sabl_core.transform.power import forward, inverse
 
 _SEASON_NAMES: dict[tuple[Frequency | None, int], str] = {
     ("monthly", 12): "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec",
     ("quarterly", 4): "Q1 Q2 Q3 Q4",
     ("half-yearly", 2): "H1 H2",
-    ("daily", 7): "Mon Tue Wed Thu Fri Sat Sun",
-    ("hourly", 24): " ".join(f"{hour:02}h" for hour in range(24)),
 }
 
 
@@ -34,8 +35,24 @@ class Midmeans:
 
 def season_names(timeline: Timeline) -> list[str]:
     """The seasons in calendar order. Those with no names are numbered from 1."""
+    week, slots = timeline.points_in_week, slot_count(timeline)
+    if week and timeline.period in (week, slots):
+        return step_names(timeline, with_day=timeline.period != slots)[: timeline.period]
     names = _SEASON_NAMES.get((timeline.frequency, timeline.period))
     return names.split() if names else [str(season + 1) for season in range(timeline.period)]
+
+
+def step_names(timeline: Timeline, with_day: bool) -> list[str]:
+    """Of each point in a week of days or shorter steps, such as Mon, 09h or Mon 09:30."""
+    assert timeline.points_in_week is not None
+    in_day = MINUTES_IN_DAY // timeline.step if timeline.frequency in IN_MINUTES else 1
+    names = []
+    for step in timeline.opening or range(timeline.points_in_week):
+        day, slot = divmod(step, in_day)
+        hour, minute = divmod(slot * timeline.step, 60)
+        time = f"{hour:02}h" if timeline.step == 60 else f"{hour:02}:{minute:02}"
+        names.append(" ".join([WEEKDAYS[day][:3]] * with_day + [time] * (in_day > 1)))
+    return names
 
 
 def cycle_positions(length: int, timeline: Timeline) -> IntArray:
@@ -62,16 +79,18 @@ def seasonal_residuals(adjustment: Adjustment) -> FloatArray:
 
 def midmeans(adjustment: Adjustment) -> Midmeans:
     """The statistics of the paper's Figures 15, 16, 22 and 23."""
-    positions = cycle_positions(len(adjustment), adjustment.timeline)
+    local = adjustment.on_local_clock()
+    positions = cycle_positions(len(local), local.timeline)
+    places = adjustment.local_positions.take(positions, mode="clip")
     names = season_names(adjustment.timeline)
 
     def by_season(values: GappyArray) -> Boxplots:
-        return boxplots(at_positions(values, positions), positions, names, adjustment.dates)
+        return boxplots(at_positions(values, positions), places, names, adjustment.dates)
 
     return Midmeans(
-        seasonal=by_season(adjustment.seasonal),
-        seasonal_residuals=by_season(seasonal_residuals(adjustment)),
-        irregular=by_season(adjustment.irregular),
+        seasonal=by_season(local.seasonal),
+        seasonal_residuals=by_season(seasonal_residuals(local)),
+        irregular=by_season(local.irregular),
     )
 
 

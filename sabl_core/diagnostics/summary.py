@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 
 from sabl_core.arrays import GappyArray
+from sabl_core.calendar.cycles import cycles_of
 from sabl_core.diagnostics import faults, moving, verdict
 from sabl_core.diagnostics.adjustment import About, Adjustment
 from sabl_core.diagnostics.association import Autoassociations, autoassociations
+from sabl_core.diagnostics.cycles import CycleTests, cycle_tests
 from sabl_core.diagnostics.extremes import ExtremeValue, extreme_values
+from sabl_core.diagnostics.holidays import HolidaysLeft, holidays_left
 from sabl_core.diagnostics.seasonality import (
     SeasonalityTests,
     Significance,
@@ -29,6 +32,9 @@ class Diagnostics(About):
     """Of the observed series, where small p-values are good."""
     residual_seasonality: SeasonalityTests
     """Of the adjusted series, where they are bad."""
+    cycles: list[CycleTests]
+    """For dated weeks, days and shorter steps: each cycle of the calendar that is in reach."""
+    holidays: HolidaysLeft
     trading_day: Significance
     easter: Significance
     feast: faults.FeastEffect
@@ -61,12 +67,19 @@ def diagnose(source: Decomposition | Adjustment) -> Diagnostics:
     amplitude = faults.amplitude_on_level(adjustment)
     extremes = extreme_values(adjustment)
     spectrum = spectra(adjustment)
+    cycles, holidays = cycle_tests(adjustment), holidays_left(adjustment)
+    if cycles_of(adjustment.timeline):
+        calendar = verdict.residual_holidays(adjustment, holidays)
+    else:
+        calendar = verdict.residual_calendar(
+            adjustment, trading_day, easter, feast, spectrum.adjusted
+        )
     return Diagnostics(
         **vars(adjustment.about),
         verdict=verdict.Verdict.of(
-            verdict.no_seasonality(adjustment, before),
-            verdict.residual_seasonality(adjustment),
-            verdict.residual_calendar(adjustment, trading_day, easter, feast, spectrum.adjusted),
+            verdict.no_seasonality(adjustment, before, cycles),
+            verdict.residual_seasonality(adjustment, cycles),
+            calendar,
             verdict.trend_leakage(adjustment, leakage),
             verdict.amplitude_tied_to_level(adjustment, amplitude),
             verdict.extreme_values(adjustment, extremes),
@@ -75,6 +88,8 @@ def diagnose(source: Decomposition | Adjustment) -> Diagnostics:
         ),
         input_seasonality=before,
         residual_seasonality=_tests(adjustment, adjustment.adjusted, irregular),
+        cycles=cycles,
+        holidays=holidays,
         trading_day=trading_day,
         easter=easter,
         feast=feast,

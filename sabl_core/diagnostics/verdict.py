@@ -3,7 +3,7 @@
 Each asks whether a fault harms the published figures, and not only whether it can be detected.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
@@ -11,10 +11,13 @@ from typing import Any, Literal
 import numpy as np
 
 from sabl_core.arrays import GappyArray
+from sabl_core.calendar.cycles import slot_count
 from sabl_core.diagnostics import faults, remedies
 from sabl_core.diagnostics.adjustment import Adjustment
+from sabl_core.diagnostics.cycles import NOTABLE_SHARE, CycleTests
 from sabl_core.diagnostics.extremes import EXTREME_SCORE, ExtremeValue
 from sabl_core.diagnostics.faults import EASTER_WINDOW, AmplitudeOnLevel, FeastEffect, TrendLeakage
+from sabl_core.diagnostics.holidays import HolidaysLeft
 from sabl_core.diagnostics.level import NOTABLE_LEVEL_GAP, level_gap, wrong_sign
 from sabl_core.diagnostics.remedies import Remedy
 from sabl_core.diagnostics.seasonality import (
@@ -51,6 +54,9 @@ _FAILING_GROWTH = 0.5
 _MISSED_GROWTH = 0.1
 _FURTHEST_POWER = 3
 _FAILING_LEVEL_GAP = 0.05
+_FAILING_CYCLE_SHARE = 0.2
+_FAILING_SIZE = 5
+_CLEAR_T = 4
 _FAILING_EXTREME_SHARE = 0.05
 
 
@@ -83,10 +89,13 @@ class Verdict:
         return cls(status=worst, checks=list(checks))
 
 
-def no_seasonality(adjustment: Adjustment, observed: SeasonalityTests) -> Check:
+def no_seasonality(
+    adjustment: Adjustment, observed: SeasonalityTests, cycles: Sequence[CycleTests]
+) -> Check:
     """Fails where a seasonal was removed that neither the changes nor the detrended values show."""
     name: CheckName = "no_seasonality"
     tests = _of_each_period(adjustment, partial(tests_of_changes, adjustment.observed))
+    tests |= {f"{found.cycle} cycle": found.observed.test for found in cycles}
     for label, test in tests.items():
         if test.rejects():
             reason = f"The series is seasonal ({label}, {_p(test.p_value)})."
@@ -94,6 +103,11 @@ def no_seasonality(adjustment: Adjustment, observed: SeasonalityTests) -> Check:
     if not adjustment.seasonal.any():
         reason = "The series shows no seasonality, and none was removed."
         return Check(name=name, status="pass", reason=reason)
+    if adjustment.harmonic and any(
+        abs(holiday.effect) > _CLEAR_T * holiday.standard_error
+        for holiday in adjustment.harmonic.holidays
+    ):
+        return Check(name=name, status="pass", reason="The series shows holidays, but no cycle.")
     if observed.stable_f.rejects() or observed.kruskal_wallis.rejects():
         if all(test.p_value is None for test in tests.values()):
             reason = "The detrended values are seasonal. Gaps leave too few changes to test."
@@ -109,7 +123,7 @@ def no_seasonality(adjustment: Adjustment, observed: SeasonalityTests) -> Check:
     return _fault(adjustment, name, "fail", reason, remedies.LEAVE_UNADJUSTED)
 
 
-def residual_seasonality(adjustment: Adjustment) -> Check:
+def residual_seasonality(adjustment: Adjustment, cycles: Sequence[CycleTests]) -> Check:
     """The tests are run on resistant values, since one wild value would blind the plain ones."""
     name: CheckName = "residual_seasonality"
 
@@ -118,19 +132,31 @@ def residual_seasonality(adjustment: Adjustment) -> Check:
         return np.where(adjustment.in_upheaval, np.nan, values)
 
     def tests_at(period: int) -> Iterator[tuple[str, Significance]]:
+        timeline = adjustment.timeline
+        if cycles and period in (slot_count(timeline), timeline.points_in_week):
+            return  # These take any persistence for a pattern, and do not weigh its size.
         yield from tests_of_changes(ordinary(adjustment.adjusted), period)
         yield "F test on the irregular", stable_f(resistant(ordinary(adjustment.irregular)), period)
 
     tests = _of_each_period(adjustment, tests_at)
-    strongest = _strongest({label: test.p_value for label, test in tests.items()})
-    if strongest is None:
+    p_values = {label: test.p_value for label, test in tests.items()}
+    slight = set()
+    for found in cycles:
+        test, share = found.adjusted.test, found.adjusted.share or 0.0
+        label = f"the {found.cycle} cycle makes {share:.0%} of the changes' variance"
+        tests[label] = test
+        p_values[label] = 1.0 if test.rejects() and share < NOTABLE_SHARE else test.p_value
+        if share < _FAILING_CYCLE_SHARE:
+            slight.add(label)
+    if (strongest := _strongest(p_values)) is None:
         return _untested(name, next(iter(tests.values())))
-    status, _, evidence = strongest
+    status, label, evidence = strongest
     if status == "pass":
-        return Check(
-            name=name, status=status, reason="No seasonality is left in the adjusted series."
-        )
-    remedy = _auto_or(adjustment, remedies.for_seasonality)
+        tried = f" These cycles were tested: {', '.join(c.cycle for c in cycles)}." * bool(cycles)
+        reason = f"No seasonality is left in the adjusted series.{tried}"
+        return Check(name=name, status=status, reason=reason)
+    status = "warn" if label in slight else status
+    remedy = _auto_or(adjustment, partial(remedies.for_seasonality, adjustment.series))
     return _fault(adjustment, name, status, f"Seasonality is left ({evidence}).", remedy)
 
 
@@ -164,6 +190,25 @@ def residual_calendar(
     if remedies.can_carry_model(adjustment.series):
         remedy = cures.get(label, remedies.for_trading_day)(_spec(adjustment))
     return _fault(adjustment, name, status, f"A calendar effect is left ({evidence}).", remedy)
+
+
+def residual_holidays(adjustment: Adjustment, holidays: HolidaysLeft) -> Check:
+    """The check of the calendar, for dated weeks, days and shorter steps."""
+    name: CheckName = "residual_calendar"
+    if holidays.days:
+        reason = f"Holidays are left, on {listing([day.name for day in holidays.days])}."
+        status: Status = (
+            "fail" if max(day.size for day in holidays.days) >= _FAILING_SIZE else "warn"
+        )
+        remedy = remedies.for_holidays(adjustment.series, _spec(adjustment), holidays.days)
+        return _fault(adjustment, name, status, reason, remedy)
+    # The model's own test allows for what its harmonics have taken of a holiday.
+    for notice in adjustment.series.warnings:
+        if notice.code == "country_needed":
+            return Check(name=name, status="warn", reason=notice.message)
+    if holidays.test.p_value is None:
+        return _untested(name, holidays.test)
+    return Check(name=name, status="pass", reason="No holiday stands out once adjusted.")
 
 
 def trend_leakage(adjustment: Adjustment, leakage: TrendLeakage) -> Check:
@@ -211,7 +256,9 @@ def amplitude_tied_to_level(adjustment: Adjustment, amplitude: AmplitudeOnLevel)
         return Check(name=name, status="pass", reason=f"{reason} The seasonal follows that.")
     better = 0.0 if growth > 0 and adjustment.power > 0 else 1.0
     if is_signed or better == adjustment.power or (growth > 0) != (better < adjustment.power):
-        remedy = _auto_or(adjustment, remedies.for_seasonality)
+        if adjustment.harmonic:  # Its level takes in the weather, which also moves the swing.
+            return Check(name=name, status="pass", reason=f"{reason} No other scale would suit.")
+        remedy = _auto_or(adjustment, partial(remedies.for_seasonality, adjustment.series))
     else:
         remedy = remedies.for_power(adjustment.series, _spec(adjustment), better)
     is_grave = amplitude.test.rejects(_STRICT_SIGNIFICANCE) and abs(growth) >= _FAILING_GROWTH
@@ -245,7 +292,7 @@ def extreme_values(adjustment: Adjustment, extremes: list[ExtremeValue]) -> Chec
 def level(adjustment: Adjustment) -> Check:
     name: CheckName = "level_gap"
     series = adjustment.series
-    gap = level_gap(series, adjustment.adjusted_in_units, max(adjustment.periods))
+    gap = level_gap(series, adjustment.adjusted_in_units, adjustment.longest_cycle)
     if gap is None:
         reason = "Not tested. It needs a series that is never negative, and a whole cycle of it."
         return Check(name=name, status="pass", reason=reason, tested=False)
@@ -283,7 +330,9 @@ def _spec(adjustment: Adjustment) -> Spec:
 def _auto_or(adjustment: Adjustment, cure: Callable[[Spec], Remedy]) -> Remedy:
     """`auto`, which suits its filters to the series, unless that or its like was used."""
     result = adjustment.result
-    is_suited = result and (result.auto or (result.spec.method == "arima" and result.spec.outliers))
+    is_suited = result and (
+        result.auto or result.harmonic or (result.spec.method == "arima" and result.spec.outliers)
+    )
     return cure(_spec(adjustment)) if is_suited else remedies.USE_AUTO
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.diagnostics import verdict
 from sabl_core.diagnostics.adjustment import Adjustment
+from sabl_core.diagnostics.cycles import cycle_tests
 from sabl_core.errors import Notice, SablError
 from sabl_core.inputs import as_series
 from sabl_core.models.regarima.terms import with_dated_regressors
@@ -17,7 +18,7 @@ from sabl_core.series import Series
 from sabl_core.spec import Spec, SpecLike, as_spec
 from sabl_core.studies.parts import Part, aligned, refusals_of_total, total_of
 from sabl_core.studies.reruns import Percent, mean_size, refusals_of
-from sabl_core.studies.work import require_within_limit, work_of_run
+from sabl_core.studies.work import require_within_limit, work_of_series
 
 # The rejoinder keeps the robust run's passes. But that run built on its earlier trends, and from
 # a trend of 0 two passes can leave the total far from where it had settled.
@@ -96,7 +97,7 @@ def aggregate(
     spec = with_dated_regressors(as_spec(spec), given[0].series)
     total = total_of(members, name)
     specs = [spec, *(part.spec or spec for part in members)]
-    work = sum(work_of_run(len(total), total.period, each) for each in specs)
+    work = sum(work_of_series(total, each) for each in specs)
     require_within_limit(work, "Add up some of the parts first, or send shorter series", "parts")
 
     shared, notices = _decide_sharing(spec, members, shared_weights)
@@ -210,9 +211,9 @@ def _quality(total: Series, parts: Decomposition | IndirectAdjustment) -> TotalQ
         irregular=parts.irregular,
         adjusted_in_units=parts.adjusted,
         trend_in_units=parts.trend,
-    )
+    ).without_rounding()
     mean_square = mean_size(np.diff(parts.adjusted) ** 2)
     return TotalQuality(
-        residual_seasonality=verdict.residual_seasonality(adjustment.without_rounding()),
+        residual_seasonality=verdict.residual_seasonality(adjustment, cycle_tests(adjustment)),
         roughness=None if mean_square is None else mean_square**0.5,
     )

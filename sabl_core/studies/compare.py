@@ -22,7 +22,7 @@ from sabl_core.spec import Spec, SpecLike, as_spec
 from sabl_core.spec.stability import StabilityOptions
 from sabl_core.studies.reruns import refusals_of
 from sabl_core.studies.stability import stability_of
-from sabl_core.studies.work import MOST_WORK, require_within_limit, work_of_run
+from sabl_core.studies.work import MOST_WORK, require_within_limit, work_of_series
 
 MOST_SPECS = 6
 
@@ -75,7 +75,7 @@ def compare(
     results, work = [], 0
     for rank, spec in enumerate(rivals):
         with refusals_of(f"Under {labels[rank]!r}", {"spec": f"specs[{rank}]"}):
-            work += work_of_run(len(series), series.period, spec)
+            work += work_of_series(series, spec)
             require_within_limit(work, "Give fewer specs, or a shorter series", "specs")
             results.append(adjust(series, spec))
 

@@ -15,9 +15,9 @@ from sabl_core.transform.power import forward, inverse
 class HistoryRuns:
     """The last `cycles` cycles as they looked at the end of each, and at every `step`-th point."""
 
-    def __init__(self, reruns: Reruns, cycles: int, step: int | None) -> None:
+    def __init__(self, reruns: Reruns, cycles: int, cycle: int, step: int | None) -> None:
         self._reruns = reruns
-        self.period, self.end = reruns.series.period, len(reruns.series)
+        self.period, self.end = cycle, len(reruns.series)
         self.origin = self.end - cycles * self.period
 
         ahead, vintages = [], []

@@ -4,13 +4,15 @@ It is counted before any run, so it is the same on any machine. `benchmarks/work
 with the time taken.
 """
 
+from sabl_core.calendar.cycles import cycles_in_reach, slot_count
 from sabl_core.errors import SablError
 from sabl_core.methods import stl
+from sabl_core.methods.auto import high_frequency
+from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec
 from sabl_core.spec.arima_model import PARTS, ArimaModel
 from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.transform import PAPER_SEARCH
-from sabl_core.timeline import USUAL_PERIOD
 
 MOST_WORK = 20_000_000
 """In units that take about a microsecond each."""
@@ -36,15 +38,38 @@ _PAIRS_OF_STATES_PER_UNIT = 150
 _STRUCTURAL_SEARCH_PER_POINT = (10, 80, 190, 300, 520)  # By `ar_order`.
 _POINTS_IN_A_CALL = 800  # Calling a likelihood costs as much as this many of its points.
 _FITS_TO_TEST_A_CALENDAR = 5
-_DAYS_IN_WEEK, _FITS_OF_A_DAY = 7, 5
+# Of the method `harmonic`.
+_PER_ROW, _PER_ROW_OF_YEARS, _ROWS_IN_A_FIT = 100, 190, 700
+_PER_POINT_OF_DAY, _FITS_OF_A_DAY, _SPEED_WHEN_HELD = 6, 4, 2.5
+
+
+def work_of_series(series: Series, spec: Spec) -> int:
+    """What it takes to adjust a series once. Its dates tell where `harmonic` does the work."""
+    if not takes_harmonic(series, spec):
+        return work_of_run(len(series), series.period, spec)
+    slots, has_years = slot_count(series.timeline), "yearly" in cycles_in_reach(series)
+    rows = len(series) // slots
+    if has_years and series.timeline.frequency != "weekly":  # Each date has a regressor.
+        work = (rows + _ROWS_IN_A_FIT) * _PER_ROW_OF_YEARS
+    else:
+        work = (rows + _ROWS_IN_A_FIT) * _PER_ROW
+    work *= min(slots, _FITS_OF_A_DAY)
+    if spec.harmonic and spec.harmonic.variances:
+        work = int(work / _SPEED_WHEN_HELD)
+    return work + len(series) * _PER_POINT_OF_DAY
+
+
+def takes_harmonic(series: Series, spec: Spec) -> bool:
+    """Whether that method will adjust the series, by name or as the choice of `auto`."""
+    if spec.method != "auto":
+        return spec.method == "harmonic"
+    return not (spec.auto and spec.auto.seasonal is False) and high_frequency.suits(series, spec)
 
 
 def work_of_run(length: int, period: int, spec: Spec) -> int:
-    """What it takes to adjust `length` points once."""
+    """What it takes to adjust `length` points once, where their dates are not known."""
     length = max(length, _SHORTEST_RUN)
     work = length * _PER_POINT[spec.method]
-    if spec.method == "harmonic" and period > _DAYS_IN_WEEK and period != USUAL_PERIOD["weekly"]:
-        work = work * min(_FITS_OF_A_DAY, period) // period  # It works by the day.
     if spec.power is None:
         work += length * (len((spec.power_search or PAPER_SEARCH).grid) // _POWERS_PER_UNIT)
     if spec.stl is not None:

@@ -4,12 +4,32 @@ import { formatter, h, outlierName, svg, titled } from "./dom.js";
 
 const LINES = ["observed", "adjusted", "trend"];
 const MARGIN = { top: 10, right: 6, bottom: 26 };
+const MOST_POINTS = 1000;
 const hidden = new Set(["trend"]);
 let resizing;
 
-const outliersOf = (result) => result.fit?.outliers ?? [];
+const outliersOf = (result) => (result.fit ?? result.harmonic)?.outliers ?? [];
 
+/** A long series also gets a choice of stretches, since its points lie too close to see. */
 export function showChart(box, result) {
+  const { dates } = result;
+  const parts = (length) => [...new Set(dates.map((date) => date.slice(0, length)))];
+  const isDense = dates.length > MOST_POINTS && dates[0].length > "2024-01".length;
+  const stretches = isDense ? parts(dates[0].includes("T") ? 7 : 4) : [];
+  if (stretches.length < 2) return showStretch(box, result);
+
+  function onchange() {
+    const within = (_, index) => dates[index].startsWith(choice.value);
+    const cut = ["dates", ...LINES].map((name) => [name, result[name].filter(within)]);
+    showStretch(box, { ...result, ...Object.fromEntries(cut) }, choice);
+    choice.focus();
+  }
+  const options = [h("option", { value: "" }, "All dates"), stretches.map((s) => h("option", {}, s))];
+  const choice = h("select", { "aria-label": "Dates shown", onchange }, options.flat());
+  showStretch(box, result, choice);
+}
+
+function showStretch(box, result, choice) {
   const format = formatter(result.observed);
   const last = result.dates.length - 1;
   const date = h("strong");
@@ -65,7 +85,7 @@ export function showChart(box, result) {
     point(at + step);
   };
 
-  box.replaceChildren(h("figcaption", {}, date, LINES.map(key), note), stage);
+  box.replaceChildren(h("figcaption", {}, date, LINES.map(key), note, choice), stage);
   resizing?.disconnect();
   resizing = new ResizeObserver(redraw);
   resizing.observe(stage);
@@ -77,7 +97,7 @@ function draw(result, width, height) {
   const labels = levels.map(levelFormat(levels));
   const left = 12 + 7 * Math.max(...labels.map((label) => label.length));
   const bottom = height - MARGIN.bottom;
-  const pitch = (width - left - MARGIN.right) / (result.dates.length - 1);
+  const pitch = (width - left - MARGIN.right) / (result.dates.length - 1 || 1);
   const x = (index) => left + index * pitch;
   const y = (value) =>
     bottom - ((value - levels[0]) / (levels.at(-1) - levels[0])) * (bottom - MARGIN.top);
@@ -128,6 +148,7 @@ function path(values, x, y) {
 /** Round levels that enclose `values`. */
 function levelTicks(values) {
   const present = values.filter((value) => value !== null);
+  if (present.length === 0) return [0, 1];
   const low = present.reduce((a, b) => Math.min(a, b));
   const high = present.reduce((a, b) => Math.max(a, b));
   const span = Math.max(high - low, 1e-9 * Math.abs(high)) || 1;

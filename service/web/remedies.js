@@ -2,9 +2,13 @@
 
 import { h } from "./dom.js";
 
+// Holidays need this as well as the switch of its block.
+const COUNTRY = "calendar.country";
+
 /** A button for each control of `form` that `message` names. A switch is turned on at once. */
 export function remedies(message, form) {
-  const names = [...message.matchAll(/`(\w+)[.`]/g)].map(([, name]) => name);
+  const paths = [...message.matchAll(/`([\w.]+)`/g)].map(([, path]) => path);
+  const names = paths.flatMap((path) => path.split(".").slice(0, path === COUNTRY ? 2 : 1));
   const named = [...form.elements].filter(
     (control) => names.includes(control.name) && !control.checked && !control.closest("[hidden]"),
   );

@@ -123,11 +123,12 @@ def report(client, components):
 
 def test_the_report_has_the_verdict_and_then_every_plot_with_its_reading(report):
     text = "".join(Page(report).texts)
-    landmarks = ["Verdict: fail", *(plot.reading for plot in PLOTS.values())]
+    plots = [plot for plot in PLOTS.values() if plot.suits("monthly")]
+    landmarks = ["Verdict: fail", *(plot.reading for plot in plots)]
     landmarks.append(STUDY_PLOTS["stability"].reading)
     places = [text.index(landmark) for landmark in landmarks]
     assert places == sorted(places)
-    assert Page(report).tags.count("svg") == len(PLOTS) + 1
+    assert Page(report).tags.count("svg") == len(plots) + 1
 
 
 def test_a_name_stays_plain_text_in_the_report(report):

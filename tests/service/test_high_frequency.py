@@ -27,3 +27,11 @@ def test_times_in_utc_are_read_on_the_clock_of_their_zone(client):
     ).json()
     assert answer["dates"] == [time.isoformat(timespec="minutes") for time in times]
     np.testing.assert_allclose(answer["adjusted"], 10 + 5 / 24, rtol=0.005)
+
+
+def test_too_many_days_are_refused_by_the_limit_that_applies(client):
+    series = {"start": "1800-01-01", "frequency": "daily", "values": [1] * 70_000}
+    spec = {"method": "auto", "calendar": {"country": "FR"}}
+    answer = client.post("/v1/decompose", json={"series": series, "spec": spec}).json()
+    assert answer["code"] == "too_many_points"
+    assert "60,000" in answer["detail"]

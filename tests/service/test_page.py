@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from sabl_core import decompose
+from tests import dated
 from tests.sample_files import SOUTH, one_series, panel, text, two_series
 from tests.serving import serving
 from tests.x13_files import PLAIN, request_of, written
@@ -207,3 +208,18 @@ def test_the_page_asks_for_a_key(page):
 def test_only_the_page_s_own_files_are_served(client):
     assert client.get("/web/main.js").headers["content-type"].startswith("text/javascript")
     assert client.get("/web/%2e%2e/app.py").json()["code"] == "not_found"
+
+
+def test_days_get_their_holidays_and_a_closer_look(page):
+    series = dated.days(years=3)
+    upload(page, text([["date", "orders"], *zip(series.dates, series.values.round(), strict=True)]))
+    page.locator("#panel").get_by_role("button", name="Turn on calendar").first.click()
+    expect(page.locator("#output")).not_to_have_attribute("aria-busy", "true")
+    page.locator("#panel").get_by_role("button", name="Set country").first.click()
+    page.keyboard.type("US")
+    page.keyboard.press("Tab")
+    expect(page.locator("#verdict")).to_have_text("All checks pass")
+    open_tab(page, "Model")
+    expect(page.locator("#panel")).to_contain_text("Thanksgiving Day")
+    page.get_by_label("Dates shown").select_option("2016")
+    expect(page.locator("#chart strong")).to_have_text("2016-12-31")

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from sabl_core.arrays import FloatArray
+from sabl_core.calendar.cycles import longest_cycle
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods.contract import Components, Details, Method, Plan, Task
 from sabl_core.methods.harmonic import reporting, settings
@@ -65,7 +66,7 @@ def decompose(task: Task) -> Components:
         trend=_trend(fitted) + excess,
         seasonal=seasonal,
         calendar=calendar - excess,
-        longest_cycle=settings.longest_cycle(task.timeline, list(cycles)),
+        longest_cycle=longest_cycle(task.timeline, list(cycles)),
         horizon=len(grid.rows) - length,
         spec=fitted.spec,
         warnings=(*fitted.warnings, *_warnings(fitted)),

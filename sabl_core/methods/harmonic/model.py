@@ -22,6 +22,9 @@ _DECAYS = {"level": 1.0, "slope": 0.9, "transitory": 0.5, "persistent": 0.9}
 _WEEKDAY_HARMONICS = 2
 """The yearly harmonics along which the weekdays' pattern may vary."""
 
+_LEAST_OPEN = 0.1
+"""A weekday with fewer values than this, beside the fullest, is closed."""
+
 Role = Effect | Literal["noise"]
 
 
@@ -76,7 +79,7 @@ class Model:
     ) -> "Model":
         """`options` are settled, `observed` marks rows, and `level` is what the level is of."""
         grid = holidays.grid
-        states = [*_level_and_noise(grid, level), *_seasonal_states(holidays, options)]
+        states = [*_level_and_noise(grid, level), *_seasonal_states(holidays, options, observed)]
         indicators = holidays.indicators()
         if not grid.is_weekly and "yearly" in (options.cycles or ()):
             indicators = chain(indicators, holidays.year_end(), dates_of_year(grid))
@@ -87,7 +90,9 @@ class Model:
             roles=[state.role for state in states],
             initial=LogLinear.of([s.initial for s in states], [s.initial_factor for s in states]),
             shocks=LogLinear.of([s.shock for s in states], [s.shock_factor for s in states]),
-            regressors=Regressors.of([*unshrunk, *_blocks(grid, options)], indicators, observed),
+            regressors=Regressors.of(
+                [*unshrunk, *_blocks(grid, options, observed)], indicators, observed
+            ),
         )
 
     def parts(self, *roles: Sequence[Role]) -> FloatArray:
@@ -114,10 +119,12 @@ def _level_and_noise(grid: Grid, level: Effect) -> list[State]:
     ]
 
 
-def _seasonal_states(holidays: Holidays, options: HarmonicOptions) -> list[State]:
+def _seasonal_states(
+    holidays: Holidays, options: HarmonicOptions, observed: BoolArray
+) -> list[State]:
     grid, cycles, states = holidays.grid, options.cycles or (), []
     per_row = 1 / grid.rows_a_year
-    waves = _waves(grid, "Y", range(1, (options.moving_harmonics or 0) + 1))
+    waves = _waves(_elapsed(grid, observed, "Y"), range(1, (options.moving_harmonics or 0) + 1))
     for column, loads in enumerate(waves.T):
         slope = -np.log(column // 2 + 1)
         initial = {"yearly": 1, "yearly_exponent": slope}
@@ -141,24 +148,39 @@ def _seasonal_states(holidays: Holidays, options: HarmonicOptions) -> list[State
     return states
 
 
-def _blocks(grid: Grid, options: HarmonicOptions) -> list[Block]:
-    cycles, blocks = options.cycles or (), []
+def _blocks(grid: Grid, options: HarmonicOptions, observed: BoolArray) -> list[Block]:
+    cycles, blocks, year = options.cycles or (), [], _elapsed(grid, observed, "Y")
     if "monthly" in cycles:
         orders = range(1, 5 if grid.is_weekly else 13)
-        blocks.append(Block("monthly", "monthly", _waves(grid, "M", orders)))
+        blocks.append(Block("monthly", "monthly", _waves(_elapsed(grid, observed, "M"), orders)))
     if "yearly" in cycles:
         orders = range((options.moving_harmonics or 0) + 1, (options.yearly_harmonics or 0) + 1)
-        blocks.append(Block("yearly", "yearly", _waves(grid, "Y", orders)))
+        blocks.append(Block("yearly", "yearly", _waves(year, orders)))
     if "yearly" in cycles and "weekly" in cycles:
-        waves = _waves(grid, "Y", range(1, _WEEKDAY_HARMONICS + 1))
+        waves = _waves(year, range(1, _WEEKDAY_HARMONICS + 1))
         products = _weekday_contrasts(grid)[:, :, None] * waves[:, None, :]
         blocks.append(Block("weekday by season", "weekly", products.reshape(len(waves), -1)))
     return blocks
 
 
-def _waves(grid: Grid, unit: str, orders: range) -> FloatArray:
-    """The cosine and the sine of each order, over the year (`Y`) or the month (`M`)."""
-    shares, rows = np.unique(share_elapsed(grid.middle_days, unit), return_inverse=True)
+def _elapsed(grid: Grid, observed: BoolArray, unit: str) -> FloatArray:
+    """The share of the year (`Y`) or month (`M`), counted in the weekdays that have values.
+
+    Business stops over a weekend. A wave that ran on would leave a quarter of a stock's cycle in.
+    """
+    counts = np.bincount(weekday_of(grid.days[observed]), minlength=7)
+    if grid.is_weekly or not counts.any():
+        return share_elapsed(grid.middle_days, unit)
+    is_open, cycle = counts > _LEAST_OPEN * counts.max(), grid.days.astype(f"datetime64[{unit}]")
+    before, through, whole = (
+        np.busday_count(cycle, stop, is_open) for stop in (grid.days, grid.days + 1, cycle + 1)
+    )
+    return np.asarray((before + through) / (2 * whole))
+
+
+def _waves(elapsed: FloatArray, orders: range) -> FloatArray:
+    """The cosine and the sine of each order, at these shares of a cycle."""
+    shares, rows = np.unique(elapsed, return_inverse=True)
     phasors = np.exp(2j * np.pi * np.outer(shares, orders))
     return np.asarray(phasors.view(np.float64)[rows])
 

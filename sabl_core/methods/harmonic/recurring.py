@@ -1,26 +1,21 @@
 """Spikes that come back every year, which are the mark of holidays that the model was not given."""
 
 from collections.abc import Iterator
-from itertools import product
 
 import numpy as np
-from dateutil.easter import easter
 
 from sabl_core.arrays import FloatArray, IntArray
+from sabl_core.calendar.named import moving_days
 from sabl_core.calendar.periods import year_of
 from sabl_core.errors import Notice, listing
 from sabl_core.methods.harmonic.extraction import Extraction
-from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR, Grid
+from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR
 from sabl_core.methods.harmonic.holidays import DATES
 
 # Some 400 days are tried, so noise passes this once in about a thousand series.
 _CRITICAL_VALUE = 4.7
 _LARGEST_T = 4.0
 """No one year counts for more, so that it takes two."""
-_AFTER_EASTER = (-48, -47, 39, 50, 60)
-"""Carnival, Ascension, Whit Monday and Corpus Christi."""
-_MONDAY_AND_THURSDAY = (4, 0)
-"""Of the days since 1970. In weekly data, the days between them share their weeks."""
 _FEWEST_OUTLIERS = 3
 
 
@@ -28,7 +23,8 @@ def country_needed(extraction: Extraction) -> Iterator[Notice]:
     grid = extraction.model.grid
     t_values = np.clip(extraction.outlier_statistics["ao"].t_values, -_LARGEST_T, _LARGEST_T)
     counted = extraction.sample.observed & (t_values != 0)
-    candidates = [rows[counted[rows] & (rows >= 0)] for rows in _moving_days(grid)]
+    candidates = [grid.rows_of(days) for _, days in moving_days(grid.years, grid.is_weekly)]
+    candidates = [rows[counted[rows] & (rows >= 0)] for rows in candidates]
     candidates = [rows for rows in candidates if len(rows) > 1]
     scores = np.array([abs(t_values[rows].sum()) / np.sqrt(len(rows)) for rows in candidates])
     if grid.is_weekly and candidates:
@@ -51,21 +47,6 @@ def _latest(rows: IntArray, t_values: FloatArray) -> int:
     """The last of the rows in which the spike is at least of its median size."""
     sizes = t_values[rows] * np.sign(t_values[rows].sum())
     return int(rows[sizes >= np.median(sizes)][-1])
-
-
-def _moving_days(grid: Grid) -> Iterator[IntArray]:
-    """The rows of each day such as November's fourth Thursday, and of the feasts tied to Easter."""
-    months = np.arange(f"{grid.years.start:04}", f"{grid.years.stop:04}", dtype="datetime64[M]")
-    firsts, nexts = (m.astype("datetime64[D]").astype(np.int64) for m in (months, months + 1))
-    for weekday, week in product(
-        _MONDAY_AND_THURSDAY if grid.is_weekly else range(7), range(-1, 4)
-    ):
-        starts = nexts - 7 if week < 0 else firsts + 7 * week
-        days = (starts + (weekday - starts) % 7).astype("datetime64[D]")
-        yield from grid.rows_of(days).reshape(-1, 12).T
-    easters = np.array([easter(year) for year in grid.years], dtype="datetime64[D]")
-    for offset in _AFTER_EASTER:
-        yield grid.rows_of(easters + offset)
 
 
 def _fixed_dates(extraction: Extraction) -> list[int]:

@@ -2,29 +2,31 @@
 
 import math
 
-import numpy as np
-
+from sabl_core.calendar.cycles import (
+    LEAST_DAYS,
+    cycles_in_reach,
+    cycles_of,
+    days_spanned,
+    is_dated_by_start,
+    slot_count,
+)
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR
 from sabl_core.methods.harmonic.intraday import bands
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.spec.harmonic import Cycle, HarmonicOptions
+from sabl_core.spec.harmonic import HarmonicOptions
 from sabl_core.spec.transform import THOMSON_OZAKI
-from sabl_core.timeline import IN_MINUTES, USUAL_PERIOD, Timeline
+from sabl_core.timeline import USUAL_PERIOD, Timeline
 
 MOST_ROWS = 60_000
 """Weeks or days, counted once more for each band of the day. They take about 15 seconds."""
 
-# Two of each, but six months, since a month's shape has to be told from that of its weeks.
-_LEAST_DAYS: dict[Cycle, int] = {"daily": 2, "weekly": 12, "monthly": 182, "yearly": 724}
 _HARMONICS = {True: (26, 60), False: (10, 40)}
 """Moving and in all, by whether the series is weekly."""
 _HOURS_IN_LEAP_YEAR = 8_784
 _CALENDAR_OPTIONS = {"country", "subdivision", "holidays", "easter", "easter_window"}
 _OUTLIER_OPTIONS = {"detect", "since", "critical_value", "fixed"}
-_WEEKS_IN_WHOLE_CYCLES: dict[Cycle, int] = {"weekly": 1, "monthly": 13, "yearly": 52}
-_MONDAY = 4  # Of the days since 1970.
 
 
 def obstacle(series: Series) -> SablError | None:
@@ -37,15 +39,15 @@ def obstacle(series: Series) -> SablError | None:
             f"{timeline.frequency or 'undated'}. Use the method `auto`.",
             "spec.method",
         )
-    if not _cycles_in_reach(series):
-        cycle = _cycles_of(timeline)[0] if timeline.frequency != "weekly" else "yearly"
+    if not cycles_in_reach(series):
+        cycle = cycles_of(timeline)[0] if timeline.frequency != "weekly" else "yearly"
         return SablError(
             "too_short",
-            f"The series spans {_days_spanned(series):,} days from {timeline.label(0)}, and a "
-            f"{cycle} cycle needs {_LEAST_DAYS[cycle]}. Send more values.",
+            f"The series spans {days_spanned(series):,} days from {timeline.label(0)}, and a "
+            f"{cycle} cycle needs {LEAST_DAYS[cycle]}. Send more values.",
             "series.values",
         )
-    slots = _slot_count(timeline)
+    slots = slot_count(timeline)
     if (excess := len(series) / slots * (1 + len(bands(slots))) / MOST_ROWS) > 1:
         return SablError(
             "too_much_work",
@@ -92,15 +94,15 @@ def refuse_unread(spec: Spec) -> None:
 
 def settle(series: Series, given: HarmonicOptions) -> tuple[HarmonicOptions, list[Notice]]:
     """The options with the cycles, the harmonics and the dating of weeks filled in."""
-    timeline, possible = series.timeline, _cycles_in_reach(series)
+    timeline, possible = series.timeline, cycles_in_reach(series)
     is_weekly, warnings = timeline.frequency == "weekly", []
     asks_for_year = given.moving_harmonics or given.yearly_harmonics
     for cycle in given.cycles or ["yearly"] * bool(asks_for_year):
         if cycle not in possible:
             raise SablError(
-                "too_short" if cycle in _cycles_of(timeline) else "invalid_spec",
-                f"The series is {timeline.frequency} and spans {_days_spanned(series):,} days. A "
-                f"{cycle} cycle needs {_LEAST_DAYS[cycle]} days, in steps shorter than itself. "
+                "too_short" if cycle in cycles_of(timeline) else "invalid_spec",
+                f"The series is {timeline.frequency} and spans {days_spanned(series):,} days. A "
+                f"{cycle} cycle needs {LEAST_DAYS[cycle]} days, in steps shorter than itself. "
                 f"Choose among {', '.join(possible)}.",
                 "spec.harmonic.cycles",
             )
@@ -119,12 +121,12 @@ def settle(series: Series, given: HarmonicOptions) -> tuple[HarmonicOptions, lis
         options = options.but(moving_harmonics=moving, yearly_harmonics=total)
     elif given.cycles is None:
         message = (
-            f"The series spans {_days_spanned(series):,} days, and it takes two years to tell a "
+            f"The series spans {days_spanned(series):,} days, and it takes two years to tell a "
             f"yearly cycle from the trend. The cycles removed are: {', '.join(cycles)}."
         )
         warnings.append(Notice("no_yearly_cycle", message))
     if is_weekly and not given.week_dated_by:
-        options = options.but(week_dated_by="start" if timeline.origin % 7 == _MONDAY else "end")
+        options = options.but(week_dated_by="start" if is_dated_by_start(timeline) else "end")
     return options, warnings
 
 
@@ -136,43 +138,11 @@ def horizon(series: Series) -> int:
     return max(min(year, max(len(series), _HOURS_IN_LEAP_YEAR)), series.period)
 
 
-def longest_cycle(timeline: Timeline, cycles: list[Cycle]) -> int:
-    """The points over which all the cycles cancel, or nearly. `cycles` are shortest first."""
-    assert timeline.points_in_week is not None
-    if cycles == ["daily"]:
-        return timeline.points_in_week if timeline.opening else _slot_count(timeline)
-    return timeline.points_in_week * _WEEKS_IN_WHOLE_CYCLES[cycles[-1]]
-
-
 def has_usual_period(timeline: Timeline) -> bool:
     """Whether the period is one of the calendar's cycles, which are those that the method knows."""
     assert timeline.frequency is not None
     assert timeline.points_in_week is not None
     week = timeline.points_in_week
     is_year = abs(timeline.period / week - DAYS_IN_YEAR / 7) < 1
-    usual = (USUAL_PERIOD[timeline.frequency], week, _slot_count(timeline))
+    usual = (USUAL_PERIOD[timeline.frequency], week, slot_count(timeline))
     return is_year or timeline.period in usual
-
-
-def _slot_count(timeline: Timeline) -> int:
-    if timeline.frequency not in IN_MINUTES:
-        return 1
-    in_day = USUAL_PERIOD[timeline.frequency]
-    return len({step % in_day for step in timeline.opening or range(in_day)})
-
-
-def _days_spanned(series: Series) -> int:
-    timeline = series.timeline
-    first, after = (timeline.moments(position, position + 1)[0] for position in (0, len(series)))
-    return int((after - first) // np.timedelta64(1, "D"))
-
-
-def _cycles_of(timeline: Timeline) -> list[Cycle]:
-    skipped = 2 if timeline.frequency == "weekly" else int(timeline.frequency not in IN_MINUTES)
-    return list(_LEAST_DAYS)[skipped:]
-
-
-def _cycles_in_reach(series: Series) -> list[Cycle]:
-    days = _days_spanned(series)
-    cycles = [cycle for cycle in _cycles_of(series.timeline) if days >= _LEAST_DAYS[cycle]]
-    return [] if cycles == ["monthly"] else cycles

@@ -41,6 +41,19 @@ function outliers(found) {
   return section("Outliers", estimates("Date", terms));
 }
 
+function harmonic({ cycles, holidays, regression, upheavals }) {
+  const effects = holidays.map((holiday) => ({ ...holiday, value: holiday.effect }));
+  return section(
+    "Cycles and holidays",
+    facts(
+      `Removed: ${cycles.map(({ cycle }) => cycle).join(", ")}`,
+      ...upheavals.map(({ start, end }) => `upheaval from ${start} to ${end}`),
+    ),
+    effects.length > 0 && estimates("Holiday", effects),
+    regression.length > 0 && estimates("Regressor", regression),
+  );
+}
+
 function x11({ seasonal_filter, trend_filter, quality }) {
   const names = Object.keys(quality).map(titled);
   const values = Object.values(quality).map((value) => places(value, 2));
@@ -67,6 +80,8 @@ export default {
       result.auto && decisions(result.auto),
       result.fit && fitted(result.fit),
       result.fit?.outliers.length && outliers(result.fit.outliers),
+      result.harmonic && harmonic(result.harmonic),
+      result.harmonic?.outliers.length && outliers(result.harmonic.outliers),
       result.x11 && x11(result.x11),
       completed(result.spec),
     ].filter(Boolean),

@@ -6,8 +6,11 @@ let chosen = "components";
 
 export default {
   title: "Plots",
-  async render({ request }, signal) {
-    const plots = (await catalog()).plots.filter(({ name }) => name !== NEEDS_TWO_ADJUSTMENTS);
+  async render({ request, result }, signal) {
+    const suits = ({ name, frequencies }) =>
+      name !== NEEDS_TWO_ADJUSTMENTS && (frequencies?.includes(result.frequency) ?? true);
+    const plots = (await catalog()).plots.filter(suits);
+    if (!plots.some(({ name }) => name === chosen)) chosen = "components";
     const [figure, redraw] = redrawable((stopped) => drawn(chosen, request, stopped), signal);
     const onchange = ({ target }) => {
       chosen = target.value;

@@ -22,6 +22,7 @@ function choosing(legend, names, chosen, draw, signal) {
   return [h("fieldset", { class: "choices" }, h("legend", {}, legend), names.map(box)), figure];
 }
 
+const isFine = ({ frequency }) => /fortnightly|weekly|daily|hourly|minute/.test(frequency);
 const prompt = (text) => [h("p", { class: "hint" }, text)];
 const onePlot = (name) => async (view, signal) =>
   h("figure", {}, await drawn(name, view.request, signal));
@@ -30,16 +31,20 @@ export const stability = { title: "Stability", render: onePlot("stability") };
 
 export const annualTotals = {
   title: "Annual totals",
-  appliesTo: ({ result }) => !["fortnightly", "weekly", "daily", "hourly"].includes(result.frequency),
+  appliesTo: ({ result }) => !isFine(result),
   render: onePlot("annual-totals"),
 };
 
 export const compare = {
   title: "Compare",
-  render({ request: { series, spec } }, signal) {
+  render({ request: { series, spec }, result }, signal) {
     const own = spec.method ?? methods()[0];
     // Only the method differs. A structural model takes the place of the ARIMA one.
     const rival = (method) => {
+      // Its holidays and outliers mean nothing to the others.
+      if (result.harmonic && !["auto", "harmonic"].includes(method)) {
+        return { method, power: result.spec.power };
+      }
       const model = method === "structural" ? undefined : spec.model;
       return { ...spec, [own]: undefined, method, model };
     };
@@ -48,7 +53,9 @@ export const compare = {
       const specs = [spec, ...chosen.map(rival)];
       return drawn("compare", { series, specs }, stopped);
     };
-    const others = methods().filter((method) => method !== own);
+    const suits = (method) =>
+      isFine(result) ? !["x11", "structural", "arima"].includes(method) : method !== "harmonic";
+    const others = methods().filter((method) => method !== own && suits(method));
     return choosing(`Compare ${own} with`, others, rivals, draw, signal);
   },
 };

@@ -425,7 +425,9 @@ def test_numbered_hours():
 def test_hours_run_on_when_the_clock_changes(zones):
     moments = (datetime(2020, 6, 1, tzinfo=UTC) + timedelta(hours=n) for n in range(48))
     local = (m.astimezone(timezone(timedelta(hours=zones[m.day - 1]))) for m in moments)
-    assert_reads(text(zip(local, NORTH, strict=True)), start=f"2020-06-01T0{zones[0]}:00+0{zones[0]}:00")
+    assert_reads(
+        text(zip(local, NORTH, strict=True)), start=f"2020-06-01T0{zones[0]}:00+0{zones[0]}:00"
+    )
 
 
 def test_a_quarterly_series_in_a_monthly_table():

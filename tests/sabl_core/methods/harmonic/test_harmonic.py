@@ -373,3 +373,14 @@ def test_a_trend_within_the_day_is_no_daily_cycle():
     times = pd.date_range("2024-01-01", periods=24 * 20, freq="h")
     result = adjust(np.arange(len(times)) / 200 + noise(len(times), 0.001), times)
     assert rms(removed(result)) < 0.002
+
+
+def test_a_stock_that_moves_on_business_days_loses_all_of_its_monthly_cycle():
+    days = np.arange("2020-01-01", "2021-07-01", dtype="datetime64[D]")
+    days = days[np.is_busday(days)]
+    month = days.astype("datetime64[M]")
+    wave = np.sin(2 * np.pi * np.busday_count(month, days) / np.busday_count(month, month + 1))
+    level = 100 + np.random.default_rng(0).normal(scale=0.05, size=len(days)).cumsum()
+    dates = np.datetime_as_string(days).tolist()
+    result = decompose(level + wave, dates=dates, method="harmonic", power=1)
+    assert np.std(result.adjusted - level) < 0.05
