@@ -136,7 +136,7 @@ def _force(draft: Draft, block: Block, dating: Dating) -> None:
         draft.set(f"annual_totals_options.{option}", value, origin)
 
     draft.set("annual_totals", True, block)
-    choose("method", method, block.arguments["type"])
+    choose("procedure", method, block.arguments["type"])
     if target := block.get("target"):
         choose("target", target.choice(_FORCE_TARGETS), target)
     if start := block.get("start"):

@@ -102,7 +102,7 @@ def force_by_options(
     if len(years) == 0:
         return Forced(units, warnings)
     shortfalls = gaps[years].sum(axis=1)
-    if options.method == "denton":
+    if options.procedure == "denton":
         corrections = five_year_corrections(shortfalls, years, len(target))
     else:
         sizes = np.abs(np.nan_to_num(adjusted))

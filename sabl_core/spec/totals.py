@@ -10,7 +10,7 @@ from sabl_core.spec.base import Count, Number, Options, Switch
 class AnnualTotalsOptions(Options):
     """X-13's ways to force annual totals, in place of the proportional Denton method."""
 
-    method: Literal["regression", "denton"] = "regression"
+    procedure: Literal["regression", "denton"] = "regression"
     """Cholette and Dagum's regression, or additive Denton over five years at a time."""
     scale_power: Number | None = Field(default=None, ge=0, le=3)
     """The regression's λ: corrections grow with the series to this power. Left out, it is 0, which
@@ -30,9 +30,9 @@ class AnnualTotalsOptions(Options):
 
     @model_validator(mode="after")
     def _refuse_ignored(self) -> Self:
-        if self.method == "denton" and (self.scale_power, self.rho) != (None, None):
+        if self.procedure == "denton" and (self.scale_power, self.rho) != (None, None):
             raise ValueError(
-                "the method 'denton' would ignore `scale_power` and `rho`. Remove them, or use "
-                "the method 'regression'"
+                "the procedure 'denton' would ignore `scale_power` and `rho`. Remove them, or use "
+                "the procedure 'regression'"
             )
         return self

@@ -43,8 +43,8 @@ def census(series, force, transform=""):
             "type=regress lambda=0.5 target=calendaradj",
             {"scale_power": 0.5, "target": "calendar_adjusted"},
         ),
-        ("type=denton", {"method": "denton"}),
-        ("type=denton usefcst=no", {"method": "denton", "use_forecasts": False}),
+        ("type=denton", {"procedure": "denton"}),
+        ("type=denton usefcst=no", {"procedure": "denton", "use_forecasts": False}),
     ],
 )
 def test_agrees_with_the_census_program(series, force, options):
@@ -91,7 +91,7 @@ def test_rounding_keeps_the_totals_and_moves_no_value_by_a_unit():
     assert_allclose(rounded.adjusted + rounded.seasonal, HARDWARE.values, rtol=1e-12)
 
 
-@pytest.mark.parametrize("options", [{"method": "denton"}, {"scale_power": 1, "decimals": 1}])
+@pytest.mark.parametrize("options", [{"procedure": "denton"}, {"scale_power": 1, "decimals": 1}])
 def test_a_year_with_a_gap_is_left_out(options):
     values = HARDWARE.values.copy()
     values[40] = np.nan
@@ -104,7 +104,7 @@ def test_a_year_with_a_gap_is_left_out(options):
 
 def test_refusals():
     with pytest.raises(SablError, match="would ignore `scale_power` and `rho`"):
-        forced(HARDWARE, {"method": "denton", "rho": 0.5})
+        forced(HARDWARE, {"procedure": "denton", "rho": 0.5})
     with pytest.raises(SablError, match="turn on `annual_totals`"):
         forced(HARDWARE, {}, annual_totals=False)
     with pytest.raises(SablError, match="from 1 to 4"):
