@@ -9,6 +9,7 @@ from sabl_core.errors import Notice, SablError
 from sabl_core.methods import arima, auto, harmonic, sabl, stl, structural, x11
 from sabl_core.methods.contract import Method, Plan, Task
 from sabl_core.methods.stl.inputs import counts_closed_times
+from sabl_core.models.components.innovations import with_innovations_shared
 from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline.assembly import INVERSE_UNDEFINED, assemble
 from sabl_core.pipeline.checks import require_enough_data, span_to_adjust
@@ -130,7 +131,7 @@ def _prepare(transformed: Series, spec: Spec, method: Method) -> Task:
             transformed=transformed,
             spec=spec,
         )
-    fitted = method.preadjust(transformed, spec)
+    fitted = with_innovations_shared(method.preadjust(transformed, spec))
     return Task(
         values=fitted.values,
         timeline=timeline.shifted(-fitted.backcasts),

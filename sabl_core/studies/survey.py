@@ -15,6 +15,7 @@ from sabl_core.inputs import as_series
 from sabl_core.models.components.canonical import canonical_decomposition
 from sabl_core.models.components.component import ModelDecomposition, Role
 from sabl_core.models.components.fitted import FittedExtraction, describe
+from sabl_core.models.components.innovations import with_innovations_shared
 from sabl_core.models.components.sampling_error import KnownError, SignalPlusError
 from sabl_core.models.components.scaled_arima import ScaledArima
 from sabl_core.models.components.structural import Structural
@@ -60,6 +61,7 @@ def survey(
         transformed, spec, SignalPlusError(_signal_model(spec, series.period), error)
     )
     split, spec = _as_fitted(fitted)
+    fitted = with_innovations_shared(fitted, split)
     noise = error.component(len(fitted.values), split.variance)
     extraction = FittedExtraction.of(fitted, replace(split, components=[*split.components, noise]))
 

@@ -1,7 +1,7 @@
 """Extraction from a fitted regression: the errors are split, and the effects are added back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Self
 
@@ -10,6 +10,7 @@ import numpy as np
 from sabl_core.arrays import FloatArray
 from sabl_core.models.components.component import Component, ModelDecomposition, Role
 from sabl_core.models.components.extraction import Extraction, Regression, extract
+from sabl_core.models.components.innovations import by_component
 from sabl_core.models.regarima.preadjustment import Preadjustment
 from sabl_core.result.extraction import ComponentModel, ExtractionDetails
 from sabl_core.spec.regression import ComponentName
@@ -26,7 +27,8 @@ class FittedExtraction:
     preadjustment: Preadjustment
     errors: Extraction
     """The components of the regression's errors, which hold none of its effects."""
-    columns: FloatArray
+    regressors: list[dict[ComponentName, FloatArray]]
+    """Each estimated one, by where its effect goes."""
 
     @classmethod
     def of(cls, preadjustment: Preadjustment, split: ModelDecomposition) -> Self:
@@ -38,7 +40,10 @@ class FittedExtraction:
         columns = terms.T[extended.backcasts :]
         regression = Regression(columns=columns, covariance=estimate.covariance[gaps:, gaps:])
         errors = extract(values, split.components, split.variance, regression)
-        return cls(preadjustment, errors, columns)
+        of_signal = [each for each in split.components if each.role != "sampling_error"]
+        signal = replace(split, components=of_signal)
+        regressors = [by_component(term, extended.backcasts, signal) for term in estimate.terms]
+        return cls(preadjustment, errors, regressors)
 
     def estimate(self, roles: Sequence[Role], effects: Sequence[ComponentName]) -> FloatArray:
         """Over the data's dates, the sum of some components and some regression effects."""
@@ -49,9 +54,15 @@ class FittedExtraction:
 
     def standard_error(self, roles: Sequence[Role], effects: Sequence[ComponentName]) -> FloatArray:
         """Of that sum, with the error in the regression's coefficients counted."""
-        terms = self.preadjustment.estimate.terms
-        included = self.columns * [term.component in effects for term in terms]
-        return self.errors.standard_error(*roles, effects=included)[: self._length]
+        return self.errors.standard_error(*roles, effects=self._columns(effects))[: self._length]
+
+    def _columns(self, effects: Sequence[ComponentName]) -> FloatArray:
+        columns = np.zeros((len(self.errors.estimates), len(self.regressors)))
+        for column, parts in zip(columns.T, self.regressors, strict=True):
+            for name in effects:
+                if name in parts:
+                    column += parts[name]
+        return columns
 
     @property
     def _length(self) -> int:

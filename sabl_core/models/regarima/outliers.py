@@ -35,7 +35,7 @@ _COMPONENTS: dict[OutlierType, ComponentName] = {
     "ls": "trend",
     "tc": "irregular",
     "so": "seasonal",
-    "io": "irregular",
+    "io": "irregular",  # Until `components.innovations` shares it out.
 }
 _MOST_ROUNDS = 8
 _FALSE_ALARM_RATE = 0.015

@@ -76,9 +76,8 @@ def test_an_innovational_outlier_follows_the_psi_weights():
     series, model = airline_values(480) + 30 * psi, AIRLINE | {"ma": [0.5], "seasonal_ma": [0.7]}
     result = fitted(monthly(series), model=model, outliers={"detect": TYPES, "critical_value": 5})
     assert outliers_of(result.fit) == [("io", "2036-01")]
-    assert result.effects.irregular[:480] == pytest.approx(
-        result.fit.outliers[0].effect * psi, rel=1e-8
-    )
+    (term,) = result.estimate.terms
+    assert term.values[:480] == pytest.approx(psi, rel=1e-8)
 
 
 def test_the_shapes_of_transitory_and_seasonal_outliers_are_options():
