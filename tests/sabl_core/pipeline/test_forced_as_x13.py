@@ -53,7 +53,7 @@ def test_agrees_with_the_census_program(series, force, options):
 
 @pytest.mark.parametrize(("kind", "method"), [("regress", "regression"), ("denton", "denton")])
 def test_a_fiscal_year(kind, method):
-    ours = forced(HARDWARE, {"method": method, "first_season": 7}, **MODELLED)
+    ours = forced(HARDWARE, {"procedure": method, "first_season": 7}, **MODELLED)
     assert_allclose(ours.adjusted, census(HARDWARE, f"type={kind} start=jul"), rtol=1e-8)
 
 
