@@ -21,6 +21,7 @@ from sabl_core.studies.compare import ComparedSpec, Comparison
 from sabl_core.timeline import Timeline
 
 _LONGEST_LABEL = 20
+_CROWDED = 300
 _LOOKS = {
     "concurrent": ("Concurrent", style.BLUE, "-"),
     "ahead": ("A cycle ahead", style.ORANGE, "--"),
@@ -68,7 +69,13 @@ def draw_stability(chart: Chart, study: Stability, timeline: Timeline) -> None:
     zero_line(below)
     for kind, (revisions, size) in _revised(history).items():
         name, color, dashes = _LOOKS[kind]
-        curve(below, revisions, color=color, ls=dashes, label=f"{name}: {size:.2f}% on average")
+        label = f"{name}: {size:.2f}% on average"
+        if len(revisions) <= _CROWDED:
+            curve(below, revisions, color=color, ls=dashes, label=label)
+        elif kind == "concurrent":  # These are few, and would be lost under the others.
+            below.plot(revisions, "o", color=color, zorder=3, label=label)
+        else:
+            curve(below, revisions, color=color, lw=0.7, label=label)
 
 
 def _flagged(measure: SpanDisagreement) -> str:
@@ -96,12 +103,16 @@ def draw_comparison(chart: Chart, study: Comparison) -> None:
     colors = dict(zip(study.entries, style.PALETTE, strict=False))
 
     _dates(top, timeline, first.result.dates)
+    is_dense = timeline.points_in_week is not None and len(first.result.dates) > _CROWDED
     for entry, color in colors.items():
-        curve(top, entry.result.adjusted, color=color, lw=1, label=_summary(entry))
+        # The first is the yardstick, and dense lines would hide it.
+        look = {"lw": 0.5, "zorder": 2 + (entry is first)} if is_dense else {"lw": 1}
+        curve(top, entry.result.adjusted, None, color=color, label=_summary(entry), **look)
     for panel, entry in zip(below, differing, strict=True):
         assert entry.seasonal_difference is not None
         values = entry.seasonal_difference.values
-        if timeline.period <= MOST_SEASONS:  # The name "_" keeps these out of the legend.
+        if timeline.period <= MOST_SEASONS and not is_dense:
+            # The name "_" keeps these out of the legend.
             draw_subseries(chart, panel, timeline, values, "_", color=colors[entry])
         else:
             _dates(panel, timeline, first.result.dates)

@@ -42,9 +42,7 @@ export const compare = {
     // Only the method differs. A structural model takes the place of the ARIMA one.
     const rival = (method) => {
       // Its holidays and outliers mean nothing to the others.
-      if (result.harmonic && !["auto", "harmonic"].includes(method)) {
-        return { method, power: result.spec.power };
-      }
+      if (result.harmonic && !["auto", "harmonic"].includes(method)) return { method };
       const model = method === "structural" ? undefined : spec.model;
       return { ...spec, [own]: undefined, method, model };
     };
