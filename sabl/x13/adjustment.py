@@ -1,7 +1,8 @@
 """The `x11`, `seats` and `force` blocks."""
 
-from sabl.x13.dates import Dating
+from sabl.x13.dates import Dating, Span
 from sabl.x13.draft import Draft
+from sabl.x13.model import has_model
 from sabl.x13.syntax import Argument, Block
 from sabl.x13.transform import is_additive
 
@@ -13,6 +14,7 @@ _MODES = {
 }
 _FILTERS = {f"s{name}": name for name in ("3x1", "3x3", "3x5", "3x9", "3x15")}
 _FILTERS |= {"stable": "stable", "msr": "msr", "x11default": "x11default"}
+_YEARS_FOR_ANY_FILTER = 7
 _CALENDAR_SIGMAS = {"none": None, "all": "all", "signif": "test", "select": "select"}
 # SEATS keeps to these, whatever `xl` and `epsphi` say.
 _MA_LIMIT, _WIDEST_TOLERANCE = 0.99, 2.5
@@ -25,16 +27,31 @@ _FORCE_TARGETS = {
 }
 
 
-def translate_adjustment(draft: Draft, dating: Dating) -> None:
+def translate_adjustment(draft: Draft, span: Span) -> None:
+    _require_usual_scale(draft)
+    dating = span.dating
     x11, seats = draft.file["x11"], draft.file["seats"]
     if x11:
-        _x11(draft, x11, dating)
+        _x11(draft, x11, span)
     elif seats:
         _seats(draft, seats)
     else:
         _model_alone(draft, dating)
     if force := draft.file["force"]:
         _force(draft, force, dating)
+
+
+def _require_usual_scale(draft: Draft) -> None:
+    """Under other powers, X-13 leaves the regression effects in the adjusted series."""
+    has_effects = any(draft.get(name) for name in ("calendar", "outliers", "regressors"))
+    transform = draft.file["transform"]
+    argument = transform.get("function") or transform.get("power")
+    is_odd = draft.get("power") not in (None, 0, 1)
+    if argument and is_odd and (draft.file["seats"] or (draft.file["x11"] and has_effects)):
+        raise argument.unsupported(
+            "gives a power that sabl follows X-13 in only for X-11 with no regression effects. "
+            "Use log or none."
+        )
 
 
 def _model_alone(draft: Draft, dating: Dating) -> None:
@@ -50,7 +67,8 @@ def _model_alone(draft: Draft, dating: Dating) -> None:
     )
 
 
-def _x11(draft: Draft, block: Block, dating: Dating) -> None:
+def _x11(draft: Draft, block: Block, span: Span) -> None:
+    dating = span.dating
     if dating.period not in (4, 12):
         raise block.invalid(f"needs a `period` of 4 or 12, not {dating.period}. Use `seats`.")
     draft.set("method", "x11", block)
@@ -65,6 +83,12 @@ def _x11(draft: Draft, block: Block, dating: Dating) -> None:
                 draft.set(f"x11.{name}", limits.number(limit), limits)
     if sigma := block.get("calendarsigma"):
         _calendar_sigma(draft, sigma, block.get("sigmavec"), dating)
+    if len(span) >= _YEARS_FOR_ANY_FILTER * dating.period:
+        block.get("sfshort")
+    if dating.period == 12 and draft.get("x11.trend_filter") != 7:
+        block.get("true7term")
+    if not has_model(draft) and draft.get("calendar"):  # sabl's calendar brings a model with it.
+        draft.set("x11.forecasts_used", 0, block)
 
 
 def _calendar_sigma(
@@ -116,9 +140,9 @@ def _seats(draft: Draft, block: Block) -> None:
         draft.set("arima.seasonal_tolerance", min(tolerance.number(), _WIDEST_TOLERANCE), tolerance)
     draft.set("arima.estimator", "burman", block)
     bias = block.get("bias")
-    if bias and bias.integer(-1, 1) == -1:
-        raise bias.unsupported("is -1, which sabl does not have. Give 1 or 0.")
-    if draft.get("power") != 1 and not (bias and bias.number() == 0):
+    if bias and bias.integer(-1, 1) == -1:  # X-13 takes 0 as 1.
+        raise bias.unsupported("is -1, which sabl does not have. Give 1.")
+    if draft.get("power") != 1:
         draft.set("bias_correction", "overall", bias or block)
     if (mean := block.get("imean")) and mean.is_yes() != bool(draft.get("model.constant")):
         raise mean.unsupported("differs from the model. Remove it, and add or remove `const`.")

@@ -1,5 +1,6 @@
 """A spec under construction, which knows the argument that each of its options came from."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -65,6 +66,8 @@ class Draft:
             path = (error.field or "").removeprefix("spec.")
             while path and path not in self._origins:
                 path = path.rpartition(".")[0]
+            named = re.findall(r"`(\w+)`", error.message)  # A conflict between blocks has no path.
+            path = path or next((name for name in named if name in self._origins), "")
             fault = f"is beyond what sabl can do: {error.message}"
             if origin := self._origins.get(path):
                 raise origin.unsupported(fault) from None

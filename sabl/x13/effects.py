@@ -36,8 +36,9 @@ class Effects:
         foreign = self._own(others, "calendar") + self._prior("permanent")
         self._calendar = self._extended("calendar") - foreign
         self.calendar = self._shown(self._calendar)
-        self.unassigned = self._shown(self._own(["user"], "irregular") + self._prior("temporary"))
-        """What stays in the adjusted series, and is neither its trend nor its irregular."""
+        kept = self._own(["user"], "irregular") + self._prior("temporary")
+        self.unassigned = self._shown(kept - self._own(["ao"], "calendar"))
+        """What the adjusted series has beyond X-13's trend and irregular."""
         given = request.spec.outliers.fixed if request.spec.outliers else None
         dates = {outlier.date for outlier in given or () if outlier.type == "ls"}
         outliers = result.fit.outliers if result.fit else []

@@ -1,6 +1,7 @@
 """The `regression` and `outlier` blocks."""
 
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -66,6 +67,8 @@ def _user_regressors(draft: Draft, block: Block, span: Span) -> list[dict[str, A
     if len(kinds) not in (0, 1, len(items)) and types:
         raise types.invalid(f"has {len(kinds)} types for {len(items)} regressors. Give one each.")
     kinds = kinds if len(kinds) > 1 else (kinds or [_USER_TYPES["user"]]) * len(items)
+    if types:
+        _warn_of_departures(draft, types, [group for _, group in kinds])
     unapplied, final = _words(block.get("noapply")), _words(draft.file["x11"].get("final"))
     users = []
     for item, column, (component, group) in zip(items, values.T, kinds, strict=True):
@@ -81,6 +84,17 @@ def _user_regressors(draft: Draft, block: Block, span: Span) -> list[dict[str, A
         draft.append("regressors", user, names)
         users.append(user)
     return users
+
+
+def _warn_of_departures(draft: Draft, types: Argument, groups: list[str]) -> None:
+    """sabl follows X-13's manual where the program does not."""
+    if ("td", "user") in pairwise(groups):
+        fault = "counts a `user` regressor that follows a `td` one as trading day too"
+    elif "userseasonal" in groups and draft.file["seats"]:
+        fault = "leaves `seasonal` regressors in SEATS's adjusted series"
+    else:
+        return
+    draft.warn("x13_departs", types, f"X-13 {fault}. sabl does not, so the results differ.")
 
 
 def _centred(block: Block, values: FloatArray, span: Span) -> FloatArray:

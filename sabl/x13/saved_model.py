@@ -26,7 +26,8 @@ def holding(file: SpecFile) -> Holding:
     fix, parms = file["estimate"].get("fix"), file["estimate"].get("parms")
     if parms and parms.choice({"fixed": True, "estimated": False}):
         return Holding(arma=True)
-    return Holding(*fix.choice(_FIXES)) if fix else Holding()
+    is_saved = file["arima"] and file["arima"].file != file.name  # `fix` is for nothing else.
+    return Holding(*fix.choice(_FIXES)) if fix and is_saved else Holding()
 
 
 def named_model(draft: Draft) -> SpecFile | None:

@@ -86,7 +86,7 @@ def _spec(draft: Draft, span: Span, power: float | None = None) -> Spec:
                 raise file[name].invalid("needs a model. Add `arima` or `automdl`.")
         file["x11"].get("final")
         (file["series"] or file["composite"]).get("modelspan")
-    translate_adjustment(draft, span.dating)
+    translate_adjustment(draft, span)
     if _appends_forecasts(draft) and draft.get("model.forecasts"):
         draft.set("forecast_horizon", "model", file["forecast"])
     return draft.spec()

@@ -19,7 +19,8 @@ _COMPARED = {
     "seats": "s10 s11 s12 s13 s16",
     "force": "saa rnd",
 }
-_IN_UNITS = {"a1", "b1", "cms", "isa", "d11", "d12", "s11", "s12", "saa", "rnd", "fct"}
+# X-13 may carry these on past the data, where sabl does not.
+_MAY_BE_LONGER = {"s13", "a1", "b1", "cms", "isa", "d11", "d12", "s11", "s12", "saa", "rnd", "fct"}
 
 
 class SpecText:
@@ -117,7 +118,7 @@ def gap(name, ours, theirs, size=None):
     An additive adjustment is measured against `size`, the series' mean size.
     """
     (our_dates, our_values), (dates, values) = read_saved(ours), read_saved(theirs)
-    if our_dates != dates[: len(our_dates)] or (name not in _IN_UNITS and our_dates != dates):
+    if our_dates != dates[: len(our_dates)] or (name not in _MAY_BE_LONGER and our_dates != dates):
         return np.inf
     values = values[: len(our_values), :1]
     return float(np.max(np.abs(our_values[:, :1] - values) / (size or np.abs(values))))

@@ -70,6 +70,12 @@ SPECS = {
     "leap year apart": regression("variables=(lpyear tdnolpyear)"),
     "length of month": regression("variables=(td1nolpyear lom)"),
     "length of month first": SERIES + "transform{function=log adjust=lom}\n" + AIRLINE + X11,
+    "length of month, with no model": SERIES + "transform{function=log adjust=lom}\n" + X11,
+    "idle arguments": series("span=(,1973.12)")
+    + LOGS
+    + "arima{model=(0 1 1)(0 1 1) ma=(0.5 0.5)}\nestimate{fix=all}\n"
+    + "x11{sfshort=yes true7term=yes}",
+    "own outliers, taken out": regression(OWN + "usertype=ao", then="x11{final=ao}"),
     "leap year first": SERIES + "transform{function=log adjust=lpyear}\n" + AIRLINE + X11,
     "stocks": regression("variables=(tdstock[15] easterstock[8])"),
     "holidays": regression("variables=(labor[8] thank[-1] easter[8] easter[0])"),
@@ -110,7 +116,7 @@ SPECS = {
     "SEATS in levels": regression(
         "variables=const", LEVELS, "arima{model=(1 1 0)(0 1 1)}\n", SEATS
     ),
-    "SEATS in quarters": QUARTERS + LOGS + AIRLINE + SEATS + "force{type=denton}",
+    "SEATS in quarters": QUARTERS + LOGS + AIRLINE + "seats{bias=0}\n" + "force{type=denton}",
     "forecasts alone": modelled("forecast{maxlead=18 probability=0.8}"),
     "annual forecasts": 'series{file="years.dat" period=1 start=1940}\n'
     + LOGS

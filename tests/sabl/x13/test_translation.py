@@ -66,6 +66,8 @@ def test_a_refusal_names_the_argument_and_its_line(last_line, message):
         ("arima{model=(0 3 1)}", "is beyond what sabl can do"),
         ("arima{model=(1 1 0)} estimate{exact=ma}", "`exact` in `estimate` would change"),
         ("outlier{}", "`outlier` needs a model"),
+        ("transform{power=0.5} arima{model=(0 1 1)} outlier{} x11{}", "`power` in `transform`"),
+        ("transform{function=auto constant=5} x11{}", "`constant` in `transform` is beyond"),
         ("transform{function=logistic}", "sabl has only powers"),
     ],
 )
@@ -82,6 +84,13 @@ def test_a_search_says_what_it_leaves_aside_and_how_to_keep_the_choice():
     result = request.decompose()
     assert (result.spec.model.order[1], result.spec.model.seasonal_order[1]) == (1, 1)
     assert notice in result.warnings
+
+
+@pytest.mark.parametrize(("types", "method"), [("td user", "x11"), ("ao seasonal", "seats")])
+def test_a_known_departure_of_x13_from_its_manual_is_told(types, method):
+    values = " ".join(str(at % 11) for at in range(400))
+    spec = f"regression{{user=(a b) data=({values}) usertype=({types})}} {method}{{}}"
+    assert [notice.code for notice in request_of(MODELLED + spec).warnings] == ["x13_departs"]
 
 
 def test_a_spec_with_no_adjustment_says_so_and_needs_no_later_regressors():
