@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from sabl.x13.sources import Source
+from sabl.x13.sources import Source, base_name
 from sabl.x13.syntax import Argument, Block, SpecFile, refusal, shown
 from sabl_core.errors import Notice, SablError
 from sabl_core.spec import Spec, as_spec
@@ -53,10 +53,11 @@ class Draft:
         """The file that `argument` names."""
         name = self.source.find(path, argument.file)
         if name is None:
-            fault = f"{argument.title} names {shown(path)}, which is missing. {self.source.remedy}"
+            wanted = shown(base_name(path))
+            fault = f"{argument.title} names {wanted}, which is missing. {self.source.remedy}"
             raise refusal("x13_missing_file", argument.file, argument.line, fault)
         if not name.lower().endswith(path.replace("\\", "/").lstrip("./").lower()):
-            self.warn("file_elsewhere", argument, f"{name} was read for {shown(path)}.")
+            self.warn("file_elsewhere", argument, f"{name} was read for '{path[-200:]}'.")
         return name
 
     def spec(self) -> Spec:

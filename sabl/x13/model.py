@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from sabl.x13.data import has_data
 from sabl.x13.dates import Span
 from sabl.x13.draft import Draft
 from sabl.x13.sources import stem
@@ -146,12 +147,18 @@ def _searched(draft: Draft, block: Block, period: int) -> None:
     for name in block.arguments:
         block.get(name)
     without = f", which has no use for {', '.join(unused)}," if unused else ","
+    is_for_many = draft.file["series"] and not has_data(draft.file["series"])
+    place = (
+        "each data file's .mdl beside that file"
+        if is_for_many
+        else f"{stem(block.file)}.mdl beside it"
+    )
     draft.warn(
         "own_model_search",
         block,
         f"`{block.name}` became sabl's own search{without} and it may choose another model than "
         "X-13 does. To keep X-13's choice, run the spec there once with estimate{save=mdl}, and "
-        f"put {stem(block.file)}.mdl beside it.",
+        f"put {place}.",
     )
 
 
