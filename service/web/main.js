@@ -109,7 +109,7 @@ function show({ request, result, diagnosis }) {
   ].join(" · ");
   $("status").textContent = `Adjusted ${name}`;
   showChart($("chart"), result);
-  $("warnings").replaceChildren(...doubts(result).map((message) => h("li", {}, prose(message))));
+  $("warnings").replaceChildren(...warningsOf(result).map((message) => h("li", {}, prose(message))));
   showPanels(view);
 
   $("verdict").hidden = true;
@@ -122,7 +122,7 @@ function show({ request, result, diagnosis }) {
   diagnosis.then(showVerdict, () => {}); // The verdict's panel explains a failure.
 }
 
-function doubts({ name, warnings }) {
+function warningsOf({ name, warnings }) {
   const own = contents.warnings.filter(({ series }) => series === name);
   const notices = [...contents.reading.warnings, ...own, ...warnings];
   const unread = contents.errors.slice(0, MOST_ERRORS).map(({ detail }) => detail);

@@ -8,7 +8,7 @@ from sabl_core.arrays import BoolArray, FloatArray
 from sabl_core.calendar.named import date_of_year
 from sabl_core.methods.harmonic.holidays import DATES
 from sabl_core.methods.harmonic.model import PARAMETERS
-from sabl_core.methods.harmonic.outliers import Outliers, Search
+from sabl_core.methods.harmonic.outliers import OutlierDates, Search
 from sabl_core.methods.harmonic.regressors import UNSHRUNK
 from sabl_core.methods.harmonic.ridge import NormalEquations, Posterior
 from sabl_core.methods.harmonic.sample import Sample
@@ -37,14 +37,14 @@ _SMALLEST, _LEAST_NOISE = 1e-20, np.exp(-12)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Estimate:
+class HarmonicEstimate:
     """In the sample's units."""
 
     sample: Sample
     parameters: FloatArray
     priors: FloatArray
     """For each regressor, before the special dates are let off theirs."""
-    outliers: Outliers
+    outliers: OutlierDates
     posterior: Posterior
 
     def variances(self) -> HarmonicVariances:
@@ -59,8 +59,8 @@ class Estimate:
         )
 
 
-def estimate(sample: Sample, held: HarmonicVariances | None, search: Search) -> Estimate:
-    """Estimate whatever is not held, and let `search` add its outliers."""
+def estimate(sample: Sample, held: HarmonicVariances | None, search: Search) -> HarmonicEstimate:
+    """Fit whatever is not held, and let `search` add its outliers."""
     regressors = sample.model.regressors
     parameters = START if held is None else _parameters(held, sample)
     priors, free = _first_priors(sample, held)
@@ -93,12 +93,12 @@ def estimate(sample: Sample, held: HarmonicVariances | None, search: Search) -> 
         if is_date.any():
             search.hand_over_to_dates()
         is_settled = turn >= _FEWEST_ROUNDS and search.found.upheavals == outliers.upheavals
-    return Estimate(
+    return HarmonicEstimate(
         sample=sample, parameters=parameters, priors=priors, outliers=outliers, posterior=posterior
     )
 
 
-def _special_columns(sample: Sample, outliers: Outliers) -> BoolArray:
+def _special_columns(sample: Sample, outliers: OutlierDates) -> BoolArray:
     """The indicators of the dates whose effect is not shrunk."""
     rows = np.isin(date_of_year(sample.model.grid.days), list(outliers.special_dates))
     return sample.model.regressors.touching(rows) & sample.model.regressors.in_group(DATES)

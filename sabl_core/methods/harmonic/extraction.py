@@ -6,7 +6,7 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.diagnostics.seasonality import stable_f
-from sabl_core.methods.harmonic.estimation import Estimate
+from sabl_core.methods.harmonic.estimation import HarmonicEstimate
 from sabl_core.methods.harmonic.model import LEVEL
 from sabl_core.methods.harmonic.outliers import Statistics, statistics
 from sabl_core.methods.harmonic.regressors import Effect
@@ -17,10 +17,10 @@ _REMOVED: tuple[Effect, ...] = ("daily", "weekly", "monthly", "yearly", "calenda
 _COLUMNS_AT_ONCE = 64
 
 
-class Extraction:
+class SmoothedEffects:
     """Effects are in the units of the transformed series, by row and column."""
 
-    def __init__(self, estimate: Estimate) -> None:
+    def __init__(self, estimate: HarmonicEstimate) -> None:
         self.estimate, self.sample = estimate, estimate.sample
         self.model = model = self.sample.model
         self._freed = estimate.outliers.interventions(model.grid)

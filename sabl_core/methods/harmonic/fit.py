@@ -8,7 +8,7 @@ from sabl_core.arrays import FloatArray
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods.harmonic import intraday, reporting, settings
 from sabl_core.methods.harmonic.estimation import estimate
-from sabl_core.methods.harmonic.extraction import Extraction
+from sabl_core.methods.harmonic.extraction import SmoothedEffects
 from sabl_core.methods.harmonic.grid import Grid
 from sabl_core.methods.harmonic.holidays import DATES, Holidays
 from sabl_core.methods.harmonic.intraday import DayShape
@@ -30,7 +30,7 @@ _LEAK = 1.5
 class HarmonicFit:
     grid: Grid
     holidays: Holidays
-    means: Extraction
+    means: SmoothedEffects
     """Of the series itself, or of its daily means."""
     day_shape: DayShape | None
     own: list[tuple[OwnRegressor, Coefficient]]
@@ -77,7 +77,7 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
         search, warnings = reporting.search_for(grid, spec, near_holidays)
         sample = replace(Sample.of(model, means), has_slope=has_slope)
         found = estimate(sample, held[0] if held else None, search)
-        extraction = Extraction(found)
+        extraction = SmoothedEffects(found)
         # In a smooth stock, a slope that suits the short swings can take the yearly wave too.
         if held or not options.moving_harmonics or extraction.yearly_pattern_in_trend() < _LEAK:
             break

@@ -14,10 +14,10 @@ from scipy.ndimage import median_filter
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.methods.harmonic.estimation import estimate
-from sabl_core.methods.harmonic.extraction import Extraction
+from sabl_core.methods.harmonic.extraction import SmoothedEffects
 from sabl_core.methods.harmonic.grid import Grid
 from sabl_core.methods.harmonic.model import Model
-from sabl_core.methods.harmonic.outliers import Outliers, Search
+from sabl_core.methods.harmonic.outliers import OutlierDates, Search
 from sabl_core.methods.harmonic.regressors import Effect
 from sabl_core.methods.harmonic.sample import Sample
 from sabl_core.spec.harmonic import HarmonicVariances
@@ -49,7 +49,7 @@ class DayShape:
 
 
 def fit_day_shape(
-    model: Model, table: GappyArray, outliers: Outliers, held: list[HarmonicVariances] | None
+    model: Model, table: GappyArray, outliers: OutlierDates, held: list[HarmonicVariances] | None
 ) -> DayShape:
     """The days that are `outliers` in their mean are taken to have no ordinary shape either."""
     length, slots = table.shape
@@ -60,9 +60,9 @@ def fit_day_shape(
     effects = {name: np.zeros(table.shape) for name in _SOURCES}
     errors, found = np.zeros(table.shape), []
     for number, band in enumerate(bands(slots)):
-        search = Search.none(model.grid, Outliers(special_dates=outliers.special_dates))
+        search = Search.none(model.grid, OutlierDates(special_dates=outliers.special_dates))
         fit = estimate(Sample.of(model, waves[:, band]), held[number] if held else None, search)
-        extraction = Extraction(fit)
+        extraction = SmoothedEffects(fit)
         for name, sources in _SOURCES.items():
             effects[name][:, band] = sum(map(extraction.effect, sources))
         shares = (idct(np.eye(slots)[band], norm="ortho") ** 2).sum(axis=0)

@@ -36,7 +36,7 @@ Key = tuple[OutlierType, int]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Outliers:
+class OutlierDates:
     """What the model is to let go of."""
 
     points: frozenset[Key] = frozenset()
@@ -101,7 +101,7 @@ class Search:
     """Adds to the outliers that were given."""
 
     grid: Grid
-    given: Outliers
+    given: OutlierDates
     types: list[OutlierType]
     first_row: int
     critical_value: float
@@ -113,7 +113,7 @@ class Search:
     _special_dates: set[int] = field(default_factory=set)
 
     @classmethod
-    def none(cls, grid: Grid, given: Outliers) -> "Search":
+    def none(cls, grid: Grid, given: OutlierDates) -> "Search":
         nowhere = np.zeros(len(grid.days), dtype=bool)
         return cls(
             grid=grid,
@@ -135,10 +135,12 @@ class Search:
         return most - len(self.found.points)
 
     @property
-    def found(self) -> Outliers:
+    def found(self) -> OutlierDates:
         """With those that were given."""
         given = self.given
-        merged = Outliers(upheavals=tuple(upheavals.merged([*given.upheavals, *self._upheavals()])))
+        merged = OutlierDates(
+            upheavals=tuple(upheavals.merged([*given.upheavals, *self._upheavals()]))
+        )
         inside = merged.in_upheaval(len(self.grid.days))
         points = given.points | {key for key in self._sizes if not inside[key[1]]}
         return replace(
@@ -185,7 +187,7 @@ class Search:
                 del self._sizes["ao", row]
 
     def _peaks(
-        self, strengths: dict[OutlierType, FloatArray], eligible: BoolArray, known: Outliers
+        self, strengths: dict[OutlierType, FloatArray], eligible: BoolArray, known: OutlierDates
     ) -> set[Key]:
         table = np.array([strengths[kind] * eligible for kind in self.types])
         table[:, : self.first_row] = 0

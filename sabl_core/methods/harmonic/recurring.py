@@ -8,7 +8,7 @@ from sabl_core.arrays import FloatArray, IntArray
 from sabl_core.calendar.named import moving_days
 from sabl_core.calendar.periods import year_of
 from sabl_core.errors import Notice, listing
-from sabl_core.methods.harmonic.extraction import Extraction
+from sabl_core.methods.harmonic.extraction import SmoothedEffects
 from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR
 from sabl_core.methods.harmonic.holidays import DATES
 
@@ -19,7 +19,7 @@ _LARGEST_T = 4.0
 _FEWEST_OUTLIERS = 3
 
 
-def country_needed(extraction: Extraction) -> Iterator[Notice]:
+def country_needed(extraction: SmoothedEffects) -> Iterator[Notice]:
     grid = extraction.model.grid
     t_values = np.clip(extraction.outlier_statistics["ao"].t_values, -_LARGEST_T, _LARGEST_T)
     counted = extraction.sample.observed & (t_values != 0)
@@ -49,7 +49,7 @@ def _latest(rows: IntArray, t_values: FloatArray) -> int:
     return int(rows[sizes >= np.median(sizes)][-1])
 
 
-def _fixed_dates(extraction: Extraction) -> list[int]:
+def _fixed_dates(extraction: SmoothedEffects) -> list[int]:
     """The last row of each date whose own effect stands out."""
     regressors, posterior = extraction.model.regressors, extraction.estimate.posterior
     stands_out = posterior.means[:, 0] ** 2 > _CRITICAL_VALUE**2 * posterior.variances
@@ -59,7 +59,7 @@ def _fixed_dates(extraction: Extraction) -> list[int]:
     return [int(row) for row in rows[days > days[-1] - 365]] if len(rows) else []
 
 
-def _yearly_outliers(extraction: Extraction) -> list[int]:
+def _yearly_outliers(extraction: SmoothedEffects) -> list[int]:
     """The additive outliers, if most years have one, as those of a lunar calendar would."""
     grid, points = extraction.model.grid, extraction.estimate.outliers.points
     rows = sorted((row for kind, row in points if kind == "ao"), reverse=True)

@@ -7,10 +7,10 @@ import numpy as np
 from sabl_core.arrays import BoolArray
 from sabl_core.calendar.periods import Days
 from sabl_core.errors import Notice, SablError, listing
-from sabl_core.methods.harmonic.extraction import Extraction
+from sabl_core.methods.harmonic.extraction import SmoothedEffects
 from sabl_core.methods.harmonic.grid import Grid
 from sabl_core.methods.harmonic.holidays import Holidays, weeks_of
-from sabl_core.methods.harmonic.outliers import USUAL_CRITICAL_VALUE, Outliers, Search
+from sabl_core.methods.harmonic.outliers import USUAL_CRITICAL_VALUE, OutlierDates, Search
 from sabl_core.result.fit import Outlier
 from sabl_core.result.harmonic import HolidayEffect
 from sabl_core.spec import Spec
@@ -53,7 +53,7 @@ def search_for(grid: Grid, spec: Spec, near_holidays: BoolArray) -> tuple[Search
     special = [n for n, date in enumerate(year) if date[5:] in (own.special_dates or ())]
     search = Search(
         grid=grid,
-        given=Outliers(
+        given=OutlierDates(
             points=frozenset(points), upheavals=tuple(upheavals), special_dates=frozenset(special)
         ),
         types=[kind for kind in ("ao", "ls") if kind in options.types_to_detect],
@@ -65,7 +65,7 @@ def search_for(grid: Grid, spec: Spec, near_holidays: BoolArray) -> tuple[Search
     return search, [Notice("outlier_outside_span", message)] if outside else []
 
 
-def with_outliers(spec: Spec, grid: Grid, search: Search, found: Outliers) -> Spec:
+def with_outliers(spec: Spec, grid: Grid, search: Search, found: OutlierDates) -> Spec:
     """The spec that takes these outliers as given, and searches only dates that come later."""
     assert spec.harmonic is not None
     options, label = spec.outliers or OutlierOptions(), grid.timeline.label
@@ -82,7 +82,7 @@ def with_outliers(spec: Spec, grid: Grid, search: Search, found: Outliers) -> Sp
     return spec.but(outliers=options, harmonic=own)
 
 
-def spans(grid: Grid, found: Outliers) -> list[DateSpan]:
+def spans(grid: Grid, found: OutlierDates) -> list[DateSpan]:
     label = grid.timeline.label
     return [
         DateSpan(
@@ -93,7 +93,7 @@ def spans(grid: Grid, found: Outliers) -> list[DateSpan]:
     ]
 
 
-def outlier_effects(extraction: Extraction) -> Iterator[Outlier]:
+def outlier_effects(extraction: SmoothedEffects) -> Iterator[Outlier]:
     grid, unit = extraction.model.grid, extraction.sample.unit
     for kind, row in sorted(extraction.estimate.outliers.points, key=lambda key: key[::-1]):
         found = extraction.outlier_statistics[kind]
@@ -106,7 +106,7 @@ def outlier_effects(extraction: Extraction) -> Iterator[Outlier]:
         )
 
 
-def holiday_effects(holidays: Holidays, extraction: Extraction) -> Iterator[HolidayEffect]:
+def holiday_effects(holidays: Holidays, extraction: SmoothedEffects) -> Iterator[HolidayEffect]:
     """Of each holiday on which the series has a value."""
     grid, sample, posterior = holidays.grid, extraction.sample, extraction.estimate.posterior
     regressors, split = sample.model.regressors, sample.model.regressors.dense.shape[1]

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from sabl_core import Series, Spec
 from sabl_core.methods import harmonic
 from sabl_core.methods.harmonic import estimation
-from sabl_core.methods.harmonic.extraction import Extraction
+from sabl_core.methods.harmonic.extraction import SmoothedEffects
 from sabl_core.methods.harmonic.fit import fit
 from sabl_core.methods.harmonic.kalman import Kalman, System
 from sabl_core.methods.harmonic.outliers import Search
@@ -129,7 +129,7 @@ def test_standard_errors_allow_for_the_fixed_coefficients(fitted):
     sample, model = replace(fitted.sample, diffuse=100.0), fitted.model
     search = Search.none(model.grid, fitted.estimate.outliers)
     estimate = estimation.estimate(sample, fitted.estimate.variances(), search)
-    fitted = Extraction(estimate)
+    fitted = SmoothedEffects(estimate)
     length, regressors = len(sample.values), model.regressors
     system = sample.kalman(estimate.parameters, estimate.outliers.interventions(model.grid)).system
     columns = regressors.at(slice(None), len(regressors))
