@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from sabl import datasets as datasets
     from sabl import x13 as x13
     from sabl.api import aggregate as aggregate
+    from sabl.api import check_model as check_model
     from sabl.api import compare as compare
     from sabl.api import compare_models as compare_models
     from sabl.api import decompose as decompose
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from sabl.results.adjustments import Decomposition as Decomposition
     from sabl.results.adjustments import Diagnostics as Diagnostics
     from sabl.results.many import Decompositions as Decompositions
+    from sabl.results.model_checks import ModelChecks as ModelChecks
     from sabl.results.studies import Aggregation as Aggregation
     from sabl.results.studies import Comparison as Comparison
     from sabl.results.studies import ModelComparison as ModelComparison
@@ -49,6 +51,7 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "sabl.api": (
         "aggregate",
+        "check_model",
         "compare",
         "compare_models",
         "decompose",
@@ -65,6 +68,7 @@ _EXPORTS = {
     "sabl.plots.catalog": ("PLOTS",),
     "sabl.results.adjustments": ("Adjustment", "Decomposition", "Diagnostics"),
     "sabl.results.many": ("Decompositions",),
+    "sabl.results.model_checks": ("ModelChecks",),
     "sabl.results.studies": (
         "Aggregation",
         "Comparison",

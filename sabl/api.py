@@ -14,6 +14,7 @@ from sabl.frames.columns import is_frame, library_of, plain_values
 from sabl.frames.inputs import DATING, one_series, panel_of
 from sabl.frames.rows import Rows
 from sabl.results.adjustments import Adjustment, Decomposition, Diagnostics
+from sabl.results.model_checks import ModelChecks
 from sabl.results.studies import (
     Aggregation,
     Comparison,
@@ -30,10 +31,12 @@ from sabl_core.methods.stl.operators import StlOperators
 from sabl_core.series import Series
 from sabl_core.spec import Spec, SpecLike, as_spec
 from sabl_core.spec.base import checked
+from sabl_core.spec.model_checks import ModelCheckOptions
 from sabl_core.spec.stability import StabilityOptions
 from sabl_core.spec.stl import StlOptions
 from sabl_core.spec.structural import StructuralOptions
 from sabl_core.spec.survey import SamplingError
+from sabl_core.studies.model_checks import FittedModel, with_usual_method
 from sabl_core.studies.parts import Part
 
 Fields = Mapping[str, Any]
@@ -73,12 +76,8 @@ def diagnose(source: Any, spec: SpecLike | None = None, **keywords: Any) -> Diag
     """
     if not isinstance(source, sabl_core.Decomposition | adjustment.Adjustment):
         source = decompose(source, spec, **keywords)
-    elif spec is not None or keywords:
-        raise SablError(
-            "invalid_spec",
-            "This is adjusted already. Give it alone, or give the series with the spec.",
-            "spec",
-        )
+    else:
+        _refuse_spec_of_result(spec, keywords)
     rows = getattr(source, "_rows", None)
     return Diagnostics._of(sabl_core.diagnose(source), rows, _examined=source)
 
@@ -173,6 +172,27 @@ def aggregate(
     )
 
 
+def check_model(
+    source: Any,
+    spec: SpecLike | None = None,
+    options: ModelCheckOptions | Fields | None = None,
+    **keywords: Any,
+) -> ModelChecks:
+    """Identify and check the model of a result of `decompose`.
+
+    Given the arguments of `decompose` instead, it fits the model first, by default under `arima`.
+    `options` are `lags` and `forecast_cycles`.
+    """
+    settings = checked(ModelCheckOptions, options or {}, "options")
+    if isinstance(source, sabl_core.Decomposition):
+        _refuse_spec_of_result(spec, keywords)
+        rows = getattr(source, "_rows", None)
+    else:
+        series, rows, spec = _inputs(source, spec, keywords)
+        source = sabl_core.decompose(series, with_usual_method(as_spec(spec)))
+    return ModelChecks._of(FittedModel(source).checks(settings), rows, _examined=source)
+
+
 def compare_models(
     series: Any,
     spec: SpecLike | None = None,
@@ -224,6 +244,15 @@ def _inputs(
     if isinstance(spec, Spec):  # A study chooses its own method unless one was set.
         spec = {name: getattr(spec, name) for name in spec.model_fields_set}
     return series, rows, {**(spec or {}), **keywords}
+
+
+def _refuse_spec_of_result(spec: SpecLike | None, keywords: Fields) -> None:
+    if spec is not None or keywords:
+        raise SablError(
+            "invalid_spec",
+            "This is adjusted already. Give it alone, or give the series with the spec.",
+            "spec",
+        )
 
 
 def _series_alone(data: Any, keywords: dict[str, Any]) -> tuple[Series, Rows]:

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from sabl_core.spec.survey import SamplingError as SamplingError
     from sabl_core.studies.aggregate import aggregate as aggregate
     from sabl_core.studies.compare import compare as compare
+    from sabl_core.studies.model_checks import check_model as check_model
     from sabl_core.studies.model_comparison import compare_models as compare_models
     from sabl_core.studies.parts import Part as Part
     from sabl_core.studies.stability import stability as stability
@@ -41,6 +42,7 @@ _HOMES = {
     "Spec": "spec",
     "StabilityOptions": "spec.stability",
     "aggregate": "studies.aggregate",
+    "check_model": "studies.model_checks",
     "compare": "studies.compare",
     "compare_models": "studies.model_comparison",
     "decompose": "api",

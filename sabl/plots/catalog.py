@@ -29,8 +29,14 @@ PlotName = Literal[
     "irregular-quartiles",
     "autoassociations",
     "spectrum",
+    "detrended-spectrum",
+    "coherence",
+    "identification",
+    "residuals",
+    "effects",
     "annual-totals",
     "seasonal-difference",
+    "scaled-differences",
 ]
 StudyName = Literal["stability", "compare", "aggregate"]
 
@@ -45,6 +51,8 @@ class Plot:
     """How to read it."""
     frequencies: tuple[Frequency, ...] | None = None
     """Those of the series that it is meant for. Null for all."""
+    other: Literal["unused", "optional", "needed"] = "unused"
+    """Whether it draws a second adjustment."""
 
     def suits(self, frequency: Frequency | None) -> bool:
         return self.frequencies is None or frequency in self.frequencies
@@ -197,6 +205,38 @@ _PLOTS = (
         "trading-day line is a calendar effect.",
     ),
     Plot(
+        "detrended-spectrum",
+        "The spectrum of seasonal plus irregular",
+        "Peaks no wider than a fixed seasonal's call for a firm smoother. Below, a hump on a "
+        "seasonal line is a pattern that moves, and a dip in the irregular alone is noise that "
+        "the seasonal took in.",
+    ),
+    Plot(
+        "coherence",
+        "Coherence and phase",
+        "Coherence with the data should fall only near the seasonal lines, and where a calendar "
+        "effect was removed. A phase above zero is an adjusted series that lags.",
+        other="optional",
+    ),
+    Plot(
+        "identification",
+        "Autocorrelations, to identify a model",
+        "Take the least differencing whose ACF dies out quickly. An ACF that then stops at a lag "
+        "suggests a moving average of that order, and a PACF that stops an autoregression.",
+    ),
+    Plot(
+        "residuals",
+        "The model's residuals",
+        "They should look like noise, with about one autocorrelation in twenty outside the band, "
+        "and lie on the line below. In months, spikes near lags 36 and 48 are the mark of Easter.",
+    ),
+    Plot(
+        "effects",
+        "Calendar effects and outliers",
+        "Each panel is what one part of the regression adds to the series, on a scale of its own. "
+        "Calendar effects leave the adjusted series, and most outliers stay in it.",
+    ),
+    Plot(
         "annual-totals",
         "Annual totals",
         "Each bar is how far an adjusted year misses its observed total. The curve is the "
@@ -207,6 +247,14 @@ _PLOTS = (
         "The difference of two seasonals",
         "A horizontal line away from zero is a season on which the two adjustments always "
         "disagree. Long vertical lines are disagreements in single cycles.",
+        other="needed",
+    ),
+    Plot(
+        "scaled-differences",
+        "The differences of two adjustments, to scale",
+        "Against the distance that the trend travels, differences of a percent or two seldom "
+        "change what the series says. Look for runs, and at the last points.",
+        other="needed",
     ),
 )
 PLOTS: dict[PlotName, Plot] = {plot.name: plot for plot in _PLOTS}

@@ -1,9 +1,19 @@
 """From a plot's name and an adjustment to a picture."""
 
 from collections.abc import Callable
-from functools import partial
 
-from sabl.plots import boxes, cycles, frequencies, power, profiles, subseries, through_time, totals
+from sabl.plots import (
+    agreement,
+    boxes,
+    cycles,
+    frequencies,
+    model,
+    power,
+    profiles,
+    subseries,
+    through_time,
+    totals,
+)
 from sabl.plots.catalog import PLOTS, PictureFormat, PlotName
 from sabl.plots.chart import Chart, Drawing, short_name
 from sabl.plots.seasons import with_own_cycle_alone
@@ -35,9 +45,19 @@ _DRAWINGS: dict[PlotName, Callable[[Chart, Adjustment], None]] = {
     "irregular-quartiles": through_time.irregular_quartiles,
     "autoassociations": frequencies.autoassociations,
     "spectrum": frequencies.spectrum,
+    "detrended-spectrum": frequencies.detrended_spectrum,
+    "coherence": agreement.coherence,
+    "identification": model.identification,
+    "residuals": model.residuals,
+    "effects": model.effects,
     "annual-totals": totals.annual_totals,
 }
-_UNTRANSFORMED = ("adjusted", "power", "annual-totals")
+_COMPARISONS: dict[PlotName, Callable[[Chart, Adjustment, Adjustment], None]] = {
+    "coherence": agreement.coherence,
+    "seasonal-difference": subseries.seasonal_difference,
+    "scaled-differences": agreement.scaled_differences,
+}
+_UNTRANSFORMED = ("adjusted", "power", "annual-totals", "scaled-differences")
 
 
 def plot(
@@ -46,7 +66,7 @@ def plot(
     format: PictureFormat = "svg",
     other: Decomposition | Adjustment | None = None,
 ) -> bytes:
-    """One plot as a file. Only `seasonal-difference` reads `other`, the second adjustment."""
+    """One plot as a file. `other` is a second adjustment, for the plots that compare two."""
     return drawing(name, source, other).file(format)
 
 
@@ -62,7 +82,7 @@ def drawing(
         subtitle += remark
     if reason := _why_blank(name, adjustment):
         return Drawing(title, subtitle, lambda chart: chart.remark(reason))
-    if name != "seasonal-difference":
+    if name in _DRAWINGS and (other is None or name not in _COMPARISONS):
         return Drawing(title, subtitle, lambda chart: _DRAWINGS[name](chart, adjustment))
     if other is None:
         raise SablError(
@@ -72,9 +92,8 @@ def drawing(
             "other",
         )
     second = Adjustment.of(other)
-    subtitle += f" less {second.origin}"
-    compare = partial(subseries.seasonal_difference, first=adjustment, second=second)
-    return Drawing(title, subtitle, compare)
+    subtitle += f" {'against' if name == 'coherence' else 'less'} {second.origin}"
+    return Drawing(title, subtitle, lambda chart: _COMPARISONS[name](chart, adjustment, second))
 
 
 def _why_blank(name: PlotName, adjustment: Adjustment) -> str | None:

@@ -1,5 +1,6 @@
 """Autoassociations and spectra: the SABL paper's Figure 21, and the spectra agencies check."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -13,7 +14,7 @@ from sabl.plots.ticks import category_ticks
 from sabl_core.arrays import FloatArray
 from sabl_core.diagnostics import association
 from sabl_core.diagnostics.adjustment import Adjustment
-from sabl_core.diagnostics.spectrum import PeakKind, Spectrum, spectra
+from sabl_core.diagnostics.spectrum import PeakKind, Spectrum, seasonal_frequencies, spectra
 from sabl_core.timeline import IN_MINUTES
 
 _DECIBELS_SHOWN = 60
@@ -60,8 +61,48 @@ def spectrum(chart: Chart, adjustment: Adjustment) -> None:
     _frequency_axis(panels[-1], adjustment)
 
 
+def detrended_spectrum(chart: Chart, adjustment: Adjustment) -> None:
+    estimates = spectra(adjustment)
+    found = estimates.detrended
+    if not found.density.any():
+        chart.remark("The series is all trend, so there is nothing to draw.")
+        return
+    titles = ["Seasonal plus irregular, in decibels", "The same, less each season's mean"]
+    above, below = panels = chart.panels(titles, height=1.7)
+    shown = estimates.frequencies <= seasonal_frequency_axis(chart, panels, adjustment)
+    floor = found.density.max() * 10 ** (-_DECIBELS_SHOWN / 10)
+    for panel, density, color, dashes, label in (
+        (above, found.density, style.INK, "-", "Detrended"),
+        (above, found.fixed, style.SEASONAL, "--", "A fixed seasonal alone"),
+        (below, found.moving, style.INK, "-", "Detrended"),
+        (below, estimates.irregular.density, style.IRREGULAR, "--", "Irregular"),
+    ):
+        decibels = 10 * np.log10(np.maximum(density[shown], floor))
+        curve(
+            panel, decibels, estimates.frequencies[shown], color=color, ls=dashes, lw=1.1,
+            label=label,
+        )  # fmt: skip
+
+
+def seasonal_frequency_axis(chart: Chart, panels: Sequence[Axes], adjustment: Adjustment) -> float:
+    """Give the panels one axis, with the seasonal frequencies marked. Returns its end."""
+    marked = seasonal_frequencies(adjustment.period)
+    end, (color, dashes, label) = _highest_shown(marked), _PEAK_LINES["seasonal"]
+    for panel in panels:
+        panel.set_xlim(-0.01 * end, 1.01 * end)
+        panel.vlines(
+            marked, 0, 1, color, dashes, lw=0.9, zorder=1, label=label,
+            transform=panel.get_xaxis_transform(),
+        )  # fmt: skip
+    for panel in panels[:-1]:
+        panel.sharex(panels[-1])
+        chart.styles[panel].x_labels = False
+    _frequency_axis(panels[-1], adjustment)
+    return end
+
+
 def _spectrum(panel: Axes, frequencies: FloatArray, estimate: Spectrum, color: str) -> None:
-    end = _highest_shown(estimate)
+    end = _highest_shown([peak.frequency for peak in estimate.peaks])
     panel.set_xlim(-0.01 * end, 1.01 * end)
     frequencies, density = frequencies[frequencies <= end], estimate.density[frequencies <= end]
     highest = density.max()
@@ -82,9 +123,9 @@ def _spectrum(panel: Axes, frequencies: FloatArray, estimate: Spectrum, color: s
         panel.plot(found, heights, "D", ms=5, color=style.VERMILION, label="Significant peak")
 
 
-def _highest_shown(estimate: Spectrum) -> float:
+def _highest_shown(marked: Sequence[float]) -> float:
     """A long cycle's first harmonics would all fall on one line, so its plot stops after them."""
-    last = max(peak.frequency for peak in estimate.peaks)
+    last = max(marked)
     return 0.5 if last >= 0.25 else 1.05 * last
 
 

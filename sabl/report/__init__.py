@@ -2,24 +2,32 @@
 
 import math
 import re
+from collections.abc import Iterable
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
-from sabl.plots.catalog import PLOTS, STUDY_PLOTS, PlotName
+from sabl.plots.catalog import PLOTS, STUDY_PLOTS, Plot, PlotName
 from sabl.plots.chart import printable
 from sabl.plots.drawing import plot, scale_name
 from sabl.plots.seasons import PLOT_UNAVAILABLE
 from sabl.plots.studies import stability_plot
-from sabl.report.stability import studied
+from sabl.report.stability import ALLOWANCE, studied
+from sabl.results.model_checks import forecast_finding, residual_tests
+from sabl.results.summary import prose
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.summary import Diagnostics, diagnose
 from sabl_core.diagnostics.verdict import CheckName
 from sabl_core.errors import SablError
 from sabl_core.result import Decomposition
+from sabl_core.result.model_checks import ModelChecks
+from sabl_core.spec.model_checks import ModelCheckOptions
+from sabl_core.studies.model_checks import FittedModel
 
 _MOST_ROWS = 1200
+_MOST_FLAGGED_PLOTS = 3
+_OF_A_FIT: tuple[PlotName, ...] = ("residuals", "effects")
 # What each check asks, and the plot that shows the answer.
 _CHECKS: dict[CheckName, tuple[str, PlotName]] = {
     "no_seasonality": ("Seasonality to remove", "spectrum"),
@@ -46,22 +54,34 @@ _TESTS = {
 def report_html(
     source: Decomposition | Adjustment, other: Decomposition | Adjustment | None = None
 ) -> str:
-    """The verdict, every plot, and stability. `other` adds the seasonals' difference."""
+    """The verdict and the plots that bear on it, with the rest folded. `other` is compared."""
     adjustment = Adjustment.of(source)
     found = diagnose(adjustment)
     names = [
         name
         for name, each in PLOTS.items()
-        if each.suits(found.frequency) and (name != "seasonal-difference" or other is not None)
+        if each.suits(found.frequency) and (each.other != "needed" or other is not None)
     ]
-    spec = adjustment.spec
+    checks = _CHECKS | (_CHECKS_BY_DATE if "holidays" in names else {})
+    spec, model_checks = adjustment.spec, _model_checks(adjustment)
+    leading = _leading_plots(found, checks)
+    of_model = [name for name in _OF_A_FIT if model_checks]
+
+    def figures(chosen: Iterable[PlotName]) -> list[tuple[Plot, Markup]]:
+        return [(PLOTS[name], _figure(name, adjustment, other)) for name in chosen]
+
     return _template().render(
         title=printable(found.name or "Seasonal adjustment"),
         found=found,
         facts=_facts(adjustment, found),
-        checks=_CHECKS | (_CHECKS_BY_DATE if "holidays" in names else {}),
+        checks=checks,
         tests=_TESTS,
-        figures=[(PLOTS[name], _figure(name, adjustment, other)) for name in names],
+        leading=figures(leading),
+        of_model=figures(of_model),
+        folded=figures(name for name in names if name not in (*leading, *_OF_A_FIT)),
+        model_checks=model_checks,
+        forecast_finding=forecast_finding,
+        residual_tests=residual_tests,
         rows=_last_rows(adjustment),
         result=adjustment.result,
         stability=studied(adjustment),
@@ -80,7 +100,24 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["prose"] = prose
     return environment.get_template("report.html")
+
+
+def _leading_plots(
+    found: Diagnostics, checks: dict[CheckName, tuple[str, PlotName]]
+) -> list[PlotName]:
+    """The adjusted series, and the plots of the worst checks."""
+    flagged = (c for status in ("fail", "warn") for c in found.verdict.checks if c.status == status)
+    names: list[PlotName] = ["adjusted", *(checks[check.name][1] for check in flagged)]
+    return list(dict.fromkeys(names))[: 1 + _MOST_FLAGGED_PLOTS]
+
+
+def _model_checks(adjustment: Adjustment) -> ModelChecks | None:
+    result = adjustment.result
+    if result is None or result.fit is None:
+        return None
+    return FittedModel(result).checks(ModelCheckOptions(), ALLOWANCE)
 
 
 def _facts(adjustment: Adjustment, found: Diagnostics) -> list[str]:
@@ -101,7 +138,9 @@ def _figure(
     except SablError as error:
         if error.code != PLOT_UNAVAILABLE:
             raise
-        return Markup("<h3>{}</h3><p>Not drawn. {}</p>").format(PLOTS[name].title, error.message)
+        return Markup("<h3>{}</h3><p>Not drawn. {}</p>").format(
+            PLOTS[name].title, prose(error.message)
+        )
     return _inline(svg)
 
 

@@ -9,7 +9,7 @@ from sabl_core.studies.work import MOST_WORK
 
 # A report has the returned spec alone, and a twentieth of a study's time.
 _OPTIONS = StabilityOptions(hold="everything")
-_ALLOWANCE = MOST_WORK // 20
+ALLOWANCE = MOST_WORK // 20
 _ALLOWANCE_OF_HARMONIC = MOST_WORK // 5  # Enough for ten years of days.
 
 
@@ -18,7 +18,7 @@ def studied(adjustment: Adjustment) -> Stability | str:
     result = adjustment.result
     if result is None:
         return "That takes a spec to run again, and these components came with none."
-    allowance = _ALLOWANCE_OF_HARMONIC if result.harmonic else _ALLOWANCE
+    allowance = _ALLOWANCE_OF_HARMONIC if result.harmonic else ALLOWANCE
     try:
         return stability_of(result, adjustment.series, result.spec, _OPTIONS, allowance)
     except SablError as error:

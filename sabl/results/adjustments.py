@@ -51,7 +51,7 @@ class _Plotted(Drawn):
     def plot(self, name: PlotName = "adjusted", other: _Source | None = None) -> "Figure":
         """A matplotlib figure, to show, save or go on editing.
 
-        `sabl.PLOTS` has the names. Only `seasonal-difference` reads `other`, a second adjustment.
+        `sabl.PLOTS` has the names. `other` is a second adjustment, for those that compare two.
         """
         if name not in PLOTS:
             raise SablError(

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from sabl.frames.columns import Library, installed_library, new_frame
 from sabl.frames.rows import Rows, dated_frame
-from sabl.results.summary import Summary
+from sabl.results.summary import Summary, prose
 from sabl_core.arrays import GappyArray
 from sabl_core.errors import SablError
 
@@ -90,7 +90,7 @@ class Drawn(Summarised):
         try:
             drawing = self._drawing()
         except SablError as error:
-            return Markup("<p>Not drawn. {}</p>").format(error.message)
+            return Markup("<p>Not drawn. {}</p>").format(prose(error.message))
         # Notebooks strip inline SVG unless they are trusted, and keep an image.
         return Markup(
             '<img alt="{}" style="max-width:100%" src="data:image/svg+xml;base64,{}">'

@@ -134,4 +134,9 @@ def _html_cell(text: str) -> Markup:
             '<span style="background:{};color:#fff;padding:0 .5em;border-radius:1em">{}</span> {}'
         )
         return Markup(badge).format(_BADGES[status], status, rest)
+    return prose(text)
+
+
+def prose(text: str) -> Markup:
+    """Escaped, with what stands between backticks set as code."""
     return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(Markup.escape(text))))

@@ -8,6 +8,8 @@ from scipy.special import fdtrc
 
 from sabl_core.arrays import FloatArray, GappyArray, IntArray
 from sabl_core.diagnostics.adjustment import Adjustment
+from sabl_core.diagnostics.cross_spectrum import CrossSpectrum, cross_spectrum, parzen_window
+from sabl_core.diagnostics.moments import means_by
 from sabl_core.diagnostics.seasonality import resistant, resistant_changes
 
 PeakKind = Literal["seasonal", "trading_day"]
@@ -20,6 +22,7 @@ _CYCLES_OF_STEADY_SEASONAL = 20
 _NEIGHBOURS = 24
 _FEWEST_NEIGHBOURS = 3
 _SHARED_SIGNIFICANCE = 0.05
+_TAPERED_SHARE = 0.15  # Of the series, at each end.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +48,18 @@ class Spectrum:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class DetrendedSpectrum:
+    """Of seasonal plus irregular, from which Bloomfield would choose how firm a seasonal is."""
+
+    density: FloatArray
+    """At each of `frequencies`."""
+    fixed: FloatArray
+    """Of the seasons' means alone: peaks as narrow as the window allows."""
+    moving: FloatArray
+    """Of what those means leave. A seasonal that moves shows as humps at its frequencies."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Spectra:
     """Where the variance lies, by frequency."""
 
@@ -55,6 +70,13 @@ class Spectra:
     adjusted: Spectrum
     """Of its first differences."""
     irregular: Spectrum
+    detrended: DetrendedSpectrum
+    cross_spectrum: CrossSpectrum
+    """Of the data, and then the adjusted series."""
+
+
+def seasonal_frequencies(period: int) -> list[float]:
+    return [k / period for k in range(1, min(period // 2, _MOST_HARMONICS) + 1)]
 
 
 def spectra(adjustment: Adjustment) -> Spectra:
@@ -62,8 +84,7 @@ def spectra(adjustment: Adjustment) -> Spectra:
     # Twelve cycles of lags are just enough to tell 0.348 from the seasonal 0.333.
     lags = min(12 * max(period, 12), len(adjustment) - 1)
     grid = 2 * period * -(-max(lags, 288) // period)  # Every harmonic lies on it.
-    harmonics = range(1, min(period // 2, _MOST_HARMONICS) + 1)
-    marks: list[tuple[PeakKind, float]] = [("seasonal", k / period) for k in harmonics]
+    marks: list[tuple[PeakKind, float]] = [("seasonal", f) for f in seasonal_frequencies(period)]
     if period == 12 and adjustment.timeline.frequency in ("monthly", None):
         marks += [("trading_day", frequency) for frequency in TRADING_DAY_FREQUENCIES]
 
@@ -71,19 +92,36 @@ def spectra(adjustment: Adjustment) -> Spectra:
         filled = np.where(np.isnan(values), 0.0, values)
         return Spectrum(density=_density(filled, lags, grid), peaks=_peaks(filled, period, marks))
 
+    irregular = resistant(adjustment.irregular)
     return Spectra(
         frequencies=np.arange(grid // 2 + 1) / grid,
         observed=spectrum(resistant_changes(adjustment.observed)),
         adjusted=spectrum(resistant_changes(adjustment.adjusted)),
-        irregular=spectrum(resistant(adjustment.irregular)),
+        irregular=spectrum(irregular),
+        detrended=_detrended(adjustment.seasonal + irregular, period, lags, grid),
+        cross_spectrum=cross_spectrum(adjustment.observed, adjustment.adjusted, period),
+    )
+
+
+def _detrended(values: GappyArray, period: int, lags: int, grid: int) -> DetrendedSpectrum:
+    seasons, centred = np.arange(len(values)) % period, values - np.nanmean(values)
+    fixed = np.nan_to_num(means_by(seasons, centred))[seasons]
+    moving = np.nan_to_num(centred - fixed)
+    # Without a cosine bell, what leaks from the peaks would bury all that lies between them.
+    from_end = np.minimum(np.arange(len(values)), np.arange(len(values))[::-1]) + 0.5
+    bell = np.sin(np.pi / 2 * np.minimum(from_end / (_TAPERED_SHARE * len(values)), 1)) ** 2
+    bell /= np.sqrt(np.mean(bell**2))
+    return DetrendedSpectrum(
+        density=_density(bell * (fixed + moving), lags, grid),
+        fixed=_density(bell * fixed, lags, grid),
+        moving=_density(moving, lags, grid),
     )
 
 
 def _density(values: FloatArray, lags: int, grid: int) -> FloatArray:
     padded = 1 << (len(values) + lags).bit_length()
     covariances = np.fft.irfft(np.abs(np.fft.rfft(values, padded)) ** 2)[:lags] / len(values)
-    x = np.arange(lags) / lags
-    weighted = covariances * np.where(x <= 0.5, 1 - 6 * x**2 * (1 - x), 2 * (1 - x) ** 3)
+    weighted = covariances * parzen_window(lags)
     density: FloatArray = np.maximum(2 * np.fft.rfft(weighted, grid).real - weighted[0], 0)
     return density
 

@@ -94,8 +94,7 @@ def midmeans(adjustment: Adjustment) -> Midmeans:
     )
 
 
-def seasonal_difference(first: Adjustment, second: Adjustment) -> GappyArray:
-    """The first seasonal less the second, on the first's scale: the paper's Figure 27."""
+def require_same_dates(first: Adjustment, second: Adjustment) -> None:
     if first.dates != second.dates:
         raise SablError(
             "spans_differ",
@@ -103,6 +102,11 @@ def seasonal_difference(first: Adjustment, second: Adjustment) -> GappyArray:
             f"{second.dates[0]} to {second.dates[-1]}. Give components for the same points.",
             "other",
         )
+
+
+def seasonal_difference(first: Adjustment, second: Adjustment) -> GappyArray:
+    """The first seasonal less the second, on the first's scale: the paper's Figure 27."""
+    require_same_dates(first, second)
     if first.power == second.power:
         return first.seasonal - second.seasonal
     with np.errstate(all="ignore"):

@@ -82,6 +82,8 @@ class OutlierOptions(Options):
     """The least |t| of a detected outlier. Left out, it grows with length: 3.9 at 150 points."""
     critical_values: CriticalValues | None = None
     """A critical value for each type, in place of that one."""
+    taper_from: Number | None = Field(default=None, ge=2, le=100)
+    """Burman's taper: an `ao` with a |t| from this up to the critical value is removed in part."""
     limit: Count | None = Field(default=None, ge=1, le=MOST_DETECTED_OUTLIERS)
     """The most outliers to detect. Left out: 120, or a third of the points if that is fewer."""
     fixed: list[FixedOutlier] | None = Field(default=None, max_length=MOST_FIXED_OUTLIERS)
@@ -100,6 +102,8 @@ class OutlierOptions(Options):
                 raise ValueError(
                     f"`detect` is empty, so `{option}` would be ignored. Remove one of them"
                 )
+        if self.taper_from is not None and "ao" not in self.types_to_detect:
+            raise ValueError("`detect` lacks `ao`, so `taper_from` would be ignored. Remove it")
         return self
 
     @property
@@ -107,7 +111,8 @@ class OutlierOptions(Options):
         if self.detect is not None:
             return self.detect
         controls = (self.critical_value, self.critical_values, self.since, self.until, self.limit)
-        has_controls = any(c is not None for c in controls) or self.procedure != "iterative"
+        has_controls = any(c is not None for c in (*controls, self.taper_from))
+        has_controls |= self.procedure != "iterative"
         is_search = has_controls or not (self.fixed or self.seasonal_breaks)
         return list(USUAL_OUTLIERS) if is_search else []
 

@@ -8,6 +8,12 @@ import numpy as np
 
 from sabl_core.arrays import GappyArray
 from sabl_core.diagnostics.adjustment import Adjustment
+from sabl_core.diagnostics.agreement import (
+    ScaledDifferences,
+    adjusted_cross_spectrum,
+    scaled_differences,
+)
+from sabl_core.diagnostics.cross_spectrum import CrossSpectrum
 from sabl_core.diagnostics.subseries import season_names, seasonal_difference
 from sabl_core.diagnostics.summary import diagnose
 from sabl_core.diagnostics.verdict import Verdict
@@ -48,6 +54,10 @@ class ComparedSpec:
     """Null for the first spec, and where a warning says that the scales cannot be reconciled."""
     stability: Stability | None
     """Null where a warning says that it could not be studied."""
+    scaled_differences: ScaledDifferences | None = None
+    """This adjustment less the first. Null for the first, and where the trend is flat."""
+    cross_spectrum: CrossSpectrum | None = None
+    """Of the first adjusted series, and then this one. Null for the first."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -83,9 +93,11 @@ def compare(
     entries: list[ComparedSpec] = []
     warnings = []
     for label, spec, result, adjustment in zip(labels, rivals, results, adjustments, strict=True):
-        difference = study = None
+        difference = study = scaled = cross = None
         try:
             if entries:
+                scaled = scaled_differences(adjustment, adjustments[0])
+                cross = adjusted_cross_spectrum(adjustments[0], adjustment)
                 difference = _difference(adjustment, adjustments[0])
         except SablError as error:
             warnings.append(_left_out("difference_left_out", "seasonal difference", label, error))
@@ -100,6 +112,8 @@ def compare(
                 verdict=diagnose(adjustment).verdict,
                 seasonal_difference=difference,
                 stability=study,
+                scaled_differences=scaled,
+                cross_spectrum=cross,
             )
         )
     return Comparison(

@@ -1,14 +1,21 @@
-"""Studies of models, after Bell and Pugh."""
+"""Studies of models: their checks, and those of Bell and Pugh."""
 
 from fastapi import APIRouter
 
+from sabl_core.result.model_checks import ModelChecks
 from sabl_core.result.model_comparison import ModelComparison
 from sabl_core.result.survey import SurveySignal
-from sabl_core.studies import model_comparison, survey
-from service.schemas.models import ModelComparisonRequest, SurveyRequest
+from sabl_core.studies import model_checks, model_comparison, survey
+from service.schemas.models import ModelCheckRequest, ModelComparisonRequest, SurveyRequest
 from service.work.route import WorkRoute
 
 router = APIRouter(route_class=WorkRoute, tags=["studies"])
+
+
+@router.post("/v1/models/check")
+def check_model(body: ModelCheckRequest) -> ModelChecks:
+    """Identify and check a model: autocorrelations, residual tests, forecast errors and effects."""
+    return model_checks.check_model(body.checked_series(), body.spec, body.options)
 
 
 @router.post("/v1/models/compare")

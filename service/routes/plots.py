@@ -26,12 +26,12 @@ async def list_plots() -> PlotList:
 def draw_plot(
     name: PlotName, body: PlotRequest, format: Format = None, accept: Accept = ""
 ) -> Response:
-    """Draw one display of an adjustment. `seasonal-difference` also needs `other`."""
+    """Draw one display of an adjustment. Those that compare two also need `other`."""
     from sabl.plots.drawing import plot
 
     format = format or picture_format(accept)
     adjustment = body.adjustment()
-    other = body.other_adjustment() if name == "seasonal-difference" else None
+    other = None if PLOTS[name].other == "unused" else body.other_adjustment()
     return picture_response(plot(name, adjustment, format, other), format)
 
 
@@ -41,7 +41,7 @@ def draw_plot(
     responses={200: {"content": {"text/html": {"schema": {"type": "string"}}}}},
 )
 def write_report(body: PlotRequest) -> Response:
-    """One self-contained page: the verdict, the adjusted series, every plot, and stability."""
+    """One self-contained page: the verdict and the adjusted series, with all else folded away."""
     from sabl.report import report_html
 
     return Response(report_html(body.adjustment(), body.other_adjustment()), media_type="text/html")

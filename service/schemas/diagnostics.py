@@ -85,7 +85,7 @@ class PlotRequest(DiagnosticsRequest):
     model_config = with_example(series=example_series(), other={"spec": {"method": "stl"}})
 
     other: AdjustmentSource | None = None
-    """The second adjustment. Only `seasonal-difference` reads it: one body serves all plots."""
+    """The second adjustment. Plots that draw one alone ignore it, so one body serves all."""
 
     def other_adjustment(self) -> Adjustment | None:
         try:

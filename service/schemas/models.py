@@ -1,4 +1,4 @@
-"""Requests for studies of models: ARIMA against structural, and a survey's signal."""
+"""Requests for studies of models: their checks, ARIMA against structural, and a survey's signal."""
 
 import math
 
@@ -6,6 +6,7 @@ from pydantic import Field
 
 from sabl_core.series import Series
 from sabl_core.spec import Spec
+from sabl_core.spec.model_checks import ModelCheckOptions
 from sabl_core.spec.structural import StructuralOptions
 from sabl_core.spec.survey import SamplingError
 from sabl_core.studies.model_comparison import MOST_STRUCTURAL_MODELS
@@ -19,6 +20,18 @@ class _ModelRequest(RequestBody):
 
     def checked_series(self) -> Series:
         return self.series.to_series(_FITS_A_MODEL)
+
+
+class ModelCheckRequest(_ModelRequest):
+    """A series, the model to fit to it, and how far to check that."""
+
+    model_config = with_example(
+        series=example_series(), spec={"power": 0, "calendar": {"trading_day": "on"}}
+    )
+
+    spec: Spec | None = None
+    """Any spec that fits a model. With neither a method nor a model, the method is `arima`."""
+    options: ModelCheckOptions | None = None
 
 
 class ModelComparisonRequest(_ModelRequest):

@@ -121,14 +121,23 @@ def report(client, components):
     return answer(client, "/v1/report", **body).text
 
 
-def test_the_report_has_the_verdict_and_then_every_plot_with_its_reading(report):
+def test_the_report_opens_with_the_verdict_and_the_plot_of_its_failed_check(report):
+    unfolded = report[: report.index('<details class="fold"')]
+    assert "Verdict: fail" in "".join(Page(unfolded).texts)
+    assert "No calendar effect left" in Page(unfolded[: unfolded.index("<details")]).texts
+    assert re.findall(r'<figure id="(.*?)"', unfolded)[:2] == ["adjusted", "spectrum"]
+    assert Page(unfolded).tags.count("svg") <= 4
+    assert "open" not in [key for key, _ in Page(report).attributes]
+
+
+def test_the_report_has_each_plot_once_with_its_reading_and_no_backticks(report):
     text = "".join(Page(report).texts)
-    plots = [plot for plot in PLOTS.values() if plot.suits("monthly")]
-    landmarks = ["Verdict: fail", *(plot.reading for plot in plots)]
-    landmarks.append(STUDY_PLOTS["stability"].reading)
-    places = [text.index(landmark) for landmark in landmarks]
-    assert places == sorted(places)
-    assert Page(report).tags.count("svg") == len(plots) + 1
+    suited = {name for name, plot in PLOTS.items() if plot.suits("monthly")}
+    plots = [*(PLOTS[name] for name in suited - {"residuals", "effects"}), STUDY_PLOTS["stability"]]
+    assert [text.count(plot.reading.replace("`", "")) for plot in plots] == [1] * len(plots)
+    assert Page(report).tags.count("svg") == len(plots)
+    assert "`" not in text
+    assert "code" in Page(report).tags
 
 
 def test_a_name_stays_plain_text_in_the_report(report):
@@ -160,7 +169,9 @@ def test_the_report_tells_what_auto_chose_and_how_it_was_revised(client):
     body = {"spec": result["spec"], "options": {"hold": "everything", "concurrent": False}}
     measures = answer(client, "/v1/stability", **body).json()["revisions"]["year_ahead"]["measures"]
     texts = Page(answer(client, "/v1/report", spec={"method": "auto"}).text).texts
-    assert {decision["reason"] for decision in result["auto"]["decisions"]} <= set(texts)
+    for decision in result["auto"]["decisions"]:
+        assert decision["reason"].replace("`", "") in "".join(texts)
+    assert {"Ljung-Box Q(36)", PLOTS["residuals"].reading, PLOTS["effects"].reading} <= set(texts)
     assert {term["name"] for term in result["fit"]["regression"]} <= set(texts)
     assert {f"{measure['level']:,.4g}" for measure in measures} <= set(texts)
 

@@ -1,11 +1,13 @@
-"""The model comparison and the survey, over HTTP."""
+"""The checks and comparison of models, and the survey, over HTTP."""
 
+import jsonschema_rs
 import pytest
 from numpy.testing import assert_allclose
 
 from sabl import datasets
 from sabl_core import SamplingError, Spec, survey
 from service.schemas.series import example_series
+from tests.contract import CONTRACT
 
 MALES = datasets.load("employed_males").window(0, 72)
 SERIES = {"start": MALES.dates[0], "values": MALES.values.tolist()}
@@ -89,3 +91,18 @@ def test_refusals(client, path, body, words):
 def test_the_limit_on_points_is_that_of_a_model(client, path, body):
     series = {"period": 12, "values": list(range(5001))}
     assert "5,000" in post(client, path, 422, series=series, **body)["detail"]
+
+
+def test_the_checks_of_a_model(client):
+    spec = {"power": 0, "calendar": {"trading_day": "on"}}
+    body = {"series": example_series("hardware_wholesale"), "spec": spec}
+    answer = post(client, "models/check", **body, options={"lags": 36, "forecast_cycles": 1})
+    jsonschema_rs.validate(CONTRACT | {"$ref": "#/components/schemas/ModelChecks"}, answer)
+    assert answer["residuals"]["ljung_box"][-1]["degrees_of_freedom"] == 34
+    assert answer["forecast_errors"]["dates"] == answer["dates"][-12:]
+    assert [effect["name"] for effect in answer["effects"]] == ["trading_day"]
+
+
+def test_checks_need_a_model(client):
+    answer = post(client, "models/check", 422, series=SERIES, spec={"method": "stl"})
+    assert answer["code"] == "model_needed"

@@ -13,6 +13,7 @@ from sabl_core.models.regarima.orders import FEWEST_OBSERVATIONS, CandidateModel
 from sabl_core.models.regarima.outliers import Outliers
 from sabl_core.models.regarima.regression import Estimate, ExtendedSeries, OutlierTerm, Source, Term
 from sabl_core.models.regarima.stepwise_outliers import StepwiseOutliers
+from sabl_core.models.regarima.taper import tapered, with_tapered
 from sabl_core.models.regarima.terms import (
     constant_term,
     estimable,
@@ -59,6 +60,7 @@ class Identification:
             self.warnings += self.calendar.warnings(cleaned)
         if self.spec.outliers:
             self.warnings += self.outliers.warnings(cleaned)
+            cleaned = with_tapered(self.outliers, cleaned)
         return cleaned.with_terms(sorted(cleaned.all_terms, key=_place))
 
     def as_named(self, error_model: ErrorModel) -> Estimate:
@@ -89,11 +91,14 @@ class Identification:
         if self.calendar:
             spec = spec.but(calendar=self.calendar.as_found(estimate))
         if spec.outliers:
-            found = [FixedOutlier(type=t.type, date=label(t.position)) for t in estimate.detected]
+            found = [
+                FixedOutlier(type=t.type, date=label(t.position), effect=t.held)
+                for t in (*estimate.detected, *tapered(estimate))
+            ]
             fixed = [*(spec.outliers.fixed or ()), *found]
             spec = spec.but(
                 outliers=spec.outliers.but(
-                    detect=[], since=None, until=None, limit=None, fixed=fixed
+                    detect=[], since=None, until=None, limit=None, taper_from=None, fixed=fixed
                 )
             )
         if isinstance(estimate.error_model, Arima):

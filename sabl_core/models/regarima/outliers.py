@@ -123,7 +123,7 @@ class Outliers:
     def found(self, estimate: Estimate) -> Iterator[OutlierTerm]:
         """The paper's inner loop: the strongest outlier, then the next, under one error model."""
         scan = OutlierScan(estimate, self.ratios, self.searched_span)
-        for _ in range(self._most_to_add(estimate)):
+        for _ in range(self.most_to_add(estimate)):
             if (best := scan.strongest(self.critical_values, scan.deviation())) is None:
                 return
             term = self.term(*best, estimate.error_model, detected=True)
@@ -182,7 +182,7 @@ class Outliers:
         student = -float(stdtrit(freedom, _SMALL_SAMPLE_RATE / (2 * len(self.extended.series))))
         return self._critical_values(max(self._usual_critical_value(), student))
 
-    def _most_to_add(self, estimate: Estimate) -> int:
+    def most_to_add(self, estimate: Estimate) -> int:
         # The returned spec has to hold them all as fixed outliers.
         with_runs = len(estimate.terms_from("outlier")) - len(estimate.detected)
         in_spec = MOST_FIXED_OUTLIERS - max(len(self.options.fixed or ()), with_runs)
@@ -193,7 +193,7 @@ class Outliers:
 
     def warnings(self, estimate: Estimate) -> Iterator[Notice]:
         detected, series = estimate.detected, self.extended.series
-        if self.ratios and self._most_to_add(estimate) <= 0:
+        if self.ratios and self.most_to_add(estimate) <= 0:
             yield Notice(
                 "outlier_limit",
                 f"The search stopped at {len(detected)} outliers, the most that this series can "

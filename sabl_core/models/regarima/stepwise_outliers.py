@@ -23,7 +23,7 @@ _NORMAL_QUARTILE = 0.6745
 
 class StepwiseOutliers(Outliers):
     def searched(self, estimate: Estimate) -> Estimate:
-        for _ in range(self._most_to_add(estimate) if self.ratios else 0):
+        for _ in range(self.most_to_add(estimate) if self.ratios else 0):
             scan = OutlierScan(estimate, self.ratios, self.searched_span)
             if (best := scan.strongest(self.critical_values, _robust_deviation(estimate))) is None:
                 break

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray, IntArray
+from sabl_core.autocorrelation import autocorrelations, ljung_box, partial_autocorrelations
 from sabl_core.errors import Notice
 from sabl_core.models import likelihood
 from sabl_core.models.likelihood import Differenced
@@ -18,7 +19,7 @@ from sabl_core.models.regarima.regression import (
     PriorTerm,
     Term,
 )
-from sabl_core.result.fit import Coefficient, Fit, LjungBox, Outlier, Prediction, Residuals
+from sabl_core.result.fit import Coefficient, Fit, Outlier, Prediction, Residuals
 from sabl_core.transform.power import inverse
 
 _NORMAL_95 = 1.959963984540054
@@ -132,41 +133,13 @@ def _residuals(estimate: Estimate, whole: ExtendedSeries) -> Residuals:
     values[estimate.gaps] = np.nan
     count = int(np.count_nonzero(~np.isnan(values)))
     lags = 0 if estimate.is_exact else min(max(2 * series.period, 8), count // 2)
-    centred = np.nan_to_num(values - np.nanmean(values))
-    products = np.correlate(np.pad(centred, (0, lags)), centred)
-    acf = products[1:] / products[0] if products[0] > 0 else np.empty(0)
+    acf = autocorrelations(values, lags)
     fitted = estimate.extended
     outside = fitted.backcasts - whole.backcasts, fitted.forecasts - whole.forecasts
     return Residuals(
         values=np.pad(values, outside, constant_values=np.nan),
         acf=acf,
-        pacf=_partial_autocorrelations(acf),
+        pacf=partial_autocorrelations(acf),
         standard_error=1 / math.sqrt(count),
-        ljung_box=_ljung_box(acf, count, estimate.error_model.parameter_count),
-    )
-
-
-def _partial_autocorrelations(acf: FloatArray) -> FloatArray:
-    """By Durbin's (1960) recursion."""
-    partials, weights, variance = np.empty(len(acf)), np.zeros(len(acf)), 1.0
-    for k in range(len(acf)):
-        backwards = weights[:k][::-1]
-        partials[k] = weights[k] = (acf[k] - backwards @ acf[:k]) / variance
-        weights[:k] -= partials[k] * backwards
-        variance *= 1 - partials[k] ** 2
-    return partials
-
-
-def _ljung_box(acf: FloatArray, count: int, fitted: int) -> LjungBox | None:
-    from scipy.special import chdtrc
-
-    lags = len(acf)
-    if lags <= fitted:
-        return None
-    statistic = count * (count + 2) * float((acf**2 / (count - np.arange(1, lags + 1))).sum())
-    return LjungBox(
-        statistic=statistic,
-        lags=lags,
-        degrees_of_freedom=lags - fitted,
-        p_value=float(chdtrc(lags - fitted, statistic)),
+        ljung_box=ljung_box(acf, count, estimate.error_model.parameter_count),
     )

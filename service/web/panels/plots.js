@@ -1,14 +1,13 @@
 import { h } from "../dom.js";
 import { catalog, drawn, redrawable } from "./drawn.js";
 
-const NEEDS_TWO_ADJUSTMENTS = "seasonal-difference";
 let chosen = "components";
 
 export default {
   title: "Plots",
   async render({ request, result }, signal) {
-    const suits = ({ name, frequencies }) =>
-      name !== NEEDS_TWO_ADJUSTMENTS && (frequencies?.includes(result.frequency) ?? true);
+    const suits = ({ other, frequencies }) =>
+      other !== "needed" && (frequencies?.includes(result.frequency) ?? true);
     const plots = (await catalog()).plots.filter(suits);
     if (!plots.some(({ name }) => name === chosen)) chosen = "components";
     const [figure, redraw] = redrawable((stopped) => drawn(chosen, request, stopped), signal);
