@@ -11,6 +11,7 @@ from sabl_core.studies.parts import MOST_PARTS
 from tests.contract import EXAMPLE_REQUESTS
 
 BATCH = "/v1/decompose/batch"
+IMPORT = "/v1/import/x13"
 TABLE_ROUTES = ("/v1/decompose/file?format=csv", "/v1/decompose/file?format=xlsx")
 FILE_ROUTES = ("/v1/read", "/v1/decompose/file", *TABLE_ROUTES)
 _FORM = '--x\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n{}\r\n--x--'
@@ -65,6 +66,8 @@ def cases(limits):
         yield Case(url, "points", limits.max_points, partial(_file, 1), "too_many_points")
         yield Case(url, "series", series, partial(_file, rows=176), "too_many_series")
         yield Case(url, "bytes of cells", size, partial(_full_file, limits), "body_too_large")
+    yield Case(IMPORT, "points", limits.max_points, partial(_specs, 1), "too_many_points")
+    yield Case(IMPORT, "series", series, partial(_specs, points=176), "too_many_series")
     for url in TABLE_ROUTES:
         request = partial(_full_file_of_long_series, limits)
         yield Case(url, "bytes of long series with long names", size, request, "body_too_large")
@@ -149,6 +152,12 @@ def _filled(opening, item, closing, size):
 def _file(columns, rows, spec=None):
     form = {"spec": json.dumps(spec)} if spec else {}
     return {"files": {"file": ("series.csv", _table(columns, rows).encode())}, "data": form}
+
+
+def _specs(count, points):
+    data = " ".join(map(str, values(points)))
+    files = {"a.spc": f"series{{start=1001.1 data=({data})}} x11{{}}", "all.mta": "a\n" * count}
+    return {"files": [("file", each) for each in files.items()]}
 
 
 def _full_file(limits, size):

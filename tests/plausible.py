@@ -49,7 +49,7 @@ def forms(draw, schema):
     """An upload of a small table, with a spec if `schema` takes one, or of X-13's files."""
     if schema == "X13Form":
         values = [-99999 if value is None else value for value in draw(_values(61))]
-        return {"file": zipped({"a.spc": PLAIN, "sales.dat": dated(values), **composite()})}
+        return {"file": [zipped({"a.spc": PLAIN, "sales.dat": dated(values), **composite()})]}
     months = np.datetime64("1967-01") + np.arange(draw(st.sampled_from([61, 36, 12])))
     columns = [draw(_values(len(months))) for _ in range(2)]
     rows = [("date", "one", "two"), *zip(months, *columns, strict=True)]

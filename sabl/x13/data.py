@@ -8,7 +8,7 @@ from sabl.x13.dates import Dating, Span
 from sabl.x13.draft import Draft
 from sabl.x13.formats import NAMED_LAYOUTS, Data, DataFile
 from sabl.x13.fortran import layout_of
-from sabl.x13.syntax import Argument, Block, Token, shown
+from sabl.x13.syntax import Argument, Block, Token, refusal, shown
 from sabl_core.arrays import GappyArray
 
 _MISSING_CODE = -99999.0
@@ -55,12 +55,15 @@ def read_columns(
     inline, file = block.get("data"), block.get("file")
     if inline and file:
         raise file.invalid("cannot stand beside `data`. Keep one of them.")
+    most = min(draft.source.limits.points * count, _MOST_REGRESSOR_VALUES)
     if inline:
-        data = Data([inline.number(item) for item in inline.items()])
+        if len(items := inline.items()) > most:
+            fault = f"{inline.title} has over {most:,} values. Send a shorter span."
+            raise refusal("too_many_points", inline.file, inline.line, fault)
+        data = Data([inline.number(item) for item in items])
     elif file or data_file:
         name = draft.find(file, _path(file, place)) if file else data_file
         assert name is not None
-        most = min(draft.source.limits.points * count, _MOST_REGRESSOR_VALUES)
         data = _read(DataFile(name, draft.source.text(name), dating, count, most), block, place)
     else:
         raise block.invalid("has no values. Give it `file` or `data`.")

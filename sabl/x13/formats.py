@@ -167,7 +167,7 @@ class DataFile:
         kept = list(islice(values, self.most_values + 1))
         if len(kept) > self.most_values:
             fault = f"It has over {self.most_values:,} values. Send a shorter span."
-            raise refusal("x13_too_large", self.name, None, fault)
+            raise refusal("too_many_points", self.name, None, fault)
         return kept
 
     def _fault(self, line: int | None, text: str) -> SablError:

@@ -138,9 +138,10 @@ class Importer:
         return replace(request, parts=tuple(parts))
 
     def _listed(self, metafile: str) -> Iterator[_Listed]:
+        count = 0
         for line, text in enumerate(self.source.text(metafile).split("\n"), 1):
-            self._require_room(line, 0)
             if words := [quoted.strip() or bare for quoted, bare in _WORD.findall(text[:2000])]:
+                self._require_room(count := count + 1, 0)
                 yield _Listed(metafile, line, words[0], words[1] if len(words) > 1 else None)
 
     def _keep(self, entry: Request | Failure) -> Request | Failure:
@@ -155,7 +156,7 @@ class Importer:
         limits = self.source.limits
         if series > limits.series or values > limits.cells:
             raise _TooMuchError(
-                "x13_too_large",
+                "too_many_series" if series > limits.series else "x13_too_large",
                 f"An import can have {limits.series:,} series and {limits.cells:,} values, "
                 "regressors included. Import the specs in several parts.",
                 "file",

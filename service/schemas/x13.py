@@ -7,8 +7,8 @@ from pydantic import Field
 from sabl.problems import Problem
 from sabl_core.errors import Notice
 from sabl_core.spec import Spec
-from service.schemas.files import FileSeries, Upload
-from service.schemas.series import RequestBody
+from service.schemas.files import Upload
+from service.schemas.series import RequestBody, SeriesIn
 from service.schemas.studies import AggregationRequest
 
 
@@ -23,7 +23,7 @@ class X13Form(RequestBody):
 class ImportedRequest:
     """One spec file. It can be posted, as it is, to `/v1/decompose`."""
 
-    series: FileSeries
+    series: SeriesIn
     spec: Spec
     warnings: list[Notice]
     """Where sabl will not do just what X-13 does."""

@@ -37,7 +37,9 @@ def test_just_past_a_limit_the_request_is_refused(client, name):
     assert f"{case.limit:,}" in answer.text
 
 
-@pytest.mark.parametrize("name", [name for name in CASES if re.search("decompose|read", name)])
+@pytest.mark.parametrize(
+    "name", [name for name in CASES if re.search("decompose|read|import", name)]
+)
 def test_at_a_limit_the_request_is_taken(client, name):
     case = CASES[name]
     answer = client.post(case.url, **case.request(case.limit))
