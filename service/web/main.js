@@ -83,9 +83,8 @@ async function read(signal) {
 async function adjust(signal) {
   const everySeries = contents.series;
   const chosen = $("series").selectedIndex;
-  const request = $("imported").checked
-    ? contents.requests[chosen]
-    : { series: everySeries[chosen], spec: currentSpec() };
+  const spec = $("imported").checked ? contents.specs[chosen] : currentSpec();
+  const request = { series: everySeries[chosen], spec };
   const result = await json("v1/decompose", request, signal);
   const options = { ...currentReading(), spec: JSON.stringify(request.spec) };
   const isOneOfMany = !source.files && everySeries.length + contents.errors.length > 1;

@@ -86,10 +86,12 @@ def test_upload_choose_see_and_download(page, tmp_path):
 
 
 def test_spec_files_bring_their_own_options(page, tmp_path):
-    written(tmp_path, {"a.spc": PLAIN, "bad.spc": "x11{"})
+    written(tmp_path, {"a.spc": PLAIN.replace("sales", "old/sales"), "bad.spc": "x11{"})
     page.set_input_files("#file", sorted(tmp_path.iterdir()))
     expect(page.locator("#facts")).to_contain_text("x11 · logs")
     expect(page.locator("#warnings")).to_contain_text("bad.spc, line 1")
+    expect(page.locator("#warnings")).to_contain_text("sales.dat was read for")
+    expect(page.locator(".checks li").first).to_be_visible()
     table = download(page)
     expected = request_of(PLAIN).decompose().adjusted.tolist()
     assert [float(row["adjusted"]) for row in csv.DictReader(table.splitlines())] == expected
