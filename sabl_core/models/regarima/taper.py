@@ -2,6 +2,7 @@
 
 An outlier near the critical value comes and goes as data arrives, and the seasonal jumps each time.
 So an additive outlier that falls short is taken out in part, at a size that is then held.
+The errors' model is not refitted: that tends to lower Θ, which adds to the revisions.
 """
 
 import math
@@ -40,7 +41,7 @@ def with_tapered(outliers: Outliers, estimate: Estimate) -> Estimate:
         scan.admit(term)
         if share > 0:
             terms.append(term)
-    return estimate.with_terms([*estimate.all_terms, *terms]).refitted() if terms else estimate
+    return estimate.with_terms([*estimate.all_terms, *terms])
 
 
 def tapered(estimate: Estimate) -> list[OutlierTerm]:
