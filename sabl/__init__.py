@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from sabl_core import SamplingError as SamplingError
     from sabl_core import Spec as Spec
     from sabl_core import StabilityOptions as StabilityOptions
+    from sabl_core import filters as filters
     from sabl_core.spec.stl import StlOptions as StlOptions
 
 # Names load on first use, so that the command starts without waiting for Numba.
@@ -85,6 +86,7 @@ _EXPORTS = {
         "SamplingError",
         "Spec",
         "StabilityOptions",
+        "filters",
     ),
     "sabl_core.spec.stl": ("StlOptions",),
 }

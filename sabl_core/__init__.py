@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from sabl_core.spec.survey import SamplingError as SamplingError
     from sabl_core.studies.aggregate import aggregate as aggregate
     from sabl_core.studies.compare import compare as compare
+    from sabl_core.studies.filters import filters as filters
     from sabl_core.studies.model_checks import check_model as check_model
     from sabl_core.studies.model_comparison import compare_models as compare_models
     from sabl_core.studies.parts import Part as Part
@@ -47,6 +48,7 @@ _HOMES = {
     "compare_models": "studies.model_comparison",
     "decompose": "api",
     "diagnose": "diagnostics.summary",
+    "filters": "studies.filters",
     "from_components": "diagnostics.supplied",
     "select_power": "api",
     "stability": "studies.stability",

@@ -21,6 +21,12 @@ def dense_estimate(values, components, roles, columns=None, included=None):
 
     `columns` are regressors, and the effects of those marked in `included` join the sum.
     """
+    weights, covariance = dense_filter(values, components, roles, columns, included)
+    return weights @ values[~np.isnan(values)], np.sqrt(np.maximum(covariance.diagonal(), 0))
+
+
+def dense_filter(values, components, roles, columns=None, included=None):
+    """Its weights, by date and observed value, and the covariance of its errors."""
     length, seen = len(values), ~np.isnan(values)
     moments = [(c.role in roles, *_moments(c, length)) for c in components]
     if columns is not None:
@@ -35,8 +41,7 @@ def dense_estimate(values, components, roles, columns=None, included=None):
     system = np.block([[total, paths], [paths.T, np.zeros((paths.shape[1],) * 2)]])
     targets = np.vstack([own[seen], own_paths.T])
     weights = np.linalg.solve(system, targets)
-    variance = own.diagonal() - (weights * targets).sum(axis=0)
-    return values[seen] @ weights[: seen.sum()], np.sqrt(np.maximum(variance, 0))
+    return weights[: seen.sum()].T, own - weights.T @ targets
 
 
 def dense_log_likelihood(values, components):

@@ -15,7 +15,13 @@ IMPORT = "/v1/import/x13"
 TABLE_ROUTES = ("/v1/decompose/file?format=csv", "/v1/decompose/file?format=xlsx")
 FILE_ROUTES = ("/v1/read", "/v1/decompose/file", *TABLE_ROUTES)
 _FORM = '--x\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n{}\r\n--x--'
-MODEL_ROUTES = ("/v1/models/check", "/v1/models/compare", "/v1/survey")
+MODEL_ROUTES = (
+    "/v1/models/check",
+    "/v1/models/compare",
+    "/v1/models/filters",
+    "/v1/survey",
+    "/v1/survey/plot",
+)
 MODEL_SPECS = {
     "arima": {"method": "arima"},
     "structural": {"method": "structural"},

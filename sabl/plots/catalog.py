@@ -35,10 +35,13 @@ PlotName = Literal[
     "residuals",
     "effects",
     "annual-totals",
+    "intervals",
+    "standard-errors",
+    "filters",
     "seasonal-difference",
     "scaled-differences",
 ]
-StudyName = Literal["stability", "compare", "aggregate"]
+StudyName = Literal["stability", "compare", "aggregate", "survey"]
 
 
 @dataclass(frozen=True)
@@ -243,6 +246,25 @@ _PLOTS = (
         "smoothest correction that closes every gap, and should be small beside the irregular.",
     ),
     Plot(
+        "intervals",
+        "The latest values and changes, with 95% intervals",
+        "A change whose interval crosses zero may be an error of the adjustment alone. The "
+        "intervals widen at the end, where later data will revise the estimates.",
+    ),
+    Plot(
+        "standard-errors",
+        "Standard errors of the estimates",
+        "They rise at the ends, and around gaps and outliers. They follow from the model, so the "
+        "model with the smaller ones need not be the better.",
+        other="optional",
+    ),
+    Plot(
+        "filters",
+        "The weights and gains of the filters",
+        "The gain is the share of each wave that is kept. Narrow dips at the seasonal frequencies "
+        "go with weights that reach over many cycles, and with a stable seasonal.",
+    ),
+    Plot(
         "seasonal-difference",
         "The difference of two seasonals",
         "A horizontal line away from zero is a season on which the two adjustments always "
@@ -277,6 +299,12 @@ _STUDY_PLOTS = (
         "A total, adjusted directly and by its parts",
         "Prefer the adjustment that leaves no seasonality, and then the smoother. A marked point "
         "is one where the two disagree on whether the total rose or fell.",
+    ),
+    StudyPlot(
+        "survey",
+        "The signal behind a survey",
+        "The signal is the direct estimate without its sampling error. The further its standard "
+        "error lies below the direct one, the more the other dates have added.",
     ),
 )
 STUDY_PLOTS: dict[StudyName, StudyPlot] = {plot.name: plot for plot in _STUDY_PLOTS}

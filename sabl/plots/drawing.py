@@ -13,6 +13,7 @@ from sabl.plots import (
     subseries,
     through_time,
     totals,
+    uncertainty,
 )
 from sabl.plots.catalog import PLOTS, PictureFormat, PlotName
 from sabl.plots.chart import Chart, Drawing, short_name
@@ -51,13 +52,24 @@ _DRAWINGS: dict[PlotName, Callable[[Chart, Adjustment], None]] = {
     "residuals": model.residuals,
     "effects": model.effects,
     "annual-totals": totals.annual_totals,
+    "intervals": uncertainty.intervals,
+    "standard-errors": uncertainty.standard_errors,
+    "filters": uncertainty.filters,
 }
 _COMPARISONS: dict[PlotName, Callable[[Chart, Adjustment, Adjustment], None]] = {
     "coherence": agreement.coherence,
     "seasonal-difference": subseries.seasonal_difference,
     "scaled-differences": agreement.scaled_differences,
+    "standard-errors": uncertainty.standard_errors,
 }
-_UNTRANSFORMED = ("adjusted", "power", "annual-totals", "scaled-differences")
+_UNTRANSFORMED = (
+    "adjusted",
+    "power",
+    "annual-totals",
+    "scaled-differences",
+    "intervals",
+    "standard-errors",
+)
 
 
 def plot(
@@ -92,7 +104,7 @@ def drawing(
             "other",
         )
     second = Adjustment.of(other)
-    subtitle += f" {'against' if name == 'coherence' else 'less'} {second.origin}"
+    subtitle += f" {'less' if 'difference' in name else 'against'} {second.origin}"
     return Drawing(title, subtitle, lambda chart: _COMPARISONS[name](chart, adjustment, second))
 
 

@@ -38,6 +38,14 @@ def curve(panel: Axes, values: GappyArray, x: FloatArray | None = None, **look: 
     panel.plot(places, values, **look)
 
 
+def band(
+    panel: Axes, lower: GappyArray, upper: GappyArray, color: str, start: int = 0, **look: Any
+) -> None:
+    """A shade between two limits, whose first is at the position `start`."""
+    x, low, high = envelope(np.column_stack((lower, upper)), MOST_STEMS)
+    panel.fill_between(start + x, low[:, 0], high[:, 1], color=color, alpha=0.2, lw=0, **look)
+
+
 def stems(panel: Axes, values: GappyArray, color: str, **look: Any) -> None:
     """A vertical-line plot from zero, against position."""
     middles, low, high = envelope(values, MOST_STEMS)

@@ -10,7 +10,7 @@ from sabl.plots.axis import use_dates
 from sabl.plots.catalog import STUDY_PLOTS
 from sabl.plots.chart import Chart, Drawing, short_name
 from sabl.plots.drawing import scale_name
-from sabl.plots.marks import MOST_STEMS, curve, share_scale, stems, zero_line
+from sabl.plots.marks import MOST_STEMS, band, curve, share_scale, stems, zero_line
 from sabl.plots.seasons import MOST_SEASONS
 from sabl.plots.subseries import draw_subseries
 from sabl_core.arrays import GappyArray, IntArray
@@ -76,6 +76,10 @@ def draw_stability(chart: Chart, study: Stability, timeline: Timeline) -> None:
             below.plot(revisions, "o", color=color, zorder=3, label=label)
         else:
             curve(below, revisions, color=color, lw=0.7, label=label)
+    if implied := (history.concurrent or history.year_ahead).implied:
+        name, color, _ = _LOOKS["concurrent" if history.concurrent else "ahead"]
+        reach = 2 * implied.standard_deviations
+        band(below, -reach, reach, color, label=f"{name}: two standard deviations, by the model")
 
 
 def _flagged(measure: SpanDisagreement) -> str:

@@ -7,7 +7,7 @@ from sabl.plots import style
 from sabl.plots.axis import use_dates
 from sabl.plots.chart import Chart
 from sabl.plots.labels import PointLabel
-from sabl.plots.marks import MOST_VERTICES, curve, scale_bar, stems, zero_line
+from sabl.plots.marks import MOST_VERTICES, band, curve, scale_bar, stems, zero_line
 from sabl_core.arrays import GappyArray
 from sabl_core.diagnostics import moving
 from sabl_core.diagnostics.adjustment import Adjustment
@@ -34,6 +34,9 @@ def adjusted(chart: Chart, adjustment: Adjustment) -> None:
 def _adjusted_from(start: int, panel: Axes, adjustment: Adjustment) -> None:
     x = np.arange(start, len(adjustment), dtype=np.float64)
     width = 1.4 if len(x) < _CROWDED else 0.8
+    if found := adjustment.result and adjustment.result.intervals:
+        lower, upper = found.adjusted.lower[start:], found.adjusted.upper[start:]
+        band(panel, lower, upper, style.BLUE, start, label=f"{found.level:.0%} interval")
     for values, color, lw, label in (
         (adjustment.series.values, style.GREY, 0.7 * width, "Observed"),
         (adjustment.adjusted_in_units, style.BLUE, width, "Adjusted"),

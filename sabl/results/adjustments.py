@@ -37,6 +37,7 @@ _NOT_DETAILS = (
     "forecast",
     "fit",
     "standard_errors",
+    "intervals",
     "extraction",
     "auto",
 )

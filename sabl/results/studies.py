@@ -47,6 +47,11 @@ class Stability(Drawn, stability.Stability):
             (name.replace("_", " "), each.mean_absolute_revision)
             for name, each in self._estimates().items()
         ]
+        revised += [
+            (f"{name.replace('_', ' ')}, as the model implies", each.implied.mean_absolute_revision)
+            for name, each in self._estimates().items()
+            if each.implied
+        ]
         heading = f"Points on which the spans differ by {self.options.threshold:g}% or more"
         return Summary.of(
             sections.title("Stability", self.name),

@@ -6,8 +6,9 @@ from typing import TypedDict
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice
+from sabl_core.models.estimation_errors import EstimationErrors
 from sabl_core.models.regarima.preadjustment import Preadjustment, preadjust
-from sabl_core.result import Decomposition, StandardErrors
+from sabl_core.result import Decomposition
 from sabl_core.result.auto import AutoDetails
 from sabl_core.result.extraction import ExtractionDetails
 from sabl_core.result.harmonic import HarmonicDetails
@@ -21,7 +22,6 @@ from sabl_core.timeline import Timeline
 class Details(TypedDict, total=False):
     """The fields of a result that only some methods fill."""
 
-    standard_errors: StandardErrors
     extraction: ExtractionDetails
     stl: StlDetails
     x11: X11Details
@@ -67,6 +67,8 @@ class Components:
     """A calendar effect that the method estimated itself, as long as `seasonal`."""
     transitory: FloatArray | None = None
     """The part of the irregular that a model has as a component of its own, as long as `trend`."""
+    errors: EstimationErrors | None = None
+    """Over the task's span, if the method has a model of them."""
     longest_cycle: int | None = None
     """Where `seasonal` has a longer cycle than the series' period, that cycle's length."""
     spec: Spec

@@ -6,7 +6,6 @@ from sabl_core.methods.contract import Components, Details, Plan, Task
 from sabl_core.models.components.component import ModelDecomposition
 from sabl_core.models.components.fitted import FittedExtraction, describe
 from sabl_core.models.regarima.power_choice import log_or_none
-from sabl_core.result import StandardErrors
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 
@@ -22,17 +21,13 @@ def extract_components(task: Task, split: ModelDecomposition) -> Components:
     """Estimate the components of the task's pre-adjusted values, with their standard errors."""
     assert task.preadjustment is not None
     extraction = FittedExtraction.of(task.preadjustment, split)
-    adjusted = extraction.standard_error(["seasonal"], ["seasonal", "calendar"])
-    standard_errors = StandardErrors(
-        adjusted=np.where(np.isnan(task.transformed.values), np.nan, adjusted),
-        trend=extraction.standard_error(["trend"], ["trend"]),
-    )
     over_backcasts = np.full(task.span.start, np.nan)  # The result has no place for these.
     return Components(
         trend=np.append(over_backcasts, extraction.errors.estimate("trend")),
         seasonal=np.append(over_backcasts, extraction.errors.estimate("seasonal")),
         transitory=np.append(over_backcasts, extraction.errors.estimate("transitory")),
+        errors=extraction.estimation_errors(),
         spec=task.spec,
         warnings=split.warnings,
-        details=Details(standard_errors=standard_errors, extraction=describe(split)),
+        details=Details(extraction=describe(split)),
     )

@@ -9,6 +9,7 @@ from sabl_core.errors import SablError
 from sabl_core.methods.contract import Components, Plan, Task
 from sabl_core.pipeline.checks import input_warnings
 from sabl_core.pipeline.effects import fit_with_priors, observed_with_priors, with_effects
+from sabl_core.pipeline.intervals import intervals
 from sabl_core.pipeline.publishable import result_warnings
 from sabl_core.pipeline.totals import (
     force_annual_totals,
@@ -73,7 +74,7 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
         adjusted = rounded
     warnings += result_warnings(series, adjusted, spec, cycle)
     dates, ahead = series.timeline.labels(0, n + horizon), slice(n, n + horizon)
-    shifted = with_constant(series, spec)
+    shifted, errors = with_constant(series, spec), components.errors
     return Decomposition(
         name=series.name,
         frequency=series.timeline.frequency,
@@ -89,6 +90,8 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
         factors=_factors(shifted, parts, spec) if is_log else None,
         forecast=_forecast(shifted, dates[n:], seasonal[ahead], calendar[ahead], spec),
         fit=fit,
+        standard_errors=errors.standard_errors(task.transformed.values) if errors else None,
+        intervals=intervals(adjusted, units, errors, spec) if errors else None,
         spec=spec,
         warnings=warnings,
         **(plan.details | components.details),

@@ -8,6 +8,7 @@ from sabl_core.result.auto import AutoDetails
 from sabl_core.result.extraction import ExtractionDetails
 from sabl_core.result.fit import Fit
 from sabl_core.result.harmonic import HarmonicDetails
+from sabl_core.result.intervals import Intervals
 from sabl_core.result.stl import StlDetails
 from sabl_core.result.x11 import X11Details
 from sabl_core.spec import Spec
@@ -88,6 +89,8 @@ class Decomposition:
     """Present where a model was fitted."""
     standard_errors: StandardErrors | None = None
     """Present for the model-based methods."""
+    intervals: Intervals | None = None
+    """In the data's units. Present where there are standard errors."""
     extraction: ExtractionDetails | None = None
     """The components' models, for the model-based methods."""
     stl: StlDetails | None = None

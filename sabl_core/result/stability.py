@@ -66,6 +66,16 @@ class RevisionMeasures:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class ImpliedRevisions:
+    """What the whole series' model expects of the revisions, if its coefficients were known."""
+
+    standard_deviations: GappyArray
+    """Of each revision to the final value, in percent."""
+    mean_absolute_revision: float | None
+    measures: list[RevisionMeasures]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class FirstEstimates:
     """Adjusted values as they would first have been published, and how they were revised."""
 
@@ -75,6 +85,8 @@ class FirstEstimates:
     mean_absolute_revision: float | None
     """In percent, over the estimates that later data could revise."""
     measures: list[RevisionMeasures]
+    implied: ImpliedRevisions | None = None
+    """The same in theory, for the methods `arima` and `structural`."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -15,6 +15,7 @@ from sabl_core.result.stability import Stability
 from sabl_core.series import Series, Values
 from sabl_core.spec import Spec, SpecLike, as_spec
 from sabl_core.spec.stability import StabilityOptions
+from sabl_core.studies.implied_revisions import with_implied
 from sabl_core.studies.reruns import Percent, Reruns
 from sabl_core.studies.revisions import HistoryRuns
 from sabl_core.studies.sliding_spans import SpanRuns
@@ -92,7 +93,7 @@ def stability_of(
     return Stability(
         name=series.name,
         sliding_spans=spans.compare(percent, options.threshold),
-        revisions=history.compare(percent),
+        revisions=with_implied(history.compare(percent), whole, percent),
         spec=whole.spec,
         options=options.but(spans=count, span_cycles=span_cycles, revision_cycles=history_cycles),
         warnings=[

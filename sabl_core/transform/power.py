@@ -25,6 +25,17 @@ def inverse(transformed: FloatArray, power: float) -> FloatArray:
         return np.where(base >= 0, base ** (1 / power), np.nan)
 
 
+def inverse_slope(values: FloatArray, power: float) -> FloatArray:
+    """How far values of this size move in the data's units, for each unit of their transform.
+
+    At zero, a power over 1 has no finite slope, and the answer is NaN.
+    """
+    sizes = np.abs(values)
+    if power > 1:
+        sizes[sizes == 0] = np.nan
+    return np.asarray(sizes ** (1 - power) / (abs(power) or 1))
+
+
 def outside_domain(values: FloatArray, power: float) -> BoolArray:
     """Mark the values that `power` cannot take: zeros need p > 0, and negatives p = 1."""
     if power == 1:

@@ -1,12 +1,26 @@
 """Studies of models: their checks, and those of Bell and Pugh."""
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 
+from sabl_core.pipeline import adjust
+from sabl_core.result.filters import Filters
 from sabl_core.result.model_checks import ModelChecks
 from sabl_core.result.model_comparison import ModelComparison
 from sabl_core.result.survey import SurveySignal
-from sabl_core.studies import model_checks, model_comparison, survey
-from service.schemas.models import ModelCheckRequest, ModelComparisonRequest, SurveyRequest
+from sabl_core.studies import filters, model_checks, model_comparison, survey
+from service.routes.pictures import (
+    PICTURE_RESPONSES,
+    Accept,
+    Format,
+    picture_format,
+    picture_response,
+)
+from service.schemas.models import (
+    FiltersRequest,
+    ModelCheckRequest,
+    ModelComparisonRequest,
+    SurveyRequest,
+)
 from service.work.route import WorkRoute
 
 router = APIRouter(route_class=WorkRoute, tags=["studies"])
@@ -24,8 +38,24 @@ def compare_models(body: ModelComparisonRequest) -> ModelComparison:
     return model_comparison.compare_models(body.checked_series(), body.spec, body.structural)
 
 
+@router.post("/v1/models/filters")
+def describe_filters(body: FiltersRequest) -> Filters:
+    """The weights and gains of a model-based adjustment, in the middle and at the end."""
+    return filters.filters(adjust(body.checked_series(), body.full_spec()))
+
+
 @router.post("/v1/survey")
 def estimate_survey_signal(body: SurveyRequest) -> SurveySignal:
     """Estimate the true values behind a repeated survey whose sampling error is known."""
     series = body.checked_series()
     return survey.survey(series, body.error_for(series), body.spec)
+
+
+@router.post("/v1/survey/plot", response_class=Response, responses=PICTURE_RESPONSES)
+def draw_survey_signal(body: SurveyRequest, format: Format = None, accept: Accept = "") -> Response:
+    """Draw the signal against the direct estimates, and the standard errors of both."""
+    from sabl.plots.survey import survey_plot
+
+    format, series = format or picture_format(accept), body.checked_series()
+    study = survey.survey(series, body.error_for(series), body.spec)
+    return picture_response(survey_plot(study, series.timeline).file(format), format)

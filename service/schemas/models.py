@@ -49,6 +49,19 @@ class ModelComparisonRequest(_ModelRequest):
     """Left out: the basic model, it with a fixed seasonal, it with an AR(1), and the GK trends."""
 
 
+class FiltersRequest(_ModelRequest):
+    """A series, and the model-based adjustment whose filters are wanted."""
+
+    model_config = with_example(series=example_series(), spec={"method": "arima", "power": 0})
+
+    spec: Spec | None = None
+    """Its method is `arima`, the default here, or `structural`, or `auto` if that picks one."""
+
+    def full_spec(self) -> Spec:
+        spec = self.spec or _FITS_A_MODEL
+        return spec if "method" in spec.model_fields_set else spec.but(method="arima")
+
+
 class SurveyRequest(_ModelRequest):
     """A survey's direct estimates, their sampling error, and a model for the true values."""
 

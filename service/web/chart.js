@@ -3,12 +3,15 @@
 import { formatter, h, outlierName, svg, titled } from "./dom.js";
 
 const LINES = ["observed", "adjusted", "trend"];
+const BANDS = ["adjusted", "trend"];
 const MARGIN = { top: 10, right: 6, bottom: 26 };
 const MOST_POINTS = 1000;
 const hidden = new Set(["trend"]);
 let resizing;
 
 const outliersOf = (result) => (result.fit ?? result.harmonic)?.outliers ?? [];
+const mapValues = (object, change) =>
+  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
 
 /** A long series also gets a choice of stretches, since its points lie too close to see. */
 export function showChart(box, result) {
@@ -21,7 +24,9 @@ export function showChart(box, result) {
   function onchange() {
     const within = (_, index) => dates[index].startsWith(choice.value);
     const cut = ["dates", ...LINES].map((name) => [name, result[name].filter(within)]);
-    showStretch(box, { ...result, ...Object.fromEntries(cut) }, choice);
+    const cutLimits = (name) => [name, mapValues(result.intervals[name], (all) => all.filter(within))];
+    const intervals = result.intervals && Object.fromEntries(BANDS.map(cutLimits));
+    showStretch(box, { ...result, ...Object.fromEntries(cut), intervals }, choice);
     choice.focus();
   }
   const options = [h("option", { value: "" }, "All dates"), stretches.map((s) => h("option", {}, s))];
@@ -34,6 +39,7 @@ function showStretch(box, result, choice) {
   const last = result.dates.length - 1;
   const date = h("strong");
   const note = h("span", { class: "outlier" });
+  const interval = h("span", { class: "interval" });
   const values = Object.fromEntries(LINES.map((name) => [name, h("span", { class: "value" })]));
   const stage = h("div", {
     class: "stage",
@@ -50,9 +56,12 @@ function showStretch(box, result, choice) {
     at = Math.min(Math.max(index, 0), last);
     date.textContent = result.dates[at];
     for (const name of LINES) values[name].textContent = format(result[name][at]) || "missing";
+    const ends = Object.values(result.intervals?.adjusted ?? {}).map((limit) => format(limit[at]));
+    interval.textContent = ends.length && ends.every(Boolean) ? `(95%: ${ends.join(" to ")})` : "";
     const here = outliersOf(result).filter((outlier) => outlier.date === result.dates[at]);
     note.textContent = here.map(({ type }) => outlierName(type)).join(", ");
     const spoken = LINES.map((name) => `${name} ${values[name].textContent}`);
+    if (interval.textContent) spoken.push(`adjusted, ${interval.textContent}`);
     if (here.length) spoken.push(note.textContent);
     stage.setAttribute("aria-valuenow", at);
     stage.setAttribute("aria-valuetext", [result.dates[at], ...spoken].join(", "));
@@ -72,7 +81,7 @@ function showStretch(box, result, choice) {
       redraw();
     };
     const toggle = h("input", { type: "checkbox", checked: !hidden.has(name), onchange });
-    return h("label", { class: name }, toggle, titled(name), values[name]);
+    return h("label", { class: name }, toggle, titled(name), values[name], name === "adjusted" ? interval : "");
   };
   stage.onpointermove = stage.onpointerdown = (event) =>
     point(drawing.indexAt(event.clientX - stage.getBoundingClientRect().left));
@@ -93,7 +102,10 @@ function showStretch(box, result, choice) {
 
 function draw(result, width, height) {
   const shown = LINES.filter((name) => !hidden.has(name));
-  const levels = levelTicks((shown.length ? shown : LINES).flatMap((name) => result[name]));
+  const banded = shown.filter((name) => result.intervals?.[name]);
+  const limits = banded.flatMap((name) => Object.values(result.intervals[name]).flat());
+  const drawn = (shown.length ? shown : LINES).flatMap((name) => result[name]);
+  const levels = levelTicks(drawn.concat(limits));
   const labels = levels.map(levelFormat(levels));
   const left = 12 + 7 * Math.max(...labels.map((label) => label.length));
   const bottom = height - MARGIN.bottom;
@@ -113,6 +125,9 @@ function draw(result, width, height) {
       svg("text", { x: x(index), y: height - 6, "text-anchor": "middle" }, label),
     ]);
   const lines = shown.map((name) => svg("path", { class: name, d: path(result[name], x, y) }));
+  const bands = banded.map((name) =>
+    svg("path", { class: `band of-${name}`, d: area(result.intervals[name], x, y) }),
+  );
   const outliers = outliersOf(result)
     .map(({ date }) => result.dates.indexOf(date))
     .filter((index) => index >= 0)
@@ -120,7 +135,7 @@ function draw(result, width, height) {
   const rule = svg("line", { class: "rule", y1: MARGIN.top, y2: bottom });
   const dots = shown.map((name) => svg("circle", { class: name, r: 3.5 }));
 
-  const layers = [grid, axis, outliers, rule, lines, dots];
+  const layers = [grid, axis, bands, outliers, rule, lines, dots];
   return {
     element: svg("svg", { width, height, "aria-hidden": "true" }, ...layers),
     indexAt: (offset) => Math.round((offset - left) / pitch),
@@ -143,6 +158,19 @@ function path(values, x, y) {
     return index === 0 || values[index - 1] === null ? `M${place}h0` : `L${place}`;
   };
   return values.map(step).join("");
+}
+
+/** The area between two limits, with a piece for each run of dates that have both. */
+function area({ lower, upper }, x, y) {
+  const runs = [[]];
+  lower.forEach((low, index) =>
+    low === null || upper[index] === null ? runs.push([]) : runs.at(-1).push(index),
+  );
+  const edge = (run, limit) => run.map((at) => `${x(at).toFixed(1)} ${y(limit[at]).toFixed(1)}`);
+  return runs
+    .filter((run) => run.length)
+    .map((run) => `M${edge(run, upper).concat(edge(run, lower).reverse()).join("L")}z`)
+    .join("");
 }
 
 /** Round levels that enclose `values`. */

@@ -106,3 +106,33 @@ def test_the_checks_of_a_model(client):
 def test_checks_need_a_model(client):
     answer = post(client, "models/check", 422, series=SERIES, spec={"method": "stl"})
     assert answer["code"] == "model_needed"
+
+
+def test_intervals_and_filters_come_back_and_agree_with_the_adjustment(client):
+    result = post(client, "decompose", series=SERIES, spec={"method": "arima", "power": 1})
+    limits, error = result["intervals"]["adjusted"], result["standard_errors"]["adjusted"][-1]
+    assert limits["upper"][-1] - limits["lower"][-1] == pytest.approx(2 * 1.959964 * error)
+    assert result["intervals"]["percent_change"]["estimate"][0] is None
+    latest = post(client, "models/filters", series=SERIES, spec={"power": 1})["adjusted"]
+    assert latest["concurrent"]["weights"] @ MALES.values == pytest.approx(result["adjusted"][-1])
+    refusal = post(client, "models/filters", 422, series=SERIES, spec={"method": "stl"})
+    assert refusal["code"] == "method_not_supported"
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "text"),
+    [
+        ("survey/plot", {"sampling_error": ERROR}, "Direct estimate"),
+        ("plots/adjusted", {}, "95% interval"),
+        ("plots/intervals", {}, "A clear rise or fall"),
+        ("plots/standard-errors", {"other": {"spec": {"method": "structural"}}}, "Other: struct"),
+        ("plots/filters", {}, "Gain for the trend"),
+        ("stability/plot", {"options": {"concurrent": False}}, "by the model"),
+    ],
+)
+def test_the_models_uncertainty_is_drawn(client, path, body, text):
+    response = client.post(
+        f"/v1/{path}", json={"series": SERIES, "spec": {"method": "arima"}} | body
+    )
+    assert response.status_code == 200, response.text
+    assert text in response.text

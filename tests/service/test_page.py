@@ -8,6 +8,7 @@ import subprocess
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from sabl import datasets
 from sabl_core import decompose
 from tests import dated
 from tests.sample_files import SOUTH, one_series, panel, text, two_series
@@ -61,6 +62,16 @@ def run_curl(page, folder):
     open_tab(page, "curl")
     command = page.locator("#command").text_content()
     return subprocess.check_output(["bash", "-c", command], cwd=folder, text=True)
+
+
+def test_the_chart_shades_and_reads_out_the_interval(page):
+    series = datasets.load("hardware_wholesale")
+    upload(page, text([("date", "sales"), *zip(series.dates, series.values.tolist(), strict=True)]))
+    expect(page.locator(".stage path.band")).to_have_count(1)
+    ends = page.locator("span.interval").text_content().removeprefix("(95%: ")[:-1].split(" to ")
+    limits = decompose(series, method="auto").intervals.adjusted
+    shown = [float(end.replace(",", "")) for end in ends]
+    assert shown == pytest.approx([limits.lower[-1], limits.upper[-1]], abs=0.5)
 
 
 def test_upload_choose_see_and_download(page, tmp_path):

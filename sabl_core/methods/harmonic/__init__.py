@@ -16,10 +16,11 @@ from sabl_core.errors import Notice, SablError
 from sabl_core.methods.contract import Components, Details, Method, Plan, Task
 from sabl_core.methods.harmonic import reporting, settings
 from sabl_core.methods.harmonic.fit import HarmonicFit, fit
+from sabl_core.methods.harmonic.intraday import errors_by_point
 from sabl_core.methods.harmonic.power import choose_scale
 from sabl_core.methods.harmonic.recurring import country_needed
 from sabl_core.methods.harmonic.regressors import Effect
-from sabl_core.result import StandardErrors
+from sabl_core.models.estimation_errors import EstimationErrors
 from sabl_core.result.harmonic import CycleSeasonal, HarmonicDetails
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -68,9 +69,10 @@ def decompose(task: Task) -> Components:
         calendar=calendar - excess,
         longest_cycle=longest_cycle(task.timeline, list(cycles)),
         horizon=len(grid.rows) - length,
+        errors=_estimation_errors(fitted),
         spec=fitted.spec,
         warnings=(*fitted.warnings, *_warnings(fitted)),
-        details=Details(harmonic=details, standard_errors=_standard_errors(fitted, task)),
+        details=Details(harmonic=details),
     )
 
 
@@ -105,14 +107,13 @@ def _trend(fitted: HarmonicFit) -> FloatArray:
     return np.asarray(trend - centre + fitted.own_effects("trend")[: grid.length])
 
 
-def _standard_errors(fitted: HarmonicFit, task: Task) -> StandardErrors:
-    grid = fitted.grid
-    rows, slots = grid.rows[: grid.length], grid.slots[: grid.length]
-    removed, trend = (variances[rows] for variances in fitted.means.error_variances())
+def _estimation_errors(fitted: HarmonicFit) -> EstimationErrors:
+    errors = errors_by_point(fitted.means.estimation_errors(), fitted.grid)
     if fitted.day_shape:
-        removed += fitted.day_shape.error_variances[rows, slots]
-    adjusted = np.where(np.isnan(task.values), np.nan, np.sqrt(removed))
-    return StandardErrors(adjusted=adjusted, trend=np.sqrt(trend))
+        variances, covariances = fitted.day_shape.error_covariances(fitted.grid)
+        errors.current[:, 0, 0] += variances
+        errors.lagged[:, 0, 0] += covariances
+    return errors
 
 
 def _warnings(fitted: HarmonicFit) -> Iterator[Notice]:

@@ -10,6 +10,7 @@ from sabl_core.methods.harmonic.estimation import HarmonicEstimate
 from sabl_core.methods.harmonic.model import LEVEL
 from sabl_core.methods.harmonic.outliers import Statistics, statistics
 from sabl_core.methods.harmonic.regressors import Effect
+from sabl_core.models.estimation_errors import EstimationErrors, add_shared_errors
 from sabl_core.spec.outliers import OutlierType
 
 _MOVING: tuple[Effect, ...] = ("trend", "daily", "weekly", "yearly", "calendar")
@@ -43,15 +44,15 @@ class SmoothedEffects:
             return np.asarray(total + sample.centres + shared)
         return np.asarray(total - shared if effect == "calendar" else total)
 
-    def error_variances(self) -> tuple[FloatArray, FloatArray]:
-        """Of all that is removed, and of the trend, by row. They are the same in every column.
+    def estimation_errors(self) -> EstimationErrors:
+        """By row. They are the same in every column.
 
         An error in the fixed coefficients counts as far as the smoothed states do not undo it.
         """
         regressors, root = self.model.regressors, self.estimate.posterior.root
         parts = self.model.parts(_REMOVED, ["trend"])
         kalman = self.sample.kalman(self.estimate.parameters, self._freed, parts)
-        variances = kalman.information.part_variances.copy()
+        current, lagged = kalman.information.part_covariances, kalman.information.lagged_covariances
         kept, in_trend = ~regressors.going_to(*_REMOVED), regressors.going_to("trend", "own trend")
         for start in range(0, len(root), _COLUMNS_AT_ONCE):
             errors = root[:, start : start + _COLUMNS_AT_ONCE]
@@ -61,9 +62,8 @@ class SmoothedEffects:
             if errors[kept].any():
                 left[:, 0] += regressors.dense_effects(kept, errors)
                 left[:, 1] -= regressors.dense_effects(in_trend, errors)
-            variances += np.einsum("tkc,tkc->tk", left, left)
-        removed, trend = variances.T * self.sample.unit**2
-        return removed, trend
+            add_shared_errors(current, lagged, left)
+        return EstimationErrors(current * self.sample.unit**2, lagged * self.sample.unit**2)
 
     def yearly_pattern_in_trend(self) -> float:
         """The F ratio of the calendar month in the trend's monthly changes.

@@ -20,6 +20,7 @@ from sabl_core.methods.harmonic.model import Model
 from sabl_core.methods.harmonic.outliers import OutlierDates, Search
 from sabl_core.methods.harmonic.regressors import Effect
 from sabl_core.methods.harmonic.sample import Sample
+from sabl_core.models.estimation_errors import EstimationErrors
 from sabl_core.spec.harmonic import HarmonicVariances
 
 _BAND_STARTS = (1, 5, 17)
@@ -43,9 +44,28 @@ def bands(slot_count: int) -> list[slice]:
 class DayShape:
     effects: dict[str, FloatArray]
     """The daily and weekly cycles and the calendar, by row and slot."""
-    error_variances: FloatArray
-    """Of their sum."""
+    band_errors: list[tuple[FloatArray, EstimationErrors]]
+    """For each band, its waves by slot, and the errors by row that each of them has."""
     variances: list[HarmonicVariances]
+
+    def error_covariances(self, grid: Grid) -> tuple[FloatArray, FloatArray]:
+        """Of the effects' sum at each point: with itself, and with the point before."""
+        slots = grid.slots[: grid.length]
+        variances, covariances = np.zeros((2, grid.length))
+        for waves, by_row in self.band_errors:
+            errors, products = errors_by_point(by_row, grid), waves.T @ waves
+            variances += errors.current[:, 0, 0] * products[slots, slots]
+            covariances[1:] += errors.lagged[1:, 0, 0] * products[slots[1:], slots[:-1]]
+        return variances, covariances
+
+
+def errors_by_point(by_row: EstimationErrors, grid: Grid) -> EstimationErrors:
+    """The points of one row share its error."""
+    rows = grid.rows[: grid.length]
+    current, is_first = by_row.current[rows], np.diff(rows, prepend=-1) > 0
+    return EstimationErrors(
+        current, np.where(is_first[:, None, None], by_row.lagged[rows], current)
+    )
 
 
 def fit_day_shape(
@@ -58,15 +78,14 @@ def fit_day_shape(
     if (~unusual & ~np.isnan(table[:, 0])).any():
         waves[unusual] = np.nan
     effects = {name: np.zeros(table.shape) for name in _SOURCES}
-    errors, found = np.zeros(table.shape), []
+    errors, found = [], []
     for number, band in enumerate(bands(slots)):
         search = Search.none(model.grid, OutlierDates(special_dates=outliers.special_dates))
         fit = estimate(Sample.of(model, waves[:, band]), held[number] if held else None, search)
         extraction = SmoothedEffects(fit)
         for name, sources in _SOURCES.items():
             effects[name][:, band] = sum(map(extraction.effect, sources))
-        shares = (idct(np.eye(slots)[band], norm="ortho") ** 2).sum(axis=0)
-        errors += np.outer(extraction.error_variances()[0], shares)
+        errors.append((idct(np.eye(slots)[band], norm="ortho"), extraction.estimation_errors()))
         found.append(held[number] if held else fit.variances())
     return DayShape({name: idct(e, norm="ortho") for name, e in effects.items()}, errors, found)
 

@@ -32,8 +32,10 @@ class Information:
     noise: FloatArray
     states: FloatArray
     """The diagonal of N for the step into each row."""
-    part_variances: FloatArray
-    """Of the error of each smoothed part, at each row."""
+    part_covariances: FloatArray
+    """Of the errors of the smoothed parts, by row, part and part."""
+    lagged_covariances: FloatArray
+    """Likewise, between the errors of each row and those of the row before."""
 
 
 class Kalman:
@@ -111,12 +113,12 @@ class Kalman:
     def information(self) -> Information:
         design, links = self.system.design, self._links
         noise, states = np.empty(len(design)), np.empty(design.shape)
-        explained = np.empty(links.shape[:2])
+        current, lagged = np.zeros((2, len(design), len(self._parts), len(self._parts)))
+        filtered = (self._gains, self.precisions, self._parts, links)
         kernels.smooth_variances(
-            design, self.system.decay, self._gains, self.precisions, links, noise, states, explained
+            design, self.system.decay, *filtered, noise, states, current, lagged
         )
-        predicted = np.einsum("tki,ti,ki->tk", links, design, self._parts)
-        return Information(noise, states, np.maximum(predicted - explained, 0))
+        return Information(noise, states, current, lagged)
 
     def _smooth(
         self, errors: FloatArray, links: FloatArray, estimates: FloatArray, scores: FloatArray

@@ -70,18 +70,21 @@ def smooth_variances(
     decay: FloatArray,
     gains: FloatArray,
     precisions: FloatArray,
+    parts: FloatArray,
     links: FloatArray,
     noise_information: FloatArray,
     state_information: FloatArray,
-    explained: FloatArray,
+    current: FloatArray,
+    lagged: FloatArray,
 ) -> None:
-    """Fill in D, the diagonal of N, and what the data take off each part's variance.
+    """Fill in D, the diagonal of N, and the covariances of the parts' errors at lags 0 and 1.
 
     Row t of `state_information` belongs to the step into t, and row 0 to the initial state.
     """
     length, size = design.shape
     decaying = _count_decaying(decay)
     information, spare = np.zeros((size, size)), np.empty(size)
+    unexplained = np.zeros((len(parts), size))  # I − NP, times each part's loads.
     for t in range(length - 1, -1, -1):
         _shrink(information, decay, decaying)
         for j in range(size):
@@ -99,10 +102,23 @@ def smooth_variances(
             for j in range(size):
                 row[j] -= load * spare[j] + weight * loads[j]
             state_information[t, i] = row[i]
-        for k in range(links.shape[1]):
+        for k in range(len(parts)):
+            own = unexplained[k]
+            if t + 1 < length:
+                for i in range(1, decaying):
+                    own[i] *= decay[i]
+                own[1] += own[0]
+                seen = _dot(gains[t], own)
+                for i in range(size):
+                    own[i] -= loads[i] * seen
+                for other in range(len(parts)):
+                    lagged[t + 1, k, other] = _dot(links[t, other], own)
             spare[:] = 0.0
             _add_weighted_rows(links[t, k], information, spare)
-            explained[t, k] = _dot(links[t, k], spare)
+            for i in range(size):
+                own[i] = parts[k, i] * loads[i] - spare[i]
+            for other in range(len(parts)):
+                current[t, k, other] = _dot(links[t, other], own)
 
 
 @kernel

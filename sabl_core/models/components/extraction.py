@@ -15,6 +15,7 @@ from sabl_core.arrays import FloatArray, GappyArray, IntArray, upper_triangle
 from sabl_core.errors import SablError
 from sabl_core.models.components.component import Component, Role
 from sabl_core.models.components.smoother import filter_forwards, smooth_backwards
+from sabl_core.models.estimation_errors import EstimationErrors, add_shared_errors
 from sabl_core.models.polynomials import ONE, multiply
 
 _LEAST_INDEPENDENCE = 1e-10
@@ -40,6 +41,8 @@ class Extraction:
     """By date and component."""
     covariances: FloatArray
     """Of the errors, by date, component and component."""
+    lagged: FloatArray
+    """Likewise, between the errors of each date and those of the date before."""
     leaks: FloatArray
     """What each estimate would make of each regressor, by date, component and regressor."""
     coefficient_covariance: FloatArray
@@ -48,13 +51,31 @@ class Extraction:
         """The sum of the components that have one of `roles`."""
         return self.estimates @ self._chosen(roles)
 
+    def responses(self, *roles: Role) -> FloatArray:
+        """What that sum would make of each regressor, by date and regressor."""
+        return self._chosen(roles) @ self.leaks
+
     def standard_error(self, *roles: Role, effects: FloatArray | float = 0.0) -> FloatArray:
         """Of that sum, plus the regression effects whose columns are `effects`."""
         chosen = self._chosen(roles)
-        exposure = effects - chosen @ self.leaks
+        exposure = effects - self.responses(*roles)
         variance = self.covariances @ chosen @ chosen
         variance += ((exposure @ self.coefficient_covariance) * exposure).sum(axis=1)
         return np.sqrt(np.maximum(variance, 0))
+
+    def estimation_errors(self, effects: FloatArray | float = 0.0) -> EstimationErrors:
+        """Of the seasonal and the trend, plus `effects` by date, those two and regressor."""
+        chosen = np.array([self._chosen(["seasonal"]), self._chosen(["trend"])])
+        pairs = np.einsum("ak,bm->kmab", chosen, chosen).reshape(-1, 4)
+        current, lagged = (
+            (each.reshape(len(each), -1) @ pairs).reshape(-1, 2, 2)
+            for each in (self.covariances, self.lagged)
+        )
+        exposure = effects - chosen @ self.leaks
+        spread = (exposure @ self.coefficient_covariance).transpose(0, 2, 1)
+        current += exposure @ spread
+        lagged[1:] += exposure[1:] @ spread[:-1]
+        return EstimationErrors(current, lagged)
 
     def _chosen(self, roles: Sequence[Role]) -> FloatArray:
         return np.array([float(role in roles) for role in self.roles])
@@ -77,19 +98,21 @@ def extract(
     ones = np.ones(len(values))
     scales = np.column_stack([ones if c.scale is None else c.scale for c in components])
     data = np.column_stack([values, regression.columns])
-    errors, estimates, covariances = model.smooth(data, scales)
+    errors, estimates, covariances, lagged = model.smooth(data, scales)
 
     known = data.shape[1]
     starts, spread = _starting_values(errors[:, known:], errors[:, :known])
     responses = estimates[:, :, known:].reshape(scales.size, -1)
     estimates = estimates[:, :, :known] + (responses @ starts).reshape(*scales.shape, known)
     loadings = (responses @ spread).reshape(*scales.shape, -1)
-    covariances += loadings @ loadings.transpose(0, 2, 1)
+    add_shared_errors(covariances, lagged, loadings)
     deviations = np.sqrt(variance) * scales
+    lagged[1:] *= deviations[1:, :, None] * deviations[:-1, None, :]
     return Extraction(
         roles=[component.role for component in components],
         estimates=estimates[:, :, 0] * scales,
         covariances=covariances * deviations[:, :, None] * deviations[:, None, :],
+        lagged=lagged,
         leaks=estimates[:, :, 1:] * scales[:, :, None],
         coefficient_covariance=regression.covariance,
     )
@@ -164,8 +187,8 @@ class _StateSpace:
 
     def smooth(
         self, data: FloatArray, scales: FloatArray
-    ) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Standardised prediction errors, estimates, and their errors' covariances.
+    ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+        """Standardised prediction errors, estimates, and their errors' covariances at lags 0 and 1.
 
         The first two have a column for each of `data` and then one for each unknown start.
         """
@@ -174,10 +197,12 @@ class _StateSpace:
         errors = np.zeros((length, state.shape[1]))
         errors[:, : data.shape[1]] = data
         estimates = np.empty((length, count, state.shape[1]))
-        links, covariances = np.empty((length, count, size)), np.empty((length, count, count))
+        links = np.empty((length, count, size))
+        covariances, lagged = np.zeros((2, length, count, count))
         gains, precisions = np.zeros((length, size)), np.zeros(length)
         model = (errors, scales, self.bounds, self.feedback)
         record = (estimates, links, gains, precisions)
         filter_forwards(*model, self.shocks, state, self.start_covariance.copy(), *record)
-        smooth_backwards(*model, *record, np.zeros_like(state), np.zeros((size, size)), covariances)
-        return errors * np.sqrt(precisions)[:, None], estimates, covariances
+        sums = (np.zeros_like(state), np.zeros((size, size)), np.zeros((size, count)))
+        smooth_backwards(*model, *record, *sums, covariances, lagged)
+        return errors * np.sqrt(precisions)[:, None], estimates, covariances, lagged

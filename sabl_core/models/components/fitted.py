@@ -11,6 +11,7 @@ from sabl_core.arrays import FloatArray
 from sabl_core.models.components.component import Component, ModelDecomposition, Role
 from sabl_core.models.components.extraction import Extraction, Regression, extract
 from sabl_core.models.components.innovations import by_component
+from sabl_core.models.estimation_errors import EstimationErrors
 from sabl_core.models.regarima.preadjustment import Preadjustment
 from sabl_core.result.extraction import ComponentModel, ExtractionDetails
 from sabl_core.spec.regression import ComponentName
@@ -56,6 +57,12 @@ class FittedExtraction:
         """Of that sum, with the error in the regression's coefficients counted."""
         return self.errors.standard_error(*roles, effects=self._columns(effects))[: self._length]
 
+    def estimation_errors(self) -> EstimationErrors:
+        """Over the data's dates, with the error in the regression's coefficients counted."""
+        effects = [self._columns(["seasonal", "calendar"]), self._columns(["trend"])]
+        errors = self.errors.estimation_errors(np.stack(effects, axis=1))
+        return EstimationErrors(errors.current[: self._length], errors.lagged[: self._length])
+
     def _columns(self, effects: Sequence[ComponentName]) -> FloatArray:
         columns = np.zeros((len(self.errors.estimates), len(self.regressors)))
         for column, parts in zip(columns.T, self.regressors, strict=True):
@@ -90,3 +97,22 @@ def describe(split: ModelDecomposition) -> ExtractionDetails:
         irregular=models["irregular"],
         adjusted=model_of(reduce(Component.plus, nonseasonal)),
     )
+
+
+def components_of(details: ExtractionDetails) -> list[Component]:
+    """The models that `describe` was given, with their relative variances."""
+    roles: tuple[Role, ...] = ("trend", "seasonal", "transitory", "irregular")
+    return [
+        Component(
+            role=role, variance=m.relative_variance, differencing=m.differencing, ar=m.ar, ma=m.ma
+        )
+        for role in roles
+        if (m := getattr(details, role))
+    ]
+
+
+def innovation_variance(details: ExtractionDetails) -> float:
+    """What those variances are relative to."""
+    models = (model for model in vars(details).values() if model)
+    largest: ComponentModel = max(models, key=lambda model: model.relative_variance)
+    return largest.variance / largest.relative_variance

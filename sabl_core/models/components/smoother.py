@@ -79,11 +79,15 @@ def smooth_backwards(
     precisions: FloatArray,
     score: FloatArray,
     information: FloatArray,
+    unexplained: FloatArray,
     covariances: FloatArray,
+    lagged: FloatArray,
 ) -> None:
     """Revise `estimates` by all later points, and put their errors' covariances in `covariances`.
 
-    `score` and `information`, which come in as zeros, are Durbin and Koopman's r and N.
+    `lagged` gets those with the errors of the date before. `score` and `information` are Durbin
+    and Koopman's r and N, and `unexplained` is the components' columns of I − NP. All three come
+    in as zeros.
     """
     size, width = score.shape
     count = len(bounds) - 1
@@ -110,6 +114,17 @@ def smooth_backwards(
             for other in range(count):
                 information[head, bounds[other]] += scale * scales[t, other] * total
 
+        if t + 1 < len(errors):
+            _transposed_transition(unexplained, bounds, feedback, spare)
+            _weigh_rows(gains[t], unexplained, spare)
+            for k in range(count):
+                for later in range(count):
+                    unexplained[bounds[k], later] -= scales[t, k] * spare[later]
+            for k in range(count):
+                _weigh_rows(links[t, k], unexplained, spare)
+                for later in range(count):
+                    lagged[t + 1, later, k] = spare[later]
+
         for k in range(count):
             _weigh_rows(links[t, k], score, spare)
             for c in range(width):
@@ -120,6 +135,9 @@ def smooth_backwards(
                 for i in range(size):
                     total -= spare[i] * links[t, other, i]
                 covariances[t, k, other] = total
+            for i in range(size):
+                unexplained[i, k] = -spare[i]
+            unexplained[bounds[k], k] += 1
 
 
 @inner

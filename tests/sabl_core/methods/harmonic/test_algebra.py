@@ -84,8 +84,13 @@ def test_smoothed_parts_are_conditional_means_with_their_variances(system):
     for number, part in enumerate(parts):
         cross, own = covariance_of(system, part)
         assert_allclose(kalman.smoothed_parts(columns)[:, number], cross @ inverse @ columns)
-        expected = (own - cross @ inverse @ cross.T).diagonal()
-        assert_allclose(kalman.information.part_variances[:, number], expected)
+        expected, found = own - cross @ inverse @ cross.T, kalman.information
+        assert_allclose(found.part_covariances[:, number, number], expected.diagonal())
+        assert_allclose(found.lagged_covariances[1:, number, number], expected.diagonal(-1))
+    cross, own = covariance_of(system, parts.sum(axis=0))
+    expected = own - cross @ inverse @ cross.T
+    assert_allclose(found.part_covariances.sum(axis=(1, 2)), expected.diagonal())
+    assert_allclose(found.lagged_covariances[1:].sum(axis=(1, 2)), expected.diagonal(-1))
 
 
 @pytest.fixture(scope="module")
@@ -142,10 +147,12 @@ def test_standard_errors_allow_for_the_fixed_coefficients(fitted):
         cross, own = cross + mine @ shared.T, own + mine * estimate.priors @ mine.T
         return (own - cross @ inverse @ cross.T) * sample.unit**2
 
-    removed, trend = fitted.error_variances()
-    expected = error_covariance(["weekly", "monthly", "calendar"], columns)
-    assert_allclose(removed, expected.diagonal(), rtol=1e-6)
-    assert_allclose(trend, error_covariance(["trend"], columns).diagonal(), rtol=1e-6)
+    errors, removed = fitted.estimation_errors(), ["weekly", "monthly", "calendar"]
+    for chosen, effects in (([1, 0], removed), ([0, 1], ["trend"]), ([1, 1], [*removed, "trend"])):
+        variances, covariances = errors.of_sum(np.tile(chosen, (length, 1)))
+        expected = error_covariance(effects, columns)
+        assert_allclose(variances, expected.diagonal(), rtol=1e-6)
+        assert_allclose(covariances, expected.diagonal(-1), atol=1e-6 * variances.min())
     weights = np.zeros((length, 1))
     weights[[46, 49, 87, 98]] = 0.25  # Good Friday, Easter Monday, Ascension and Whit Monday.
     expected = weights.T @ error_covariance(["calendar"], columns + regressors.means) @ weights

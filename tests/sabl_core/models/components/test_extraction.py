@@ -7,7 +7,7 @@ from sabl_core.models.components.canonical import canonical_decomposition
 from sabl_core.models.components.component import Component
 from sabl_core.models.components.extraction import extract
 from sabl_core.models.regarima.arima import Arima
-from tests.dense_components import dense_estimate
+from tests.dense_components import dense_estimate, dense_filter
 
 LENGTH = 60
 
@@ -50,6 +50,12 @@ def test_estimates_and_errors_match_dense_algebra(name, gaps):
         estimate, error = dense_estimate(values, components, roles)
         assert_allclose(extraction.estimate(*roles), estimate, atol=1e-7)
         assert_allclose(extraction.standard_error(*roles) ** 2, 4 * error**2, atol=1e-7)
+    for roles in (["trend"], ["seasonal"], ["trend", "seasonal"]):
+        weights = np.tile([float(role in roles) for role in ("seasonal", "trend")], (LENGTH, 1))
+        variances, covariances = extraction.estimation_errors().of_sum(weights)
+        expected = 4 * dense_filter(values, components, roles)[1]
+        assert_allclose(variances, expected.diagonal(), atol=1e-7)
+        assert_allclose(covariances, expected.diagonal(-1), atol=1e-7)
 
 
 @pytest.mark.parametrize("period", [12, 52])
