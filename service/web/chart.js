@@ -81,7 +81,7 @@ function showStretch(box, result, choice) {
       redraw();
     };
     const toggle = h("input", { type: "checkbox", checked: !hidden.has(name), onchange });
-    return h("label", { class: name }, toggle, titled(name), values[name], name === "adjusted" ? interval : "");
+    return h("label", { class: name }, toggle, titled(name), values[name]);
   };
   stage.onpointermove = stage.onpointerdown = (event) =>
     point(drawing.indexAt(event.clientX - stage.getBoundingClientRect().left));
@@ -94,7 +94,8 @@ function showStretch(box, result, choice) {
     point(at + step);
   };
 
-  box.replaceChildren(h("figcaption", {}, date, LINES.map(key), note, choice), stage);
+  const keys = LINES.flatMap((name) => (name === "adjusted" ? [key(name), interval] : key(name)));
+  box.replaceChildren(h("figcaption", {}, date, keys, note, choice), stage);
   resizing?.disconnect();
   resizing = new ResizeObserver(redraw);
   resizing.observe(stage);
