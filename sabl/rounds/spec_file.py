@@ -1,0 +1,146 @@
+"""The file of specs: one for each series, by name.
+
+It is laid out for `git diff`: series in order of name, options in a fixed order and left out at
+their defaults, and an outlier or an effect to a line.
+"""
+
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import IO, Any
+
+import orjson
+
+from sabl.rounds.json_stream import JsonStream
+from sabl.rounds.shelf import Shelf
+from sabl_core.errors import SablError
+from sabl_core.spec import Spec, as_spec
+
+FORMAT, VERSION = "sabl-specs", 1
+
+_ALWAYS_WRITTEN = ("version", "method")
+
+
+@dataclass
+class SpecFile:
+    series: Shelf = field(default_factory=Shelf)
+    """The text of each spec. It is checked when it is used, so a bad one costs only its series."""
+    new_series: Spec | None = None
+    """What a series starts from if it has no spec yet."""
+
+    @classmethod
+    def read(cls, source: IO[bytes]) -> "SpecFile":
+        file, text = cls(), io.TextIOWrapper(source, "utf-8-sig", newline="")
+        try:
+            heading = dict(file._fill(JsonStream(text)))
+        except SablError:
+            raise
+        except ValueError as error:
+            cause = "it is not in UTF-8" if isinstance(error, UnicodeError) else error
+            raise _refusal(f"cannot be read as JSON: {cause}. Mend it") from None
+        finally:
+            text.detach()
+        _check_heading(heading)
+        if heading.get("new_series") is not None:
+            file.new_series = _checked(heading["new_series"], "The spec for `new_series`")
+        return file
+
+    def _fill(self, stream: JsonStream) -> Iterator[tuple[str, Any]]:
+        """Shelve the specs, and give the file's other fields."""
+        for key in stream.names():
+            if key != "series":
+                yield key, (value := orjson.loads(stream.value()))
+                if key == "version":
+                    _check_version(value)  # Before a later layout can fail in some other way.
+                continue
+            for name in stream.names():
+                if name in self.series:
+                    raise _refusal(f"has two specs for {name!r}. Remove one")
+                orjson.loads(text := stream.value())
+                self.series[name] = text.encode()
+        stream.require_end()
+
+    def write(self, output: IO[bytes]) -> None:
+        output.write(b'{\n  "format": "%b",\n  "version": %d,\n' % (FORMAT.encode(), VERSION))
+        if self.new_series is not None:
+            output.write(b'  "new_series": %b,\n' % _laid_out(_fields(self.new_series), 1))
+        output.write(b'  "series": {')
+        for number, name in enumerate(sorted(self.series)):
+            comma = b"," if number else b""
+            output.write(b"%b\n    %b: %b" % (comma, orjson.dumps(name), self.series[name]))
+        output.write(b"\n  }\n}\n")
+
+
+def spec_text(spec: Spec) -> bytes:
+    """A series' spec, as it stands in the file."""
+    return _laid_out(_fields(spec), 2)
+
+
+def spec_from(text: bytes, name: str | None = None) -> Spec:
+    subject = "Its spec" if name is None else f"The spec of {name!r}"
+    return _checked(orjson.loads(text), f"{subject} in the file of specs")
+
+
+def _checked(fields: Any, subject: str) -> Spec:
+    if not isinstance(fields, dict):
+        raise SablError("invalid_spec", f"{subject} is no object. Put it in braces.", "specs")
+    try:
+        return as_spec(fields)
+    except SablError as error:
+        raise SablError(error.code, f"{subject} is wrong. {error.message}", "specs") from None
+
+
+def _fields(spec: Spec) -> dict[str, Any]:
+    first = {name: getattr(spec, name) for name in _ALWAYS_WRITTEN}
+    return first | spec.model_dump(exclude_defaults=True)
+
+
+def _laid_out(value: Any, depth: int) -> bytes:
+    if isinstance(value, dict) and value:
+        lines = [b"%b: %b" % (orjson.dumps(k), _laid_out(v, depth + 1)) for k, v in value.items()]
+        return _block(b"{", lines, b"}", depth)
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        lines = [_on_one_line(v) if _is_flat(v) else _laid_out(v, depth + 1) for v in value]
+        return _block(b"[", lines, b"]", depth)
+    return _on_one_line(value)
+
+
+def _block(opening: bytes, lines: list[bytes], closing: bytes, depth: int) -> bytes:
+    inner = b"\n" + b"  " * (depth + 1)
+    return opening + inner + (b"," + inner).join(lines) + b"\n" + b"  " * depth + closing
+
+
+def _is_flat(item: Any) -> bool:
+    return not (isinstance(item, dict) and any(isinstance(v, dict | list) for v in item.values()))
+
+
+def _on_one_line(value: Any) -> bytes:
+    if isinstance(value, dict):
+        pairs = (b"%b: %b" % (orjson.dumps(k), _on_one_line(v)) for k, v in value.items())
+        return b"{%b}" % b", ".join(pairs)
+    if isinstance(value, list):
+        return b"[%b]" % b", ".join(map(_on_one_line, value))
+    return orjson.dumps(value)
+
+
+def _check_heading(heading: dict[str, Any]) -> None:
+    if heading.get("format") != FORMAT:
+        raise _refusal(
+            f'lacks "format": "{FORMAT}". Give a file that a round saved. One spec for all the '
+            "series is given as `spec`"
+        )
+    _check_version(heading.get("version"))
+    if unknown := sorted(heading.keys() - {"format", "version", "new_series"}):
+        raise _refusal(f"has the unknown field {unknown[0][:60]!r}. Specs go under `series`")
+
+
+def _check_version(version: Any) -> None:
+    if version != VERSION or isinstance(version, bool):
+        raise _refusal(
+            f"has version {str(version)[:20]}, and this release reads {VERSION}. If a later "
+            "release wrote it, use that"
+        )
+
+
+def _refusal(fault: str) -> SablError:
+    return SablError("invalid_specs", f"The file of specs {fault}.", "specs")

@@ -1,0 +1,91 @@
+"""Refresh policies: how much of a returned spec is done again when new data arrives.
+
+The names are JDemetra+'s. Each policy turns the returned spec into an ordinary one, by putting back
+some of what was first given, or by holding more.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from sabl_core.errors import Notice, SablError
+from sabl_core.refresh import holding, reopening
+from sabl_core.refresh.factors import with_forecast_factors
+from sabl_core.refresh.origin import Given, bare, recorded, remembered
+from sabl_core.refresh.request import Request
+from sabl_core.refresh.upheavals import carried_on
+from sabl_core.result import Decomposition
+from sabl_core.series import Series
+from sabl_core.spec import Spec
+from sabl_core.spec.refresh import HOLDING, SEARCHING, Policy
+
+Run = Callable[[Series, Spec], Decomposition]
+"""The pipeline, which knows nothing of policies."""
+
+
+def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
+    """Adjust under `spec.refresh`, if it has one, and remember how the result's spec came about."""
+    policy, options = spec.refresh, bare(spec)
+    if policy is None:
+        return remembered(run(series, options), spec)
+    if spec.origin is None:
+        first = run(series, options)
+        if bare(first.spec) != options:  # It was no returned spec, so this is its first round.
+            return recorded(first, Given(options))
+        holding.require_no_record(policy, first)
+    given = Given.of(spec)
+    if policy == "complete":
+        _require_known(given)
+        return recorded(run(series, given.spec), given)
+
+    request = _with_zeros_allowed(series, Request.of(spec), given.spec)
+    if policy == "forecast_factors" or (policy == "current" and not _models_new_points(spec)):
+        return with_forecast_factors(series, request, run)
+    request = _under(policy, series, request, given)
+    result = run(series, request.spec)
+    warnings = list(dict.fromkeys([*result.warnings, *request.warnings]))
+    used = result.spec.but(regressors=options.regressors)  # They were held for this round alone.
+    result = replace(result, spec=used, warnings=warnings, auto=None)
+    return recorded(result, given, request.upheavals)
+
+
+def _under(policy: Policy, series: Series, request: Request, given: Given) -> Request:
+    if policy == "current":
+        return holding.held(holding.with_new_points_as_outliers(series, request))
+    if policy not in SEARCHING:
+        request = carried_on(series, request)
+    if policy in HOLDING:
+        return holding.held(request)
+    if policy == "fixed_parameters":
+        return request
+    return reopening.reopened(policy, series, request, given)
+
+
+def _models_new_points(spec: Spec) -> bool:
+    """If not, they can take no outliers, and only forecast factors keep them from having a say."""
+    return spec.fits_model and not (spec.model and spec.model.until)
+
+
+def _require_known(given: Given) -> None:
+    if given.is_presumed:
+        raise SablError(
+            "refresh_unsupported",
+            "The spec does not tell what was first asked for, which `complete` starts from. Use "
+            '`stochastic`, or put a first spec in its place, such as {"method": "auto"}.',
+            "spec.refresh",
+        )
+
+
+def _with_zeros_allowed(series: Series, request: Request, given: Spec) -> Request:
+    """A first zero, as in a lockdown, is no reason to give up the logs that `auto` chose."""
+    spec = request.spec
+    is_logs_of_auto = given.method == "auto" and given.power is None and spec.power == 0
+    if not is_logs_of_auto or spec.takes_zeros_in_logs or np.nanmin(series.values) != 0:
+        return request
+    notice = Notice(
+        "zeros_arrived",
+        f"The series is now zero at {series.dates_where(series.values == 0)}, so "
+        "`zeros_as_outliers` was turned on.",
+    )
+    return request.but(zeros_as_outliers=True).warned(notice)

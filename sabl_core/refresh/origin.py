@@ -1,0 +1,155 @@
+"""Writing into a returned spec how it came about, and reading from that the spec that was given."""
+
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sabl_core.arrays import GappyArray
+from sabl_core.errors import SablError
+from sabl_core.methods.auto.modelled import USUAL_SEARCH
+from sabl_core.refresh.fields import Fields, difference, plain, undone
+from sabl_core.result import Decomposition
+from sabl_core.spec import Spec, as_spec
+from sabl_core.spec.arima_model import PARTS
+from sabl_core.spec.harmonic import DateSpan
+from sabl_core.spec.outliers import USUAL_OUTLIERS
+from sabl_core.spec.refresh import EffectSize, Origin
+
+PARAMETERS = {
+    "model": (*PARTS, "coefficients"),
+    "structural": ("parameters",),
+    "harmonic": ("variances",),
+}
+"""By block, the fields that hold the parameters of a model of the errors."""
+ORDERS = ("order", "seasonal_order", "constant", "search", "seasonal_prior")
+"""The fields of `model` that a search for orders settles."""
+
+
+@dataclass(frozen=True)
+class Given:
+    """The first spec, with every edit that has been made since."""
+
+    spec: Spec
+    is_presumed: bool = False
+
+    @classmethod
+    def of(cls, returned: Spec) -> "Given":
+        origin, current = returned.origin, plain(bare(returned))
+        if origin is None:
+            return cls(_presumed(current, current.get("outliers")), is_presumed=True)
+        fields = undone(current, origin.given, origin.found)
+        if origin.found.get("method", returned.method) == returned.method:
+            _keep_edits_whole(fields, current, origin)
+            # An edit may rest on a choice: a held effect on the power, a coefficient on the orders.
+            power = {"power": returned.power}
+            orders = {k: v for k, v in _block(current, "model").items() if k in ORDERS}
+            model = {"model": _block(fields, "model") | orders | {"search": None}}
+            for kept in ({}, power, model, power | model):
+                with suppress(SablError):
+                    return cls(as_spec(fields | kept), origin.presumed)
+        own = fields.get("outliers", {}) if "outliers" in current else None
+        return cls(_presumed(current, own), is_presumed=True)
+
+
+def bare(spec: Spec) -> Spec:
+    """The options alone."""
+    return spec if spec.refresh is None is spec.origin else spec.but(refresh=None, origin=None)
+
+
+def remembered(result: Decomposition, asked: Spec) -> Decomposition:
+    """The result of a run under no policy. A spec with nothing to choose comes back as it is."""
+    is_settled = bare(result.spec) == bare(asked)
+    if asked.origin is None:
+        return recorded(result, Given.of(asked) if is_settled else Given(asked))
+    if is_settled:
+        return replace(result, spec=asked)
+    return recorded(result, Given.of(asked), asked.origin.upheavals)
+
+
+def recorded(
+    result: Decomposition, given: Given, upheavals: Sequence[DateSpan] = ()
+) -> Decomposition:
+    """The result with an `origin` in its spec."""
+    spec = bare(result.spec)
+    if result.auto:
+        upheavals = [DateSpan(start=each.start, end=each.end) for each in result.auto.upheavals]
+    had, found = difference(_with_search_spelled_out(given.spec, spec), spec)
+    origin = Origin.model_construct(
+        given=had,
+        found=found,
+        presumed=given.is_presumed,
+        through=result.dates[-1],
+        checksum=checksum(result.observed),
+        power=result.power,
+        effects=effect_sizes(result),
+        upheavals=list(upheavals),
+    )
+    return replace(result, spec=spec.but(origin=origin))
+
+
+def checksum(values: GappyArray) -> int:
+    return zlib.crc32(np.where(np.isnan(values), np.inf, values + 0.0).astype("<f8").tobytes())
+
+
+def effect_sizes(result: Decomposition) -> list[EffectSize]:
+    sizes = [(c.name, c.value) for c in result.fit.regression] if result.fit else []
+    sizes += [(f"{o.type} {o.date}", o.effect) for o in result.fit.outliers] if result.fit else []
+    sizes += [(c.name, c.value) for c in result.harmonic.regression] if result.harmonic else []
+    return [EffectSize.model_construct(name=name, value=float(value)) for name, value in sizes]
+
+
+def _with_search_spelled_out(given: Spec, returned: Spec) -> Spec:
+    """Or the search would end once an outlier was added by hand."""
+    outliers = given.outliers
+    if outliers is None or returned.outliers is None or outliers.detect is not None:
+        return given
+    types = returned.outliers.detect or outliers.types_to_detect
+    return given.but(outliers=outliers.but(detect=types))
+
+
+def _keep_edits_whole(fields: Fields, current: Fields, origin: Origin) -> None:
+    """Mend the two blocks in which one option changes what leaving out the others means."""
+    calendar = origin.found.get("calendar")
+    if isinstance(calendar, dict) and "calendar" in current:
+        has_changed = any(current["calendar"].get(k) != v for k, v in _choices(calendar).items())
+        if has_changed or ("calendar" not in origin.given and "calendar" in fields):
+            fields["calendar"] = current["calendar"]
+    if "outliers" not in fields or "outliers" in origin.given or "outliers" not in origin.found:
+        return
+    # The method's own search was on, which a block of outliers by hand would otherwise end.
+    searched = _block(origin.found, "outliers").get("detect") or list(USUAL_OUTLIERS)
+    fields["outliers"] = {"detect": searched} | fields["outliers"]
+    if (fields.get("method"), current.get("method")) == ("auto", "arima"):
+        fields["outliers"] = plain(USUAL_SEARCH) | fields["outliers"]
+        fields["auto"] = {"events": True} | _block(fields, "auto")
+
+
+def _choices(block: Fields) -> Fields:
+    return {name: value for name, value in block.items() if not isinstance(value, list | dict)}
+
+
+def _block(fields: Fields, name: str) -> Fields:
+    block = fields.get(name)
+    return block if isinstance(block, dict) else {}
+
+
+def _presumed(current: Fields, outliers: Fields | None) -> Spec:
+    """With no record, the orders and parameters count as found, and the outliers as given."""
+    fields = current | {
+        block: {name: value for name, value in current[block].items() if name not in names}
+        for block, names in PARAMETERS.items()
+        if block in current
+    }
+    if outliers is not None:
+        fields["outliers"] = {k: v for k, v in outliers.items() if (k, v) != ("detect", [])}
+        if current.get("method") != "harmonic":
+            fields["outliers"].setdefault("detect", list(USUAL_OUTLIERS))
+    if "model" in fields and "fixed_seasonal" not in fields["model"]:
+        chosen = ("order", "seasonal_order", "constant")
+        opened = {name: value for name, value in fields["model"].items() if name not in chosen}
+        with suppress(SablError):  # Options such as a list of lags need their orders.
+            return as_spec(fields | {"model": opened})
+    return as_spec(fields)

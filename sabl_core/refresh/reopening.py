@@ -1,0 +1,120 @@
+"""The policies that put back some of what was first given: from `parameters` to `stochastic`."""
+
+from typing import Any
+
+from sabl_core.errors import Notice
+from sabl_core.methods.auto import modelled
+from sabl_core.refresh.origin import ORDERS, PARAMETERS, Given
+from sabl_core.refresh.request import Request, positions
+from sabl_core.series import Series
+from sabl_core.spec import Spec
+from sabl_core.spec.auto import AutoOptions
+from sabl_core.spec.harmonic import DateSpan
+from sabl_core.spec.outliers import OutlierOptions
+from sabl_core.spec.refresh import Policy
+
+_WEEKS_IN_YEAR = 52
+_PRESUMED = Notice(
+    "origin_presumed",
+    "The spec does not tell which of its first outliers were found, so they were all kept. To have "
+    "one sought again, delete it from `outliers.fixed`.",
+)
+
+
+def reopened(policy: Policy, series: Series, request: Request, given: Given) -> Request:
+    first, spec = given.spec, request.spec
+    is_of_auto = (first.method, spec.method) == ("auto", "arima")
+    request = request.but(**_parameters_as_given(spec, first))
+    if policy == "stochastic" and (model := request.spec.model):
+        orders = {field: getattr(first.model, field, None) for field in ORDERS}
+        request = request.but(model=model.but(**orders))
+    search = None if policy == "parameters" else _search(first, spec, is_of_auto)
+    since = _last_year(series, request) if policy == "last_outliers" else None
+    if search is not None and since is not None and _ends_before(since, series, search, spec):
+        search = None
+    if search is not None:
+        request = _searching(series, request, first, search, since)
+        if given.is_presumed and search.fixed:
+            request = request.warned(_PRESUMED)
+    if not is_of_auto:
+        return request
+    return _as_auto_would(series, request, search is not None and modelled.seeks_events(first))
+
+
+def _parameters_as_given(spec: Spec, given: Spec) -> dict[str, Any]:
+    return {
+        name: block.but(**{field: getattr(getattr(given, name), field, None) for field in fields})
+        for name, fields in PARAMETERS.items()
+        if (block := getattr(spec, name)) is not None
+    }
+
+
+def _search(given: Spec, spec: Spec, is_of_auto: bool) -> OutlierOptions | None:
+    """The options that the first search ran with, if there was one."""
+    if spec.outliers is None:
+        return None
+    search = given.outliers or (modelled.USUAL_SEARCH if is_of_auto else OutlierOptions())
+    return search if search.types_to_detect else None
+
+
+def _last_year(series: Series, request: Request) -> int:
+    """Where it starts. It reaches back over any unseen data, and any upheaval that it cuts."""
+    week = series.timeline.points_in_week
+    year = week * _WEEKS_IN_YEAR if week else series.period
+    since = min(len(series) - year, request.known(series))
+    own = request.spec.harmonic.upheavals if request.spec.harmonic else None
+    stretches = [positions(each, series) for each in own or request.upheavals]
+    for stretch in sorted(stretches, key=lambda each: -each.start):
+        if stretch.start < since <= stretch.stop:
+            since = stretch.start
+    return max(since, 0)
+
+
+def _ends_before(since: int, series: Series, search: OutlierOptions, spec: Spec) -> bool:
+    """Whether the span of the search, or that of the model, is over by then."""
+    ends = filter(None, (search.until, spec.model.until if spec.model else None))
+    return any(series.timeline.position(end, "spec") < since for end in ends)
+
+
+def _searching(
+    series: Series, request: Request, given: Spec, search: OutlierOptions, since: int | None
+) -> Request:
+    """Drop what was found from `since` on, or everywhere, and search there again."""
+    spec, timeline = request.spec, series.timeline
+    assert spec.outliers is not None
+
+    def stays(date: str) -> bool:
+        return since is not None and timeline.position(date, "spec.outliers") < since
+
+    fixed = [o for o in spec.outliers.fixed or () if o in (search.fixed or ()) or stays(o.date)]
+    own_breaks = search.seasonal_breaks or ()
+    breaks = [d for d in spec.outliers.seasonal_breaks or () if d in own_breaks or stays(d)]
+    options = search.but(fixed=fixed, seasonal_breaks=breaks or None)
+    if since is not None:
+        start = search.since if search.since and not stays(search.since) else timeline.label(since)
+        options = options.but(since=start, seasonal_shape=spec.outliers.seasonal_shape)
+    if spec.harmonic is None:
+        options = options.but(detect=search.types_to_detect)
+    else:
+        options = options.but(detect=spec.outliers.detect)
+        own = given.harmonic.upheavals if given.harmonic else None
+        kept = [u for u in spec.harmonic.upheavals or () if u in (own or ()) or stays(u.start)]
+        harmonic = spec.harmonic.but(upheavals=kept or None)
+        if since is None:
+            harmonic = harmonic.but(special_dates=getattr(given.harmonic, "special_dates", None))
+        request = request.but(harmonic=harmonic)
+    upheavals = [each for each in request.upheavals if stays(each.start)]
+    return request.but(outliers=options).noting(upheavals=upheavals)
+
+
+def _as_auto_would(series: Series, request: Request, seeks_events: bool) -> Request:
+    """Make the open choices by `auto`'s rules, which ask for more evidence than `arima`'s."""
+    auto = AutoOptions(seasonal=True, events=seeks_events)
+    outliers = request.spec.outliers or OutlierOptions(detect=[])
+    plan = modelled.plan(series, request.spec.but(method="auto", auto=auto, outliers=outliers))
+    found = [DateSpan(start=each.start, end=each.end) for each in plan.details["auto"].upheavals]
+    return (
+        request.but(model=plan.spec.model, outliers=request.spec.outliers and plan.spec.outliers)
+        .noting(upheavals=[*request.upheavals, *found])
+        .warned(*plan.warnings)
+    )

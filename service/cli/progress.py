@@ -1,0 +1,42 @@
+"""What `sabl adjust` says while its series run, and when they are done."""
+
+from collections.abc import Generator
+from contextlib import closing
+
+from sabl.panel import SeriesOutput, Tally
+from service.cli.console import SOME_FAILED, compiling_announced, say
+
+_FAILURES_SHOWN = 20
+
+
+def with_progress(
+    done: Generator[SeriesOutput, None, None], total: int, is_quiet: bool
+) -> Generator[SeriesOutput, None, None]:
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # A process with threads is not safe to fork.
+    progress = tqdm(
+        done,
+        total=total,
+        unit=" series",
+        delay=1,
+        leave=False,
+        disable=is_quiet or None,  # None: unless standard error is a terminal.
+    )
+    with closing(done), progress, compiling_announced(is_quiet):
+        yield from progress
+
+
+def sum_up(tally: Tally, is_quiet: bool) -> int:
+    """Tell of the warnings and failures, and give the exit status."""
+    for code, (name, notice) in {} if is_quiet else tally.first_warnings.items():
+        more = tally.warnings[code] - 1
+        others = f" The output has {more:,} more like it." if more else ""
+        say(f"warning: Series {name!r}: {notice.message}{others}")
+    for failure in tally.failures[:_FAILURES_SHOWN]:
+        say(f"error: {failure.named_error.message}")
+    if not tally.failures:
+        return 0
+    total = tally.adjusted + len(tally.failures)
+    say(f"{len(tally.failures):,} of {total:,} series failed. The output lists them all.")
+    return SOME_FAILED
