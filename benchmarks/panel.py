@@ -33,8 +33,12 @@ def write(path, count, layout):
 
 
 def measure(source, jobs=1):
+    output = source.with_name("out.csv")
+    return measure_command("adjust", source, "-q", "-o", output, "--jobs", str(jobs))
+
+
+def measure_command(*command):
     """Wall seconds, CPU seconds with children, and the peak MB of the largest process."""
-    command = ["adjust", source, "-q", "-o", source.with_name("out.csv"), "--jobs", str(jobs)]
     began = time.perf_counter()
     process = subprocess.Popen([sys.executable, "-m", "service", *command])
     _, status, usage = os.wait4(process.pid, 0)

@@ -31,12 +31,14 @@ if TYPE_CHECKING:
     from sabl.results.adjustments import Diagnostics as Diagnostics
     from sabl.results.many import Decompositions as Decompositions
     from sabl.results.model_checks import ModelChecks as ModelChecks
+    from sabl.results.rounds import Round as Round
     from sabl.results.studies import Aggregation as Aggregation
     from sabl.results.studies import Comparison as Comparison
     from sabl.results.studies import ModelComparison as ModelComparison
     from sabl.results.studies import PowerSelection as PowerSelection
     from sabl.results.studies import Stability as Stability
     from sabl.results.studies import SurveySignal as SurveySignal
+    from sabl.rounds.api import run_round as run_round
     from sabl.series import Series as Series
     from sabl_core import Notice as Notice
     from sabl_core import Operator as Operator
@@ -64,12 +66,14 @@ _EXPORTS = {
         "survey",
     ),
     "sabl.many": ("decompose_many",),
+    "sabl.rounds.api": ("run_round",),
     "sabl.files": ("Table", "read"),
     "sabl.series": ("Series",),
     "sabl.plots.catalog": ("PLOTS",),
     "sabl.results.adjustments": ("Adjustment", "Decomposition", "Diagnostics"),
     "sabl.results.many": ("Decompositions",),
     "sabl.results.model_checks": ("ModelChecks",),
+    "sabl.results.rounds": ("Round",),
     "sabl.results.studies": (
         "Aggregation",
         "Comparison",

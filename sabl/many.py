@@ -10,15 +10,16 @@ from tqdm import tqdm
 
 from sabl.api import take_dating
 from sabl.frames.inputs import panel_of
-from sabl.panel.runners import adjust_panel
+from sabl.frames.panel import Panel
+from sabl.panel.runners import Entries, Outputs, adjust_panel
 from sabl.results.adjustments import Decomposition
 from sabl.results.many import Decompositions
 from sabl.tables.table import Outcome
 from sabl_core.errors import SablError
-from sabl_core.spec import SpecLike, as_spec
+from sabl_core.spec import Spec, SpecLike, as_spec
 
 
-class _Unwritten:
+class Unwritten:
     def piece(self, outcome: Outcome, /) -> Outcome:
         return outcome
 
@@ -43,21 +44,38 @@ def decompose_many(
     A series that fails is in the result's `failures`. Only if all do is the first error raised.
     `progress` shows a bar once a run has taken a second, and tells of any failures.
     """
+    jobs, dating = checked_jobs(jobs), take_dating(keywords)
+    shared = as_spec(spec, **keywords)
+    panel = panel_of(table, dating, date, keys, value)
+    entries = [member.entry for member in panel.members.values()]
+    done = adjust_panel(entries, specs_of(entries, shared, spec, keywords), Unwritten(), jobs=jobs)
+    return Decompositions(panel, *collected(panel, done, progress))
+
+
+def specs_of(
+    entries: Entries, shared: Spec, given: SpecLike | None, keywords: dict[str, Any]
+) -> list[Spec]:
+    """Unless one is `given`, a series that has a spec of its own takes that."""
+    own = [getattr(entry, "spec", None) if given is None else None for entry in entries]
+    return [as_spec(each, **keywords) if each else shared for each in own]
+
+
+def checked_jobs(jobs: int) -> int:
     if jobs == -1:
         jobs = os.cpu_count() or 1
     if not isinstance(jobs, int) or jobs < 1:
         raise SablError(
             "invalid_field", f"`jobs` is {jobs!r}. Give 1 or more, or -1 for every core.", "jobs"
         )
-    dating = take_dating(keywords)
-    shared = as_spec(spec, **keywords)
-    panel = panel_of(table, dating, date, keys, value)
-    entries = [member.entry for member in panel.members.values()]
-    results, failures = {}, {}
-    own = [getattr(entry, "spec", None) if spec is None else None for entry in entries]
-    specs = [as_spec(each, **keywords) if each else shared for each in own]
-    done = adjust_panel(entries, specs, _Unwritten(), jobs=jobs)
-    bar = _Bar(done, total=len(entries), unit=" series", delay=1, leave=False, disable=not progress)
+    return jobs
+
+
+def collected(
+    panel: Panel, done: Outputs, progress: bool
+) -> tuple[dict[Hashable, Decomposition], dict[Hashable, SablError]]:
+    """The results and the failures, by label."""
+    results, failures, count = {}, {}, len(panel.members)
+    bar = _Bar(done, total=count, unit=" series", delay=1, leave=False, disable=not progress)
     with closing(done), bar:
         for (label, member), output in zip(panel.members.items(), bar, strict=True):
             if output.failure:
@@ -67,10 +85,8 @@ def decompose_many(
     if not results:
         raise next(iter(failures.values())).named_error
     if failures and progress:
-        print(
-            f"{len(failures):,} of {len(entries):,} series failed: see `failures`.", file=sys.stderr
-        )
-    return Decompositions(panel, results, {label: each.error for label, each in failures.items()})
+        print(f"{len(failures):,} of {count:,} series failed: see `failures`.", file=sys.stderr)
+    return results, {label: each.error for label, each in failures.items()}
 
 
 class _Bar(tqdm):  # type: ignore[type-arg]

@@ -28,6 +28,7 @@ from service.routes import (
     page,
     plots,
     probes,
+    rounds,
     studies,
     x13,
 )
@@ -35,7 +36,19 @@ from service.settings import Settings
 from service.work.pool import Pool
 
 # In the order of the docs page.
-_ROUTES = (decompose, files, x13, diagnostics, plots, studies, models, examples, probes, page)
+_ROUTES = (
+    decompose,
+    files,
+    rounds,
+    x13,
+    diagnostics,
+    plots,
+    studies,
+    models,
+    examples,
+    probes,
+    page,
+)
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:

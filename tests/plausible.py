@@ -56,6 +56,9 @@ def forms(draw, schema):
     text = "\n".join(",".join("" if cell is None else str(cell) for cell in row) for row in rows)
     fields = SCHEMAS[schema]["properties"]
     form = {"file": text.encode()}
+    if schema == "SpecsForm":
+        file = {"format": "sabl-specs", "version": 1, "series": {"one": draw(_specs())}}
+        return {"file": json.dumps(file).encode()}
     if "spec" in fields:
         form["spec"] = json.dumps(draw(_specs()))
     if name := draw(st.sampled_from([None, *sorted(fields.keys() - {"file", "spec"})])):

@@ -40,3 +40,19 @@ def resort(seed=0, swing=1.5, noise=0.03, years=14):
 
 def yearly(values, period=12):
     return values.reshape(-1, period).sum(axis=1)
+
+
+COLLAPSE = 98
+"""The position of 2020-03 in `collapsing`."""
+
+
+def collapsing(seed=0):
+    """Months from 2012 to 2021 that fall by half in 2020-03 and recover, and their factors."""
+    rng, months = np.random.default_rng(seed), np.arange(120)
+    factors = np.exp(0.1 * np.sin(2 * np.pi * months / 12) + 0.15 * (months % 12 == 11))
+    logs = np.cumsum(rng.normal(0.002, 0.004, 120)) + rng.normal(0, 0.005, 120)
+    logs[40] += 0.08
+    logs[COLLAPSE:] -= 0.03
+    logs[COLLAPSE : COLLAPSE + 9] -= [0.2, 0.7, 0.45, 0.25, 0.3, 0.15, 0.2, 0.08, 0.12]
+    series = Series.of(1000 * np.exp(logs) * factors, start="2012-01", name=f"s{seed}")
+    return series, factors / factors[:12].mean()

@@ -4,13 +4,15 @@ import logging
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import sabl_core
 from sabl.tables.table import Failure, Outcome
 from sabl_core.errors import Notice, SablError
 from sabl_core.series import Series
 from sabl_core.spec import Spec
+
+_Result = TypeVar("_Result")
 
 
 class Packer(Protocol):
@@ -39,15 +41,24 @@ def adjust_entry(entry: Series | Failure, spec: Spec) -> Outcome:
         return Failure(entry.name, error.with_traceback(None))
 
 
-def prepare(entry: Series | Failure, spec: Spec, writer: Packer) -> SeriesOutput:
+def outcome_of(entry: Series | Failure, work: Callable[[Series], _Result]) -> _Result | Failure:
+    """Whatever goes wrong with one series, even a fault of ours, costs only that series."""
+    if isinstance(entry, Failure):
+        return entry
     try:
-        outcome = adjust_entry(entry, spec)
+        return work(entry)
+    except SablError as error:
+        return Failure(entry.name, error.with_traceback(None))
     except Exception:
         logging.getLogger("sabl").exception("A series of a file failed")
         fault = SablError(
             "internal_error", "This failed through a fault in sabl. Please report it."
         )
-        outcome = Failure(entry.name, fault)
+        return Failure(entry.name, fault)
+
+
+def prepare(entry: Series | Failure, spec: Spec, writer: Packer) -> SeriesOutput:
+    outcome = outcome_of(entry, lambda series: sabl_core.decompose(series, spec))
     if isinstance(outcome, Failure):
         return SeriesOutput(writer.piece(outcome), outcome.name, [], outcome)
     return SeriesOutput(writer.piece(outcome), outcome.name, outcome.warnings, None)

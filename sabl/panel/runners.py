@@ -26,7 +26,10 @@ from sabl_core.spec import Spec
 
 Entries = Sequence[Series | Failure]
 Chunk = Sequence[tuple[Series | Failure, Spec]]
-Work = Callable[[Chunk], list[SeriesOutput]]
+Outputs = Generator[SeriesOutput, None, None]
+Work = Callable[[], list[SeriesOutput]]
+"""A chunk with all that it needs, ready to be sent to a worker."""
+_Chunk = TypeVar("_Chunk")
 _Ticket = TypeVar("_Ticket")
 
 _CHUNKS_AHEAD_A_WORKER = 3
@@ -41,18 +44,26 @@ def adjust_panel(
     *,
     jobs: int = 1,
     dask: str | None = None,
-) -> Generator[SeriesOutput, None, None]:
+) -> Outputs:
     """`spec` is that of every entry, or there is one for each."""
-    work = partial(_prepare_chunk, writer=writer)
     specs = [spec] * len(entries) if isinstance(spec, Spec) else spec
     pairs = list(zip(entries, specs, strict=True))
-    chunks = iter(cut(pairs, [work_of_entry(*pair) for pair in pairs], jobs))
+    chunks = cut(pairs, [work_of_entry(*pair) for pair in pairs], jobs)
+    return run_chunks(
+        chunks, lambda chunk: partial(_prepare_chunk, chunk, writer), jobs=jobs, dask=dask
+    )
+
+
+def run_chunks(
+    chunks: Sequence[_Chunk], work_of: Callable[[_Chunk], Work], *, jobs: int, dask: str | None
+) -> Outputs:
+    """`work_of` is called in this process, and only when its chunk is about to run."""
     if dask:
-        results = _on_cluster(work, chunks, dask)
+        results = _on_cluster(map(work_of, chunks), dask)
     elif jobs > 1:
-        results = _on_cores(work, chunks, jobs)
+        results = _on_cores(chunks, work_of, jobs)
     else:
-        results = (work(chunk) for chunk in chunks)
+        results = (work_of(chunk)() for chunk in chunks)
     try:
         for chunk in results:
             yield from chunk
@@ -74,18 +85,18 @@ def _in_order(tickets: Iterable[_Ticket], workers: int) -> Iterator[_Ticket]:
 
 
 def _on_cores(
-    work: Work, chunks: Iterator[Chunk], jobs: int
+    chunks: Sequence[_Chunk], work_of: Callable[[_Chunk], Work], jobs: int
 ) -> Generator[list[SeriesOutput], None, None]:
     """When a worker is killed, a new pool takes up at the first chunk that was not delivered."""
     # The first chunk compiles or loads the kernels, once, and forked workers inherit them.
-    yield work(next(chunks))
+    yield work_of(chunks[0])()
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    remaining = deque(chunks)
+    remaining = deque(chunks[1:])
     for _ in range(_MOST_POOLS):
         workers = min(jobs, len(remaining)) or 1
         pool = ProcessPoolExecutor(workers, context, _follow_parent, (os.getpid(),))
         try:
-            futures = (pool.submit(work, chunk) for chunk in list(remaining))
+            futures = (pool.submit(work_of(chunk)) for chunk in list(remaining))
             for future in _in_order(futures, workers):
                 yield future.result()
                 remaining.popleft()
@@ -113,9 +124,7 @@ def _follow_parent(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _on_cluster(
-    work: Work, chunks: Iterator[Chunk], address: str
-) -> Generator[list[SeriesOutput], None, None]:
+def _on_cluster(works: Iterator[Work], address: str) -> Generator[list[SeriesOutput], None, None]:
     """A chunk travels inside its task, so the scheduler can rerun it when a worker is lost."""
     try:
         from distributed import Client
@@ -124,7 +133,7 @@ def _on_cluster(
     try:
         with Client(address, timeout=CLUSTER_PATIENCE_SECONDS, set_as_default=False) as client:
             client.wait_for_workers(1, timeout=CLUSTER_PATIENCE_SECONDS)
-            futures = (client.submit(partial(work, chunk), key=_key()) for chunk in chunks)
+            futures = (client.submit(work, key=_key()) for work in works)
             for future in _in_order(futures, sum(client.nthreads().values())):
                 yield _result(client, future)
     except Exception as error:

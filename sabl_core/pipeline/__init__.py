@@ -15,6 +15,7 @@ from sabl_core.pipeline.assembly import INVERSE_UNDEFINED, assemble
 from sabl_core.pipeline.checks import require_enough_data, span_to_adjust
 from sabl_core.pipeline.power import choose_power, with_tested_power
 from sabl_core.pipeline.publishable import INVERSE_EXPLODES
+from sabl_core.refresh import refreshed
 from sabl_core.result import Decomposition
 from sabl_core.result.power import PowerSelection
 from sabl_core.series import Series
@@ -40,7 +41,10 @@ def adjust(series: Series, spec: Spec) -> Decomposition:
     """Decompose `series` as `spec` says."""
     if counts_closed_times(series, spec.stl):
         series = series.with_closed_times()
-    series, spec = span_to_adjust(series, spec), with_dated_regressors(spec, series)
+    return refreshed(span_to_adjust(series, spec), with_dated_regressors(spec, series), _run)
+
+
+def _run(series: Series, spec: Spec) -> Decomposition:
     if spec.implied_power != spec.power:
         spec = spec.but(power=spec.implied_power)
     method = METHODS[spec.method]

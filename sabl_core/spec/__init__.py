@@ -13,6 +13,7 @@ from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.harmonic import HarmonicOptions
 from sabl_core.spec.outliers import OutlierOptions
 from sabl_core.spec.prior import Amount, PriorFactors
+from sabl_core.spec.refresh import Origin, Policy
 from sabl_core.spec.regression import Regressor, holds_effects
 from sabl_core.spec.sabl import SablOptions
 from sabl_core.spec.stl import StlOptions
@@ -89,6 +90,10 @@ class Spec(Options):
     """Forces the totals by one of X-13's methods. An empty block takes its regression."""
     forecast_horizon: Literal["cycle", "model"] = "cycle"
     """How far the seasonal and calendar are forecast: a cycle, or as far as `model.forecasts`."""
+    refresh: Policy | None = None
+    """With a returned spec and newer data: how much is done again, from nothing to everything."""
+    origin: Origin | None = Field(default=None, json_schema_extra={"x-recorded": True})
+    """In a returned spec: what was given, what was found, and the effects' sizes, for `refresh`."""
 
     @property
     def fits_model(self) -> bool:

@@ -8,3 +8,6 @@ class AutoOptions(Options):
 
     seasonal: Switch | None = None
     """Whether there is a seasonal to remove. Left out, it is tested for."""
+    events: Switch | None = None
+    """Whether upheavals and changes of the seasonal are sought. Left out, they are unless the spec
+    has an `outliers` block."""

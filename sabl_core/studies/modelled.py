@@ -20,6 +20,7 @@ _NEVER_USED = (
     "added_constant",
     "prior_factors",
     "arima",
+    "refresh",
 )
 
 
@@ -47,7 +48,7 @@ def transformed_for(
             )
     series, spec = series.trimmed(), with_dated_regressors(spec, series)
     require_enough_data(series, METHODS[spec.method].least_cycles)
-    spec = plan(series, spec).spec
+    spec = plan(series, spec.but(origin=None)).spec
     return transform(series, spec), spec
 
 

@@ -12,6 +12,7 @@ from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec
 from sabl_core.spec.arima_model import PARTS, ArimaModel
 from sabl_core.spec.calendar import CalendarOptions
+from sabl_core.spec.refresh import SEARCHING
 from sabl_core.spec.transform import PAPER_SEARCH
 
 MOST_WORK = 20_000_000
@@ -70,6 +71,8 @@ def work_of_run(length: int, period: int, spec: Spec) -> int:
     """What it takes to adjust `length` points once, where their dates are not known."""
     length = max(length, _SHORTEST_RUN)
     work = length * _PER_POINT[spec.method]
+    if spec.refresh in SEARCHING and spec.fits_model:
+        work += length * _PER_POINT["auto"]
     if spec.power is None:
         work += length * (len((spec.power_search or PAPER_SEARCH).grid) // _POWERS_PER_UNIT)
     if spec.stl is not None:

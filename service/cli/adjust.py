@@ -12,11 +12,10 @@ from sabl.tables.writers import WRITERS, OutputFormat, Writer
 from sabl.x13 import is_x13
 from sabl_core.errors import SablError
 from sabl_core.spec import Spec
-from service.cli import inputs, x13
-from service.cli.console import SOME_FAILED, compiling_announced, guarded, say
+from service.cli import inputs, rounds, x13
+from service.cli.console import guarded
 from service.cli.output import whole_output
-
-_FAILURES_SHOWN = 20
+from service.cli.progress import sum_up, with_progress
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -39,11 +38,14 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     specs = parser.add_argument_group("X-13", "FILE may be a .spc, a .mta or a .zip of them.")
     specs.add_argument("--tables", metavar="DIR", help="write there the tables that `save` names")
     x13.add_data_metafile(specs)
+    rounds.add_arguments(parser)
     inputs.add_arguments(parser)
     parser.set_defaults(run=guarded(run))
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if rounds.is_asked(arguments):
+        return rounds.run(arguments, _format(arguments))
     writer, tally = WRITERS[_format(arguments)], Tally()
     with whole_output(arguments.output, arguments.file) as output:
         if is_x13(arguments.file):
@@ -57,30 +59,17 @@ def run(arguments: argparse.Namespace) -> int:
         with closing(done):
             writer.write(output, table.reading, map(tally.count, done))
         tally.require_a_result()
-    _sum_up(tally, arguments.quiet)
-    return SOME_FAILED if tally.failures else 0
+    return sum_up(tally, arguments.quiet)
 
 
 def _adjusted(
     table: Table, spec: Spec | Sequence[Spec], writer: Writer, arguments: argparse.Namespace
 ) -> Generator[SeriesOutput, None, None]:
-    # These are imported here so that help, and the refusal of a file, come without a wait.
-    from tqdm import tqdm
-
+    # This is imported here so that help, and the refusal of a file, come without a wait.
     from sabl.panel.runners import adjust_panel
 
     done = adjust_panel(table.entries, spec, writer, jobs=arguments.jobs, dask=arguments.dask)
-    tqdm.monitor_interval = 0  # A process with threads is not safe to fork.
-    progress = tqdm(
-        done,
-        total=len(table.entries),
-        unit=" series",
-        delay=1,
-        leave=False,
-        disable=arguments.quiet or None,  # None: unless standard error is a terminal.
-    )
-    with closing(done), progress, compiling_announced(arguments.quiet):
-        yield from progress
+    return with_progress(done, len(table.entries), arguments.quiet)
 
 
 def _format(arguments: argparse.Namespace) -> OutputFormat:
@@ -95,15 +84,3 @@ def _format(arguments: argparse.Namespace) -> OutputFormat:
     if chosen == "xlsx" and arguments.output == "-" and sys.stdout.isatty():
         raise SablError("unwritable", "A workbook cannot go to a terminal. Give -o OUT.xlsx.")
     return chosen
-
-
-def _sum_up(tally: Tally, is_quiet: bool) -> None:
-    for code, (name, notice) in {} if is_quiet else tally.first_warnings.items():
-        more = tally.warnings[code] - 1
-        others = f" The output has {more:,} more like it." if more else ""
-        say(f"warning: Series {name!r}: {notice.message}{others}")
-    for failure in tally.failures[:_FAILURES_SHOWN]:
-        say(f"error: {failure.named_error.message}")
-    if tally.failures:
-        total = tally.adjusted + len(tally.failures)
-        say(f"{len(tally.failures):,} of {total:,} series failed. The output lists them all.")

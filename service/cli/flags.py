@@ -75,7 +75,8 @@ def _walk(block: _Json, definitions: _Json, path: tuple[str, ...]) -> Iterator[F
         schema = _resolved(declared, definitions)
         if "items" in schema:
             schema["items"] = _resolved(schema["items"], definitions)
-        if "const" in schema or schema.get("items", {}).get("type") in ("object", "array"):
+        is_nested = schema.get("items", {}).get("type") in ("object", "array")
+        if "const" in schema or "x-recorded" in schema or is_nested:
             continue
         yield Flag((*path, name), schema)
         if schema["type"] == "object":

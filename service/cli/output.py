@@ -1,6 +1,5 @@
 """Output that is written whole or not at all."""
 
-import os
 import shutil
 import sys
 import tempfile
@@ -9,19 +8,21 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
+from sabl.whole_file import replacing
 from sabl_core.errors import SablError
 
 
 @contextmanager
-def whole_output(target: str, source: str) -> Iterator[IO[bytes]]:
+def whole_output(target: str, source: str, flag: str = "-o") -> Iterator[IO[bytes]]:
     """A file whose content reaches `target`, or standard output for `-`, if the block ends well."""
     path = Path(target)
     try:
         if target == "-" or (path.exists() and not path.is_file() and not path.is_dir()):
             yield from _spooled(None if target == "-" else path)
         else:
-            _refuse_overwriting(path, source)
-            yield from _swapped_in(path.resolve())
+            _refuse_overwriting(path, source, flag)
+            with replacing(path) as stream:
+                yield stream
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -29,11 +30,11 @@ def whole_output(target: str, source: str) -> Iterator[IO[bytes]]:
         raise SablError("unwritable", f"Cannot write {place}: {error.strerror}.") from None
 
 
-def _refuse_overwriting(path: Path, source: str) -> None:
+def _refuse_overwriting(path: Path, source: str, flag: str) -> None:
     if path.is_dir():
-        raise SablError("unwritable", f"{path} is a folder. Give -o the name of a file.")
+        raise SablError("unwritable", f"{path} is a folder. Give {flag} the name of a file.")
     if source != "-" and path.exists() and Path(source).exists() and path.samefile(source):
-        raise SablError("unwritable", f"{path} is the input. Give -o another name.")
+        raise SablError("unwritable", f"{path} is the input. Give {flag} another name.")
 
 
 def _spooled(device: Path | None) -> Iterator[IO[bytes]]:
@@ -46,17 +47,3 @@ def _spooled(device: Path | None) -> Iterator[IO[bytes]]:
         else:
             with device.open("wb") as stream:
                 shutil.copyfileobj(draft, stream)
-
-
-def _swapped_in(path: Path) -> Iterator[IO[bytes]]:
-    draft = path.with_name(f".sabl-{os.urandom(6).hex()}.part")
-    try:
-        with draft.open("xb") as stream:
-            if path.exists():
-                shutil.copymode(path, draft)
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

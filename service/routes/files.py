@@ -74,8 +74,13 @@ async def decompose_file(
         return await respond(request, _as_batch, *upload)
     gzip = takes_gzip(request.headers.get("accept-encoding", ""))
     answer = await respond(request, _as_table, *upload, output, gzip)
-    stem = re.sub(r"[^\w-]+", "_", PurePath(form.file.filename or "").stem, flags=re.ASCII)
-    name = f"{stem.strip('_-')[:80] or 'series'}-adjusted.{output}"
+    return attach(answer, form.file.filename, f"adjusted.{output}")
+
+
+def attach(answer: Response, upload_name: str | None, ending: str) -> Response:
+    """Offer the answer as a file that is named after the upload."""
+    stem = re.sub(r"[^\w-]+", "_", PurePath(upload_name or "").stem, flags=re.ASCII)
+    name = f"{stem.strip('_-')[:80] or 'series'}-{ending}"
     answer.headers["Content-Disposition"] = f'attachment; filename="{name}"'
     return answer
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from fastapi import UploadFile
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidationInfo
 from starlette import datastructures
 
 from sabl.problems import Problem
@@ -18,12 +18,12 @@ from service.schemas.batch import BatchAnswer
 from service.schemas.series import RequestBody
 
 
-def _require_upload(field: Any) -> Any:
+def _require_upload(field: Any, info: ValidationInfo) -> Any:
     if not isinstance(field, datastructures.UploadFile):
         raise SablError(
             "invalid_field",
-            "`file` was sent as a plain field. Send it as a file with a name, as curl does with "
-            "-F file=@sales.csv.",
+            f"`{info.field_name}` was sent as a plain field. Send it as a file with a name, as "
+            f"curl does with -F {info.field_name}=@sales.csv.",
         )
     return field
 

@@ -21,11 +21,12 @@ function resolved(schema) {
 }
 
 export const methods = () => resolved(schemas.Spec.properties.method).enum;
+export const policies = () => resolved(schemas.Spec.properties.refresh).enum;
 
 function fieldsOf(block) {
   return Object.entries(block.properties).flatMap(([name, declared]) => {
     const schema = resolved(declared);
-    if ("const" in schema || schema.format === "binary") return [];
+    if ("const" in schema || schema.format === "binary" || schema["x-recorded"]) return [];
     return schema.type === "object" ? blockField(name, schema) : plainField(name, schema);
   });
 }
@@ -125,7 +126,8 @@ function blockField(name, schema) {
 
 /** Fills `form` with the spec's options, and returns a function that reads them. */
 export function specForm(form) {
-  const fields = fieldsOf(schemas.Spec);
+  // A policy is for stored specs, and the table of all series has its own choice of one.
+  const fields = fieldsOf(schemas.Spec).filter(({ name }) => name !== "refresh");
   const elements = (keep) => fields.filter(({ name }) => keep(name)).map((f) => f.element);
   const isMethod = (name) => methods().includes(name);
   const rest = elements((name) => !PROMINENT.includes(name) && !isMethod(name));

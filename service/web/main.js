@@ -6,6 +6,7 @@ import { $, h, prose, save } from "./dom.js";
 import { adopt, readingForm, specForm } from "./forms.js";
 import { showPanels } from "./panels/index.js";
 import { remedies } from "./remedies.js";
+import { noteOpened, ownSpec, refreshRound, takePanel } from "./round.js";
 import { listExamples, listenForData } from "./sources.js";
 import { asCells, importSpecs } from "./x13.js";
 
@@ -65,6 +66,7 @@ async function read(signal) {
   contents = undefined;
   $("reading").textContent = "";
   $("series-choice").hidden = true;
+  takePanel(undefined);
   $("imported-choice").hidden = !source.files;
   $("reading-box").hidden = $("imported").checked = Boolean(source.files);
   contents = source.files
@@ -77,19 +79,33 @@ async function read(signal) {
   $("all-choice").hidden = series.length === 1 || Boolean(source.files);
   $("all").checked = false;
   $("all").nextElementSibling.textContent = `all ${series.length.toLocaleString("en")} series`;
+  if (!source.files && series.length + contents.errors.length > 1) {
+    takePanel({ file: source.file, reading: currentReading, spec: currentSpec, open: openSeries });
+  }
   await adjust(signal);
+}
+
+function openSeries(name) {
+  const index = contents.series.findIndex((series) => series.name === name);
+  if (index < 0) return; // It could not be read, and its row says why.
+  $("series").selectedIndex = index;
+  attempt(adjust);
 }
 
 async function adjust(signal) {
   const everySeries = contents.series;
   const chosen = $("series").selectedIndex;
-  const spec = $("imported").checked ? contents.specs[chosen] : currentSpec();
-  const request = { series: everySeries[chosen], spec };
+  const series = everySeries[chosen];
+  const imported = $("imported").checked && contents.specs[chosen];
+  const request = { series, spec: imported || ownSpec(series.name) || currentSpec() };
+  noteOpened(series.name);
   const result = await json("v1/decompose", request, signal);
   const options = { ...currentReading(), spec: JSON.stringify(request.spec) };
+  const shared = ownSpec(series.name) ? currentSpec() : request.spec;
+  const forAll = { ...options, spec: JSON.stringify(shared) };
   const isOneOfMany = !source.files && everySeries.length + contents.errors.length > 1;
   const fields = () =>
-    isOneOfMany && !$("all").checked ? { ...options, select: request.series.name } : options;
+    isOneOfMany && !$("all").checked ? { ...options, select: request.series.name } : forAll;
   const diagnosis = json("v1/diagnostics", request, signal);
   const table = source.files ? asCells(result) : source;
   view = { request, result, diagnosis, everySeries, source: { ...table, fields } };
@@ -105,6 +121,7 @@ function show({ request, result, diagnosis }) {
     `${dates.length.toLocaleString("en")} ${frequency ?? "undated"} values`,
     [...new Set([request.spec.method, spec.method])].filter(Boolean).join(": "),
     SCALES[spec.power] ?? `power ${spec.power}`,
+    ...(request.spec.origin ? ["by its own spec"] : []),
   ].join(" · ");
   $("status").textContent = `Adjusted ${name}`;
   showChart($("chart"), result);
@@ -160,6 +177,7 @@ $("imported").onchange = $("series").onchange = () => contents && attempt(adjust
 $("spec").onchange = () => {
   $("imported").checked = false;
   if (contents) attempt(adjust);
+  refreshRound();
 };
 $("reading-options").onchange = () => source && attempt(read);
 $("spec").onsubmit = $("reading-options").onsubmit = (event) => event.preventDefault();

@@ -6,8 +6,9 @@ go to a temporary file as they arrive, and the answer is streamed from there.
 
 import asyncio
 import pickle
+from abc import abstractmethod
 from collections.abc import AsyncGenerator, Callable
-from contextlib import aclosing, suppress
+from contextlib import AbstractContextManager, ExitStack, aclosing, suppress
 from dataclasses import dataclass
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
@@ -29,12 +30,8 @@ _BLOCK_BYTES = 2**18
 
 
 @dataclass(frozen=True)
-class TableJob(Job):
-    """The function of its plan gives a `SeriesOutput` for one of the `SPOOLED_WRITERS`."""
-
-    reading: Reading
-    format: OutputFormat
-    takes_gzip: bool
+class SpooledJob(Job):
+    """The function of its plan gives a `SeriesOutput`, whose piece `appender` takes."""
 
     async def respond(self, pool: Pool, admission: Admission) -> Stream:
         spool = SpooledTemporaryFile(_BLOCK_BYTES)  # noqa: SIM115 (The stream closes it.)
@@ -44,14 +41,13 @@ class TableJob(Job):
         except BaseException:
             _discard(spool)
             raise
-        headers = {"Sabl-Failed-Series": str(len(tally.failures))}
-        needs_unpacking = self.format == "csv" and not self.takes_gzip
-        if not needs_unpacking:
-            headers["Content-Length"] = str(spool.tell())
-            if self.format == "csv":
-                headers["Content-Encoding"] = "gzip"
-        media_type = SPOOLED_WRITERS[self.format].media_type
-        return Stream(_blocks(spool, needs_unpacking), headers=headers, media_type=media_type)
+        return self.answer(spool, {"Sabl-Failed-Series": str(len(tally.failures))})
+
+    @abstractmethod
+    def appender(self, spool: IO[bytes]) -> AbstractContextManager[Callable[[Any], None]]: ...
+
+    @abstractmethod
+    def answer(self, spool: IO[bytes], headers: dict[str, str]) -> Stream: ...
 
     async def _fill(self, spool: IO[bytes], pool: Pool, admission: Admission) -> Tally:
         async def run(chunk: Chunk) -> bytes:
@@ -65,10 +61,12 @@ class TableJob(Job):
 
         tally, window = Tally(), CHUNKS_AHEAD_A_WORKER * pool.settings.workers
         try:
-            with SPOOLED_WRITERS[self.format].open(spool, self.reading) as append:
+            with ExitStack() as writing:
+                append = writing.enter_context(self.appender(spool))
                 async with aclosing(self.plan.in_order(run, lambda: window)) as finished:
                     async for outputs in finished:
                         await asyncio.to_thread(write, outputs, append)
+                await asyncio.to_thread(writing.pop_all().close)
             spool.flush()
         except OSError:
             log.exception("A table could not be written to the temporary folder")
@@ -80,11 +78,32 @@ class TableJob(Job):
         return tally
 
 
+@dataclass(frozen=True)
+class TableJob(SpooledJob):
+    """Its pieces are for one of the `SPOOLED_WRITERS`."""
+
+    reading: Reading
+    format: OutputFormat
+    takes_gzip: bool
+
+    def appender(self, spool: IO[bytes]) -> AbstractContextManager[Callable[[Any], None]]:
+        return SPOOLED_WRITERS[self.format].open(spool, self.reading)
+
+    def answer(self, spool: IO[bytes], headers: dict[str, str]) -> Stream:
+        needs_unpacking = self.format == "csv" and not self.takes_gzip
+        if not needs_unpacking:
+            headers["Content-Length"] = str(spool.tell())
+            if self.format == "csv":
+                headers["Content-Encoding"] = "gzip"
+        media_type = SPOOLED_WRITERS[self.format].media_type
+        return Stream(blocks(spool, needs_unpacking), headers=headers, media_type=media_type)
+
+
 def _outputs(function: bytes, items: bytes) -> bytes:
     return pickle.dumps(list(map(pickle.loads(function), pickle.loads(items))))
 
 
-async def _blocks(spool: IO[bytes], needs_unpacking: bool) -> AsyncGenerator[bytes, None]:
+async def blocks(spool: IO[bytes], needs_unpacking: bool = False) -> AsyncGenerator[bytes, None]:
     try:
         spool.seek(0)
         source = IGzipFile(fileobj=spool, mode="rb") if needs_unpacking else spool  # type: ignore[no-untyped-call]

@@ -1,6 +1,7 @@
 """The page, in a real browser."""
 
 import csv
+import json
 import os
 import shutil
 import subprocess
@@ -11,6 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 from sabl import datasets
 from sabl_core import decompose
 from tests import dated
+from tests.rounds import month
 from tests.sample_files import SOUTH, one_series, panel, text, two_series
 from tests.serving import serving
 from tests.x13_files import PLAIN, request_of, written
@@ -236,3 +238,38 @@ def test_days_get_their_holidays_and_a_closer_look(page):
     expect(page.locator("#panel")).to_contain_text("Thanksgiving Day")
     page.get_by_label("Dates shown").select_option("2016")
     expect(page.locator("#chart strong")).to_have_text("2016-12-31")
+
+
+def test_a_round_from_the_table_to_an_edited_file_of_specs(page, tmp_path):
+    def save_specs():
+        with page.expect_download() as started:
+            page.get_by_role("button", name="Download specs").click()
+        started.value.save_as(tmp_path / "specs.json")
+        return json.loads((tmp_path / "specs.json").read_text())["series"]
+
+    rows = page.locator("#round-rows tbody tr")
+    upload(page, month(89))
+    expect(rows).to_have_count(3)
+    may = save_specs()
+
+    upload(page, month(90, ["north", "east"], [("east", 89, "2000")]))
+    page.get_by_text("Carry on from the last round").click()
+    page.select_option("#refresh", "last_outliers")
+    page.set_input_files("#specs-file", tmp_path / "specs.json")
+    expect(rows.nth(0)).to_contain_text("=south, <b>vanished")
+    expect(rows.nth(1)).to_contain_text("New outliers: ao 2019-06")
+    rows.nth(1).click()
+    expect(page.locator("#title")).to_have_text("east")
+    expect(page.locator("#facts")).to_contain_text("by its own spec")
+
+    page.get_by_text("Edit the spec of east").click()
+    page.fill("#spec-text", '{"method": "x12"}')
+    page.get_by_role("button", name="Apply to this series").click()
+    expect(page.locator("#round-error")).to_contain_text("spec.method")
+    page.fill("#spec-text", '{"method": "x11"}')
+    page.get_by_role("button", name="Apply to this series").click()
+    expect(rows.nth(1)).to_contain_text("M7")
+    expect(page.locator("#facts")).to_contain_text("x11")
+    june = save_specs()
+    assert (june["east"]["method"], june["=south, <b>"]) == ("x11", may["=south, <b>"])
+    assert june["north"]["origin"]["through"] == "2019-06"

@@ -40,9 +40,9 @@ def number_rows(result: Decomposition) -> list[bytes]:
 
 
 def piece(outcome: Outcome) -> Piece[bytes]:
-    name = _text(outcome.name or "")
+    name = text_cell(outcome.name or "")
     if isinstance(outcome, Failure):
-        error = _text(f"{outcome.error.code}: {outcome.error.message}")
+        error = text_cell(f"{outcome.error.code}: {outcome.error.message}")
         return Piece(name + b"," * (len(COLUMNS) + 2) + error + b",", [], b"")
     first, *rest = (
         b"%b,%b,%b,," % (name, date.encode(), cells)
@@ -79,14 +79,14 @@ def _begin(
     def append(piece: Piece[_Text]) -> None:
         notices = [*about_file, *piece.warnings]
         about_file.clear()
-        warnings = _text(" ".join(f"{notice.code}: {notice.message}" for notice in notices))
+        warnings = text_cell(" ".join(f"{notice.code}: {notice.message}" for notice in notices))
         write(encode(piece.first + warnings + b"\n"))
         write(piece.rest)
 
     return append
 
 
-def _text(cell: str) -> bytes:
+def text_cell(cell: str) -> bytes:
     """A cell that a spreadsheet shows as text, whichever separator it splits by."""
     if cell.startswith(_STARTS_A_FORMULA):
         cell = "'" + cell

@@ -42,7 +42,10 @@ def piece(outcome: Outcome) -> Piece:
 
 
 @contextmanager
-def appender(output: IO[bytes], reading: Reading) -> Iterator[Callable[[Piece], None]]:
+def appender(
+    output: IO[bytes], reading: Reading, *more: Callable[[ZipFile], Table]
+) -> Iterator[Callable[[Piece], None]]:
+    """Each of `more` writes a further sheet, once every piece is in."""
     about_file: list[_Note] = [("reading", reading.layout, reading.summary)]
     about_file += [("warning", notice.code, notice.message) for notice in reading.warnings]
     # An archive takes one sheet at a time, so the notes wait.
@@ -62,7 +65,7 @@ def appender(output: IO[bytes], reading: Reading) -> Iterator[Callable[[Piece], 
         while waiting.tell() < end:
             notes.append(pickle.load(waiting))
         notes.finish()
-        finish_workbook(archive, [table, notes])
+        finish_workbook(archive, [table, notes, *(write(archive) for write in more)])
 
 
 def _table_rows(name: str, result: Decomposition) -> Rows:

@@ -39,7 +39,7 @@ class _Trial:
 
     @property
     def cost(self) -> float:
-        return _cost(self.estimate) + self.surcharge
+        return fit_cost(self.estimate) + self.surcharge
 
 
 def find_events(estimate: Estimate, options: OutlierOptions) -> list[Event]:
@@ -56,7 +56,7 @@ def find_events(estimate: Estimate, options: OutlierOptions) -> list[Event]:
                 trials.append(upheaval)
                 break
         best = min(trials, key=lambda trial: trial.cost, default=None)
-        if best is None or best.cost >= _cost(estimate):
+        if best is None or best.cost >= fit_cost(estimate):
             break
         found.append(best.event)
         estimate = outliers.searched(best.estimate)
@@ -65,7 +65,8 @@ def find_events(estimate: Estimate, options: OutlierOptions) -> list[Event]:
 
 def with_events(options: OutlierOptions, events: list[Event], series: Series) -> OutlierOptions:
     """The options with the events fixed, and the search for other outliers still on."""
-    label, fixed, breaks = series.timeline.label, [], []
+    label = series.timeline.label
+    fixed, breaks = list(options.fixed or ()), list(options.seasonal_breaks or ())
     for event in events:
         date = label(event.positions.start)
         if event.kind == "upheaval":
@@ -86,10 +87,10 @@ def _upheaval(estimate: Estimate, outliers: Outliers, onset: int) -> _Trial | No
         """A lone outlier would often pass for a short stretch, so that needs more evidence."""
         return _DETECTION_COST * (len(estimate.detected) - len(fit.detected) == 1)
 
-    if found := best_stretch(estimate, outliers, onset, lambda fit: _cost(fit) + surcharge(fit)):
+    if found := best_stretch(estimate, outliers, onset, lambda fit: fit_cost(fit) + surcharge(fit)):
         stretch, fit = found
         trial = _Trial(Event("upheaval", stretch), fit, surcharge(fit))
-        return trial if trial.cost < _cost(estimate) else None
+        return trial if trial.cost < fit_cost(estimate) else None
     return None
 
 
@@ -108,12 +109,15 @@ def _seasonal_changes(estimate: Estimate, outliers: Outliers) -> Iterator[_Trial
         for at in sorted(seasonal_break_dates(estimate, least_gain))
     ]
     for event, terms in candidates:
+        if event.positions.start not in outliers.searched_span:
+            continue
         fit = estimate.with_terms([*estimate.all_terms, *terms])
         if fit.spare_degrees_of_freedom >= 0 and fit.first_dependent() is None:
             yield _Trial(event, outliers.pruned(fit.refitted()), _CHANGE_COST)
 
 
-def _cost(estimate: Estimate) -> float:
+def fit_cost(estimate: Estimate) -> float:
+    """−2 log L, and a charge for each term."""
     detected = len(estimate.detected)
     others = len(estimate.terms) - detected
     return -2 * estimate.log_likelihood + _DETECTION_COST * detected + _POINT_COST * others

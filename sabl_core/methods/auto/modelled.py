@@ -38,7 +38,7 @@ LONGEST_PERIOD = 12
 
 # Each gap and outlier is a regressor, so a fit costs the length times the square of their number.
 _MOST_GAPS_SEARCHED = 72
-_MOST_OUTLIERS = 24
+USUAL_SEARCH = OutlierOptions(limit=24)
 # In units of −2 log L. Logs cannot go negative, and a choice that flips revises every value.
 _LOG_MARGIN = 18.0
 # The method that takes over repeats the fit and its warnings, but not the search.
@@ -52,8 +52,8 @@ _SEARCH_WARNINGS = (
 _UNFINISHED = Notice(
     "upheaval_at_end",
     "An upheaval runs to the end of the series. It is kept out of the seasonal, and out of the "
-    "trend too until its outcome is known. With more data, ask for `auto` afresh instead of "
-    "posting this spec back.",
+    "trend too until its outcome is known. With more data, post this spec back with a `refresh` "
+    "policy, which carries the upheaval on.",
 )
 
 
@@ -131,12 +131,17 @@ def plan(series: Series, given: Spec) -> Plan:
     return handed_over(fitted.spec.but(model=model), decisions, warnings, upheavals)
 
 
+def seeks_events(given: Spec) -> bool:
+    events = given.auto.events if given.auto else None
+    return given.outliers is None if events is None else events
+
+
 def _on_best_scale(series: Series, given: Spec) -> tuple[_Search, str]:
     def search(spec: Spec) -> _Search:
         part = _in_model_span(series, spec)
         is_gap = np.isnan(_in_model_span(transform(series, spec), spec).values)
         span = _searched_span(part, is_gap)
-        return _Search.of(span, _with_defaults(series, spec), finds_events=not given.outliers)
+        return _Search.of(span, _with_defaults(series, spec), finds_events=seeks_events(given))
 
     if settled := scale.settled_by_values(series, given):
         return search(settled[0]), settled[1]
@@ -176,7 +181,7 @@ def _with_defaults(series: Series, spec: Spec) -> Spec:
     return spec.but(
         method="arima",
         calendar=spec.calendar or calendar,
-        outliers=spec.outliers or OutlierOptions(limit=_MOST_OUTLIERS),
+        outliers=spec.outliers or USUAL_SEARCH,
         model=model,
     )
 

@@ -29,7 +29,7 @@ def unadjusted(spec: Spec, seasonality: Decision, *warnings: Notice) -> Plan:
     """The plan to remove nothing but the effects that the spec itself asks for."""
     power = 1.0 if spec.power is None else spec.power
     return Plan(
-        spec=spec.but(power=power, auto=AutoOptions(seasonal=False)),
+        spec=spec.but(power=power, auto=(spec.auto or AutoOptions()).but(seasonal=False)),
         warnings=warnings,
         details={"auto": AutoDetails(seasonal=False, decisions=[seasonality], upheavals=[])},
     )

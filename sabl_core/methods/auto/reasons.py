@@ -88,7 +88,7 @@ def calendar(given: Spec, fitted: Preadjustment) -> Decision:
 
 
 def outliers(given: Spec, fitted: Preadjustment, events: Sequence[Event]) -> Decision:
-    if given.outliers:
+    if given.outliers and not events:
         names, reason = [f"{found.type} {found.date}" for found in fitted.fit.outliers], GIVEN
     else:
         names = [_event(event, fitted.estimate.extended.series) for event in events]

@@ -75,6 +75,10 @@ def _trials(estimate: Estimate, outliers: Outliers, onset: int) -> Iterator[tupl
                 yield stretch, trial
 
 
+def longest_stretch(period: int) -> int:
+    return _QUARTERS[-1] * period // 4
+
+
 def outliers_for(stretch: range, series: Series) -> list[tuple[OutlierType, int]]:
     """The types and positions that cover a stretch. A missing point needs none."""
     pulses: list[tuple[OutlierType, int]] = [

@@ -15,6 +15,7 @@ from sabl_core.models.regarima.regression import Estimate, ExtendedSeries, Outli
 from sabl_core.models.regarima.stepwise_outliers import StepwiseOutliers
 from sabl_core.models.regarima.taper import tapered, with_tapered
 from sabl_core.models.regarima.terms import (
+    at_recorded_sizes,
     constant_term,
     estimable,
     own_term,
@@ -78,7 +79,8 @@ class Identification:
             *breaks,
             *fixed,
         )
-        estimate, dropped = estimable(Estimate(self.extended, error_model, terms))
+        held = at_recorded_sizes(terms, self.spec, self.extended.series)
+        estimate, dropped = estimable(Estimate(self.extended, error_model, held))
         self.warnings += outside + misplaced + dropped
         return estimate
 
@@ -86,7 +88,8 @@ class Identification:
         """The spec that fits this regression again, with nothing left to choose."""
         spec, label = self.spec, self.extended.series.timeline.label
         if spec.regressors:
-            kept = [own for term, own in self.own.items() if term in estimate.all_terms]
+            terms = estimate.all_terms
+            kept = [own for term, own in self.own.items() if not own.test or term in terms]
             spec = spec.but(regressors=[own.but(test=False) for own in kept])
         if self.calendar:
             spec = spec.but(calendar=self.calendar.as_found(estimate))

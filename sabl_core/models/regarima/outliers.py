@@ -217,7 +217,7 @@ class Outliers:
                 "outlier_suspected",
                 f"No outliers were searched for, and the last cycle seems to hold some: "
                 f"{listing([term.name for term in suspects])}. They will bend the seasonal. Set "
-                "`outliers.detect`, or add them to `outliers.fixed`.",
+                "`outliers.detect`, add them to `outliers.fixed`, or refresh by `last_outliers`.",
             )
 
     def _recent_suspects(self, estimate: Estimate) -> list[OutlierTerm]:

@@ -1,13 +1,16 @@
 """The terms that a spec names outright, and the check that a series can carry them."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.models.error_model import ErrorModel
-from sabl_core.models.regarima.regression import Estimate, ExtendedSeries, Term
+from sabl_core.models.regarima.regression import Estimate, ExtendedSeries, OutlierTerm, Term
 from sabl_core.series import LARGEST_VALUE, Series
 from sabl_core.spec import Spec
 from sabl_core.spec.outliers import OutlierOptions
@@ -103,6 +106,24 @@ def break_columns(extended: ExtendedSeries, position: int) -> FloatArray:
     period, since = extended.series.period, extended.positions - position
     seasons = np.eye(period)[since % period] * (since >= 0)[:, None]
     return np.asarray(seasons[:, :-1] - seasons[:, -1:])
+
+
+def at_recorded_sizes(terms: Sequence[Term], spec: Spec, series: Series) -> tuple[Term, ...]:
+    """Under the policy `fixed`, hold each term whose size is in the spec's `origin`."""
+    if spec.refresh != "fixed" or spec.origin is None:
+        return tuple(terms)
+    sizes = defaultdict[str, list[float]](list)  # A name can repeat, and then the order tells.
+    for effect in reversed(spec.origin.effects):
+        sizes[effect.name].append(effect.value)
+
+    def held(term: Term) -> Term:
+        name = term.name
+        if isinstance(term, OutlierTerm):
+            name = f"{term.type} {series.timeline.label(term.position)}"
+        size = sizes[name].pop() if sizes[name] else None
+        return replace(term, held=size) if term.held is None else term
+
+    return tuple(map(held, terms))
 
 
 def estimable(estimate: Estimate) -> tuple[Estimate, list[Notice]]:
