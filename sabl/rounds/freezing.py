@@ -83,7 +83,7 @@ def _with_rows(
     result: Decomposition, then: dict[str, GappyArray], taken: BoolArray
 ) -> Decomposition:
     columns = {name: np.where(taken, then[name], own) for name, own in result.columns().items()}
-    return replace(result, **columns)  # type: ignore[arg-type]
+    return replace(result, intervals=None, **columns)  # type: ignore[arg-type]
 
 
 def _warned(result: Decomposition, notices: list[Notice]) -> Decomposition:

@@ -106,6 +106,7 @@ def _carried_on(then: Decomposition, now: Decomposition) -> Decomposition:
         calendar=np.append(then.calendar, in_calendar),
         irregular=np.append(then.irregular, published - then.trend[-1]),
         transformed=parts,
+        intervals=None,
         factors=then.factors and _factors(then.factors, parts, observed, y),
         forecast=_still_ahead(then, now.forecast.dates, seasonal[new:], calendar[new:]),
     )

@@ -35,6 +35,7 @@ def test_files_and_objects_give_the_same_round(may, tmp_path):
     assert_frame_equal(june.summary_frame(), again.summary_frame(), check_exact=True)
     assert_frame_equal(june.to_frame("adjusted")[:"2017"], may.to_frame("adjusted")[:"2017"])
     assert june.specs == again.specs
+    assert june["north"].intervals is None
     assert NAMES[1] in june.summary()
 
 

@@ -80,6 +80,7 @@ def test_24_rounds_through_a_collapse_change_only_what_they_may(first, policy):
             is_held = sizes(old).items() <= sizes(new).items()
             assert is_held != may_redo(policy, "fixed_parameters")
         if policy == "forecast_factors":
+            assert new.intervals is None
             for name, column in old.columns().items():
                 assert_array_equal(new.columns()[name][:-1], column)
     last = results[-1]
