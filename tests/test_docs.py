@@ -1,4 +1,4 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run and assert, and its links lead somewhere."""
 
 import os
 import re
@@ -26,6 +26,11 @@ def pages_with(language=None):
 def test_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(compile("\n".join(blocks(page, "python")), page, "exec"), {})
+
+
+@pages_with("python")
+def test_python_examples_assert_on_their_results(page):
+    assert [block for block in blocks(page, "python") if "assert " not in block] == []
 
 
 @pages_with("bash")
