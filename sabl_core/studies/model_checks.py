@@ -15,7 +15,9 @@ from sabl_core.models.regarima.correlations import estimate_correlations
 from sabl_core.models.regarima.effect_series import effect_series
 from sabl_core.models.regarima.preadjustment import Preadjustment
 from sabl_core.pipeline import METHODS, adjust
+from sabl_core.refresh.origin import effect_sizes
 from sabl_core.result import Decomposition
+from sabl_core.result.fit import Coefficient, Outlier
 from sabl_core.result.model_checks import Correlogram, ModelChecks, RegressionEffect, ResidualChecks
 from sabl_core.series import Series, Values
 from sabl_core.spec import Spec, SpecLike, as_spec
@@ -56,7 +58,13 @@ class FittedModel:
 
     @cached_property
     def _fitted(self) -> Preadjustment:
-        return METHODS[self.result.spec.method].preadjust(self.series, self.result.spec)
+        spec = self.result.spec
+        if spec.origin:  # A refresh policy can hold effects that the returned spec leaves free.
+            terms: list[Coefficient | Outlier] = [*self.fit.regression, *self.fit.outliers]
+            sizes = zip(effect_sizes(self.result), terms, strict=True)
+            held = [size for size, term in sizes if term.standard_error is None]
+            spec = spec.but(refresh="fixed", origin=spec.origin.but(effects=held))
+        return METHODS[spec.method].preadjust(self.series, spec)
 
     def checks(self, options: ModelCheckOptions, allowance: int = MOST_WORK) -> ModelChecks:
         result, lags, residuals = self.result, options.lags, self.residuals(options.lags)

@@ -134,3 +134,12 @@ def test_an_exact_fit_has_no_correlations_of_rounding_error():
     checks = check_model(series, {"power": 1})
     assert len(checks.identification[3].acf) == len(checks.residuals.acf) == 0
     assert checks.residuals.normality is None
+
+
+@pytest.mark.parametrize("policy", ["forecast_factors", "fixed", "parameters"])
+def test_the_effects_are_those_that_a_refresh_policy_used(policy):
+    series = datasets.load("mens_clothing")
+    earlier = decompose(series.window(0, len(series) - 6), PAPER["mens_clothing"]).spec
+    spec = earlier.but(refresh=policy)
+    total = sum(effect.values for effect in check_model(series, spec).effects)
+    assert_allclose(total, decompose(series, spec).transformed.calendar, atol=1e-12)
