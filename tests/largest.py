@@ -12,6 +12,7 @@ from tests.contract import EXAMPLE_REQUESTS
 
 BATCH = "/v1/decompose/batch"
 IMPORT = "/v1/import/x13"
+ROUND = "/v1/round"
 TABLE_ROUTES = ("/v1/decompose/file?format=csv", "/v1/decompose/file?format=xlsx")
 FILE_ROUTES = ("/v1/read", "/v1/decompose/file", *TABLE_ROUTES)
 _FORM = '--x\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n{}\r\n--x--'
@@ -74,6 +75,9 @@ def cases(limits):
         yield Case(url, "bytes of cells", size, partial(_full_file, limits), "body_too_large")
     yield Case(IMPORT, "points", limits.max_points, partial(_specs, 1), "too_many_points")
     yield Case(IMPORT, "series", series, partial(_specs, points=176), "too_many_series")
+    yield Case(ROUND, "points", limits.max_points, partial(_file, 1), "too_many_points")
+    for url, field in ((ROUND, "specs"), ("/v1/specs", "file")):
+        yield Case(url, "stored specs", series, partial(_stored_specs, field), "too_many_series")
     for url in TABLE_ROUTES:
         request = partial(_full_file_of_long_series, limits)
         yield Case(url, "bytes of long series with long names", size, request, "body_too_large")
@@ -105,7 +109,7 @@ def _with_models(most):
     for url, what, changes in places:
         request = partial(_stretched, EXAMPLE_REQUESTS[url] | changes)
         yield Case(url, f"points, {what}", most, request, "too_many_points")
-    for url in FILE_ROUTES[1:]:
+    for url in (*FILE_ROUTES[1:], ROUND):
         yield Case(url, "points, arima", most, partial(_file, 1, spec=spec), "too_many_points")
 
 
@@ -164,6 +168,11 @@ def _specs(count, points):
     data = " ".join(map(str, values(points)))
     files = {"a.spc": f"series{{start=1001.1 data=({data})}} x11{{}}", "all.mta": "a\n" * count}
     return {"files": [("file", each) for each in files.items()]}
+
+
+def _stored_specs(field, count):
+    file = {"format": "sabl-specs", "version": 1, "series": {f"{n}s": {} for n in range(count)}}
+    return {"files": _file(1, 176)["files"] | {field: ("specs.json", json.dumps(file).encode())}}
 
 
 def _full_file(limits, size):

@@ -14,7 +14,7 @@ from sabl.rounds.spec_file import SpecFile, spec_from, spec_text
 from sabl.tables import ReadOptions, read_table
 from sabl_core.spec import Spec
 from sabl_core.spec.refresh import Policy
-from service.limits import check_length, file_limits
+from service.limits import check_length, check_series_count, file_limits
 from service.negotiation import preferred
 from service.routes.files import attach
 from service.schemas.files import NoQuery
@@ -85,7 +85,7 @@ def _as_job(uploads: _Uploads, output: RoundFormat, with_results: bool) -> Round
     plan = RoundPlan(
         table=read_table(uploads.data, uploads.options, limits),
         spec=spec.but(refresh=uploads.refresh or spec.refresh),
-        specs=None if uploads.specs is None else SpecFile.read(BytesIO(uploads.specs)),
+        specs=None if uploads.specs is None else _spec_file(uploads.specs, "specs"),
         previous=previous,
         freeze_before=uploads.freeze_before,
         is_selection=bool(uploads.options.select),
@@ -98,8 +98,14 @@ def _as_job(uploads: _Uploads, output: RoundFormat, with_results: bool) -> Round
     return RoundJob(Plan.of(step, tasks, plan.work()), plan.table.reading, output, ledger)
 
 
+def _spec_file(data: bytes, field: str) -> SpecFile:
+    file = SpecFile.read(BytesIO(data))
+    check_series_count(len(file.series), field)
+    return file
+
+
 def _tidied(data: bytes) -> Response:
-    file, output = SpecFile.read(BytesIO(data)), BytesIO()
+    file, output = _spec_file(data, "file"), BytesIO()
     for name in list(file.series):
         file.series[name] = spec_text(spec_from(file.series[name], name))
     file.write(output)

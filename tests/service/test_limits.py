@@ -38,7 +38,7 @@ def test_just_past_a_limit_the_request_is_refused(client, name):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in CASES if re.search("decompose|read|import", name)]
+    "name", [name for name in CASES if re.search("decompose|read|import|round|specs", name)]
 )
 def test_at_a_limit_the_request_is_taken(client, name):
     case = CASES[name]

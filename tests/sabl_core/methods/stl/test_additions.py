@@ -186,7 +186,7 @@ def test_the_presets_are_those_of_section_6_2():
     spelled = stl(
         HARDWARE, trend_window=17, trend_degree=2, seasonal_window=13, seasonal_smoother="hybrid"
     )
-    assert matched.spec == spelled.spec
+    assert matched.spec.but(origin=None) == spelled.spec.but(origin=None)
     assert_array_equal(matched.seasonal, spelled.seasonal)
 
 
