@@ -22,8 +22,8 @@ def level_gap(series: Series, adjusted: GappyArray, cycle: int) -> float | None:
     first = -timeline.phase % cycle if timeline.is_annual_cycle else 0
     cycles = slice(first, first + max(len(series) - first, 0) // cycle * cycle)
     tables = [values[cycles].reshape(-1, cycle) for values in (series.values, adjusted)]
-    observed, totals = (np.nansum(table, axis=1) for table in tables)
-    whole = (observed > 0) & (np.isnan(tables[0]).mean(axis=1) < _SHARE_MISSING)
+    observed, totals = (table.sum(axis=1, where=~np.isnan(table)) for table in tables)
+    whole = (observed > 0) & (np.isnan(tables[0]).sum(axis=1) / cycle < _SHARE_MISSING)
     if np.fmin.reduce(series.values) < 0 or not whole.any():
         return None
     with np.errstate(over="ignore"):

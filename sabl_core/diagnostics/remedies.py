@@ -13,6 +13,7 @@ from sabl_core.calendar.cycles import cycles_in_reach
 from sabl_core.diagnostics.holidays import RecurringDay
 from sabl_core.series import Series
 from sabl_core.spec import Spec
+from sabl_core.spec.arima_model import LONGEST_MODELLED_PERIOD, MOST_MODELLED_POINTS
 from sabl_core.spec.auto import AutoOptions
 from sabl_core.spec.calendar import MOST_HOLIDAYS, CalendarOptions, Holiday
 from sabl_core.spec.outliers import MOST_FIXED_OUTLIERS, FixedOutlier, OutlierOptions
@@ -21,8 +22,6 @@ from sabl_core.spec.transform import THOMSON_OZAKI
 from sabl_core.transform.blend import USUAL_BLEND, why_blend
 from sabl_core.transform.normalization import normalizing
 
-_LONGEST_MODELLED_PERIOD = 12
-_MOST_MODELLED_POINTS = 5000
 _FEW_OUTLIERS = 2
 _THETA_STEP = 0.3
 
@@ -194,7 +193,7 @@ def can_carry_model(series: Series) -> bool:
     """Whether it is of a size for an ARIMA model, and has three values in every season."""
     period = series.period
     counts = np.bincount(np.flatnonzero(~np.isnan(series.values)) % period, minlength=period)
-    is_modest = period <= _LONGEST_MODELLED_PERIOD and len(series) <= _MOST_MODELLED_POINTS
+    is_modest = period <= LONGEST_MODELLED_PERIOD and len(series) <= MOST_MODELLED_POINTS
     return is_modest and counts.min() >= 3
 
 

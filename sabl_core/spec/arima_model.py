@@ -7,6 +7,10 @@ from pydantic import Field, model_validator
 from sabl_core.spec.base import Count, Date, Number, Options, Switch
 from sabl_core.spec.calendar import HeldCoefficient, Regime
 
+# The largest series that get an ARIMA model unasked, from `auto` or as the verdict's advice.
+LONGEST_MODELLED_PERIOD = 12
+MOST_MODELLED_POINTS = 5000
+
 PARTS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
 _LONGEST_LAG = 36

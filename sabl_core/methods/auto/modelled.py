@@ -25,7 +25,7 @@ from sabl_core.models.regarima.spans import model_span
 from sabl_core.result.auto import Upheaval
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.spec.arima_model import ArimaModel
+from sabl_core.spec.arima_model import LONGEST_MODELLED_PERIOD, MOST_MODELLED_POINTS, ArimaModel
 from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.outliers import OutlierOptions
 from sabl_core.timeline import IN_DAYS, IN_MINUTES
@@ -33,8 +33,6 @@ from sabl_core.transform.selection import select
 from sabl_core.transform.transformation import transform
 
 LEAST_CYCLES = 3
-MOST_POINTS = 5000
-LONGEST_PERIOD = 12
 
 # Each gap and outlier is a regressor, so a fit costs the length times the square of their number.
 _MOST_GAPS_SEARCHED = 72
@@ -85,10 +83,10 @@ def obstacle(series: Series) -> str | None:
     """Why no model should be fitted, if there is a reason."""
     if series.timeline.frequency in (*IN_DAYS, *IN_MINUTES):
         return "Daily and hourly data can have several cycles, and a model has only one."
-    if series.period > LONGEST_PERIOD:
-        return f"A model is fitted for periods of up to {LONGEST_PERIOD}."
-    if len(series) > MOST_POINTS:
-        return f"A model is fitted to up to {MOST_POINTS:,} points."
+    if series.period > LONGEST_MODELLED_PERIOD:
+        return f"A model is fitted for periods of up to {LONGEST_MODELLED_PERIOD}."
+    if len(series) > MOST_MODELLED_POINTS:
+        return f"A model is fitted to up to {MOST_MODELLED_POINTS:,} points."
     if (gaps := int(np.count_nonzero(np.isnan(series.values)))) > most_gaps(len(series)):
         return f"With {gaps:,} values missing, a model would take too long."
     if whole_cycles(_searched_span(series, np.isnan(series.values)), series.period) < LEAST_CYCLES:

@@ -24,7 +24,7 @@ _QUARTERS = (1, 2, 3, 4, 5, 6, 8, 10)  # The lengths to try, in quarters of a cy
 
 def onsets(estimate: Estimate) -> Iterator[int]:
     """For each large outlier, largest first, the first one in the quarter that leads up to it."""
-    t_values = (estimate.coefficients / estimate.standard_errors)[len(estimate.gaps) :]
+    t_values = estimate.t_values[len(estimate.gaps) :]
     shocks = [
         (abs(t_value), term.position)
         for term, t_value in zip(estimate.terms, t_values, strict=True)

@@ -268,6 +268,10 @@ class Estimate:
         return np.asarray(np.sqrt(self.variance) * np.linalg.norm(self._solution[1], axis=1))
 
     @property
+    def t_values(self) -> FloatArray:
+        return self.coefficients / self.standard_errors
+
+    @property
     def errors(self) -> FloatArray:
         """The series less every effect, with its gaps filled."""
         return self.columns[:, -1] - self.columns[:, :-1] @ self.coefficients

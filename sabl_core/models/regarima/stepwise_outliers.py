@@ -37,7 +37,7 @@ class StepwiseOutliers(Outliers):
     def _insignificant(
         self, estimate: Estimate, columns: dict[int, OutlierTerm]
     ) -> list[OutlierTerm]:
-        sizes = np.abs(estimate.coefficients / estimate.standard_errors)
+        sizes = np.abs(estimate.t_values)
         least = self.critical_values
         failing = [column for column, term in columns.items() if sizes[column] < least[term.type]]
         return [columns[min(failing, key=sizes.__getitem__)]] if failing else []
