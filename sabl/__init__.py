@@ -1,7 +1,7 @@
 """Seasonal adjustment for pandas, polars or plain values.
 
 >>> import sabl
->>> result = sabl.decompose(sabl.read("sales.csv"), method="auto")
+>>> result = sabl.decompose(sabl.read("sales.csv"))
 >>> result.summary(), result.to_frame(), result.plot("components")
 """
 

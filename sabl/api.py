@@ -29,14 +29,15 @@ from sabl_core.diagnostics.supplied import Form
 from sabl_core.errors import SablError
 from sabl_core.methods.stl.operators import StlOperators
 from sabl_core.series import Series
-from sabl_core.spec import Spec, SpecLike, as_spec
+from sabl_core.spec import SpecLike, as_spec
 from sabl_core.spec.base import checked
 from sabl_core.spec.model_checks import ModelCheckOptions
 from sabl_core.spec.stability import StabilityOptions
 from sabl_core.spec.stl import StlOptions
 from sabl_core.spec.structural import StructuralOptions
 from sabl_core.spec.survey import SamplingError
-from sabl_core.studies.model_checks import FittedModel, with_usual_method
+from sabl_core.studies.model_checks import FittedModel
+from sabl_core.studies.modelled import with_model
 from sabl_core.studies.parts import Part
 
 Fields = Mapping[str, Any]
@@ -50,7 +51,7 @@ def decompose(series: Any, spec: SpecLike | None = None, **keywords: Any) -> Dec
     values with `start`, `dates` or `period`. `frequency`, `time_zone` and `name` may join those.
     Other keywords are fields of `Spec`, and replace those of `spec`:
 
-        decompose(sales, method="auto")
+        decompose(sales)
         decompose(values, start="1967-01", method="x11", power=0, calendar={})
         decompose(newer_sales, earlier.spec)
 
@@ -190,7 +191,7 @@ def check_model(
         rows = getattr(source, "_rows", None)
     else:
         series, rows, spec = _inputs(source, spec, keywords)
-        source = sabl_core.decompose(series, with_usual_method(as_spec(spec)))
+        source = with_model(series, spec)
     return ModelChecks._of(FittedModel(source).checks(settings), rows, _examined=source)
 
 
@@ -240,11 +241,7 @@ def _inputs(
 ) -> tuple[Series, Rows, SpecLike | None]:
     series, rows = one_series(data, take_dating(keywords), keywords.pop("name", None))
     spec = getattr(series, "spec", None) if spec is None else spec
-    if not keywords:
-        return series, rows, spec
-    if isinstance(spec, Spec):  # A study chooses its own method unless one was set.
-        spec = {name: getattr(spec, name) for name in spec.model_fields_set}
-    return series, rows, {**(spec or {}), **keywords}
+    return series, rows, as_spec(spec, **keywords) if keywords else spec
 
 
 def _refuse_spec_of_result(spec: SpecLike | None, keywords: Fields) -> None:

@@ -12,5 +12,5 @@ SPECS = {
     "sabl, firm": Spec(sabl={"preset": "firm"}),
     "x11": Spec(method="x11"),
     "stl, robust": Spec(method="stl", stl={"robust": True}),
-    "sabl": Spec(),
+    "sabl": Spec(method="sabl"),
 }

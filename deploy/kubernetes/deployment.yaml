@@ -33,7 +33,7 @@ spec:
             matchLabels: {app.kubernetes.io/name: sabl}
       containers:
         - name: sabl
-          image: sabl:1.0.0  # Build the Dockerfile, push it, and put its name here.
+          image: sabl:2.0.0  # Build the Dockerfile, push it, and put its name here.
           ports:
             - {name: http, containerPort: 8000}
           env:

@@ -16,7 +16,7 @@ from sabl.rounds.shelf import Shelf
 from sabl_core.errors import SablError
 from sabl_core.spec import Spec, as_spec
 
-FORMAT, VERSION = "sabl-specs", 1
+FORMAT, VERSION = "sabl-specs", 2
 
 _ALWAYS_WRITTEN = ("version", "method")
 
@@ -41,6 +41,8 @@ class SpecFile:
         finally:
             text.detach()
         _check_heading(heading)
+        if heading["version"] == 1:
+            file._mark_as_version_1(heading)
         if heading.get("new_series") is not None:
             file.new_series = _checked(heading["new_series"], "The spec for `new_series`")
         return file
@@ -59,6 +61,15 @@ class SpecFile:
                 orjson.loads(text := stream.value())
                 self.series[name] = text.encode()
         stream.require_end()
+
+    def _mark_as_version_1(self, heading: dict[str, Any]) -> None:
+        """In a file of that version, so is a spec that was added by hand with none."""
+        if isinstance(first := heading.get("new_series"), dict):
+            first.setdefault("version", 1)
+        for name in self.series:
+            fields = orjson.loads(self.series[name])
+            if isinstance(fields, dict) and "version" not in fields:
+                self.series[name] = _laid_out({"version": 1} | fields, 2)
 
     def write(self, output: IO[bytes]) -> None:
         output.write(b'{\n  "format": "%b",\n  "version": %d,\n' % (FORMAT.encode(), VERSION))
@@ -135,10 +146,10 @@ def _check_heading(heading: dict[str, Any]) -> None:
 
 
 def _check_version(version: Any) -> None:
-    if version != VERSION or isinstance(version, bool):
+    if version not in (1, VERSION) or isinstance(version, bool):
         raise _refusal(
-            f"has version {str(version)[:20]}, and this release reads {VERSION}. If a later "
-            "release wrote it, use that"
+            f"has version {str(version)[:20]}, and this release reads up to {VERSION}. If a "
+            "later release wrote it, use that"
         )
 
 

@@ -31,6 +31,9 @@ def translate_adjustment(draft: Draft, span: Span) -> None:
     _require_usual_scale(draft)
     dating = span.dating
     x11, seats = draft.file["x11"], draft.file["seats"]
+    # X-13 corrects the level only where a block says so.
+    draft.set("bias_correction", "none", draft.file.series_or_composite)
+    draft.set("annual_totals", False, draft.file.series_or_composite)
     if x11:
         _x11(draft, x11, span)
     elif seats:

@@ -19,8 +19,7 @@ from sabl_core.spec.calendar import MOST_HOLIDAYS, CalendarOptions, Holiday
 from sabl_core.spec.outliers import MOST_FIXED_OUTLIERS, FixedOutlier, OutlierOptions
 from sabl_core.spec.regression import holds_effects
 from sabl_core.spec.transform import THOMSON_OZAKI
-from sabl_core.transform.blend import USUAL_BLEND, why_blend
-from sabl_core.transform.normalization import normalizing
+from sabl_core.transform.signs import in_logs
 
 _FEW_OUTLIERS = 2
 _THETA_STEP = 0.3
@@ -68,10 +67,12 @@ def for_power(series: Series, spec: Spec, power: float) -> Remedy:
         return Remedy(f"Set `power` to {power:g}, with `prior_factors` in a `mode` that suits it.")
     advice = f"Set `power` to {power:g}"
     spec = _with_free_parameters(spec).but(power=power, blend=None, zeros_as_outliers=False)
-    if power == 0 and why_blend(series):
-        advice, spec = f"{advice}, with a `blend` of {USUAL_BLEND}", spec.but(blend=USUAL_BLEND)
-    elif power == 0 and (series.values == 0).any():
-        advice, spec = f"{advice}, with `zeros_as_outliers`", spec.but(zeros_as_outliers=True)
+    if power == 0:
+        if (logged := in_logs(series, spec)) is None:
+            return NO_REMEDY
+        spec = logged
+        advice += f", with a `blend` of {spec.blend}" if spec.blend else ""
+        advice += ", with `zeros_as_outliers`" if spec.zeros_as_outliers else ""
     if spec.calendar:
         spec = spec.but(calendar=spec.calendar.but(coefficients=None))
     if spec.outliers and spec.outliers.fixed:
@@ -83,7 +84,8 @@ def for_power(series: Series, spec: Spec, power: float) -> Remedy:
         x11 = spec.x11.but(mode=None)
         spec = spec.but(x11=x11, bias_correction="none", bias_options=None)
     elif power != 1 and spec.bias_correction == "none":
-        advice, spec = f"{advice}, and `bias_correction` to 'normalize'", normalizing(spec)
+        advice += ", and `bias_correction` to 'normalize'"
+        spec = spec.but(bias_correction="normalize")
     return Remedy(f"{advice}.", spec)
 
 
@@ -92,7 +94,8 @@ def for_level(series: Series, spec: Spec) -> Remedy:
     if spec.power not in (0, 1):  # At such a power, the corrected result may have no inverse.
         return for_power(series, spec, 0.0)
     if has_bias and spec.bias_correction == "none":
-        return Remedy("Set `bias_correction` to 'normalize'.", normalizing(spec))
+        normalized = spec.but(bias_correction="normalize")
+        return Remedy("Set `bias_correction` to 'normalize'.", normalized)
     if spec.annual_totals_limit:
         return Remedy("Remove `annual_totals_limit`.", spec.but(annual_totals_limit=None))
     if series.timeline.is_annual_cycle and not spec.annual_totals:

@@ -5,11 +5,10 @@ from dataclasses import field
 from typing import TypedDict
 
 from sabl_core.arrays import FloatArray, GappyArray
-from sabl_core.errors import Notice
+from sabl_core.errors import Notice, SablError
 from sabl_core.models.estimation_errors import EstimationErrors
 from sabl_core.models.regarima.preadjustment import Preadjustment, preadjust
 from sabl_core.records import record
-from sabl_core.result import Decomposition
 from sabl_core.result.auto import AutoDetails
 from sabl_core.result.extraction import ExtractionDetails
 from sabl_core.result.harmonic import HarmonicDetails
@@ -93,6 +92,11 @@ def _as_given(series: Series, spec: Spec) -> Plan:
     return Plan(spec=spec)
 
 
+def _refuse_without_logs(spec: Spec, reason: str) -> Plan:
+    message = f"{reason} Send more values, or set `power` to 1 to have that result."
+    raise SablError("too_short", message, "series.values")
+
+
 @record()
 class Method:
     """One row of the pipeline's table of methods."""
@@ -102,6 +106,6 @@ class Method:
     """Runs first, to refuse what the method cannot do and to settle choices."""
     preadjust: Callable[[Series, Spec], Preadjustment] = preadjust
     """Runs when the spec calls for a model."""
-    review: Callable[[Series, Spec, Plan, Decomposition], Plan | None] | None = None
-    """Given the spec as it was asked for, a plan and its result, it may return a better plan."""
+    without_logs: Callable[[Spec, str], Plan] = _refuse_without_logs
+    """Given why, the plan for a series that went below zero and has too many zeros for logs."""
     least_cycles: int = 3

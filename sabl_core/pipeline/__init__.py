@@ -5,6 +5,7 @@ series → transform → pre-adjust (optional) → method → put effects back �
 
 from dataclasses import replace
 
+from sabl_core.diagnostics.level import wrong_sign
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods import arima, auto, harmonic, sabl, stl, structural, x11
 from sabl_core.methods.contract import Method, Plan, Task
@@ -15,15 +16,17 @@ from sabl_core.pipeline.assembly import assemble
 from sabl_core.pipeline.checks import require_enough_data, span_to_adjust
 from sabl_core.pipeline.estimates import INVERSE_UNDEFINED
 from sabl_core.pipeline.power import choose_power, with_tested_power
-from sabl_core.pipeline.publishable import INVERSE_EXPLODES
+from sabl_core.pipeline.publishable import INVERSE_EXPLODES, as_asked, with_correction
 from sabl_core.refresh import refreshed
 from sabl_core.result import Decomposition
+from sabl_core.result.auto import Decision
 from sabl_core.result.power import PowerSelection
 from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec
 from sabl_core.spec.transform import PAPER_SEARCH
 from sabl_core.transform.prior import prior_adjusted, prior_effects, with_constant
 from sabl_core.transform.selection import ranking
+from sabl_core.transform.signs import in_logs, logs_in_advance, may_take_logs
 from sabl_core.transform.transformation import transform
 
 METHODS: dict[MethodName, Method] = {
@@ -35,7 +38,6 @@ METHODS: dict[MethodName, Method] = {
     "harmonic": harmonic.METHOD,
     "auto": auto.METHOD,
 }
-_MOST_REVIEWS = 2
 
 
 def adjust(series: Series, spec: Spec) -> Decomposition:
@@ -46,16 +48,32 @@ def adjust(series: Series, spec: Spec) -> Decomposition:
 
 
 def _run(series: Series, spec: Spec) -> Decomposition:
-    if spec.implied_power != spec.power:
-        spec = spec.but(power=spec.implied_power)
-    method = METHODS[spec.method]
-    plan = _plan(series, spec)
-    result = _carry_out(series, spec.method, plan)
-    for _ in range(_MOST_REVIEWS):
-        if not (better := method.review and method.review(series, spec, plan, result)):
-            break
-        plan, result = better, _carry_out(series, spec.method, better)
-    return result
+    """A transform that is left to us is logs wherever another would not keep the series' sign."""
+    spec = as_asked(spec)
+    if scale := logs_in_advance(series, spec):
+        return _carry_out(series, spec.method, _plan_in_logs(series, *scale, "powers_limited"))
+    result = _carry_out(series, spec.method, _plan(series, spec))
+    if result.power == 0 or not may_take_logs(spec):
+        return result
+    if not (negative := wrong_sign(series, result.adjusted)).any():
+        return result
+    under = "With no transform" if result.power == 1 else f"Under the power {result.power:g}"
+    fault = f"{under}, the adjusted series is negative at {series.dates_where(negative)}"
+    if logged := in_logs(series, spec):
+        plan = _plan_in_logs(series, logged, f"{fault}, so logs were taken.", "power_replaced")
+    else:
+        reason = f"{fault}, and logs need two cycles that are not all zeros."
+        plan = METHODS[spec.method].without_logs(spec, reason)
+    return _carry_out(series, spec.method, plan)
+
+
+def _plan_in_logs(series: Series, logged: Spec, reason: str, code: str) -> Plan:
+    """With the reason among the decisions of `auto`, or else as a warning."""
+    plan = _plan(series, logged)
+    if details := plan.details.get("auto"):
+        decision = Decision(topic="transform", choice="logs", reason=reason)
+        return replace(plan, details={"auto": details.deciding(decision)})
+    return replace(plan, warnings=(*plan.warnings, Notice(code, reason)))
 
 
 def search_powers(series: Series, spec: Spec) -> PowerSelection:
@@ -115,7 +133,7 @@ def _result_or_fault(series: Series, plan: Plan) -> Decomposition | str:
 
 
 def _adjust_at_power(series: Series, plan: Plan) -> Decomposition:
-    method, spec = METHODS[plan.spec.method], plan.spec
+    method, spec = METHODS[plan.spec.method], with_correction(plan.spec)
     transformed = transform(with_constant(series, spec), spec)
     if spec.prior_factors:
         priors = prior_effects(spec, series.timeline, 0, len(series))

@@ -9,10 +9,10 @@ from sabl_core.pipeline.checks import input_warnings
 from sabl_core.pipeline.effects import fit_with_priors, with_effects
 from sabl_core.pipeline.estimates import INVERSE_UNDEFINED, Estimates, Terms
 from sabl_core.pipeline.intervals import intervals
-from sabl_core.pipeline.publishable import result_warnings
+from sabl_core.pipeline.publishable import result_warnings, with_totals_settled
 from sabl_core.pipeline.totals import with_totals
 from sabl_core.result import Decomposition, Factors, SeasonalForecast, Transformed
-from sabl_core.result.fit import Fit
+from sabl_core.result.auto import Decision
 from sabl_core.scans import value_range
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -25,10 +25,25 @@ _LARGEST_LOGARITHM = float(np.log(np.finfo(float).max))
 
 
 def assemble(series: Series, plan: Plan, task: Task, components: Components) -> Decomposition:
-    spec, errors, fit = components.spec, components.errors, fit_with_priors(task)
+    errors, fit, details = (
+        components.errors,
+        fit_with_priors(task),
+        plan.details | components.details,
+    )
     horizon = components.horizon or min(task.horizon, len(components.seasonal) - task.span.stop)
     cycle = components.longest_cycle or series.period
-    estimates, of_totals = _estimates(series, task, components, fit, horizon, cycle)
+    forecasts = _forecasts_to_force(task, components)
+    estimates = _estimates(series, task, components, max(horizon, forecasts), cycle)
+    spec, why_forced = with_totals_settled(series, estimates.adjusted, components.spec)
+    of_totals: list[Notice] = []
+    if spec.annual_totals:
+        ahead = fit.forecasts.transformed[:forecasts] if fit else np.empty(0)
+        estimates, of_totals = with_totals(series, estimates, ahead, spec)
+    if why_forced and "auto" in details:
+        decision = Decision(topic="level", choice="annual totals forced", reason=why_forced)
+        details["auto"] = details["auto"].deciding(decision)
+    elif why_forced:
+        of_totals.insert(0, Notice("totals_forced", f"Annual totals were forced. {why_forced}"))
     terms, transformed, units, adjusted = estimates
     warnings = [
         *series.warnings,
@@ -60,26 +75,21 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
         intervals=intervals(adjusted, units, errors, spec) if errors else None,
         spec=spec,
         warnings=warnings,
-        **(plan.details | components.details),
+        **details,
     )
 
 
 def _estimates(
-    series: Series, task: Task, components: Components, fit: Fit | None, horizon: int, cycle: int
-) -> tuple[Estimates, list[Notice]]:
-    """The components to publish, and any warnings about their annual totals."""
-    spec, forecasts = components.spec, _forecasts_to_force(task, components)
-    terms = with_effects(task, components, max(horizon, forecasts))
+    series: Series, task: Task, components: Components, ahead: int, cycle: int
+) -> Estimates:
+    """The components to publish, before any forcing of their annual totals."""
+    spec, terms = components.spec, with_effects(task, components, ahead)
     if spec.bias_correction == "normalize":
         assert spec.power is not None
         breaks = seasonal_break_positions(spec, series.timeline)
         excess = seasonal_excess(terms.trend, terms.seasonal, cycle, spec.power, breaks)
         terms = terms.moved_to_trend(excess)
-    estimates = Estimates.of(series, terms, spec)
-    if not spec.annual_totals:
-        return estimates, []
-    ahead = fit.forecasts.transformed[:forecasts] if fit else np.empty(0)
-    return with_totals(series, estimates, ahead, spec)
+    return Estimates.of(series, terms, spec)
 
 
 def _forecasts_to_force(task: Task, components: Components) -> int:

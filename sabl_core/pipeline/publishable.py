@@ -1,4 +1,5 @@
-"""The warnings of a result that could not be published: its sign, its level, or an explosion."""
+"""What makes a result fit to publish: the options that keep its level where a spec leaves them
+out, and the warnings about its sign, its level or an explosion."""
 
 from collections.abc import Iterator
 
@@ -12,10 +13,50 @@ from sabl_core.scans import value_range
 from sabl_core.series import Series
 from sabl_core.smoothing.order import centers
 from sabl_core.spec import Spec
+from sabl_core.transform.signs import may_take_logs
 
 INVERSE_EXPLODES = "inverse_explodes"
 
 _MOST_MAGNIFICATION = 1.5
+# Forcing the year of a collapse would bend its neighbours, and the months before the fall.
+_TOTALS_LIMIT = 0.1
+
+
+def as_asked(spec: Spec) -> Spec:
+    """With its implied power, and with the level left alone if a bare procedure is asked for.
+
+    X-11 on a scale that is given is asked for its Census numbers.
+    """
+    if spec.implied_power != spec.power:
+        spec = spec.but(power=spec.implied_power)
+    is_census = spec.method == "x11" and not may_take_logs(spec)
+    is_bare = spec.bias_correction == "none" or (is_census and spec.bias_correction is None)
+    return spec.but(annual_totals=False) if is_bare and spec.annual_totals is None else spec
+
+
+def with_correction(spec: Spec) -> Spec:
+    """The spec with the bias correction that suits its power, unless it has one."""
+    if spec.bias_correction is not None:
+        return spec
+    is_unbiased = spec.power == 1 or spec.method == "x11"  # That works in the data's own units.
+    return spec.but(bias_correction="none" if is_unbiased else "normalize")
+
+
+def with_totals_settled(series: Series, adjusted: GappyArray, spec: Spec) -> tuple[Spec, str]:
+    """Totals that are left open are forced if the level is still off. The text says why, if so.
+
+    That happens where the seasonal is so large that noise in a few seasons moves a year's total.
+    """
+    if spec.annual_totals is not None:
+        return spec, ""
+    gap = level_gap(series, adjusted, series.period) if series.timeline.is_annual_cycle else None
+    if gap is None or abs(gap) <= NOTABLE_LEVEL_GAP:
+        return spec.but(annual_totals=False), ""
+    reason = (
+        f"The median year's adjusted total was {abs(gap):.1%} from the observed one. A year that "
+        f"is over {_TOTALS_LIMIT:.0%} from it is left as it is."
+    )
+    return spec.but(annual_totals=True, annual_totals_limit=_TOTALS_LIMIT), reason
 
 
 def result_warnings(

@@ -9,16 +9,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from sabl_core.diagnostics.level import wrong_sign
 from sabl_core.errors import Notice, SablError
 from sabl_core.refresh import holding, reopening
 from sabl_core.refresh.factors import with_forecast_factors
-from sabl_core.refresh.origin import Given, bare, recorded, remembered
+from sabl_core.refresh.origin import Given, bare, recorded, remembered, with_correction_reopened
 from sabl_core.refresh.request import Request
 from sabl_core.refresh.upheavals import carried_on
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.refresh import HOLDING, SEARCHING, Policy
+from sabl_core.transform.signs import may_take_logs
 
 Run = Callable[[Series, Spec], Decomposition]
 """The pipeline, which knows nothing of policies."""
@@ -26,6 +28,7 @@ Run = Callable[[Series, Spec], Decomposition]
 
 def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
     """Adjust under `spec.refresh`, if it has one, and remember how the result's spec came about."""
+    spec = with_correction_reopened(spec)
     policy, options = spec.refresh, bare(spec)
     if policy is None:
         return remembered(run(series, options), spec)
@@ -43,11 +46,33 @@ def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
     if policy == "forecast_factors" or (policy == "current" and not _models_new_points(spec)):
         return with_forecast_factors(series, request, run)
     request = _under(policy, series, request, given)
-    result = run(series, request.spec)
+    result = _result_or_unfit_power(series, request.spec, run, policy, given)
+    if isinstance(result, str):
+        afresh = run(series, given.spec)
+        notice = Notice("power_replaced", f"{result}, so every choice was made again.")
+        return recorded(replace(afresh, warnings=[*afresh.warnings, notice]), given)
     warnings = list(dict.fromkeys([*result.warnings, *request.warnings]))
     used = result.spec.but(regressors=options.regressors)  # They were held for this round alone.
     result = replace(result, spec=used, warnings=warnings, auto=None)
     return recorded(result, given, request.upheavals)
+
+
+def _result_or_unfit_power(
+    series: Series, spec: Spec, run: Run, policy: Policy, given: Given
+) -> Decomposition | str:
+    """The result, or how the new data rules out a power that we chose and need not hold."""
+    if policy in (*HOLDING, "fixed_parameters") or not may_take_logs(given.spec):
+        return run(series, spec)
+    try:
+        result = run(series, spec)
+    except SablError as error:
+        if error.field != "spec.power":
+            raise
+        return error.message.partition(". ")[0]
+    if spec.power == 0 or not (negative := wrong_sign(series, result.adjusted)).any():
+        return result
+    dates = series.dates_where(negative)
+    return f"Under the stored power, the adjusted series is negative at {dates}"
 
 
 def _under(policy: Policy, series: Series, request: Request, given: Given) -> Request:
@@ -78,10 +103,10 @@ def _require_known(given: Given) -> None:
 
 
 def _with_zeros_allowed(series: Series, request: Request, given: Spec) -> Request:
-    """A first zero, as in a lockdown, is no reason to give up the logs that `auto` chose."""
+    """A first zero, as in a lockdown, is no reason to give up the logs that we chose."""
     spec = request.spec
-    is_logs_of_auto = given.method == "auto" and given.power is None and spec.power == 0
-    if not is_logs_of_auto or spec.takes_zeros_in_logs or np.nanmin(series.values) != 0:
+    is_our_logs = may_take_logs(given) and spec.power == 0
+    if not is_our_logs or spec.takes_zeros_in_logs or np.nanmin(series.values) != 0:
         return request
     notice = Notice(
         "zeros_arrived",

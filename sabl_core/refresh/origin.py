@@ -9,7 +9,6 @@ import numpy as np
 
 from sabl_core.arrays import GappyArray
 from sabl_core.errors import SablError
-from sabl_core.methods.auto.modelled import USUAL_SEARCH
 from sabl_core.refresh.fields import Fields, difference, plain, undone
 from sabl_core.result import Decomposition
 from sabl_core.scans import count_missing
@@ -37,10 +36,11 @@ class Given(NamedTuple):
 
     @classmethod
     def of(cls, returned: Spec) -> "Given":
-        origin, current = returned.origin, plain(bare(returned))
+        # A method that is left out would follow from the blocks, so it is always stated.
+        origin, current = returned.origin, {"method": returned.method} | plain(bare(returned))
         if origin is None:
             return cls(_presumed(current, current.get("outliers")), is_presumed=True)
-        fields = undone(current, origin.given, origin.found)
+        fields = undone(current, {"method": "auto"} | origin.given, origin.found)
         if origin.found.get("method", returned.method) == returned.method:
             _keep_edits_whole(fields, current, origin)
             # An edit may rest on a choice: a held effect on the power, a coefficient on the orders.
@@ -57,6 +57,14 @@ class Given(NamedTuple):
 def bare(spec: Spec) -> Spec:
     """The options alone."""
     return spec if spec.refresh is None is spec.origin else spec.but(refresh=None, origin=None)
+
+
+def with_correction_reopened(spec: Spec) -> Spec:
+    """A correction that was chosen for one power is chosen again, if the power was edited."""
+    origin = spec.origin
+    was_chosen = origin and origin.found.get("bias_correction") == spec.bias_correction
+    is_stale = origin and was_chosen and origin.power != spec.power
+    return spec.but(bias_correction=None) if is_stale else spec
 
 
 def remembered(result: Decomposition, asked: Spec) -> Decomposition:
@@ -118,12 +126,16 @@ def _with_search_spelled_out(given: Spec, returned: Spec) -> Spec:
     outliers = given.outliers
     if outliers is None or returned.outliers is None or outliers.detect is not None:
         return given
+    if given.method == "auto":  # Its search ends only when it is turned off.
+        return given
     types = returned.outliers.detect or outliers.types_to_detect
     return given.but(outliers=outliers.but(detect=types))
 
 
 def _keep_edits_whole(fields: Fields, current: Fields, origin: Origin) -> None:
     """Mend the two blocks in which one option changes what leaving out the others means."""
+    if fields["method"] == "auto":  # It decides whatever is left out.
+        return
     calendar = origin.found.get("calendar")
     if isinstance(calendar, dict) and "calendar" in current:
         has_changed = any(current["calendar"].get(k) != v for k, v in _choices(calendar).items())
@@ -134,9 +146,6 @@ def _keep_edits_whole(fields: Fields, current: Fields, origin: Origin) -> None:
     # The method's own search was on, which a block of outliers by hand would otherwise end.
     searched = _block(origin.found, "outliers").get("detect") or list(USUAL_OUTLIERS)
     fields["outliers"] = {"detect": searched} | fields["outliers"]
-    if (fields.get("method"), current.get("method")) == ("auto", "arima"):
-        fields["outliers"] = plain(USUAL_SEARCH) | fields["outliers"]
-        fields["auto"] = {"events": True} | _block(fields, "auto")
 
 
 def _choices(block: Fields) -> Fields:

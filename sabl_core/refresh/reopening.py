@@ -3,7 +3,7 @@
 from typing import Any
 
 from sabl_core.errors import Notice
-from sabl_core.methods.auto import modelled
+from sabl_core.methods.auto import high_frequency, modelled
 from sabl_core.refresh.origin import ORDERS, PARAMETERS, Given
 from sabl_core.refresh.request import Request, positions
 from sabl_core.series import Series
@@ -28,7 +28,7 @@ def reopened(policy: Policy, series: Series, request: Request, given: Given) -> 
     if policy == "stochastic" and (model := request.spec.model):
         orders = {field: getattr(first.model, field, None) for field in ORDERS}
         request = request.but(model=model.but(**orders))
-    search = None if policy == "parameters" else _search(first, spec, is_of_auto)
+    search = None if policy == "parameters" else _search(first, spec)
     since = _last_year(series, request) if policy == "last_outliers" else None
     if search is not None and since is not None and _ends_before(since, series, search, spec):
         search = None
@@ -49,11 +49,13 @@ def _parameters_as_given(spec: Spec, given: Spec) -> dict[str, Any]:
     }
 
 
-def _search(given: Spec, spec: Spec, is_of_auto: bool) -> OutlierOptions | None:
+def _search(given: Spec, spec: Spec) -> OutlierOptions | None:
     """The options that the first search ran with, if there was one."""
     if spec.outliers is None:
         return None
-    search = given.outliers or (modelled.USUAL_SEARCH if is_of_auto else OutlierOptions())
+    search = given.outliers or OutlierOptions()
+    if given.method == "auto":
+        search = (high_frequency if spec.harmonic else modelled).outlier_search(given)
     return search if search.types_to_detect else None
 
 
@@ -111,7 +113,9 @@ def _as_auto_would(series: Series, request: Request, seeks_events: bool) -> Requ
     """Make the open choices by `auto`'s rules, which ask for more evidence than `arima`'s."""
     auto = AutoOptions(seasonal=True, events=seeks_events)
     outliers = request.spec.outliers or OutlierOptions(detect=[])
-    plan = modelled.plan(series, request.spec.but(method="auto", auto=auto, outliers=outliers))
+    calendar = request.spec.calendar and request.spec.calendar.closed()
+    spec = request.spec.but(method="auto", auto=auto, calendar=calendar, outliers=outliers)
+    plan = modelled.plan(series, spec)
     found = [DateSpan(start=each.start, end=each.end) for each in plan.details["auto"].upheavals]
     return (
         request.but(model=plan.spec.model, outliers=request.spec.outliers and plan.spec.outliers)

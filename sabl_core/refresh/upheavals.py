@@ -9,11 +9,11 @@ from sabl_core.methods.auto.events import fit_cost
 from sabl_core.methods.auto.upheavals import longest_stretch, outliers_for
 from sabl_core.models.regarima.outliers import Outliers
 from sabl_core.models.regarima.preadjustment import preadjust
+from sabl_core.models.regarima.regression import Estimate
 from sabl_core.models.regarima.spans import model_span
 from sabl_core.refresh.request import Request, positions
 from sabl_core.series import Series
-from sabl_core.spec import Spec
-from sabl_core.spec.outliers import MOST_FIXED_OUTLIERS, FixedOutlier
+from sabl_core.spec.outliers import MOST_FIXED_OUTLIERS, FixedOutlier, OutlierOptions
 from sabl_core.transform.transformation import transform
 
 _POINTS_TO_END = 2  # A single point after the stretch cannot show that it is over.
@@ -35,11 +35,13 @@ def carried_on(series: Series, request: Request) -> Request:
     own = {("ls", label(old.start)), *(("ao", label(at)) for at in old)}
     fixed = spec.outliers.fixed or []
     others = spec.outliers.but(fixed=[o for o in fixed if (o.type, o.date) not in own])
-    new = _best_stretch(transformed, spec.but(outliers=others), old, was_open=old.stop == known)
+    without = preadjust(transformed, spec.but(outliers=others)).estimate
+    new = _best_stretch(without, others, old, was_open=old.stop == known)
     is_open = new.stop == len(span)
     if new == old:
         return request
-    cover = [FixedOutlier(type=kind, date=label(at)) for kind, at in outliers_for(new, transformed)]
+    needed = outliers_for(new, transformed, without.all_terms)
+    cover = [FixedOutlier(type=kind, date=label(at)) for kind, at in needed]
     # A level shift that comes or goes changes what each outlier of the stretch measures.
     stale = set() if is_open and old.stop == known else {" ".join(key) for key in own}
     return (
@@ -52,12 +54,10 @@ def carried_on(series: Series, request: Request) -> Request:
     )
 
 
-def _best_stretch(transformed: Series, without: Spec, old: range, was_open: bool) -> range:
+def _best_stretch(estimate: Estimate, others: OutlierOptions, old: range, was_open: bool) -> range:
     """By the cost that `auto` found it with. Only an open stretch may get shorter."""
-    assert without.outliers is not None
-    estimate, length = preadjust(transformed, without).estimate, len(transformed)
-    outliers = Outliers(estimate.extended, without.outliers)
-    room = MOST_FIXED_OUTLIERS - len(without.outliers.fixed or ()) - 1
+    transformed, outliers = estimate.extended.series, Outliers(estimate.extended, others)
+    length, room = len(transformed), MOST_FIXED_OUTLIERS - len(others.fixed or ()) - 1
     last = old.start + min(longest_stretch(transformed.period), room)
     first = old.start + 2 if was_open else old.stop
     stops = [*range(first, min(last, length - _POINTS_TO_END) + 1), *[length] * (length <= last)]
@@ -65,7 +65,7 @@ def _best_stretch(transformed: Series, without: Spec, old: range, was_open: bool
     for stretch in (range(old.start, stop) for stop in stops):
         cover = [
             outliers.term(kind, at, estimate.error_model)
-            for kind, at in outliers_for(stretch, transformed)
+            for kind, at in outliers_for(stretch, transformed, estimate.all_terms)
         ]
         trial = estimate.with_terms([*estimate.all_terms, *cover])
         if trial.is_estimable:

@@ -1,6 +1,7 @@
 """What the method `auto` chose, and why."""
 
-from typing import Literal
+from dataclasses import replace
+from typing import Literal, Self
 
 from sabl_core.records import record
 
@@ -35,3 +36,8 @@ class AutoDetails:
     """Whether a seasonal was removed."""
     decisions: list[Decision]
     upheavals: list[Upheaval]
+
+    def deciding(self, decision: Decision) -> Self:
+        """With this decision in place of any on its topic."""
+        by_topic = {each.topic: each for each in (*self.decisions, decision)}
+        return replace(self, decisions=list(by_topic.values()))

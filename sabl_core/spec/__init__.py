@@ -11,6 +11,7 @@ from sabl_core.spec.auto import AutoOptions
 from sabl_core.spec.base import Number, Options, Switch, checked
 from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.harmonic import HarmonicOptions
+from sabl_core.spec.migration import changes_from_version_1, is_version_1
 from sabl_core.spec.outliers import OutlierOptions
 from sabl_core.spec.prior import Amount, PriorFactors
 from sabl_core.spec.refresh import Origin, Policy
@@ -31,15 +32,21 @@ from sabl_core.spec.x11 import X11Options
 MethodName = Literal["sabl", "stl", "x11", "arima", "structural", "harmonic", "auto"]
 
 _METHOD_BLOCKS = ("sabl", "stl", "x11", "arima", "structural", "harmonic", "auto")
+CHOICES_OF_AUTO = ("arima", "harmonic", "stl")
+
+
+def _without_default(schema: dict[str, Any]) -> None:
+    """Or a generated client would send it beside another method's block."""
+    del schema["default"]
 
 
 class Spec(Options):
     """How to adjust a series. A result returns it with every automatic choice filled in."""
 
-    version: Literal[1] = 1
-    """The format of this spec. Later releases read every earlier format."""
-    method: MethodName = "sabl"
-    """The method of decomposition."""
+    version: Literal[1, 2] = Field(default=2, json_schema_extra={"x-recorded": True})
+    """The format of this spec. One of version 1 keeps its numbers, and is returned as version 2."""
+    method: MethodName = Field(default="auto", json_schema_extra=_without_default)
+    """The method of decomposition. Left out, it is `auto`, or the one whose block is given."""
     power: Power | None = None
     """The transform: 1 is additive and 0 is log. Left out, it is selected from the data."""
     power_search: PowerSearch | None = None
@@ -54,10 +61,10 @@ class Spec(Options):
     adjusted series at the end."""
     prior_factors: list[PriorFactors] | None = Field(default=None, max_length=4)
     """Known effects to take out before any model or method sees the series."""
-    bias_correction: BiasCorrection = "none"
-    """Keeps the level of the data. `normalize` makes the factors average 1 over a cycle, and
-    `overall` over the series, as SEATS does. The others are Thomson and Ozaki's corrections (14),
-    (18) and (20), which subtract the seasonal."""
+    bias_correction: BiasCorrection | None = None
+    """Keeps the level of the data. Left out, it is `normalize` under a transform: the factors
+    average 1 over a cycle. With `overall` they do over the series, as in SEATS. `none` gives each
+    method's paper's numbers. The others are Thomson and Ozaki's (14), (18) and (20)."""
     bias_options: BiasOptions | None = None
     """Details of the bias correction."""
     calendar: CalendarOptions | None = None
@@ -82,8 +89,9 @@ class Spec(Options):
     """Options of the method `harmonic`."""
     auto: AutoOptions | None = None
     """Options of the method `auto`."""
-    annual_totals: Switch = False
-    """Force each whole year of the adjusted series to the observed total."""
+    annual_totals: Switch | None = None
+    """Force each whole year of the adjusted series to the observed total. Left out, that is done
+    if the median year is over 1% off, unless `bias_correction` is `none`."""
     annual_totals_limit: Number | None = Field(default=None, gt=0, le=1)
     """A year that is further than this share from its total, as in a collapse, is not forced."""
     annual_totals_options: AnnualTotalsOptions | None = None
@@ -118,6 +126,17 @@ class Spec(Options):
         return self.power
 
     @model_validator(mode="after")
+    def _spell_out(self) -> Self:
+        """Fill in what follows from the other fields, before any check reads them."""
+        implied = changes_from_version_1(self) if is_version_1(self) else {}
+        blocks = [name for name in _METHOD_BLOCKS if getattr(self, name) is not None]
+        if len(blocks) == 1 and "method" not in self.model_fields_set:
+            implied["method"] = blocks[0]
+        vars(self).update(implied)
+        self.model_fields_set.update(implied)
+        return self
+
+    @model_validator(mode="after")
     def _require_logs_for_zeros(self) -> Self:
         if self.takes_zeros_in_logs and self.power not in (None, 0):
             option = "zeros_as_outliers" if self.zeros_as_outliers else "blend"
@@ -147,8 +166,9 @@ class Spec(Options):
 
     @model_validator(mode="after")
     def _refuse_ignored_blocks(self) -> Self:
+        usable = (self.method, *(CHOICES_OF_AUTO if self.method == "auto" else ()))
         for block in _METHOD_BLOCKS:
-            if block != self.method and getattr(self, block) is not None:
+            if block not in usable and getattr(self, block) is not None:
                 raise ValueError(
                     f"the method is {self.method!r}, which would ignore the `{block}` block. "
                     f"Remove the block, or set `method` to {block!r}"
@@ -181,4 +201,6 @@ def as_spec(spec: SpecLike | None, /, **changes: Any) -> Spec:
     """The checked spec, with `changes` in place of its own fields."""
     if not changes and (spec is None or isinstance(spec, Spec)):
         return spec or DEFAULT_SPEC
+    if isinstance(spec, Spec):
+        spec = {name: value for name, value in spec if name in spec.model_fields_set}
     return checked(Spec, dict(spec or {}) | changes, "spec", "invalid_spec")

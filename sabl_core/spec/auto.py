@@ -9,5 +9,5 @@ class AutoOptions(Options):
     seasonal: Switch | None = None
     """Whether there is a seasonal to remove. Left out, it is tested for."""
     events: Switch | None = None
-    """Whether upheavals and changes of the seasonal are sought. Left out, they are unless the spec
-    has an `outliers` block."""
+    """Whether upheavals and changes of the seasonal are sought. Left out, they are if
+    `outliers.detect` is left out too, or has `ao` and `ls`."""

@@ -77,8 +77,8 @@ class HeldCoefficient(Options):
 class CalendarOptions(Options):
     """Calendar effects, for monthly or quarterly data. An empty block tests the usual ones.
 
-    A choice is `on`, `off`, or `test`, which keeps the effect if it lowers AICc. `true` and
-    `false` are read as `on` and `off`.
+    `auto` tests whatever the block leaves out. A choice is `on`, `off`, or `test`, which keeps the
+    effect if it lowers AICc. `true` and `false` are read as `on` and `off`.
     """
 
     trading_day: Choice | None = None
@@ -123,8 +123,9 @@ class CalendarOptions(Options):
     """A state or region of the country, such as BY, whose own holidays count too."""
     holidays: list[Holiday] | None = Field(default=None, max_length=MOST_HOLIDAYS)
     """Moving holidays other than Easter, each with a coefficient of its own."""
-    find_feasts: Switch = False
-    """Test each known feast over several windows, and add to `holidays` those that are clear."""
+    find_feasts: Switch | None = None
+    """Test each known feast over several windows, and add to `holidays` those that are clear. Left
+    out, only `auto` does."""
     coefficients: list[HeldCoefficient] | None = Field(default=None, max_length=40)
     """Coefficients to hold fixed."""
 
@@ -147,7 +148,6 @@ class CalendarOptions(Options):
     def _refuse_ignored(self) -> Self:
         owners = {
             "day_contrasts": "trading_day",
-            "country": "trading_day",
             "stock_trading_day": "trading_day",
             "stock_day": "stock_trading_day",
             "leap_year_prior": "leap_year",
@@ -176,9 +176,21 @@ class CalendarOptions(Options):
             )
         return self
 
+    @property
+    def given(self) -> set[str]:
+        """The names of the options that ask for something."""
+        names = set(self.model_dump(exclude_defaults=True))
+        return names if self.find_feasts else names - {"find_feasts"}
+
+    def closed(self) -> Self:
+        """The same options, with nothing left out for `auto` to add."""
+        full = self.with_defaults()
+        stock = full.stock_trading_day or ("off" if full.trading_day == "test" else None)
+        return full.but(stock_trading_day=stock, find_feasts=bool(self.find_feasts))
+
     def with_defaults(self) -> Self:
         """The same options with `trading_day` and `easter` spelled out."""
-        if self.model_dump(exclude_defaults=True).keys() <= {"significance", "retest"}:
+        if self.given <= {"significance", "retest"}:
             return self.but(trading_day="test", easter="test")
         stock = self.stock_trading_day or ("on" if self.stock_day else None)
         implied = "on" if self.day_contrasts or self.country else "off"

@@ -160,7 +160,7 @@ def _decide_sharing(spec: Spec, parts: list[Part], asked: bool | None) -> tuple[
 
 def _shared_spec(total: Series, spec: Spec) -> Spec:
     """The total's own windows, with its final weights as the only weights."""
-    first = adjust(total, spec.but(power=1.0))
+    first = adjust(total, spec.but(power=1.0, annual_totals=False))
     options = first.spec.stl
     assert options is not None
     assert first.stl is not None

@@ -14,15 +14,16 @@ from sabl_core.models.polynomials import differenced
 from sabl_core.models.regarima.correlations import estimate_correlations
 from sabl_core.models.regarima.effect_series import effect_series
 from sabl_core.models.regarima.preadjustment import Preadjustment
-from sabl_core.pipeline import METHODS, adjust
+from sabl_core.pipeline import METHODS
 from sabl_core.refresh.origin import effect_sizes
 from sabl_core.result import Decomposition
 from sabl_core.result.fit import Coefficient, Outlier
 from sabl_core.result.model_checks import Correlogram, ModelChecks, RegressionEffect, ResidualChecks
 from sabl_core.series import Series, Values
-from sabl_core.spec import Spec, SpecLike, as_spec
+from sabl_core.spec import SpecLike
 from sabl_core.spec.model_checks import ModelCheckOptions
 from sabl_core.studies.forecast_errors import forecast_errors
+from sabl_core.studies.modelled import with_model
 from sabl_core.studies.work import MOST_WORK
 from sabl_core.transform.prior import prior_effects
 
@@ -30,14 +31,8 @@ from sabl_core.transform.prior import prior_effects
 def check_model(
     series: Series | Values, spec: SpecLike | None = None, options: ModelCheckOptions | None = None
 ) -> ModelChecks:
-    """Fit the model of `spec`, and check it. The method is `arima` unless the spec names one."""
-    result = adjust(as_series(series), with_usual_method(as_spec(spec)))
-    return FittedModel(result).checks(options or ModelCheckOptions())
-
-
-def with_usual_method(spec: Spec) -> Spec:
-    is_open = "method" not in spec.model_fields_set and spec.sabl is None and not spec.fits_model
-    return spec.but(method="arima") if is_open else spec
+    """Fit the model of `spec`, and check it."""
+    return FittedModel(with_model(as_series(series), spec)).checks(options or ModelCheckOptions())
 
 
 class FittedModel:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from sabl_core.errors import SablError
 from sabl_core.methods.model_based import plan
 from sabl_core.models.regarima.terms import with_dated_regressors
-from sabl_core.pipeline import METHODS
+from sabl_core.pipeline import METHODS, adjust
 from sabl_core.pipeline.checks import require_enough_data
+from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec, SpecLike, as_spec
 from sabl_core.transform.transformation import transform
@@ -24,6 +25,15 @@ _NEVER_USED = (
 )
 
 
+def with_model(series: Series, spec: SpecLike | None) -> Decomposition:
+    """The adjustment whose model is studied. With no method named, `arima`'s if `auto` has none."""
+    spec = as_spec(spec)
+    result = adjust(series, spec)
+    if result.extraction or "method" in spec.model_fields_set:
+        return result
+    return adjust(series, spec.but(method="arima"))
+
+
 def transformed_for(
     series: Series, spec: SpecLike | None, methods: Sequence[MethodName], unused: Sequence[str] = ()
 ) -> tuple[Series, Spec]:
@@ -32,7 +42,7 @@ def transformed_for(
     The method is `arima` unless the spec names one. `unused` are the paths of options to refuse.
     """
     spec = as_spec(spec)
-    if "method" not in spec.model_fields_set and spec.sabl is None:
+    if "method" not in spec.model_fields_set:
         spec = spec.but(method="arima")
     if spec.method not in methods:
         raise SablError(

@@ -74,9 +74,3 @@ def seasonal_break_positions(spec: Spec, timeline: Timeline) -> list[int]:
     single = [outlier.date for outlier in spec.outliers.fixed or () if outlier.type == "so"]
     dates = (*single, *(spec.outliers.seasonal_breaks or ()))
     return [timeline.position(date, "spec.outliers") for date in dates]
-
-
-def normalizing(spec: Spec) -> Spec:
-    """The spec with this correction, unless it needs none or has another."""
-    is_needed = spec.power != 1 and spec.bias_correction == "none"
-    return spec.but(bias_correction="normalize") if is_needed else spec

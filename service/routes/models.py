@@ -2,12 +2,12 @@
 
 from fastapi import APIRouter, Response
 
-from sabl_core.pipeline import adjust
 from sabl_core.result.filters import Filters
 from sabl_core.result.model_checks import ModelChecks
 from sabl_core.result.model_comparison import ModelComparison
 from sabl_core.result.survey import SurveySignal
 from sabl_core.studies import filters, model_checks, model_comparison, survey
+from sabl_core.studies.modelled import with_model
 from service.routes.pictures import (
     PICTURE_RESPONSES,
     Accept,
@@ -41,7 +41,7 @@ def compare_models(body: ModelComparisonRequest) -> ModelComparison:
 @router.post("/v1/models/filters")
 def describe_filters(body: FiltersRequest) -> Filters:
     """The weights and gains of a model-based adjustment, in the middle and at the end."""
-    return filters.filters(adjust(body.checked_series(), body.full_spec()))
+    return filters.filters(with_model(body.checked_series(), body.spec))
 
 
 @router.post("/v1/survey")

@@ -30,7 +30,7 @@ class ModelCheckRequest(_ModelRequest):
     )
 
     spec: Spec | None = None
-    """Any spec that fits a model. With neither a method nor a model, the method is `arima`."""
+    """Any spec that fits a model. With no method: `auto`'s model, or else `arima`'s."""
     options: ModelCheckOptions | None = None
 
 
@@ -55,11 +55,7 @@ class FiltersRequest(_ModelRequest):
     model_config = with_example(series=example_series(), spec={"method": "arima", "power": 0})
 
     spec: Spec | None = None
-    """Its method is `arima`, the default here, or `structural`, or `auto` if that picks one."""
-
-    def full_spec(self) -> Spec:
-        spec = self.spec or _FITS_A_MODEL
-        return spec if "method" in spec.model_fields_set else spec.but(method="arima")
+    """Its method is `arima` or `structural`. With none: `auto`'s model, or else `arima`'s."""
 
 
 class SurveyRequest(_ModelRequest):

@@ -91,7 +91,7 @@ class SeriesRequest(RequestBody):
 
     series: SeriesIn
     spec: Spec | None = None
-    """Left out, it is SABL with a selected power."""
+    """Left out, the method `auto` makes every choice."""
     warnings: list[WarningIn] | None = Field(default=None, max_length=100)
     """Those that `/v1/import/x13` gave with this request. They are repeated in the result's."""
 

@@ -26,6 +26,7 @@ export const policies = () => resolved(schemas.Spec.properties.refresh).enum;
 function fieldsOf(block) {
   return Object.entries(block.properties).flatMap(([name, declared]) => {
     const schema = resolved(declared);
+    if (declared === schemas.Spec.properties.method) schema.default = "auto";
     if ("const" in schema || schema.format === "binary" || schema["x-recorded"]) return [];
     return schema.type === "object" ? blockField(name, schema) : plainField(name, schema);
   });
@@ -135,7 +136,6 @@ export function specForm(form) {
   form.append(...elements((name) => PROMINENT.includes(name)), ...elements(isMethod), more);
 
   const method = form.querySelector("[name=method]");
-  method.value = "auto"; // The API's default is the paper's SABL, which suits fewer series.
   const showOwnBlock = () => {
     for (const { name, element } of fields) {
       if (isMethod(name)) element.hidden = name !== method.value;

@@ -11,6 +11,8 @@ from sabl_core.spec import Spec
 
 STRICT_SIGNIFICANCE = 0.001
 
+_BARE = Spec(method="sabl", bias_correction="none", annual_totals=False)
+
 
 def passed(name: CheckName, reason: str) -> Check:
     return Check(name=name, status="pass", reason=reason)
@@ -26,8 +28,8 @@ def fault(
 
 
 def spec_of(adjustment: Adjustment) -> Spec:
-    """Another tool's components get the advice that our default method would."""
-    return adjustment.spec or Spec().but(power=adjustment.power)
+    """Another tool's components get the advice that SABL's bare procedure would."""
+    return adjustment.spec or _BARE.but(power=adjustment.power)
 
 
 def auto_or(adjustment: Adjustment, cure: Callable[[Spec], Remedy]) -> Remedy:

@@ -9,13 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sabl_core.diagnostics.level import wrong_sign
 from sabl_core.errors import Notice, SablError
-from sabl_core.methods.auto import high_frequency, modelled, reasons, scale, smoothed
+from sabl_core.methods.auto import high_frequency, modelled, reasons, smoothed
 from sabl_core.methods.auto.plans import unadjusted, whole_cycles
-from sabl_core.methods.auto.review import with_annual_totals, with_decision
 from sabl_core.methods.contract import Components, Method, Plan, Task
-from sabl_core.result import Decomposition
 from sabl_core.result.auto import Decision
 from sabl_core.series import Series
 from sabl_core.smoothing.gaps import bridge
@@ -51,21 +48,6 @@ def plan(series: Series, spec: Spec) -> Plan:
         return replace(fallback, warnings=(notice, *fallback.warnings))
 
 
-def review(series: Series, given: Spec, first: Plan, result: Decomposition) -> Plan | None:
-    """Logs for a result that went negative, or else annual totals for one whose level is off."""
-    is_open = given.power is None and given.power_search is None and result.power == 1
-    if not (is_open and (negative := wrong_sign(series, result.adjusted)).any()):
-        return with_annual_totals(series, first, result)
-    if (series.values == 0).any():  # It is zero for too long to take logs.
-        reason = "The series has under two cycles that are not all zeros."
-        return _too_short(given, reason)
-    logged = plan(series, given.but(power=0.0))
-    reason = (
-        f"With no transform, the adjusted series is negative at {series.dates_where(negative)}."
-    )
-    return with_decision(logged, scale.decision(logged.spec, reason))
-
-
 def decompose(task: Task) -> Components:
     """A seasonal of zero, and SABL's resistant trend."""
     values, period = bridge(task.values), task.timeline.period
@@ -86,4 +68,4 @@ def _too_short(spec: Spec, reason: str) -> Plan:
     return unadjusted(spec, Decision(topic="seasonality", choice="unknown", reason=reason), notice)
 
 
-METHOD = Method(decompose=decompose, plan=plan, review=review, least_cycles=0)
+METHOD = Method(decompose=decompose, plan=plan, without_logs=_too_short, least_cycles=0)

@@ -14,7 +14,6 @@ from sabl_core.models.regarima.design import Term
 from sabl_core.models.regarima.outliers import Outliers
 from sabl_core.models.regarima.regression import Estimate
 from sabl_core.models.regarima.terms import seasonal_break
-from sabl_core.series import Series
 from sabl_core.spec.outliers import FixedOutlier, OutlierOptions
 
 _MOST_EVENTS = 4
@@ -48,12 +47,13 @@ def find_events(estimate: Estimate, options: OutlierOptions) -> tuple[list[Event
     outliers = Outliers(estimate.extended, options.but(seasonal_shape="spread"))
     found: list[Event] = []
     tried: set[int] = set()
+    given = _given_outliers(estimate)
     while len(found) < _MOST_EVENTS and not estimate.is_exact:
-        untried = (onset for onset in onsets(estimate) if onset not in tried)
+        untried = (onset for onset in onsets(estimate, given) if onset not in tried)
         trials = list(_seasonal_changes(estimate, outliers))
         for onset in islice(untried, _MOST_ONSETS - len(tried)):
             tried.add(onset)
-            if upheaval := _upheaval(estimate, outliers, onset):
+            if upheaval := _upheaval(estimate, outliers, given, onset):
                 trials.append(upheaval)
                 break
         best = min(trials, key=lambda trial: trial.cost, default=None)
@@ -64,14 +64,15 @@ def find_events(estimate: Estimate, options: OutlierOptions) -> tuple[list[Event
     return sorted(found, key=lambda event: event.positions.start), estimate
 
 
-def with_events(options: OutlierOptions, events: list[Event], series: Series) -> OutlierOptions:
-    """The options with the events fixed, and the search for other outliers still on."""
+def with_events(options: OutlierOptions, events: list[Event], before: Estimate) -> OutlierOptions:
+    """The options of the fit `before`, with the events fixed, and the search still on."""
+    series, given = before.extended.series, _given_outliers(before)
     label = series.timeline.label
     fixed, breaks = list(options.fixed or ()), list(options.seasonal_breaks or ())
     for event in events:
         date = label(event.positions.start)
         if event.kind == "upheaval":
-            cover = outliers_for(event.positions, series)
+            cover = outliers_for(event.positions, series, given)
             fixed += [FixedOutlier(type=kind, date=label(position)) for kind, position in cover]
         elif event.kind == "seasonal outlier":
             fixed.append(FixedOutlier(type="so", date=date))
@@ -81,14 +82,22 @@ def with_events(options: OutlierOptions, events: list[Event], series: Series) ->
     return options.but(fixed=fixed, seasonal_breaks=breaks or None, detect=options.types_to_detect)
 
 
-def _upheaval(estimate: Estimate, outliers: Outliers, onset: int) -> _Trial | None:
+def _given_outliers(first: Estimate) -> list[Term]:
+    return [term for term in first.terms_from("outlier") if term not in first.detected]
+
+
+def _upheaval(
+    estimate: Estimate, outliers: Outliers, given: list[Term], onset: int
+) -> _Trial | None:
     """The one from this onset, if it is better than no event."""
 
     def surcharge(fit: Estimate) -> float:
         """A lone outlier would often pass for a short stretch, so that needs more evidence."""
         return _DETECTION_COST * (len(estimate.detected) - len(fit.detected) == 1)
 
-    if found := best_stretch(estimate, outliers, onset, lambda fit: fit_cost(fit) + surcharge(fit)):
+    if found := best_stretch(
+        estimate, outliers, given, onset, lambda fit: fit_cost(fit) + surcharge(fit)
+    ):
         stretch, fit = found
         trial = _Trial(Event("upheaval", stretch), fit, surcharge(fit))
         return trial if trial.cost < fit_cost(estimate) else None

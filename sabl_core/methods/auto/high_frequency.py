@@ -8,6 +8,7 @@ from sabl_core.methods.contract import Plan
 from sabl_core.methods.harmonic import power, settings
 from sabl_core.series import Series
 from sabl_core.spec import Spec
+from sabl_core.spec.outliers import OutlierOptions
 from sabl_core.transform.selection import select
 from sabl_core.transform.transformation import transform
 
@@ -37,7 +38,13 @@ def plan(series: Series, given: Spec) -> Plan:
         reasons.method("harmonic", _WHY),
         scale.decision(spec, why_that_scale),
     )
-    return handed_over(spec.but(method="harmonic"), decisions)
+    return handed_over(spec.but(method="harmonic", outliers=outlier_search(given)), decisions)
+
+
+def outlier_search(given: Spec) -> OutlierOptions:
+    """The spec's outliers, and the usual search unless it has a say in that."""
+    options = given.outliers or OutlierOptions()
+    return options.but(detect=["ao", "ls"]) if options.detect is None else options
 
 
 def _on_scale(series: Series, spec: Spec) -> tuple[Spec, str]:

@@ -18,7 +18,7 @@ from sabl_core.methods.auto.evidence import seasonality_evidence
 from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, unadjusted, whole_cycles
 from sabl_core.methods.auto.search import Search
 from sabl_core.methods.contract import Plan
-from sabl_core.models.regarima.defaults import calendar_test, with_airline_orders
+from sabl_core.models.regarima.defaults import with_airline_orders
 from sabl_core.models.regarima.power_choice import advantage_of_no_transform
 from sabl_core.models.regarima.preadjustment import most_gaps
 from sabl_core.models.regarima.spans import model_span
@@ -37,7 +37,7 @@ LEAST_CYCLES = 3
 
 # Each gap and outlier is a regressor, so a fit costs the length times the square of their number.
 _MOST_GAPS_SEARCHED = 72
-USUAL_SEARCH = OutlierOptions(limit=24)
+_MOST_OUTLIERS = 24
 # In units of −2 log L. Logs cannot go negative, and a choice that flips revises every value.
 _LOG_MARGIN = 18.0
 # The method that takes over repeats the fit and its warnings, but not the search.
@@ -81,8 +81,8 @@ def plan(series: Series, given: Spec) -> Plan:
     if not evidence.is_seasonal:
         return unadjusted(given, seasonality, NO_SEASONALITY)
 
-    if given.calendar is None:
-        search = _with_laxer_calendar(search)
+    if calendar := search.spec.calendar:
+        search = _with_laxer_calendar(search, calendar, given.calendar or CalendarOptions())
     why_those_orders = reasons.GIVEN
     if not _specifies_orders(given.model):
         search, why_those_orders = _with_adequate_orders(search)
@@ -109,8 +109,17 @@ def plan(series: Series, given: Spec) -> Plan:
 
 
 def seeks_events(given: Spec) -> bool:
+    """Unless they are turned off, or the outliers are of which an upheaval is made."""
     events = given.auto.events if given.auto else None
-    return given.outliers is None if events is None else events
+    return {"ao", "ls"} <= set(outlier_search(given).types_to_detect) if events is None else events
+
+
+def outlier_search(given: Spec) -> OutlierOptions:
+    """The spec's outliers, and the usual search as far as it has no say in that."""
+    options = given.outliers or OutlierOptions()
+    if options.detect == []:
+        return options
+    return options.but(limit=options.limit or _MOST_OUTLIERS)  # A limit turns the search on.
 
 
 def _on_best_scale(series: Series, given: Spec) -> tuple[Search, str]:
@@ -149,17 +158,14 @@ def _searched_span(series: Series, is_gap: BoolArray) -> Series:
 
 def _with_defaults(series: Series, spec: Spec) -> Spec:
     """What the spec leaves out, as `auto` starts with it."""
-    if calendar := calendar_test(series, reasons.CALENDAR_SIGNIFICANCE):
-        calendar = calendar.but(
-            trading_day="test", stock_trading_day="test", easter="test", find_feasts=True
-        )
+    has_calendar = series.timeline.frequency in ("monthly", "quarterly")
     model = spec.model or ArimaModel()
     if not _specifies_orders(model):
         model = with_airline_orders(model)
     return spec.but(
         method="arima",
-        calendar=spec.calendar or calendar,
-        outliers=spec.outliers or USUAL_SEARCH,
+        calendar=_tested(spec.calendar or CalendarOptions()) if has_calendar else spec.calendar,
+        outliers=outlier_search(spec),
         model=model,
     )
 
@@ -170,15 +176,34 @@ def _specifies_orders(model: ArimaModel | None) -> bool:
     )
 
 
-def _with_laxer_calendar(search: Search) -> Search:
+def _tested(given: CalendarOptions) -> CalendarOptions:
+    """With a strict test of each effect that is left out. A country alone only names days off."""
+    implied = given.but(country=None, find_feasts=True).with_defaults()
+    days, easter = (
+        getattr(given, name) or ("test" if (choice := getattr(implied, name)) == "off" else choice)
+        for name in ("trading_day", "easter")
+    )
+    is_strict = "test" in (days, easter) and "test" not in (given.trading_day, given.easter)
+    is_stock_open = days == "test" and not (given.stock_day or given.leap_year_prior)
+    return given.but(
+        trading_day=days,
+        stock_trading_day=given.stock_trading_day or ("test" if is_stock_open else None),
+        easter=easter,
+        significance=given.significance or (reasons.CALENDAR_SIGNIFICANCE if is_strict else None),
+        find_feasts=given.find_feasts is not False,
+    )
+
+
+def _with_laxer_calendar(search: Search, strict: CalendarOptions, given: CalendarOptions) -> Search:
     """A series that feels one effect of the calendar is likely to feel the others."""
     found = search.found.calendar
-    if found is None:
+    assert found is not None
+    if strict.significance == given.significance:
         return search
     if found.trading_day == found.easter == "off" and not found.holidays:
         return replace(search, spec=search.spec.but(calendar=found))
-    stock = found.stock_trading_day
-    lax = CalendarOptions(trading_day="test", stock_trading_day=stock, easter="test")
+    stock = given.stock_trading_day or found.stock_trading_day
+    lax = strict.but(stock_trading_day=stock, significance=None, find_feasts=False)
     return search.with_calendar(lax)
 
 

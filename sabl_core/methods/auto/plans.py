@@ -8,9 +8,8 @@ from sabl_core.errors import Notice
 from sabl_core.methods.contract import Plan
 from sabl_core.result.auto import AutoDetails, Decision, Upheaval
 from sabl_core.series import Series
-from sabl_core.spec import Spec
+from sabl_core.spec import CHOICES_OF_AUTO, Spec
 from sabl_core.spec.auto import AutoOptions
-from sabl_core.transform.normalization import normalizing
 
 NO_SEASONALITY = Notice(
     "not_adjusted",
@@ -43,6 +42,10 @@ def handed_over(
 ) -> Plan:
     """The plan for the method that `spec` names to take over."""
     details = AutoDetails(seasonal=True, decisions=list(decisions), upheavals=list(upheavals))
-    return Plan(
-        spec=normalizing(spec.but(auto=None)), warnings=tuple(warnings), details={"auto": details}
-    )
+    unused = [name for name in CHOICES_OF_AUTO if name != spec.method and getattr(spec, name)]
+    notices = [
+        Notice("block_unused", f"`auto` chose `{spec.method}`, so the `{name}` block had no use.")
+        for name in unused
+    ]
+    spec = spec.but(auto=None, **dict.fromkeys(unused))
+    return Plan(spec=spec, warnings=(*warnings, *notices), details={"auto": details})

@@ -9,13 +9,13 @@ from sabl_core.methods.auto.evidence import Evidence
 from sabl_core.methods.auto.windows import CYCLES_TO_MOVE, CYCLES_TO_VALIDATE
 from sabl_core.models.regarima.arima import Arima
 from sabl_core.models.regarima.calendar_effects import is_stock
-from sabl_core.models.regarima.design import OutlierTerm
 from sabl_core.models.regarima.outliers import usual_critical_value
 from sabl_core.models.regarima.regression import Estimate
 from sabl_core.result.auto import Decision
 from sabl_core.result.fit import LjungBox
 from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec
+from sabl_core.spec.outliers import OutlierOptions
 from sabl_core.spec.stl import StlOptions
 
 # Four forms of trading day and Easter are tried, and share the usual level.
@@ -72,10 +72,12 @@ def calendar(given: Spec, found: Spec, estimate: Estimate) -> Decision:
     options = found.calendar
     holidays = options.holidays if options else None
     kept += dict.fromkeys((h.feast or "holiday").replace("_", " ") for h in holidays or ())
-    if given.calendar:
+    if given.calendar and given.calendar == given.calendar.closed():
         reason = GIVEN
     elif not options:
         reason = "The effects are those of months and quarters, and the series has neither."
+    elif given.calendar and given.calendar.given:
+        reason = "What the spec gives is kept, and what it leaves out is tested."
     elif kept:
         reason = (
             f"An effect is significant at {CALENDAR_SIGNIFICANCE:.1%}, so trading day and Easter "
@@ -89,14 +91,14 @@ def calendar(given: Spec, found: Spec, estimate: Estimate) -> Decision:
 
 
 def outliers(given: Spec, estimate: Estimate, events: Sequence[Event]) -> Decision:
-    if given.outliers and not events:
-        label, reason = estimate.extended.series.timeline.label, GIVEN
-        terms = (term for term in estimate.all_terms if isinstance(term, OutlierTerm))
-        names = [f"{term.type} {label(term.position)}" for term in terms]
+    options, series = given.outliers or OutlierOptions(), estimate.extended.series
+    names = [f"{each.type} {each.date}" for each in options.fixed or ()]
+    names += [_event(event, series) for event in events]
+    names += [term.name for term in estimate.detected]
+    if options.detect == [] or options.critical_values or options.procedure != "iterative":
+        reason = GIVEN
     else:
-        names = [_event(event, estimate.extended.series) for event in events]
-        names += [term.name for term in estimate.detected]
-        least = usual_critical_value(len(estimate.extended.series))
+        least = options.critical_value or usual_critical_value(len(series))
         reason = f"An outlier needs |t| of {least:.1f} or more."
     if any(event.kind == "upheaval" for event in events):
         reason += " An upheaval fits better than single outliers do, and gets one at each point."
@@ -129,7 +131,10 @@ def model(likeliest: Arima, chosen: Arima, why_those_orders: str) -> Decision:
     return Decision(topic="model", choice=chosen.label, reason=reason)
 
 
-def smoothing(options: StlOptions) -> Decision:
+def smoothing(options: StlOptions, given: StlOptions | None) -> Decision:
+    if given:
+        reason = "What the spec gives is kept, and the rest is chosen around it."
+        return Decision(topic="smoothing", choice="the `stl` block", reason=reason)
     if not options.robust:
         reason = f"It takes {CYCLES_TO_MOVE} cycles to see a seasonal move."
         return Decision(topic="smoothing", choice="a fixed seasonal", reason=reason)

@@ -4,13 +4,13 @@ from sabl_core.methods.auto import reasons
 from sabl_core.result.auto import Decision
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.transform.signs import scale_by_signs
+from sabl_core.transform.signs import Scale, scale_by_signs
 
 
-def settled_by_values(series: Series, given: Spec) -> tuple[Spec, str] | None:
+def settled_by_values(series: Series, given: Spec) -> Scale | None:
     """The spec with its scale and the reason for it, unless that takes a fit to decide."""
     if given.power is not None:
-        return given, reasons.GIVEN
+        return Scale(given, reasons.GIVEN)
     if given.power_search is not None:
         return None
     return scale_by_signs(series, given)

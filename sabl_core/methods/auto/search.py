@@ -43,7 +43,7 @@ class Search:
         events, estimate = find_events(self.estimate, self.spec.outliers)
         if not events:
             return self
-        outliers = with_events(self.spec.outliers, events, estimate.extended.series)
+        outliers = with_events(self.spec.outliers, events, self.estimate)
         start = _start(self.spec, self.series)
         warm = estimate.error_model if estimate.error_model.label == start.label else start
         # The events had bent the calendar's tests, and the dates and types of the outliers.

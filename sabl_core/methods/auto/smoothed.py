@@ -12,6 +12,7 @@ from sabl_core.methods.harmonic.settings import has_usual_period
 from sabl_core.series import Series
 from sabl_core.smoothing.gaps import bridge
 from sabl_core.spec import Spec
+from sabl_core.spec.stl import StlOptions
 from sabl_core.spec.transform import PowerSearch
 from sabl_core.transform.selection import select
 from sabl_core.transform.transformation import transform
@@ -28,17 +29,18 @@ def plan(series: Series, given: Spec, why_no_model: str) -> Plan:
     transformed = transform(series, spec)
     own = seasonality_evidence(transformed.values, series.period, given)
     evidence = {series.period: own} | dict(longer_cycles(transformed, _CYCLES_FOR_LONGER_PERIOD))
-    periods = [period for period, found in evidence.items() if found.is_seasonal]
+    named = given.stl.periods if given.stl else None
+    periods = named or [period for period, found in evidence.items() if found.is_seasonal]
     seasonality = reasons.seasonality(evidence)
     if not periods:
         return unadjusted(given, seasonality, NO_SEASONALITY)
 
-    options = stl_options(transformed, periods)
+    options = stl_options(transformed, periods, given.stl or StlOptions())
     decisions = (
         seasonality,
         reasons.method("stl", why_no_model),
         scale.decision(spec, why_that_scale),
-        reasons.smoothing(options),
+        reasons.smoothing(options, given.stl),
     )
     return handed_over(spec.but(stl=options), decisions)
 

@@ -1,8 +1,10 @@
 """The options that `auto` gives STL: how firm each seasonal is, and how resistant."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from pydantic import ValidationError
 
 from sabl_core.arrays import GappyArray
 from sabl_core.diagnostics.seasonality import resistant
@@ -21,7 +23,20 @@ _RESISTANT = StlOptions(robust=True, outer_iterations=2, seasonal_degree=0)
 _VALIDATING = StlOptions(cross_validate=True, inner_iterations=2, seasonal_degree=0)
 
 
-def stl_options(transformed: Series, periods: list[int]) -> StlOptions:
+def stl_options(transformed: Series, periods: list[int], given: StlOptions) -> StlOptions:
+    """The given options, with each of our own choices that does not go against them."""
+    options = given
+    for name, value in _chosen(transformed, periods).model_dump(exclude_defaults=True).items():
+        is_for_robust = name == "outer_iterations" and not options.robust
+        if not is_for_robust and (
+            name not in given.model_fields_set or getattr(given, name) is None
+        ):
+            with suppress(ValidationError):
+                options = StlOptions(**dict(options) | {name: value})
+    return options
+
+
+def _chosen(transformed: Series, periods: list[int]) -> StlOptions:
     """A few cycles cannot show a seasonal's movement, nor which of its values are wild."""
     named = None if periods == [transformed.period] else periods
     if whole_cycles(transformed, periods[0]) < CYCLES_TO_MOVE:

@@ -25,7 +25,6 @@ from sabl_core.result.harmonic import CycleSeasonal, HarmonicDetails
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.harmonic import HarmonicOptions
-from sabl_core.transform.normalization import normalizing
 
 
 def plan(series: Series, spec: Spec) -> Plan:
@@ -38,7 +37,7 @@ def plan(series: Series, spec: Spec) -> Plan:
     options, warnings = settings.settle(series, spec.harmonic or HarmonicOptions())
     if spec.power is None and spec.power_search is None:
         spec, _ = choose_scale(series, spec)
-    return Plan(spec=normalizing(spec.but(harmonic=options)), warnings=tuple(warnings))
+    return Plan(spec=spec.but(harmonic=options), warnings=tuple(warnings))
 
 
 def decompose(task: Task) -> Components:

@@ -9,7 +9,6 @@ from sabl_core.transform.signs import scale_by_signs
 
 _MARGIN = 0.04
 """In log-likelihood a point. Logs keep a series positive, so they have the benefit of the doubt."""
-_DEEP_FALL = 0.25
 
 _REASON = "Logs are taken unless the changes are clearly more alike in size without them."
 
@@ -20,17 +19,12 @@ def choose_scale(series: Series, spec: Spec) -> tuple[Spec, str]:
 
 
 def _log_or_none(series: Series) -> float:
-    """By the likelihood, under Laplace errors, of the changes less those of a week before.
-
-    A series that falls below a quarter of its median gets logs, or it could be adjusted below zero.
-    """
+    """By the likelihood, under Laplace errors, of the changes less those of a week before."""
     values = series.values
-    lowest, usual = np.nanmin(values), np.nanmedian(values)
     lag = series.timeline.points_in_week or 1
     lag = lag if len(values) > 3 * lag else series.period
     plain, logged = (_mean_change(z, lag) for z in (values, np.log(values)))
-    is_additive = plain * np.exp(_MARGIN) < logged * np.exp(np.nanmean(np.log(values)))
-    return float(is_additive and lowest > _DEEP_FALL * usual)
+    return float(plain * np.exp(_MARGIN) < logged * np.exp(np.nanmean(np.log(values))))
 
 
 def _mean_change(values: GappyArray, lag: int) -> float:

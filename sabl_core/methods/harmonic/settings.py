@@ -60,11 +60,11 @@ def obstacle(series: Series) -> SablError | None:
 
 def unread_options(spec: Spec) -> list[str]:
     """Those of the spec that mean nothing to this method."""
-    given = spec.calendar.model_dump(exclude_defaults=True) if spec.calendar else {}
-    unread = [f"calendar.{name}" for name in given if name not in _CALENDAR_OPTIONS]
+    given = spec.calendar.given if spec.calendar else set()
+    unread = [f"calendar.{name}" for name in sorted(given - _CALENDAR_OPTIONS)]
     if outliers := spec.outliers:
-        given = outliers.model_dump(exclude_defaults=True)
-        unread += [f"outliers.{name}" for name in given if name not in _OUTLIER_OPTIONS]
+        named = outliers.model_dump(exclude_defaults=True)
+        unread += [f"outliers.{name}" for name in named if name not in _OUTLIER_OPTIONS]
         if {*(outliers.detect or ())} - {"ao", "ls"}:
             unread.append("outliers.detect")
         fixed = outliers.fixed or ()

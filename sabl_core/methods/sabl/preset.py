@@ -7,7 +7,6 @@ from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.arima_model import ArimaModel
 from sabl_core.spec.outliers import OutlierOptions
-from sabl_core.transform.normalization import normalizing
 
 _CALENDAR_SIGNIFICANCE = 0.01
 _CYCLES_ADDED = 3
@@ -28,4 +27,4 @@ def plan(series: Series, spec: Spec) -> Plan:
     )
     if spec.power is None and spec.power_search is None:
         spec = spec.but(power=log_or_none(series, spec))
-    return Plan(spec=normalizing(spec))
+    return Plan(spec=spec)

@@ -28,7 +28,7 @@ def plan(series: Series, spec: Spec) -> Plan:
             "for the model alone, give `x11.mode` too.",
             "spec.power",
         )
-    if spec.bias_correction != "none" and (mode, spec.power) != ("log-additive", 0):
+    if spec.bias_correction not in (None, "none") and (mode, spec.power) != ("log-additive", 0):
         raise SablError(
             "conflicting_options",
             "Only X-11's log-additive mode, at power 0, has a bias to correct: the others work in "
@@ -36,7 +36,7 @@ def plan(series: Series, spec: Spec) -> Plan:
             "spec.bias_correction",
         )
     if spec.power is None:
-        spec = spec.but(power_search=_restricted(spec.power_search))
+        return Plan(spec=spec.but(power_search=_restricted(spec.power_search)))
     return Plan(spec=spec)
 
 

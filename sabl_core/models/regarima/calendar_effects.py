@@ -106,7 +106,9 @@ class Calendar:
         """The options with every test and search replaced by its outcome."""
         options = self.options
         days, leap_years = estimate.terms_from("trading_day"), estimate.terms_from("leap_year")
-        options = options.but(significance=None, leap_year=self.leap_year_choice, find_feasts=False)
+        options = options.but(significance=None, leap_year=self.leap_year_choice)
+        if options.find_feasts:
+            options = options.but(find_feasts=False)
         if found := [term.holiday for term in feasts_of(estimate)]:
             options = options.but(holidays=[*(options.holidays or ()), *found])
         if options.stock_trading_day and not is_stock(days):
@@ -124,9 +126,7 @@ class Calendar:
             kind = "weekday" if "weekday" in days[0].name else "six_day"
             options = options.but(trading_day="on", day_contrasts=kind)
         elif options.trading_day == "test":
-            options = options.but(
-                trading_day="off", day_contrasts=None, country=None, subdivision=None
-            )
+            options = options.but(trading_day="off", day_contrasts=None)
         if options.trading_day == options.leap_year == "off" and not options.month_length_regressor:
             options = options.but(regime=None)
         if easter := easter_of(estimate):
@@ -144,7 +144,8 @@ class Calendar:
                 "The series is too short to test every calendar effect. Those that it could not "
                 "carry were left out.",
             )
-        if options.country and (unknown := [y for y in years if y not in self._national[1]]):
+        counts_days = options.country and options.trading_day != "off"
+        if counts_days and (unknown := [y for y in years if y not in self._national[1]]):
             yield Notice(
                 "holidays_unknown",
                 f"The holidays of {options.country} are not known for "

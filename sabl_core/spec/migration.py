@@ -1,0 +1,66 @@
+"""From version 1 of the spec to version 2, so that a stored spec gives the numbers that it gave.
+
+Both have the same fields. They differ in what it means to leave one out: version 1 then took the
+paper's SABL with no correction of the level, and its `auto` added nothing to a block that was
+given. So each such field is spelled out.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from sabl_core.spec.auto import AutoOptions
+
+if TYPE_CHECKING:
+    from sabl_core.spec import Spec
+
+
+def is_version_1(spec: "Spec") -> bool:
+    """A returned spec that was stored without its defaults has lost its `version`.
+
+    It is known by the options of the level, which every returned spec of version 2 states.
+    """
+    if "version" in spec.model_fields_set:
+        return spec.version == 1
+    return spec.origin is not None and spec.bias_correction is None is spec.annual_totals
+
+
+def changes_from_version_1(spec: "Spec") -> dict[str, Any]:
+    method = spec.method if "method" in spec.model_fields_set else "sabl"
+    has_preset = bool(spec.sabl and spec.sabl.preset)
+    # These took "none" for a correction that was left to them.
+    corrects = method == "auto" or has_preset or (method == "harmonic" and spec.power != 1)
+    correction = spec.bias_correction or "none"
+    changes: dict[str, Any] = {
+        "version": 2,
+        "method": method,
+        "bias_correction": None if corrects and correction == "none" else correction,
+        "annual_totals": spec.annual_totals or (None if method == "auto" else False),
+    }
+    if method == "auto" and not (spec.auto and spec.auto.seasonal is False):
+        changes |= _with_nothing_added(spec)
+    if spec.origin:
+        changes["origin"] = spec.origin.but(found=_left_to_choose(spec) | spec.origin.found)
+    return changes
+
+
+def _with_nothing_added(spec: "Spec") -> dict[str, Any]:
+    changes: dict[str, Any] = {}
+    if spec.calendar:
+        changes["calendar"] = spec.calendar.closed()
+    if spec.outliers:
+        auto = spec.auto or AutoOptions()
+        changes["auto"] = auto.but(events=bool(auto.events))
+        changes["outliers"] = spec.outliers.but(detect=spec.outliers.types_to_detect)
+    return changes
+
+
+def _left_to_choose(spec: "Spec") -> dict[str, Any]:
+    """What was chosen for a returned spec, though version 1 kept no record of a default."""
+    assert spec.origin is not None
+    first, chosen = spec.origin.given.get("method"), dict[str, Any]()
+    if first == "auto" and not spec.annual_totals:
+        chosen["annual_totals"] = False
+    first_sabl = spec.origin.given.get("sabl")
+    had_preset = isinstance(first_sabl, dict) and first_sabl.get("preset")
+    if spec.power == 1 and (first == "auto" or spec.method == "harmonic" or had_preset):
+        chosen["bias_correction"] = "none"
+    return chosen
