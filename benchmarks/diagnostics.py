@@ -21,7 +21,7 @@ SHAPES = ((48, 12), (176, 12), (360, 12), (60, 4))
 
 def speed():
     series = datasets.load("employed_males")
-    result = decompose(series)
+    result = decompose(series, method="sabl")
     calls = {
         "statsmodels robust STL": lambda: STL(series.values, period=12, robust=True).fit(),
         "every statistic and the verdict": partial(diagnose, result),

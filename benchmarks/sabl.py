@@ -14,8 +14,8 @@ def against_stl():
     series = datasets.load("employed_males")
     calls = {
         "statsmodels `STL(robust=True)`": lambda: STL(series.values, period=12, robust=True).fit(),
-        "SABL with power selection": partial(decompose, series),
-        "SABL at a given power": partial(decompose, series, Spec(power=1)),
+        "SABL with power selection": partial(decompose, series, Spec(method="sabl")),
+        "SABL at a given power": partial(decompose, series, Spec(method="sabl", power=1)),
     }
     times = seconds_each(*calls.values(), rounds=15)
     print_table(
@@ -30,7 +30,7 @@ def against_stl():
 def growth():
     rows = []
     for length in (1_000, 10_000, 100_000):
-        call = partial(decompose, Series.of(seasonal_series(length)[0], period=12))
+        call = partial(decompose, Series.of(seasonal_series(length)[0], period=12), method="sabl")
         (time,) = seconds_each(call)
         per_point = [f"{1e6 * time / length:.2f}", f"{peak_bytes(call) / length:.0f}"]
         rows.append([f"{length:,}", f"{1e3 * time:.1f}", *per_point])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sabl_core import Series, decompose, diagnose, from_components
-from tests.methods import MONTHLY_METHODS
+from tests.methods import MONTHLY_METHODS, PAPER
 from tests.synthetic import seasonal_series
 
 CLEAN_KINDS = ("smooth", "walk", "airline")
@@ -35,7 +35,9 @@ def clean_series(kind, length, period, seed):
 
 
 def no_seasonality(seed):
-    return decompose(dated(100 + np.random.default_rng(seed).normal(size=176).cumsum()), power=1)
+    return decompose(
+        dated(100 + np.random.default_rng(seed).normal(size=176).cumsum()), power=1, **PAPER
+    )
 
 
 def _left_in_irregular(seed, fault):
@@ -54,7 +56,7 @@ def trend_in_irregular(seed):
 def unlogged(seed, **options):
     values, trend, _ = seasonal_series(176, 12, seed)
     level = 100 * 2 ** np.linspace(0, 1, 176)
-    return decompose(dated(level * (1 + (values - trend) / 100)), **{"power": 1} | options)
+    return decompose(dated(level * (1 + (values - trend) / 100)), **PAPER | {"power": 1} | options)
 
 
 def trading_day(seed, **options):
@@ -62,18 +64,18 @@ def trading_day(seed, **options):
     weekdays = np.busday_count(months[:-1], months[1:])
     weekends = np.diff(months).astype(int) - weekdays
     values = seasonal_series(176, 12, seed)[0] + 0.35 * (weekdays - 2.5 * weekends)
-    return decompose(dated(values), power=1, **options)
+    return decompose(dated(values), power=1, **PAPER | options)
 
 
 def wild_value(seed):
     values = seasonal_series(176, 12, seed)[0]
     values[100] += 10
-    return decompose(dated(values), power=1)
+    return decompose(dated(values), power=1, **PAPER)
 
 
 def geometric_level(seed):
     values, _, seasonal = seasonal_series(176, 12, seed)
-    return decompose(dated(np.exp((values - seasonal) / 100 + seasonal / 15)), power=0)
+    return decompose(dated(np.exp((values - seasonal) / 100 + seasonal / 15)), power=0, **PAPER)
 
 
 def below_zero(seed):

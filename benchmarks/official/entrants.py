@@ -29,7 +29,7 @@ def by_x13(entrant, series, judged):
 
 def in_process(series, judged):
     try:
-        result = decompose(series, method="auto")
+        result = decompose(series)
     except SablError:
         return None
     power = result.power if result.auto.seasonal else None
@@ -43,7 +43,7 @@ def in_process(series, judged):
 
 def over_http(client: httpx.Client, series, judged):
     values = [None if np.isnan(value) else value for value in series.values.tolist()]
-    request = {"series": {"start": series.dates[0], "values": values}, "spec": {"method": "auto"}}
+    request = {"series": {"start": series.dates[0], "values": values}}
     response = client.post("/v1/decompose", json=request)
     if response.is_error:
         return None

@@ -9,7 +9,7 @@ from sabl_core.pipeline.checks import input_warnings
 from sabl_core.pipeline.effects import fit_with_priors, with_effects
 from sabl_core.pipeline.estimates import INVERSE_UNDEFINED, Estimates, Terms
 from sabl_core.pipeline.intervals import intervals
-from sabl_core.pipeline.publishable import result_warnings, with_totals_settled
+from sabl_core.pipeline.publishable import remaining_bias, result_warnings, with_totals_settled
 from sabl_core.pipeline.totals import with_totals
 from sabl_core.result import Decomposition, Factors, SeasonalForecast, Transformed
 from sabl_core.result.auto import Decision
@@ -89,7 +89,10 @@ def _estimates(
         breaks = seasonal_break_positions(spec, series.timeline)
         excess = seasonal_excess(terms.trend, terms.seasonal, cycle, spec.power, breaks)
         terms = terms.moved_to_trend(excess)
-    return Estimates.of(series, terms, spec)
+    estimates = Estimates.of(series, terms, spec)
+    if bias := remaining_bias(series, estimates.adjusted, spec, cycle):
+        return Estimates.of(series, terms.moved_to_trend(np.full(len(terms.seasonal), -bias)), spec)
+    return estimates
 
 
 def _forecasts_to_force(task: Task, components: Components) -> int:

@@ -1,6 +1,7 @@
 """What makes a result fit to publish: the options that keep its level where a spec leaves them
 out, and the warnings about its sign, its level or an explosion."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -40,6 +41,19 @@ def with_correction(spec: Spec) -> Spec:
         return spec
     is_unbiased = spec.power == 1 or spec.method == "x11"  # That works in the data's own units.
     return spec.but(bias_correction="none" if is_unbiased else "normalize")
+
+
+def remaining_bias(series: Series, adjusted: GappyArray, spec: Spec, cycle: int) -> float:
+    """In logs, how far normalized factors still leave a level that has no annual totals to force.
+
+    Those of small counts take up some of the noise. The bias is counted in full from half as much
+    again as a notable one, so that no new value makes the level jump.
+    """
+    if spec.bias_correction != "normalize" or spec.power != 0 or series.timeline.is_annual_cycle:
+        return 0.0
+    gap = level_gap(series, adjusted, cycle) or 0.0
+    share = min(max(2 * (abs(gap) / NOTABLE_LEVEL_GAP - 1), 0), 1)
+    return share * math.log1p(gap) if gap > -1 else 0.0
 
 
 def with_totals_settled(series: Series, adjusted: GappyArray, spec: Spec) -> tuple[Spec, str]:

@@ -45,31 +45,35 @@ def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
     request = _with_zeros_allowed(series, Request.of(spec), given.spec)
     if policy == "forecast_factors" or (policy == "current" and not _models_new_points(spec)):
         return with_forecast_factors(series, request, run)
-    request = _under(policy, series, request, given)
-    result = _result_or_unfit_power(series, request.spec, run, policy, given)
-    if isinstance(result, str):
-        afresh = run(series, given.spec)
-        notice = Notice("power_replaced", f"{result}, so every choice was made again.")
-        return recorded(replace(afresh, warnings=[*afresh.warnings, notice]), given)
-    warnings = list(dict.fromkeys([*result.warnings, *request.warnings]))
-    used = result.spec.but(regressors=options.regressors)  # They were held for this round alone.
-    result = replace(result, spec=used, warnings=warnings, auto=None)
-    return recorded(result, given, request.upheavals)
+
+    def updated() -> Decomposition:
+        asked = _under(policy, series, request, given)
+        result = run(series, asked.spec)
+        warnings = list(dict.fromkeys([*result.warnings, *asked.warnings]))
+        used = result.spec.but(regressors=options.regressors)  # They were held for this round.
+        result = replace(result, spec=used, warnings=warnings, auto=None)
+        return recorded(result, given, asked.upheavals)
+
+    if policy in (*HOLDING, "fixed_parameters") or not may_take_logs(given.spec):
+        return updated()
+    if isinstance(outcome := _result_or_unfit_power(series, updated), Decomposition):
+        return outcome
+    afresh = run(series, given.spec)
+    notice = Notice("power_replaced", f"{outcome}, so every choice was made again.")
+    return recorded(replace(afresh, warnings=[*afresh.warnings, notice]), given)
 
 
 def _result_or_unfit_power(
-    series: Series, spec: Spec, run: Run, policy: Policy, given: Given
+    series: Series, updated: Callable[[], Decomposition]
 ) -> Decomposition | str:
-    """The result, or how the new data rules out a power that we chose and need not hold."""
-    if policy in (*HOLDING, "fixed_parameters") or not may_take_logs(given.spec):
-        return run(series, spec)
+    """The result, or how the new data rules out the power that we chose for the old."""
     try:
-        result = run(series, spec)
+        result = updated()
     except SablError as error:
-        if error.field != "spec.power":
+        if error.field not in ("spec.power", "spec.blend", "spec.zeros_as_outliers"):
             raise
         return error.message.partition(". ")[0]
-    if spec.power == 0 or not (negative := wrong_sign(series, result.adjusted)).any():
+    if result.power == 0 or not (negative := wrong_sign(series, result.adjusted)).any():
         return result
     dates = series.dates_where(negative)
     return f"Under the stored power, the adjusted series is negative at {dates}"

@@ -16,11 +16,11 @@ if TYPE_CHECKING:
 def is_version_1(spec: "Spec") -> bool:
     """A returned spec that was stored without its defaults has lost its `version`.
 
-    It is known by the options of the level, which every returned spec of version 2 states.
+    It is known by the lack of `annual_totals`, which every returned spec of version 2 states.
     """
     if "version" in spec.model_fields_set:
         return spec.version == 1
-    return spec.origin is not None and spec.bias_correction is None is spec.annual_totals
+    return spec.origin is not None and spec.annual_totals is None
 
 
 def changes_from_version_1(spec: "Spec") -> dict[str, Any]:

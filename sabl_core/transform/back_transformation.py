@@ -6,7 +6,7 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.result import Transformed
-from sabl_core.scans import count_missing
+from sabl_core.scans import count_missing, value_range
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.transform import THOMSON_OZAKI
@@ -15,6 +15,8 @@ from sabl_core.transform.blend import blend_period, dormant
 from sabl_core.transform.power import unguarded_inverse
 from sabl_core.transform.prior import with_constant
 from sabl_core.transform.transformation import before_power
+
+_ROUNDING = 1e-12
 
 
 class BackTransformed(NamedTuple):
@@ -25,7 +27,11 @@ class BackTransformed(NamedTuple):
     calendar: FloatArray
 
     def adjusted(self, series: Series) -> GappyArray:
-        return series.values - self.seasonal - self.calendar
+        adjusted = series.values - self.seasonal - self.calendar
+        lowest, highest = value_range(series.values)
+        if lowest == 0:  # Effects that cancel leave rounding, which must not take a zero below it.
+            adjusted[(adjusted < 0) & (adjusted >= -_ROUNDING * highest)] = 0
+        return adjusted
 
 
 @np.errstate(all="ignore")

@@ -146,7 +146,7 @@ def test_every_entry_takes_pandas(library, study):
 
 
 def test_components_follow_their_index():
-    parts = sabl.decompose(SALES, power=1).to_frame()
+    parts = sabl.decompose(SALES, method="sabl", power=1).to_frame()
     given = sabl.from_components(SALES[::-1], trend=parts.trend, seasonal=parts.seasonal[::-1])
     assert given.to_frame().adjusted.to_numpy() == pytest.approx(parts.adjusted[::-1].to_numpy())
 
@@ -164,7 +164,7 @@ def test_a_summary_gives_the_model_the_choices_the_outliers_and_the_verdict():
 
 
 def test_a_remedy_can_be_tried_as_the_summary_says():
-    result = sabl.decompose(datasets.load("hardware_wholesale"), power=0)
+    result = sabl.decompose(datasets.load("hardware_wholesale"), method="sabl", power=0)
     assert 'result.remedied("residual_calendar")' in result.summary()
     checks = sabl.diagnose(result.remedied("residual_calendar")).to_frame().set_index("check")
     assert checks.status["residual_calendar"] == "pass"

@@ -123,7 +123,7 @@ def test_options_of_reading_are_checked():
 
 def test_a_panel_with_no_result_is_refused():
     with pytest.raises(sabl.SablError, match="Series 'mens_clothing'") as refusal:
-        sabl.decompose_many(WIDE[:12])
+        sabl.decompose_many(WIDE[:12], method="sabl")
     assert refusal.value.code == "too_short"
 
 

@@ -11,6 +11,16 @@ from tests.compatibility import breaking_changes
 from tests.contract import CONTRACT, EXAMPLE_REQUESTS, SCHEMAS
 
 FOLDER = Path(__file__).parents[2] / "openapi"
+IN_THE_CHANGELOG = [
+    "CalendarOptions.find_feasts has another default",
+    "CalendarOptions.find_feasts may now be null",
+    "Spec.annual_totals has another default",
+    "Spec.annual_totals may now be null",
+    "Spec.bias_correction has another default",
+    "Spec.bias_correction may now be null",
+    "Spec.method has another default",
+    "Spec.version has another default",
+]
 
 
 def test_the_stored_contract_is_current():
@@ -18,8 +28,9 @@ def test_the_stored_contract_is_current():
     assert is_current, "run `make openapi`"
 
 
-def test_the_contract_is_compatible_with_the_baseline():
-    assert breaking_changes(json.loads((FOLDER / "baseline.json").read_bytes()), CONTRACT) == []
+def test_the_contract_breaks_the_last_releases_only_as_the_changelog_says():
+    baseline = json.loads((FOLDER / "baseline.json").read_bytes())
+    assert breaking_changes(baseline, CONTRACT) == IN_THE_CHANGELOG
 
 
 def edited(path, value):
@@ -43,7 +54,7 @@ def edited(path, value):
         ("#SeriesIn required", ["values", "name"], "SeriesIn.name is now required"),
         ("#SeriesIn properties name", {"type": "null"}, "SeriesIn.name no longer takes string"),
         ("#Spec properties method enum", ["sabl"], "Spec.method takes fewer values"),
-        ("#Spec properties method default", "stl", "Spec.method has another default"),
+        ("#PowerSearch properties rule default", "aicc", "PowerSearch.rule has another default"),
         ("#PowerSearch properties grid maxItems", 2, "PowerSearch.grid takes fewer values"),
         ("#Notice required", ["code"], "Notice.message is no longer always there"),
         ("#Factors properties seasonal items type", "null", "Factors.seasonal[] may now be null"),

@@ -49,10 +49,11 @@ def burman_estimates(
             estimates[role] = (past + future)[wanted]
     except np.linalg.LinAlgError:
         return None
-    slip = np.abs(sum(estimates.values()) - extended[wanted]).max()
-    if not slip <= _MOST_SLIP * (np.ptp(values) or np.abs(values).max()):
+    slip = extended[wanted] - sum(estimates.values())
+    if not np.abs(slip).max() <= _MOST_SLIP * (np.ptp(values) or np.abs(values).max()):
         return None
-    return estimates | {"trend": estimates.get("trend", 0.0) + drift}
+    # Only the trend's filter passes the level, so its rounding is magnified most, and is the slip.
+    return estimates | {"trend": estimates.get("trend", 0.0) + slip + drift}
 
 
 def _filter_numerator(component: Component, components: list[Component]) -> FloatArray:

@@ -10,7 +10,7 @@ from typing import Literal
 
 from sabl_core.methods.auto.breaks import SeasonalChangeScan
 from sabl_core.methods.auto.upheavals import best_stretch, onsets, outliers_for
-from sabl_core.models.regarima.design import Term
+from sabl_core.models.regarima.design import OutlierTerm, Term
 from sabl_core.models.regarima.outliers import Outliers
 from sabl_core.models.regarima.regression import Estimate
 from sabl_core.models.regarima.terms import seasonal_break
@@ -48,8 +48,9 @@ def find_events(estimate: Estimate, options: OutlierOptions) -> tuple[list[Event
     found: list[Event] = []
     tried: set[int] = set()
     given = _given_outliers(estimate)
+    searchable = [term for term in given if term.position in outliers.searched_span]
     while len(found) < _MOST_EVENTS and not estimate.is_exact:
-        untried = (onset for onset in onsets(estimate, given) if onset not in tried)
+        untried = (onset for onset in onsets(estimate, searchable) if onset not in tried)
         trials = list(_seasonal_changes(estimate, outliers))
         for onset in islice(untried, _MOST_ONSETS - len(tried)):
             tried.add(onset)
@@ -82,12 +83,12 @@ def with_events(options: OutlierOptions, events: list[Event], before: Estimate) 
     return options.but(fixed=fixed, seasonal_breaks=breaks or None, detect=options.types_to_detect)
 
 
-def _given_outliers(first: Estimate) -> list[Term]:
-    return [term for term in first.terms_from("outlier") if term not in first.detected]
+def _given_outliers(first: Estimate) -> list[OutlierTerm]:
+    return [t for t in first.all_terms if isinstance(t, OutlierTerm) and not t.detected]
 
 
 def _upheaval(
-    estimate: Estimate, outliers: Outliers, given: list[Term], onset: int
+    estimate: Estimate, outliers: Outliers, given: list[OutlierTerm], onset: int
 ) -> _Trial | None:
     """The one from this onset, if it is better than no event."""
 

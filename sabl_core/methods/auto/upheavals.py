@@ -23,7 +23,7 @@ _MOST_REFITS = 2
 _QUARTERS = (1, 2, 3, 4, 5, 6, 8, 10)  # The lengths to try, in quarters of a cycle.
 
 
-def onsets(estimate: Estimate, given: Collection[Term]) -> Iterator[int]:
+def onsets(estimate: Estimate, given: Collection[OutlierTerm]) -> Iterator[int]:
     """For each large outlier, largest first, the first one in the quarter that leads up to it.
 
     Those that the spec has `given` count as those do that were detected.
@@ -43,7 +43,7 @@ def onsets(estimate: Estimate, given: Collection[Term]) -> Iterator[int]:
 def best_stretch(
     estimate: Estimate,
     outliers: Outliers,
-    given: Collection[Term],
+    given: Collection[OutlierTerm],
     onset: int,
     cost: Callable[[Estimate], float],
 ) -> tuple[range, Estimate] | None:
@@ -67,7 +67,7 @@ def best_stretch(
 
 
 def _trials(
-    estimate: Estimate, outliers: Outliers, given: Collection[Term], onset: int
+    estimate: Estimate, outliers: Outliers, given: Collection[OutlierTerm], onset: int
 ) -> Iterator[tuple[range, Estimate]]:
     series, term = (
         estimate.extended.series,
@@ -107,10 +107,12 @@ def outliers_for(
     return [("ls", stretch.start), *pulses] if has_both_sides and not has_shift else pulses
 
 
-def _is_turmoil(trial: Estimate, before: Estimate, given: Collection[Term], stretch: range) -> bool:
+def _is_turmoil(
+    trial: Estimate, before: Estimate, given: Collection[OutlierTerm], stretch: range
+) -> bool:
     """Whether it opens with two points running far out on one side, as no noisy spell does."""
     cover = [term for term in trial.all_terms if term not in before.all_terms]
-    cover += [t for t in given if isinstance(t, OutlierTerm) and t.position in stretch]
+    cover += [term for term in given if term.position in stretch]
     sizes = trial.effect(cover)[trial.extended.span][stretch] / np.sqrt(trial.variance)
     sizes = sizes[~np.isnan(trial.extended.series.values[stretch])]
     sides = (np.sign(sizes) * (np.abs(sizes) > _LEAST_TURMOIL))[: _lead(trial) + 2]

@@ -19,7 +19,7 @@ from sabl_core.methods.stl.inputs import prior_weights, smoothable_values
 from sabl_core.methods.stl.loops import Backfit, Loops
 from sabl_core.methods.stl.settings import set_up
 from sabl_core.methods.stl.smoothers import Smoothers
-from sabl_core.methods.stl.warnings import fit_warnings
+from sabl_core.methods.stl.warnings import LEAST_CYCLES_FOR_SLOPE, fit_warnings
 from sabl_core.result.stl import PeriodSeasonal, StlDetails
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -30,6 +30,7 @@ LEAST_CYCLES = 2
 MOST_WORK = 10**10
 
 _DEFAULTS = StlOptions()
+_WORDS_OF_THE_SEASONAL = ("seasonal", "low_pass", "periods", "cross_validate")
 
 
 def plan(series: Series, spec: Spec) -> Plan:
@@ -47,7 +48,15 @@ def plan(series: Series, spec: Spec) -> Plan:
     set_up(options, series.period)  # Refuses windows that do not suit the periods.
     if options.trading_day:
         trading_day.check(series, spec)
+    is_short = len(series) < LEAST_CYCLES_FOR_SLOPE * series.period
+    if is_short and spec.bias_correction != "none" and _leaves_seasonal_open(options):
+        return Plan(spec=spec.but(stl=options.but(seasonal_smoother="periodic")))
     return Plan(spec=spec)
+
+
+def _leaves_seasonal_open(options: StlOptions) -> bool:
+    given = options.model_dump(exclude_defaults=True)
+    return not any(word in name for name in given for word in _WORDS_OF_THE_SEASONAL)
 
 
 def decompose(task: Task) -> Components:

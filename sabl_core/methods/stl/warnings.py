@@ -10,7 +10,7 @@ from sabl_core.methods.stl.loops import Backfit
 from sabl_core.methods.stl.settings import Setup
 
 # A line through fewer values of a season passes through them all.
-_LEAST_CYCLES_FOR_SLOPE = 3
+LEAST_CYCLES_FOR_SLOPE = 3
 _MOST_REJECTED = 0.2
 
 
@@ -23,10 +23,10 @@ def fit_warnings(
             "not_robust",
             "With `outer_iterations` 0, `robust` gives no value less weight. Leave it out.",
         )
-    if options.seasonal_degree == 1 and len(values) < _LEAST_CYCLES_FOR_SLOPE * period:
+    if options.seasonal_degree == 1 and len(values) < LEAST_CYCLES_FOR_SLOPE * period:
         yield Notice(
             "short_series",
-            f"With under {_LEAST_CYCLES_FOR_SLOPE} cycles of {period:,}, a locally linear seasonal "
+            f"With under {LEAST_CYCLES_FOR_SLOPE} cycles of {period:,}, a locally linear seasonal "
             "takes up the noise too. Set `seasonal_smoother` to 'periodic'.",
         )
     if options.outer_iterations and (share := _share_rejected(values, prior, fit)) > _MOST_REJECTED:

@@ -14,6 +14,7 @@ from sabl.plots.drawing import plot
 from sabl.plots.ticks import date_ticks
 from sabl_core import SablError, Series, decompose, from_components
 from tests import faults
+from tests.methods import PAPER
 from tests.pictures import collisions, kept_figures, svg_texts
 from tests.synthetic import seasonal_series
 
@@ -52,7 +53,7 @@ def test_the_catalog_has_every_name():
     ids=["monthly", "4 years", "quarterly", "75 years"],
 )
 def test_no_text_runs_into_other_text_or_off_the_figure(series):
-    result, other = decompose(series), decompose(series, method="stl")
+    result, other = decompose(series, **PAPER), decompose(series, method="stl")
     with kept_figures() as figures:
         for name in PLOTS:
             plot(name, result, other=other)
@@ -61,20 +62,20 @@ def test_no_text_runs_into_other_text_or_off_the_figure(series):
 
 
 def test_the_scale_bars_stand_for_the_same_amount_and_fit():
-    panels = drawn("components", decompose(HARDWARE)).axes
+    panels = drawn("components", decompose(HARDWARE, **PAPER)).axes
     bars = [np.ptp(marked(panel, "_").get_ydata()) for panel in panels]
     assert bars == pytest.approx([bars[0]] * 4)
     assert 0.5 < bars[0] / min(np.ptp(panel.get_ylim()) for panel in panels) <= 1
 
 
 def test_a_calendar_gets_a_panel_of_its_own():
-    assert "Calendar" not in svg_texts(plot("components", decompose(HARDWARE)))
-    assert "Calendar" in svg_texts(plot("components", decompose(HARDWARE, calendar={})))
+    assert "Calendar" not in svg_texts(plot("components", decompose(HARDWARE, **PAPER)))
+    assert "Calendar" in svg_texts(plot("components", decompose(HARDWARE, calendar={}, **PAPER)))
 
 
 @pytest.mark.parametrize("name", ["seasonal-cycles", "seasonal-circles", "irregular-boxplots"])
 def test_rows_have_fifteen_months(name):
-    texts = svg_texts(plot(name, decompose(HARDWARE)))
+    texts = svg_texts(plot(name, decompose(HARDWARE, **PAPER)))
     assert [texts.count(month) for month in ("Jan", "Mar", "Apr", "Dec")] == [2, 2, 1, 1]
 
 
@@ -86,7 +87,7 @@ def test_an_outside_value_is_labelled_with_its_year():
 
 
 def test_predicted_values_stand_in_their_own_months():
-    result = decompose(HARDWARE.window(3, 150))
+    result = decompose(HARDWARE.window(3, 150), **PAPER)
     months = [int(date[5:]) - 1 for date in result.forecast.dates]
     lines = drawn("seasonal-subseries", result).axes[0].lines
     x, y = next(line for line in lines if line.get_label() == "Predicted").get_data()
@@ -100,7 +101,7 @@ def test_predicted_values_stand_in_their_own_months():
 @pytest.mark.parametrize("is_forced", [False, True])
 def test_annual_totals_show_each_gap_and_the_correction_that_closes_it(is_forced):
     series = HARDWARE.window(4, 155)
-    plain, forced = decompose(series), decompose(series, annual_totals=True)
+    plain, forced = decompose(series, **PAPER), decompose(series, annual_totals=True, **PAPER)
     gaps, correction = drawn("annual-totals", forced if is_forced else plain).axes
     years = [
         values[8:-11].reshape(-1, 12).sum(axis=1) for values in (plain.adjusted, series.values)
@@ -111,7 +112,7 @@ def test_annual_totals_show_each_gap_and_the_correction_that_closes_it(is_forced
 
 
 def test_annual_totals_need_a_year():
-    daily = decompose(seasonal_series(70, 7)[0], start="2024-01-01", frequency="daily")
+    daily = decompose(seasonal_series(70, 7)[0], start="2024-01-01", frequency="daily", **PAPER)
     with pytest.raises(SablError, match="one calendar year"):
         plot("annual-totals", daily)
 
@@ -128,7 +129,9 @@ def test_a_plot_with_nothing_to_show_says_why(name, spec, words):
 
 
 def test_a_long_date_at_the_edge_stays_on_the_figure():
-    hourly = decompose(seasonal_series(73, 24)[0], start="2024-01-01T00:00", frequency="hourly")
+    hourly = decompose(
+        seasonal_series(73, 24)[0], start="2024-01-01T00:00", frequency="hourly", **PAPER
+    )
     assert collisions(drawn("adjusted", hourly)) == []
 
 
@@ -150,13 +153,13 @@ def test_the_power_curve_is_that_of_the_paper(method):
 )
 @pytest.mark.filterwarnings("ignore:Glyph")
 def test_a_name_stays_plain_text(name, shown):
-    result = decompose(replace(HARDWARE, name=name))
+    result = decompose(replace(HARDWARE, name=name), **PAPER)
     assert f"{shown} · sabl" in svg_texts(plot("adjusted", result))
 
 
 def test_threads_do_not_disturb_each_other_or_the_global_settings():
     jobs = [
-        (name, decompose(datasets.load(example)), form)
+        (name, decompose(datasets.load(example), **PAPER), form)
         for example in ("hardware_wholesale", "variety_stores")
         for name, form in (("adjusted", "png"), ("power", "svg"), ("spectrum", "svg"))
     ]

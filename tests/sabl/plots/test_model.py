@@ -5,6 +5,7 @@ import pytest
 
 import sabl
 from sabl.plots.drawing import plot
+from tests.methods import PAPER
 from tests.pictures import collisions, kept_figures, svg_texts
 
 STORES = sabl.datasets.load("variety_stores")
@@ -12,7 +13,9 @@ STORES = sabl.datasets.load("variety_stores")
 
 @pytest.fixture(scope="module")
 def result():
-    return sabl.decompose(STORES, power=0, calendar={"easter": 8}, outliers={"detect": ["ls"]})
+    return sabl.decompose(
+        STORES, power=0, calendar={"easter": 8}, outliers={"detect": ["ls"]}, **PAPER
+    )
 
 
 @pytest.mark.parametrize("name", ["identification", "residuals", "effects"])
@@ -33,4 +36,6 @@ def test_effects_are_drawn_in_percent_and_framed_by_name(result):
 
 
 def test_the_closing_of_w_t_grant_is_named_among_the_residuals():
-    assert "1976-04" in svg_texts(plot("residuals", sabl.decompose(STORES, power=0, model={})))
+    assert "1976-04" in svg_texts(
+        plot("residuals", sabl.decompose(STORES, power=0, model={}, **PAPER))
+    )

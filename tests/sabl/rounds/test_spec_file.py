@@ -9,7 +9,7 @@ import pytest
 
 import sabl
 from sabl.rounds import json_stream
-from sabl.rounds.spec_file import SpecFile
+from sabl.rounds.spec_file import SpecFile, spec_from
 from sabl_core import SablError
 from sabl_core.spec.refresh import Policy
 
@@ -22,7 +22,19 @@ PANEL = {name: sabl.datasets.load(name) for name in STORED}
 def test_the_stored_sample_is_read_and_written_whole(block, monkeypatch):
     monkeypatch.setattr(json_stream, "_BLOCK", block)
     SpecFile.read(io.BytesIO(SAMPLE.read_bytes())).write(output := io.BytesIO())
-    assert output.getvalue() == SAMPLE.read_bytes()
+    assert json.loads(output.getvalue())["series"] == STORED
+
+
+def test_a_spec_with_no_version_has_that_of_its_file():
+    for version, method in ((1, "sabl"), (2, "auto")):
+        content = {
+            "format": "sabl-specs",
+            "new_series": {},
+            "series": {"a": {}},
+            "version": version,
+        }
+        file = SpecFile.read(io.BytesIO(json.dumps(content).encode()))
+        assert file.new_series.method == spec_from(file.series["a"]).method == method
 
 
 @pytest.mark.parametrize("policy", get_args(Policy))
@@ -40,7 +52,7 @@ def test_the_stored_sample_takes_every_policy(policy):
 @pytest.mark.parametrize(
     ("content", "phrase"),
     [
-        (b'{"format": "sabl-specs", "version": 2, "series": []}', "has version 2"),
+        (b'{"format": "sabl-specs", "version": 3, "series": []}', "has version 3"),
         (b'{"method": "auto", "version": 1}', "One spec for all the series is given as `spec`"),
         (b'{"format": "sabl-specs", "version": 1, "north": {}}', "unknown field 'north'"),
         (b'{"series": {"a": {}, "a": {}}}', "two specs for 'a'"),

@@ -13,13 +13,14 @@ from sabl_core.diagnostics.association import autoassociations
 from sabl_core.diagnostics.boxplots import boxplots
 from sabl_core.diagnostics.extremes import seasonal_irregular
 from tests import faults
+from tests.methods import PAPER
 from tests.synthetic import seasonal_series
 
 
 @pytest.fixture(scope="module")
 def result():
     """Starts in April, so that positions and seasons differ."""
-    return decompose(datasets.load("hardware_wholesale").window(3, 155), power=0)
+    return decompose(datasets.load("hardware_wholesale").window(3, 155), power=0, **PAPER)
 
 
 def slow_midmean(values):
@@ -147,7 +148,7 @@ def test_a_period_three_leak_shows_as_in_figure_21():
 
 def test_trading_day_peaks_are_flagged_only_where_they_are():
     assert ("trading_day", 0.348) in flagged(diagnose(faults.trading_day(0)).spectrum.adjusted)
-    plain = diagnose(decompose(faults.dated(seasonal_series(170)[0]))).spectrum
+    plain = diagnose(decompose(faults.dated(seasonal_series(170)[0]), **PAPER)).spectrum
     assert {kind for kind, _ in flagged(plain.observed)} == {"seasonal"}
 
 
@@ -170,11 +171,13 @@ def test_only_a_wild_value_is_pulled_in():
 
 def test_seasonals_on_two_scales_are_compared_on_the_first(result):
     series = datasets.load("hardware_wholesale").window(3, 155)
-    additive = decompose(series, power=1)
+    additive = decompose(series, power=1, **PAPER)
     difference = seasonal_difference(Adjustment.of(result), Adjustment.of(additive))
     assert difference == pytest.approx(np.log(additive.adjusted / result.adjusted))
     with pytest.raises(SablError, match="1967-05"):
-        seasonal_difference(Adjustment.of(result), Adjustment.of(decompose(series.window(1, 152))))
+        seasonal_difference(
+            Adjustment.of(result), Adjustment.of(decompose(series.window(1, 152), **PAPER))
+        )
 
 
 def numbers_in(value):

@@ -12,6 +12,7 @@ from sabl_core.diagnostics.seasonality import (
     resistant,
     stable_f,
 )
+from tests.methods import PAPER
 from tests.peers.m3 import m3_series
 from tests.peers.x13 import run_x13
 from tests.synthetic import seasonal_series, warning_codes
@@ -87,9 +88,11 @@ def test_a_statistic_that_cannot_be_computed_says_why(values):
 
 @pytest.mark.parametrize("name", datasets.TITLES)
 def test_only_an_adjusted_series_gets_the_warning(name):
-    result = decompose(datasets.load(name))
+    result = decompose(datasets.load(name), **PAPER)
     assert "no_seasonality" not in warning_codes(result)
-    assert "no_seasonality" in warning_codes(decompose(result.adjusted, start=result.dates[0]))
+    assert "no_seasonality" in warning_codes(
+        decompose(result.adjusted, start=result.dates[0], **PAPER)
+    )
 
 
 @pytest.mark.parametrize("values", [np.zeros(60), np.full(60, 0.1), 0.1 * np.arange(60)])

@@ -5,6 +5,7 @@ from statsmodels.tsa.seasonal import seasonal_decompose
 from sabl import datasets
 from sabl_core import SablError, decompose, diagnose, from_components
 from tests import faults
+from tests.methods import PAPER
 
 NAMES = ("trend", "seasonal", "calendar", "irregular")
 SERIES = datasets.load("hardware_wholesale")
@@ -18,7 +19,7 @@ def codes(adjustment):
 
 @pytest.mark.parametrize("form", ["additive", "multiplicative", "transformed"])
 def test_every_form_leads_back_to_the_same_components(form):
-    result = decompose(SERIES, power=0, calendar={"trading_day": "on"})
+    result = decompose(SERIES, power=0, calendar={"trading_day": "on"}, **PAPER)
     source = {"additive": result, "transformed": result.transformed}.get(form, result.factors)
     parts = {name: getattr(source, name, result.trend) for name in NAMES}
     adjustment = from_components(SERIES, **parts, form=form, power=0)

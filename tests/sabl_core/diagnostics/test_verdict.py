@@ -8,6 +8,7 @@ from sabl_core import SablError, Series, decompose, diagnose, from_components
 from sabl_core.diagnostics.adjustment import Adjustment
 from tests import faults
 from tests.faults import checks_of, firing_rates
+from tests.methods import PAPER
 from tests.synthetic import seasonal_series
 
 
@@ -53,7 +54,7 @@ def test_a_doubling_level_gives_a_growth_of_two_thirds():
 
 def test_it_finds_the_calendar_effects_of_hillmer_bell_and_tiao():
     hardware, clothing, employed = (
-        diagnose(decompose(datasets.load(name)))
+        diagnose(decompose(datasets.load(name), **PAPER))
         for name in ("hardware_wholesale", "mens_clothing", "employed_males")
     )
     assert hardware.trading_day.rejects()
@@ -126,21 +127,21 @@ def test_the_verdict_is_the_worst_check():
 
 
 def test_a_check_that_cannot_be_made_says_why():
-    check = checks_of(decompose(seasonal_series(70, 7)[0], period=7))["residual_calendar"]
+    check = checks_of(decompose(seasonal_series(70, 7)[0], period=7, **PAPER))["residual_calendar"]
     assert (check.status, check.tested) == ("pass", False)
     assert "monthly or quarterly" in check.reason
 
 
 def test_rounding_error_in_an_exact_series_is_no_fault():
     values = seasonal_series(noise=0)[0]
-    assert diagnose(decompose(faults.dated(values), power=1)).verdict.status == "pass"
+    assert diagnose(decompose(faults.dated(values), power=1, **PAPER)).verdict.status == "pass"
 
 
 @pytest.mark.parametrize("scale", [1e-60, 1e60])
 def test_the_verdict_does_not_depend_on_units(scale):
     values = datasets.load("hardware_wholesale").values
     plain, scaled = (
-        checks_of(decompose(Series.of(v, start="1967-01"), power=1))
+        checks_of(decompose(Series.of(v, start="1967-01"), power=1, **PAPER))
         for v in (values, scale * values)
     )
     assert scaled == plain

@@ -8,6 +8,7 @@ from sabl import datasets
 from sabl_core import SablError, Spec, decompose
 from sabl_core.methods.sabl import subseries
 from sabl_core.smoothing.trend import first_trend
+from tests.methods import PAPER
 from tests.peers.m3 import m3_series
 from tests.synthetic import seasonal_series, warning_codes
 
@@ -21,7 +22,7 @@ def rms(values):
 
 def test_matches_an_independent_implementation():
     reference = np.genfromtxt(REFERENCE, delimiter=",", names=True)
-    parts = decompose(datasets.load("hardware_wholesale"), power=0).transformed
+    parts = decompose(datasets.load("hardware_wholesale"), power=0, **PAPER).transformed
     exact = {"rtol": 0, "atol": 1e-9}
     assert_allclose(first_trend(parts.observed, 12, 11), reference["first_trend"][11:-11], **exact)
     assert_allclose(parts.trend, reference["trend"], **exact)
@@ -51,7 +52,7 @@ def test_units_shift_and_time_reversal_change_nothing(period, length, gaps):
             values[[3, length // 2]] = np.nan
 
         def parts(data):
-            result = decompose(data, period=period, power=1)
+            result = decompose(data, period=period, power=1, **PAPER)
             return np.array([result.trend, result.seasonal])
 
         expected = parts(values)
@@ -63,15 +64,17 @@ def test_units_shift_and_time_reversal_change_nothing(period, length, gaps):
 @pytest.mark.parametrize("power", [-1, 0, 0.5])
 def test_units_change_nothing_under_a_transform(power):
     values = datasets.load("mens_clothing").values
-    adjusted = decompose(values, period=12, power=power).adjusted
-    assert_allclose(decompose(values / 7e3, period=12, power=power).adjusted * 7e3, adjusted)
+    adjusted = decompose(values, period=12, power=power, **PAPER).adjusted
+    assert_allclose(
+        decompose(values / 7e3, period=12, power=power, **PAPER).adjusted * 7e3, adjusted
+    )
 
 
 @pytest.mark.parametrize(("period", "length"), SHAPES)
 def test_recovers_the_seasonal_and_resists_a_wild_value(period, length):
     values, trend, seasonal = seasonal_series(length, period)
     values[length // 2] += 1000
-    result = decompose(values, period=period, power=1)
+    result = decompose(values, period=period, power=1, **PAPER)
     assert rms(result.seasonal - seasonal) < 1  # The noise's standard deviation.
     assert rms(result.trend - trend) < 5
     assert result.irregular[length // 2] > 980
@@ -79,7 +82,7 @@ def test_recovers_the_seasonal_and_resists_a_wild_value(period, length):
 
 @pytest.mark.parametrize(("length", "is_short"), [(36, True), (105, True), (106, False)])
 def test_warns_when_the_smoothers_are_shortened(length, is_short):
-    result = decompose(seasonal_series(length)[0], period=12, power=1)
+    result = decompose(seasonal_series(length)[0], period=12, power=1, **PAPER)
     assert ("short_series" in warning_codes(result)) == is_short
 
 
@@ -87,7 +90,7 @@ def test_estimates_components_across_a_long_gap():
     values, trend, seasonal = seasonal_series(180)
     values[60:96] = np.nan
     values[59] += 500
-    result = decompose(values, start="2000-01", power=1)
+    result = decompose(values, start="2000-01", power=1, **PAPER)
     assert rms((result.trend - trend)[60:96]) < 1
     assert rms((result.seasonal - seasonal)[60:96]) < 1
     assert "2005-01 to 2007-12" in result.warnings[warning_codes(result).index("long_gap")].message
@@ -96,14 +99,14 @@ def test_estimates_components_across_a_long_gap():
 def test_warns_of_a_season_that_was_never_observed():
     values = seasonal_series(140, 7)[0]
     values[5::7] = np.nan
-    assert "season_unobserved" in warning_codes(decompose(values, period=7))
+    assert "season_unobserved" in warning_codes(decompose(values, period=7, **PAPER))
 
 
 def test_warns_of_a_wild_value_only_near_an_end():
     def codes(position):
         values = seasonal_series()[0]
         values[position] += 40
-        return warning_codes(decompose(values, period=12, power=1))
+        return warning_codes(decompose(values, period=12, power=1, **PAPER))
 
     assert "extreme_near_end" in codes(-3)
     assert "extreme_near_end" not in codes(70)
@@ -157,7 +160,7 @@ def test_refuses_senseless_options(options, complaint):
 def test_every_m3_series_adjusts_and_replays(kind, count):
     assert len(m3_series(kind)) == count
     for series in m3_series(kind):
-        result = decompose(series)
+        result = decompose(series, **PAPER)
         assert np.isfinite(list(result.columns().values())).all(), series.name
         replay = decompose(series, Spec.model_validate_json(result.spec.model_dump_json()))
         assert_array_equal(replay.adjusted, result.adjusted)

@@ -15,7 +15,7 @@ FIRM = {"preset": "firm"}
 def test_it_comes_closer_than_the_default_to_a_stable_seasonal():
     for seed in range(5):
         values, _, seasonal = seasonal_series(seed=seed)
-        firm, paper = (decompose(monthly(values), power=1, sabl=sabl) for sabl in (FIRM, None))
+        firm, paper = (decompose(monthly(values), power=1, sabl=sabl) for sabl in (FIRM, {}))
         assert np.std(firm.seasonal - seasonal) < 0.8 * np.std(paper.seasonal - seasonal)
 
 

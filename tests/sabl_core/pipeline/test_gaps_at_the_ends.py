@@ -6,6 +6,7 @@ import pytest
 from sabl import datasets
 from sabl_core import decompose, diagnose, stability
 from sabl_core.series import Series
+from tests.methods import PAPER
 
 WHOLE = datasets.load("hardware_wholesale").values
 GAPS = [0, 1, 70, len(WHOLE) - 1]
@@ -26,9 +27,9 @@ def test_the_result_covers_every_date(method):
 def test_the_last_estimate_is_a_forecast_and_carries_the_prior_factors():
     model = {**AIRLINE, "ma": [0.5], "seasonal_ma": [0.6]}
     factors = [{"values": [2.0], "start": GAPPY.dates[-1]}]
-    forecast = decompose(GAPPY, power=0, model=model).fit.forecasts.values[0]
+    forecast = decompose(GAPPY, power=0, model=model, **PAPER).fit.forecasts.values[0]
     kept = {**model, "missing_values": "outliers"}
-    missing = decompose(GAPPY, power=0, model=kept, prior_factors=factors).fit.missing
+    missing = decompose(GAPPY, power=0, model=kept, prior_factors=factors, **PAPER).fit.missing
     assert missing.dates == [GAPPY.dates[at] for at in GAPS]
     assert missing.values[-1] == pytest.approx(2 * forecast, rel=1e-9)
 

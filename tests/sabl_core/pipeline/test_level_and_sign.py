@@ -7,7 +7,7 @@ from scipy.special import i0
 
 from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose, diagnose, stability
-from tests.synthetic import resort, stored_series, warning_codes, yearly
+from tests.synthetic import resort, seasonal_series, stored_series, warning_codes, yearly
 
 METHODS = ["sabl", "stl", "x11", "arima", "structural"]
 CLOTHING = datasets.load("mens_clothing")
@@ -37,7 +37,7 @@ def assert_consistent(result):
 
 def test_plain_logs_lose_the_mean_of_the_factors_and_say_so():
     values = resort(noise=0.001)[0]
-    result = decompose(monthly(values), power=0)
+    result = decompose(monthly(values), method="sabl", power=0, bias_correction="none")
     # The mean of exp(κ cos) over a cycle is Bessel's I₀(κ).
     assert result.adjusted.sum() / values.sum() == pytest.approx(1 / i0(1.5), rel=0.005)
     assert "level_gap" in warning_codes(result)
@@ -59,7 +59,10 @@ def test_normalized_factors_average_one_and_agree_with_the_adjusted_series(metho
 def test_normalizing_keeps_the_totals_at_other_powers(power):
     series = monthly(resort(swing=0.4, noise=0.01)[0])  # Growth favours no half of its years.
     plain, corrected = (
-        decompose(series, power=power, bias_correction=name).adjusted.sum() / series.values.sum()
+        decompose(
+            series, sabl={}, power=power, bias_correction=name, annual_totals=False
+        ).adjusted.sum()
+        / series.values.sum()
         for name in ("none", "normalize")
     )
     assert plain < 0.99
@@ -129,6 +132,93 @@ def test_every_method_warns_of_negative_counts(method):
     assert "adjusted_not_positive" in warning_codes(result)
 
 
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("noise", [0.01, 0.1])
+def test_a_named_method_keeps_the_level(method, noise):
+    result = decompose(monthly(resort(noise=noise)[0]), method=method)
+    assert np.median(np.abs(yearly(result.adjusted) / yearly(result.observed) - 1)) <= 0.01
+    assert result.spec.annual_totals == ("totals_forced" in warning_codes(result))
+    assert_allclose(decompose(monthly(result.observed), result.spec).adjusted, result.adjusted)
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        {"annual_totals": False},
+        {"method": "stl", "bias_correction": "none"},
+        {"method": "x11", "power": 0},
+        {"x11": {"mode": "multiplicative"}},
+    ],
+    ids=str,
+)
+def test_totals_are_not_forced_where_that_is_off_or_a_bare_procedure_is_asked_for(spec):
+    result = decompose(monthly(resort(noise=0.1)[0]), spec)
+    assert "level_gap" in warning_codes(result)
+    assert result.spec.annual_totals is False
+
+
+@pytest.mark.parametrize("correction", [None, "none"])
+@pytest.mark.parametrize("method", METHODS)
+def test_a_transform_of_our_choice_keeps_the_sign(method, correction):
+    for series in (stored_series("counts_go_negative"), monthly(campsite()[0]), dipping()):
+        assert decompose(series, method=method, bias_correction=correction).adjusted.min() >= 0
+
+
+def test_small_daily_counts_keep_their_level():
+    rates = np.resize([1.5, 1.2, 1.2, 1.3, 1.8, 0.9, 0.4], 1500)
+    counts = np.random.default_rng(0).poisson(rates).astype(float)
+    result = decompose(counts, start="2020-01-06", frequency="daily")
+    assert result.adjusted.sum() / counts.sum() == pytest.approx(1, abs=0.01)
+    assert "level_gap" not in warning_codes(result)
+
+
+def test_stl_leaves_the_noise_of_two_cycles_in_the_adjusted_series():
+    values, trend, _ = seasonal_series(24)
+    result, bare = (
+        decompose(monthly(values), method="stl", power=1, bias_correction=c) for c in (None, "none")
+    )
+    # A fixed seasonal takes half of the noise's variance, and a line through two values all of it.
+    assert np.std(bare.adjusted - trend) < 0.3 < np.std(result.adjusted - trend)
+
+
+def dipping():
+    """An additive series, whose one deep fall comes in its high season."""
+    months = np.arange(180)
+    values = 150 + months + 60 * np.cos(months * np.pi / 6)
+    values += np.random.default_rng(0).normal(size=180)
+    values[168] = 2
+    return monthly(values)
+
+
+@pytest.mark.parametrize("method", ["x11", "auto"])
+def test_an_update_gives_up_our_transform_before_it_goes_negative(method):
+    stored = decompose(dipping().window(0, 168), method=method).spec
+    assert stored.power == 1
+    assert decompose(dipping(), stored, refresh="fixed_parameters").adjusted.min() < 0
+    result = decompose(dipping(), stored, refresh="last_outliers")
+    assert result.adjusted.min() > 0
+    assert "power_replaced" in warning_codes(result)
+
+
+@pytest.mark.parametrize("method", ["stl", "auto"])
+def test_an_update_gives_up_our_logs_for_a_negative_value(method):
+    values = resort()[0]
+    stored = decompose(monthly(values[:-1]), method=method).spec
+    values[-1] = -5
+    assert decompose(monthly(values), stored, refresh="last_outliers").power == 1
+
+
+def test_a_correction_that_we_chose_follows_an_edit_of_the_power():
+    stored = decompose(dipping().window(0, 168), method="stl", power=1).spec
+    assert decompose(CLOTHING, stored, power=0).spec.bias_correction == "normalize"
+
+
+def test_a_named_method_refuses_what_it_could_only_take_below_zero():
+    values = np.append(np.zeros(40), np.resize([90.0, 0, 3, 1], 7) * [1, 1, 1, 1, 0, 1, 1])
+    with pytest.raises(SablError, match="logs need two cycles"):
+        decompose(values, period=4, method="stl", power_search={"grid": [0, 1]})
+
+
 @pytest.mark.parametrize("period", [4, 12, 13])
 def test_auto_never_takes_counts_below_zero(period):
     for seed in range(15):
@@ -154,13 +244,13 @@ def test_auto_takes_logs_where_a_fit_with_none_would_go_negative():
     assert (result.power, result.adjusted.min() > 0) == (0, True)
 
 
-def test_the_default_passes_over_a_power_that_explodes():
+def test_sabl_passes_over_a_power_that_explodes():
     series = stored_series("default_explodes")
-    result = decompose(series)
+    result = decompose(series, method="sabl", bias_correction="none")
     assert result.adjusted.max() < series.values.max() / 2
     assert "power_replaced" in warning_codes(result)
     assert "no_seasonality" not in warning_codes(result)
-    assert "inverse_explodes" in warning_codes(decompose(series, power=-1))
+    assert "inverse_explodes" in warning_codes(decompose(series, method="sabl", power=-1))
 
 
 @pytest.mark.parametrize(

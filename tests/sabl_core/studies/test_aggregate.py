@@ -140,5 +140,5 @@ def weekly(start):
 )
 def test_refusals_name_their_place(parts, code, field):
     with pytest.raises(SablError) as refusal:
-        aggregate(parts)
+        aggregate(parts, {"method": "sabl"})
     assert (refusal.value.code, refusal.value.field) == (code, field)

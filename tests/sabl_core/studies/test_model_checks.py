@@ -38,7 +38,7 @@ TABLE_3_1 = [
 
 @cache
 def checked(name):
-    return check_model(datasets.load(name), PAPER[name])
+    return check_model(datasets.load(name), PAPER[name] | {"method": "arima"})
 
 
 def test_figures_2_2_to_2_5_are_those_of_statsmodels():

@@ -77,7 +77,11 @@ def test_with_no_sampling_error_it_is_an_ordinary_adjustment():
     )
     result = survey(series, SamplingError(standard_error=0), Spec(**spec))
     plain = decompose(
-        series, spec, method="arima", model={"order": [0, 1, 1], "seasonal_order": [0, 1, 1]}
+        series,
+        spec,
+        method="arima",
+        bias_correction="none",
+        model={"order": [0, 1, 1], "seasonal_order": [0, 1, 1]},
     )
     assert_allclose(result.signal, series.values, rtol=1e-10)
     assert_allclose(result.adjusted, plain.adjusted, rtol=1e-5)

@@ -28,7 +28,7 @@ def test_every_method_has_a_price(method):
         ({"method": "structural", "power": 0}, AR_4, 20),
         (AR_4, AR_4 | {"calendar": {}}, 4),
         ({"method": "arima"}, LARGE_ARIMA, 2),
-        ({}, {"power_search": {"grid": [power / 10 for power in range(-30, 31)]}}, 4),
+        ({"sabl": {}}, {"sabl": {}, "power_search": {"grid": [p / 10 for p in range(-30, 31)]}}, 4),
     ],
 )
 def test_an_option_that_multiplies_the_fitting_multiplies_the_price(cheap, dear, least_ratio):

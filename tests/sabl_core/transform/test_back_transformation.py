@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 
 from sabl import datasets
 from sabl_core import decompose
+from tests.methods import PAPER
 from tests.synthetic import warning_codes
 
 CORRECTIONS = ["filter", "shift", "scale"]
@@ -14,7 +15,7 @@ INSIDE = slice(12, -12)
 
 
 def test_no_correction_inverts_the_trend_and_the_adjusted_series():
-    result = decompose(CLOTHING, power=-0.5)
+    result = decompose(CLOTHING, power=-0.5, **PAPER)
     parts = result.transformed
     assert_allclose(parts.observed, -(CLOTHING.values**-0.5))
     assert_allclose(result.trend, parts.trend**-2.0)
@@ -26,7 +27,11 @@ def test_no_correction_inverts_the_trend_and_the_adjusted_series():
 @pytest.mark.parametrize("power", [0, 0.5])
 def test_closed_forms_of_the_paper(power, correction, name, weights):
     result = decompose(
-        CLOTHING, power=power, bias_correction=correction, bias_options={"filter": name}
+        CLOTHING,
+        power=power,
+        bias_correction=correction,
+        bias_options={"filter": name},
+        method="sabl",
     )
     t, s = result.transformed.trend, result.transformed.seasonal
     variance = np.mean(result.transformed.irregular**2)
@@ -59,7 +64,7 @@ def visitor_arrival_biases(correction):
     biases = []
     for _ in range(20):
         values = np.exp(trend + seasonal + rng.normal(scale=sigma, size=144))
-        result = decompose(values, period=12, power=0, bias_correction=correction)
+        result = decompose(values, period=12, power=0, bias_correction=correction, method="sabl")
         imbalance = np.convolve(values - result.adjusted, CENTERED, "same")
         biases.append([(result.trend - true_level)[INSIDE].mean(), imbalance[INSIDE].mean()])
     return np.abs(np.mean(biases, axis=0))
@@ -88,6 +93,6 @@ def test_robust_variance_ignores_a_wild_value():
 def test_warns_when_a_correction_makes_a_positive_series_negative():
     values = CLOTHING.values.copy()
     values[71] = 1  # A December, whose seasonal is large.
-    result = decompose(values, period=12, power=0, bias_correction="filter")
+    result = decompose(values, period=12, power=0, bias_correction="filter", method="sabl")
     assert result.adjusted[71] < 0
     assert "adjusted_not_positive" in warning_codes(result)

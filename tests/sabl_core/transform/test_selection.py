@@ -7,6 +7,7 @@ from sabl_core import SablError, decompose, select_power
 from sabl_core.result.power import Candidate
 from sabl_core.spec.transform import PowerSearch
 from sabl_core.transform.selection import ranking
+from tests.methods import PAPER
 from tests.synthetic import seasonal_series, warning_codes
 
 # From an independent implementation. The winners are those of Hillmer, Bell and Tiao.
@@ -77,8 +78,8 @@ def test_a_power_that_cannot_be_undone_gives_way_if_selected_and_is_refused_if_f
     values = (seasonal_series()[0] - 85) ** 2
     values[np.argmax(values[60:72]) + 60] = 0  # Less a positive seasonal, its root is negative.
     assert select_power(values, start="2000-01").power == 0.5
-    result = decompose(values, start="2000-01")
-    assert result.power == 1
+    result = decompose(values, start="2000-01", **PAPER)
+    assert (result.power, result.spec.zeros_as_outliers) == (0, True)
     assert "power_replaced" in warning_codes(result)
     with pytest.raises(SablError, match=r"units at 2005-\d\d"):
-        decompose(values, start="2000-01", power=0.5)
+        decompose(values, start="2000-01", power=0.5, **PAPER)

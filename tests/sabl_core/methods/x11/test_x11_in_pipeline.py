@@ -5,6 +5,7 @@ import pytest
 
 from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
+from tests.methods import PAPER
 from tests.peers.m3 import m3_series
 from tests.peers.x11 import AIRLINE, MODES
 
@@ -64,7 +65,7 @@ def test_the_power_sets_the_mode(power, mode):
 
 def test_selection_is_between_the_two_powers():
     growing = (np.linspace(20, 60, 144) + np.tile(PATTERN, 12)) ** 2
-    assert decompose(growing, period=12).power == 0.5
+    assert decompose(growing, period=12, **PAPER).power == 0.5
     assert x11(Series.of(growing, period=12)).power in (0, 1)
     assert x11(power_search={"grid": [0.0, 0.5]}).power == 0
     assert x11(changed(5, -1)).spec.x11.mode == "additive"

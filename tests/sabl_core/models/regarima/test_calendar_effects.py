@@ -162,7 +162,7 @@ def test_refusals(dating, calendar, code):
 @pytest.mark.parametrize(
     "calendar",
     [
-        {"trading_day": False, "country": "US"},
+        {"trading_day": False, "day_contrasts": "weekday"},
         {"easter": "off", "easter_window": 8},
         {"easter": 26},
         {"subdivision": "BY"},

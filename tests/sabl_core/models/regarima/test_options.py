@@ -8,6 +8,7 @@ import pytest
 from sabl import datasets
 from sabl_core import SablError, Series, compare_models, decompose
 from sabl_core.models.polynomials import is_stable, lag_polynomial
+from tests.methods import PAPER
 from tests.regarima import AIRLINE, airline_values, estimates, fitted, monthly, outliers_of
 
 HARDWARE = datasets.load("hardware_wholesale")
@@ -105,7 +106,7 @@ def test_tests_that_keep_nothing_return_a_spec_that_is_valid():
     calendar = {"trading_day": "test", "easter": "test", "significance": 1e-4}
     calendar |= {"leap_year_prior": True, "stock_easter": True, "regime": {"date": "2006-01"}}
     series = monthly(airline_values())
-    result = decompose(series, power=0, model=AIRLINE, calendar=calendar)
+    result = decompose(series, power=0, model=AIRLINE, calendar=calendar, **PAPER)
     assert not decompose(series, result.spec.model_dump(mode="json")).calendar.any()
 
 

@@ -12,6 +12,7 @@ from sabl_core.models.regarima.outlier_scan import OutlierScan
 from sabl_core.models.regarima.outliers import Outliers
 from sabl_core.models.regarima.regression import Estimate
 from sabl_core.spec.outliers import OutlierOptions
+from tests.methods import PAPER
 from tests.regarima import AIRLINE, airline_values, fitted, monthly, outliers_of, quarterly
 from tests.synthetic import warning_codes
 
@@ -160,7 +161,7 @@ def test_a_search_can_begin_at_a_date():
 
 def test_a_frozen_update_names_an_outlier_in_the_new_data():
     clean = airline_values()
-    frozen = decompose(monthly(clean[:132]), power=1, outliers={}).spec
+    frozen = decompose(monthly(clean[:132]), power=1, outliers={}, **PAPER).spec
     assert warning_codes(decompose(monthly(clean), frozen)) == []
 
     shifted = monthly(clean - 20 * (np.arange(144) >= 135))

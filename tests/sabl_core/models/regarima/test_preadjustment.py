@@ -9,6 +9,7 @@ from sabl_core import SablError, Series, Spec, decompose
 from sabl_core.calendar.periods import Periods
 from sabl_core.calendar.trading_day import contrasts, day_counts
 from sabl_core.spec.arima_model import ArimaModel
+from tests.methods import PAPER
 from tests.regarima import AIRLINE, airline_values, estimates, fitted, monthly, outliers_of
 from tests.synthetic import seasonal_series, warning_codes
 
@@ -84,9 +85,12 @@ def test_forecast_intervals_cover():
 
 
 def test_forecasts_extend_the_series_that_sabl_sees():
-    bare, extended = decompose(SERIES, power=1), decompose(SERIES, power=1, model=AIRLINE)
+    bare, extended = (
+        decompose(SERIES, power=1, **PAPER),
+        decompose(SERIES, power=1, model=AIRLINE, **PAPER),
+    )
     longer = monthly([*SERIES.values, *extended.fit.forecasts.values])
-    assert extended.seasonal == pytest.approx(decompose(longer, power=1).seasonal[:144])
+    assert extended.seasonal == pytest.approx(decompose(longer, power=1, **PAPER).seasonal[:144])
     assert extended.seasonal[-12:] != pytest.approx(bare.seasonal[-12:])
 
 
@@ -157,7 +161,9 @@ def test_a_regressors_effect_goes_to_its_component(component):
 
 def test_a_regressor_keeps_its_dates():
     values = SERIES.values + 7 * NOISE[:144]
-    trimmed = decompose(monthly([None] * 5 + [*values[5:]]), power=1, regressors=[regressor(NOISE)])
+    trimmed = decompose(
+        monthly([None] * 5 + [*values[5:]]), power=1, regressors=[regressor(NOISE)], **PAPER
+    )
     later = Series.of(values[5:], start="2001-06")
     dated = fitted(later, regressors=[regressor(NOISE, start="2001-01")])
     assert estimates(trimmed.fit)["x"] == estimates(dated.fit)["x"] == pytest.approx(7, rel=0.03)
@@ -180,7 +186,7 @@ def test_a_held_regressor_is_a_prior_adjustment():
 )
 def test_a_held_effect_needs_the_power_that_gives_it_meaning(held):
     with pytest.raises(SablError, match="Give the `power`"):
-        decompose(SERIES, **held)
+        decompose(SERIES, **PAPER | held)
 
 
 @pytest.mark.parametrize("method", ["sabl", "stl", "x11", "arima", "structural"])

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from sabl_core import SablError, decompose
+from tests.methods import PAPER
 from tests.regarima import AIRLINE, airline_values, fitted, monthly
 
 HELD = AIRLINE | {"ma": [0.5], "seasonal_ma": [0.7]}
@@ -32,7 +33,9 @@ def test_what_is_removed_grows_without_the_jump_at_the_critical_value():
 
 def test_the_returned_spec_holds_the_part_and_repeats_the_result():
     size = next(size for size in np.arange(0, 6, 0.5) if removed(size, taper_from=2))
-    result = decompose(with_spike(size), power=1, model=AIRLINE, outliers=AT | {"taper_from": 2})
+    result = decompose(
+        with_spike(size), power=1, model=AIRLINE, outliers=AT | {"taper_from": 2}, **PAPER
+    )
     (fixed,) = result.spec.outliers.fixed
     assert (fixed.effect, result.spec.outliers.taper_from) == (result.fit.outliers[0].effect, None)
     assert decompose(with_spike(size), result.spec).adjusted == pytest.approx(result.adjusted)
@@ -41,4 +44,4 @@ def test_the_returned_spec_holds_the_part_and_repeats_the_result():
 @pytest.mark.parametrize("options", [{"taper_from": 5}, {"taper_from": 2.5, "detect": ["ls"]}])
 def test_a_taper_that_could_do_nothing_is_refused(options):
     with pytest.raises(SablError, match="taper_from"):
-        decompose(with_spike(0), outliers=options)
+        decompose(with_spike(0), outliers=options, **PAPER)

@@ -1,0 +1,145 @@
+"""`auto` as the default, and what each option adds to it."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from sabl_core import SablError, Series, Spec, check_model, decompose
+from tests.synthetic import collapsing, seasonal_series, warning_codes
+
+COLLAPSING, FACTORS = collapsing()
+NEW_YEARS = (
+    "2012-01-23 2013-02-10 2014-01-31 2015-02-19 2016-02-08 2017-01-28 2018-02-16 2019-02-05 "
+    "2020-01-25 2021-02-12 2022-02-01 2023-01-22 2024-02-10"
+)
+
+
+def with_calendar():
+    """Weekdays add to it, and the week from Chinese New Year takes a fifth away."""
+    months = np.arange("2012-01", "2025-02", dtype="datetime64[M]")
+    edges = months.astype("datetime64[D]")
+    weekdays = np.busday_count(edges[:-1], edges[1:])
+    feast = np.array(NEW_YEARS.split(), "datetime64[D]")[:, None] + np.arange(7)
+    shares = (feast.ravel().astype("datetime64[M]") == months[:-1, None]).sum(axis=1) / 7
+    contrast = weekdays - 2.5 * (np.diff(edges).astype(int) - weekdays)
+    values = seasonal_series(156)[0] * np.exp(0.006 * contrast - 0.2 * shares)
+    return Series.of(values, start="2012-01")
+
+
+TRADE = with_calendar()
+
+
+def feasts(result):
+    return {holiday.feast for holiday in result.spec.calendar.holidays or ()}
+
+
+@pytest.mark.parametrize("spec", [None, {}, {"calendar": {}}, {"outliers": {}}, {"auto": {}}])
+@pytest.mark.parametrize("series", [TRADE, COLLAPSING], ids=["calendar", "collapse"])
+def test_no_method_is_auto_and_an_empty_block_changes_nothing(series, spec):
+    assert_allclose(decompose(series, spec).adjusted, decompose(series, method="auto").adjusted)
+
+
+@pytest.mark.parametrize("method", ["sabl", "stl", "x11", "arima", "structural", "harmonic"])
+def test_a_methods_block_names_the_method(method):
+    assert Spec(**{method: {}}).method == method
+
+
+def test_a_keyword_block_names_the_method_of_a_spec_with_none():
+    assert decompose(TRADE, Spec(power=0), stl={}).spec.method == "stl"
+
+
+def test_blocks_that_no_one_method_takes_are_refused():
+    with pytest.raises(SablError, match="would ignore the `sabl` block"):
+        decompose(TRADE, sabl={}, stl={})
+
+
+@pytest.mark.parametrize(
+    ("calendar", "days", "easter", "found"),
+    [
+        ({"easter": 8}, "on", "on", {"chinese_new_year"}),
+        ({"trading_day": "off"}, "off", "off", {"chinese_new_year"}),
+        ({"trading_day": "test"}, "on", "off", {"chinese_new_year"}),
+        ({"significance": 0.001}, "on", "off", {"chinese_new_year"}),
+        ({"holidays": ["diwali"]}, "on", "off", {"chinese_new_year", "diwali"}),
+        ({"find_feasts": False, "easter": "off"}, "on", "off", set()),
+        ({"trading_day": False, "easter": False, "find_feasts": False}, "off", "off", set()),
+    ],
+    ids=str,
+)
+def test_the_calendar_keeps_what_is_given_and_tests_the_rest(calendar, days, easter, found):
+    result = decompose(TRADE, calendar=calendar)
+    chosen = result.spec.calendar
+    assert (chosen.trading_day, chosen.easter, feasts(result)) == (days, easter, found)
+    assert_allclose(decompose(TRADE, result.spec).adjusted, result.adjusted)
+    assert_allclose(decompose(TRADE, result.spec, refresh="complete").adjusted, result.adjusted)
+
+
+def test_a_country_forces_no_trading_day_on_a_series_without_one():
+    calendar = decompose(COLLAPSING, calendar={"country": "US"}).spec.calendar
+    assert (calendar.trading_day, calendar.country) == ("off", "US")
+
+
+@pytest.mark.parametrize(
+    "fixed", ["ao 2013-05", "ao 2020-04", "ao 2020-03", "ls 2020-03", "ls 2020-05", "tc 2020-04"]
+)
+def test_a_fixed_outlier_ends_neither_the_search_nor_the_upheaval(fixed):
+    kind, date = fixed.split()
+    result = decompose(COLLAPSING, outliers={"fixed": [{"type": kind, "date": date}]})
+    assert {fixed, "ao 2015-05"} <= {f"{each.type} {each.date}" for each in result.fit.outliers}
+    assert [each.start for each in result.auto.upheavals] == ["2020-03"]
+    assert_allclose(result.factors.seasonal, FACTORS, atol=0.01)
+    assert "regressor_dropped" not in warning_codes(result)
+    reviewed = decompose(COLLAPSING, result.spec, refresh="complete")
+    assert_allclose(reviewed.adjusted, result.adjusted)
+
+
+def test_outliers_that_are_turned_off_are_off():
+    assert not decompose(COLLAPSING, outliers={"detect": []}).fit.outliers
+    assert {o.type for o in decompose(COLLAPSING, outliers={"detect": ["ao"]}).fit.outliers} == {
+        "ao"
+    }
+    assert not decompose(COLLAPSING, auto={"events": False}).auto.upheavals
+
+
+def test_it_takes_the_block_of_the_method_that_it_chooses():
+    blocks = {"arima": {"trend_boundary": 0.4}, "harmonic": {"week_dated_by": "start"}}
+    weeks = Series.of(seasonal_series(260, 52)[0], start="2019-01-06", frequency="weekly")
+    for series, method in ((TRADE, "arima"), (weeks, "harmonic")):
+        result = decompose(series, method="auto", **blocks)
+        assert result.spec.method == method
+        assert blocks[method].items() <= getattr(result.spec, method).model_dump().items()
+        assert "block_unused" in warning_codes(result)
+        assert_allclose(decompose(series, result.spec).adjusted, result.adjusted)
+
+
+def test_a_review_under_one_block_is_still_autos():
+    first = decompose(TRADE, method="auto", arima={"trend_boundary": 0.4})
+    assert feasts(decompose(TRADE, first.spec, refresh="complete")) == {"chinese_new_year"}
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ({"trend_window": 41}, {"trend_window": 41, "robust": True, "seasonal_degree": 0}),
+        ({"robust": False}, {"robust": False, "outer_iterations": 0}),
+        ({"seasonal_smoother": "periodic"}, {"seasonal_smoother": "periodic", "robust": True}),
+    ],
+)
+def test_it_chooses_around_an_stl_block(given, expected):
+    options = decompose(seasonal_series(200, 20)[0], period=20, method="auto", stl=given).spec.stl
+    assert expected.items() <= options.model_dump().items()
+
+
+def test_a_fixed_outlier_does_not_end_the_search_in_days():
+    values = seasonal_series(280, 7)[0]
+    values[130] += 40
+    fixed = {"fixed": [{"type": "ao", "date": "2023-02-01"}]}
+    result = decompose(values, start="2023-01-02", frequency="daily", outliers=fixed)
+    assert {"2023-02-01", "2023-05-12"} <= {each.date for each in result.spec.outliers.fixed}
+
+
+def test_the_model_that_is_checked_is_autos_or_else_arimas():
+    assert check_model(TRADE).fit.aic == pytest.approx(decompose(TRADE).fit.aic)
+    walk = Series.of(100 + np.random.default_rng(0).normal(size=120).cumsum(), start="2012-01")
+    assert decompose(walk).fit is None
+    assert check_model(walk).fit.aic == pytest.approx(decompose(walk, method="arima").fit.aic)
