@@ -21,6 +21,7 @@ from tests.largest import values
 from tests.serving import free_port, running, serving
 
 SERIES = example_series("employed_males")
+SABL = {"method": "sabl"}  # The quickest to compute shows most of the service's own cost.
 CORES = sorted(os.sched_getaffinity(0))[:2]
 
 
@@ -33,7 +34,7 @@ def load(server, path, seconds):
     with tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
         script.write(
             'wrk.method = "POST"\nwrk.headers["Content-Type"] = "application/json"\n'
-            f"wrk.body = [=[{json.dumps({'series': SERIES})}]=]\n"
+            f"wrk.body = [=[{json.dumps({'series': SERIES, 'spec': SABL})}]=]\n"
         )
         script.flush()
         before = server.cpu_seconds()
@@ -90,7 +91,7 @@ def post(server, path, body):
 
 
 def batch(count=3000, rounds=9):
-    body = json.dumps({"series": [SERIES] * count}).encode()
+    body = json.dumps({"series": [SERIES] * count, "spec": SABL}).encode()
 
     def seconds(server):
         began = time.perf_counter()
@@ -115,7 +116,7 @@ def batch(count=3000, rounds=9):
 def probes(callers=4):
     """The slowest probe while every core works on batches of the longest series."""
     longest = {"period": 12, "values": values(Settings().max_points)}
-    body, waits = json.dumps({"series": [longest] * 8}).encode(), []
+    body, waits = json.dumps({"series": [longest] * 8, "spec": SABL}).encode(), []
     with (
         serving(workers=2, preexec_fn=on_cores(2)) as server,
         ThreadPoolExecutor(callers) as threads,

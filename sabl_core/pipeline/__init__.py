@@ -101,8 +101,18 @@ def _carry_out(series: Series, planner: MethodName, plan: Plan) -> Decomposition
         )
         return _carry_out(series, plan.spec.method, joint)
     if plan.spec.power is not None:
-        return _adjust_at_power(series, plan)
+        return _adjust_at_given_power(series, plan)
     return _adjust_at_best_power(series, plan)
+
+
+def _adjust_at_given_power(series: Series, plan: Plan) -> Decomposition:
+    """A correction of our own choice gives way to a power under which it has no inverse."""
+    try:
+        return _adjust_at_power(series, plan)
+    except SablError as error:
+        if error.code != INVERSE_UNDEFINED or plan.spec.bias_correction is not None:
+            raise
+    return _adjust_at_power(series, replace(plan, spec=plan.spec.but(bias_correction="none")))
 
 
 def _adjust_at_best_power(series: Series, plan: Plan) -> Decomposition:

@@ -25,20 +25,21 @@ def is_version_1(spec: "Spec") -> bool:
 
 def changes_from_version_1(spec: "Spec") -> dict[str, Any]:
     method = spec.method if "method" in spec.model_fields_set else "sabl"
+    is_open = method == "auto" and not (spec.auto and spec.auto.seasonal is False)
     has_preset = bool(spec.sabl and spec.sabl.preset)
     # These took "none" for a correction that was left to them.
-    corrects = method == "auto" or has_preset or (method == "harmonic" and spec.power != 1)
+    corrects = is_open or has_preset or (method == "harmonic" and spec.power != 1)
     correction = spec.bias_correction or "none"
     changes: dict[str, Any] = {
         "version": 2,
         "method": method,
         "bias_correction": None if corrects and correction == "none" else correction,
-        "annual_totals": spec.annual_totals or (None if method == "auto" else False),
+        "annual_totals": spec.annual_totals or (None if is_open else False),
     }
-    if method == "auto" and not (spec.auto and spec.auto.seasonal is False):
+    if is_open:
         changes |= _with_nothing_added(spec)
     if spec.origin:
-        changes["origin"] = spec.origin.but(found=_left_to_choose(spec) | spec.origin.found)
+        changes["origin"] = spec.origin.but(found=_left_to_choose(spec, method) | spec.origin.found)
     return changes
 
 
@@ -53,14 +54,15 @@ def _with_nothing_added(spec: "Spec") -> dict[str, Any]:
     return changes
 
 
-def _left_to_choose(spec: "Spec") -> dict[str, Any]:
+def _left_to_choose(spec: "Spec", method: str) -> dict[str, Any]:
     """What was chosen for a returned spec, though version 1 kept no record of a default."""
     assert spec.origin is not None
-    first, chosen = spec.origin.given.get("method"), dict[str, Any]()
+    first, chosen = spec.origin.given.get("method", method), dict[str, Any]()
     if first == "auto" and not spec.annual_totals:
         chosen["annual_totals"] = False
     first_sabl = spec.origin.given.get("sabl")
     had_preset = isinstance(first_sabl, dict) and first_sabl.get("preset")
-    if spec.power == 1 and (first == "auto" or spec.method == "harmonic" or had_preset):
+    had_no_need = spec.power == 1 or method == "auto"
+    if had_no_need and (first in ("auto", "harmonic") or had_preset):
         chosen["bias_correction"] = "none"
     return chosen

@@ -237,10 +237,10 @@ def test_a_constant_series_has_no_seasonal(level):
 
 def test_under_three_cycles_a_linear_seasonal_takes_the_noise_and_says_so():
     values = (LINE + SEASONAL + noise(0.3))[:36]
-    assert_allclose(stl(values[:24]).irregular, 0, atol=1e-9)
-    assert "short_series" in codes(stl(values[:35]))
+    assert_allclose(stl(values[:24], seasonal_degree=1).irregular, 0, atol=1e-9)
+    assert "short_series" in codes(stl(values[:35], seasonal_degree=1))
     assert "short_series" not in codes(stl(values))
-    assert "short_series" not in codes(stl(values[:24], seasonal_smoother="periodic"))
+    assert "short_series" not in codes(stl(values[:24]))
 
 
 def test_robust_weights_that_break_down_are_pointed_out_with_remedies_that_work():
