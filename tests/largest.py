@@ -15,7 +15,9 @@ IMPORT = "/v1/import/x13"
 ROUND = "/v1/round"
 TABLE_ROUTES = ("/v1/decompose/file?format=csv", "/v1/decompose/file?format=xlsx")
 FILE_ROUTES = ("/v1/read", "/v1/decompose/file", *TABLE_ROUTES)
-_FORM = '--x\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n{}\r\n--x--'
+QUICK = {"method": "sabl"}
+"""For the limits on size. At those, `auto` would reach the limit on time first."""
+_PART = '--x\r\nContent-Disposition: form-data; name="{}"{}\r\n\r\n{}\r\n'
 MODEL_ROUTES = (
     "/v1/models/check",
     "/v1/models/compare",
@@ -70,9 +72,10 @@ def cases(limits):
         "too_many_series" if series < MOST_PARTS else "invalid_field",
     )
     for url in FILE_ROUTES:
+        spec = None if url == "/v1/read" else QUICK
         yield Case(url, "points", limits.max_points, partial(_file, 1), "too_many_points")
-        yield Case(url, "series", series, partial(_file, rows=176), "too_many_series")
-        yield Case(url, "bytes of cells", size, partial(_full_file, limits), "body_too_large")
+        yield Case(url, "series", series, partial(_file, rows=176, spec=spec), "too_many_series")
+        yield Case(url, "bytes of cells", size, partial(_full_file, limits, spec), "body_too_large")
     yield Case(IMPORT, "points", limits.max_points, partial(_specs, 1), "too_many_points")
     yield Case(IMPORT, "series", series, partial(_specs, points=176), "too_many_series")
     yield Case(ROUND, "points", limits.max_points, partial(_file, 1), "too_many_points")
@@ -140,18 +143,23 @@ def _stretched(example, points):
 
 
 def _batch(count):
-    return {
-        "content": json.dumps({"series": [{"start": "2000-01", "values": values(176)}] * count})
-    }
+    series = [{"start": "2000-01", "values": values(176)}] * count
+    return {"content": json.dumps({"series": series, "spec": QUICK})}
 
 
 def _parts(count):
-    return {"json": {"parts": [{"series": {"start": "2000-01", "values": values(176)}}] * count}}
+    parts = [{"series": {"start": "2000-01", "values": values(176)}}] * count
+    return {"json": {"parts": parts, "spec": QUICK}}
 
 
 def _full_batch(limits, size):
     longest = {"period": 12, "values": values(limits.max_points)}
-    return _filled('{"series":[', json.dumps(longest, separators=(",", ":")), "]}", size)
+    return _filled(
+        f'{{"spec":{json.dumps(QUICK)},"series":[',
+        json.dumps(longest, separators=(",", ":")),
+        "]}",
+        size,
+    )
 
 
 def _filled(opening, item, closing, size):
@@ -175,23 +183,28 @@ def _stored_specs(field, count):
     return {"files": _file(1, 176)["files"] | {field: ("specs.json", json.dumps(file).encode())}}
 
 
-def _full_file(limits, size):
+def _full_file(limits, spec, size):
     columns = limits.max_batch_series
-    room = size - len(_FORM + _table(columns, rows=0))
-    return _form(_table(columns, rows=room // len("\n1001-01" + ",500" * columns)), size)
+    room = size - len(_multipart(_table(columns, rows=0), spec))
+    return _form(_table(columns, rows=room // len("\n1001-01" + ",500" * columns)), spec, size)
 
 
 def _full_file_of_long_series(limits, size):
     """The largest table comes of this, since each of its rows repeats a name."""
     rows, name = limits.max_points, "n" * 197
-    room = size - len(_FORM + _table(0, rows))
-    return _form(_table(room // len(",500" * rows + f",000{name}"), rows, name), size)
+    room = size - len(_multipart(_table(0, rows), QUICK))
+    return _form(_table(room // len(",500" * rows + f",000{name}"), rows, name), QUICK, size)
 
 
-def _form(table, size):
+def _multipart(table, spec):
+    first = _PART.format("spec", "", json.dumps(spec)) if spec else ""
+    return first + _PART.format("file", '; filename="a.csv"', table) + "--x--"
+
+
+def _form(table, spec, size):
     padded = table + (" " * 60_000 + "\n") * (size // 60_000 + 1)
     return {
-        "content": _FORM.format(padded[: size - len(_FORM.format(""))]),
+        "content": _multipart(padded[: size - len(_multipart("", spec))], spec),
         "headers": {"Content-Type": "multipart/form-data; boundary=x"},
     }
 

@@ -119,7 +119,7 @@ function show({ request, result, diagnosis }) {
   $("facts").textContent = [
     `${dates[0]} to ${dates.at(-1)}`,
     `${dates.length.toLocaleString("en")} ${frequency ?? "undated"} values`,
-    [...new Set([request.spec.method, spec.method])].filter(Boolean).join(": "),
+    [...new Set([result.auto && "auto", spec.method])].filter(Boolean).join(": "),
     SCALES[spec.power] ?? `power ${spec.power}`,
     ...(request.spec.origin ? ["by its own spec"] : []),
   ].join(" · ");

@@ -11,10 +11,11 @@ const example = await client.GET("/v1/examples/{name}", {
 });
 const series = example.data!.series;
 const short = { start: "2020-01", values: [1, null, 3] };
+const spec = { method: "stl" as const };
 
-const one = await client.POST("/v1/decompose", { body: { series, spec: { method: "stl" } } });
-const many = await client.POST("/v1/decompose/batch", { body: { series: [series, short] } });
-const refused = await client.POST("/v1/decompose", { body: { series: short } });
+const one = await client.POST("/v1/decompose", { body: { series, spec } });
+const many = await client.POST("/v1/decompose/batch", { body: { series: [series, short], spec } });
+const refused = await client.POST("/v1/decompose", { body: { series: short, spec } });
 
 console.log(
   JSON.stringify({

@@ -60,14 +60,20 @@ def test_the_python_client(models, call, expected):
     batch = [models.BatchSeries.from_dict(each.to_dict()) for each in (request.series, short)]
 
     one = call("adjustment.decompose", body=request)
-    many = call("adjustment.decompose_batch", body=models.BatchRequest(series=batch))
-    refused = call("adjustment.decompose", body=models.SeriesRequest(series=short))
+    many = call(
+        "adjustment.decompose_batch", body=models.BatchRequest(series=batch, spec=request.spec)
+    )
+    refused = call(
+        "adjustment.decompose", body=models.SeriesRequest(series=short, spec=request.spec)
+    )
     assert {
         "adjusted": one.adjusted,
         "batch": [many.results[0].result.name, many.results[1].error.code],
         "refusal": refused.code,
     } == expected
 
+    request.spec = models.Spec(stl=models.StlOptions())  # The block alone names the method.
+    assert call("adjustment.decompose", body=request).adjusted == one.adjusted
     request.spec = one.spec
     assert call("adjustment.decompose", body=request).adjusted == one.adjusted
 

@@ -9,6 +9,7 @@ import sabl_core
 from sabl import datasets
 from sabl.encoding import to_json
 from service.schemas.series import example_series
+from tests.methods import PAPER
 
 HARDWARE = example_series("hardware_wholesale")
 MONTHS = [f"{2000 + month // 12}-{month % 12 + 1:02}" for month in range(48)]
@@ -46,7 +47,7 @@ BAD_SERIES = {
 
 
 def test_the_reference_decomposition_comes_back_over_http(client):
-    answer = client.post("/v1/decompose", json={"series": HARDWARE, "spec": {"power": 0}}).json()
+    answer = client.post("/v1/decompose", json={"series": HARDWARE, "spec": PAPER}).json()
     with (Path(__file__).parents[1] / "data/sabl_hardware_log.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert answer["dates"] == [row["date"] for row in rows]
@@ -60,7 +61,8 @@ def test_a_shipped_series_is_adjusted_as_in_python_and_its_spec_replays(client, 
     request = client.get(f"/v1/examples/{name}").json()
     answer = client.post("/v1/decompose", json=request).json()
     assert answer["adjusted"] == sabl_core.decompose(datasets.load(name)).adjusted.tolist()
-    assert client.post("/v1/transform", json=request).json()["power"] == answer["spec"]["power"]
+    by_sabl = client.post("/v1/decompose", json=request | {"spec": PAPER}).json()["spec"]
+    assert client.post("/v1/transform", json=request).json()["power"] == by_sabl["power"]
     replay = client.post("/v1/decompose", json=request | {"spec": answer["spec"]}).json()
     assert replay["adjusted"] == answer["adjusted"]
 
@@ -87,7 +89,7 @@ def test_a_constant_series_is_its_own_trend(client, level):
 @pytest.mark.parametrize("case", BAD_SERIES)
 def test_a_bad_series_is_refused_by_cause_and_place(client, path, case):
     text, code, words = BAD_SERIES[case]
-    answer = client.post(path, content=f'{{"series": {text}}}')
+    answer = client.post(path, content=f'{{"series": {text}, "spec": {{"sabl": {{}}}}}}')
     assert answer.headers["content-type"] == "application/problem+json"
     assert (answer.status_code, answer.json()["status"], answer.json()["code"]) == (422, 422, code)
     assert words in answer.json()["detail"]
@@ -98,7 +100,7 @@ def test_a_bad_series_is_refused_by_cause_and_place(client, path, case):
     [
         ({"power": 9}, "spec.power", "is 9. Give 3"),
         ({"method": "x12"}, "spec.method", "'x11'"),
-        ({"stl": {}}, "spec", "would ignore the `stl` block"),
+        ({"method": "x11", "stl": {}}, "spec", "would ignore the `stl` block"),
         ({"power_search": {"grid": []}}, "spec.power_search.grid", "at least 1"),
         ({"annual_totals": "yes"}, "spec.annual_totals", "true or false"),
     ],
@@ -130,9 +132,10 @@ def test_an_option_in_the_address_is_refused_rather_than_ignored(client, url):
 def test_in_a_batch_a_bad_series_costs_only_its_own_entry(client):
     good = series(start="2000-01")
     texts = [text for bad, _, _ in BAD_SERIES.values() for text in (bad, good)]
-    entries = client.post("/v1/decompose/batch", content=f'{{"series": [{",".join(texts)}]}}')
-    results = entries.json()["results"]
-    alone = client.post("/v1/decompose", content=f'{{"series": {good}}}').json()
+    spec = '"spec": {"method": "sabl"}'
+    body = f'{{"series": [{",".join(texts)}], {spec}}}'
+    results = client.post("/v1/decompose/batch", content=body).json()["results"]
+    alone = client.post("/v1/decompose", content=f'{{"series": {good}, {spec}}}').json()
     assert results[1::2] == [{"result": alone}] * len(BAD_SERIES)
     assert [entry["error"]["code"] for entry in results[::2]] == [
         code for _, code, _ in BAD_SERIES.values()
@@ -150,7 +153,9 @@ def test_a_batch_keeps_its_order_across_workers_and_honours_each_spec(client_wit
     batch[7]["spec"] = {"power": 1}
     batch[8]["spec"] = {"power": "log"}
     with client_with(workers=2) as client:
-        answer = client.post("/v1/decompose/batch", json={"series": batch, "spec": {"power": 0.5}})
+        answer = client.post(
+            "/v1/decompose/batch", json={"series": batch, "spec": PAPER | {"power": 0.5}}
+        )
     entries = answer.json()["results"]
     assert entries.pop(8)["error"]["field"] == "series.spec.power"
     assert [int(entry["result"]["name"]) for entry in entries] == [*range(8), *range(9, 200)]

@@ -8,7 +8,7 @@ import pytest
 
 from sabl.plots.catalog import PLOTS, STUDY_PLOTS
 from service.schemas.series import example_series
-from tests.methods import MONTHLY_METHODS
+from tests.methods import MONTHLY_METHODS, PAPER
 from tests.pictures import svg_texts
 from tests.synthetic import seasonal_series
 
@@ -17,7 +17,8 @@ NAME = "</script><b>$x^$"
 
 
 def answer(client, path, **body):
-    response = client.post(path, json={"series": SERIES} | body)
+    spec = None if "components" in body else PAPER
+    response = client.post(path, json={"series": SERIES, "spec": spec} | body)
     assert response.status_code == 200, response.text
     return response
 

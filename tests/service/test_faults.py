@@ -19,12 +19,12 @@ from service.resources import cpu_allowance
 from service.schemas.series import example_series
 from tests.serving import PATIENCE, http, is_dead, metric, posting, serving, wait_until
 
-QUICK = {"series": example_series()}
+QUICK = {"series": example_series(), "spec": {"method": "sabl"}}
 # Every power of a fine grid, on as many points as are allowed: some seconds of work.
 LONG = {"period": 12, "values": np.random.default_rng(0).integers(9, 99, 10**5).tolist()}
 SLOW_BATCH = {
     "series": [LONG] * 8,
-    "spec": {"power_search": {"grid": np.linspace(-3, 3, 61).tolist()}},
+    "spec": {"method": "sabl", "power_search": {"grid": np.linspace(-3, 3, 61).tolist()}},
 }
 
 

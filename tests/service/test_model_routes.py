@@ -113,7 +113,7 @@ def test_intervals_and_filters_come_back_and_agree_with_the_adjustment(client):
     limits, error = result["intervals"]["adjusted"], result["standard_errors"]["adjusted"][-1]
     assert limits["upper"][-1] - limits["lower"][-1] == pytest.approx(2 * 1.959964 * error)
     assert result["intervals"]["percent_change"]["estimate"][0] is None
-    latest = post(client, "models/filters", series=SERIES, spec={"power": 1})["adjusted"]
+    latest = post(client, "models/filters", series=SERIES, spec=result["spec"])["adjusted"]
     assert latest["concurrent"]["weights"] @ MALES.values == pytest.approx(result["adjusted"][-1])
     refusal = post(client, "models/filters", 422, series=SERIES, spec={"method": "stl"})
     assert refusal["code"] == "method_not_supported"

@@ -7,6 +7,7 @@ import psutil
 import pytest
 
 from tests.largest import values
+from tests.methods import PAPER
 from tests.sample_files import panel, text
 from tests.serving import connect, http, metric, posting, serving, wait_until
 
@@ -52,7 +53,11 @@ def clients_of(server):
 def test_unread_answers_count_against_a_limit_and_small_ones_still_pass(server):
     with ExitStack() as readers:
         statuses = [
-            status_of(readers.enter_context(posting(server, "/v1/decompose", {"series": LONG})))
+            status_of(
+                readers.enter_context(
+                    posting(server, "/v1/decompose", {"series": LONG, "spec": PAPER})
+                )
+            )
             for _ in range(4)
         ]
         assert statuses == [200, 200, 503, 503]
@@ -60,13 +65,13 @@ def test_unread_answers_count_against_a_limit_and_small_ones_still_pass(server):
         short = LONG | {"values": LONG["values"][:100]}
         assert http.post(f"{server.url}/v1/decompose", json={"series": short}).is_success
     wait_until(lambda: metric(server, "sabl_unsent_bytes") == 0)
-    assert http.post(f"{server.url}/v1/decompose", json={"series": LONG}).is_success
+    assert http.post(f"{server.url}/v1/decompose", json={"series": LONG, "spec": PAPER}).is_success
 
 
 def test_unread_batches_stay_within_the_same_limit(server):
     with ExitStack() as readers:
         for _ in range(4):
-            batch = posting(server, "/v1/decompose/batch", {"series": [LONG] * 5})
+            batch = posting(server, "/v1/decompose/batch", {"series": [LONG] * 5, "spec": PAPER})
             assert status_of(readers.enter_context(batch)) == 200
         wait_until(lambda: metric(server, "sabl_workers_busy") == 0)
         assert 0 < metric(server, "sabl_unsent_bytes") <= UNSENT_BYTES
@@ -77,6 +82,7 @@ def test_unread_batches_stay_within_the_same_limit(server):
 
 def test_an_unread_table_counts_against_the_spool(server):
     url, files = f"{server.url}/v1/decompose/file?format=csv", {"file": ("a", text(panel(600)))}
+    files["spec"] = (None, '{"method": "sabl"}')
     request = http.build_request("POST", url, files=files)
     head = "".join(f"{name}: {value}\r\n" for name, value in request.headers.items())
     with connect(server) as reader:
@@ -90,7 +96,9 @@ def test_an_unread_table_counts_against_the_spool(server):
 
 def test_silent_connections_make_way_for_new_ones_and_work_does_not(server):
     with ExitStack() as clients:
-        reader = clients.enter_context(posting(server, "/v1/decompose", {"series": LONG}))
+        reader = clients.enter_context(
+            posting(server, "/v1/decompose", {"series": LONG, "spec": PAPER})
+        )
         assert status_of(reader) == 200
         silent = [clients.enter_context(connect(server)) for _ in range(20)]
         assert metric(server, "sabl_unsent_bytes") > 0
@@ -121,9 +129,13 @@ def test_a_head_without_end_is_refused(server):
 
 def test_whatever_a_client_leaves_undone_its_connection_ends_in_time(hasty_server):
     with ExitStack() as clients:
-        reader = clients.enter_context(posting(hasty_server, "/v1/decompose", {"series": LONG}))
+        reader = clients.enter_context(
+            posting(hasty_server, "/v1/decompose", {"series": LONG, "spec": PAPER})
+        )
         assert status_of(reader) == 200
-        clients.enter_context(posting(hasty_server, "/v1/decompose/batch", {"series": [LONG] * 3}))
+        clients.enter_context(
+            posting(hasty_server, "/v1/decompose/batch", {"series": [LONG] * 3, "spec": PAPER})
+        )
         for sent in (b"", PROBE[:20]):
             clients.enter_context(connect(hasty_server)).sendall(sent)
         uploader = clients.enter_context(connect(hasty_server))

@@ -38,7 +38,7 @@ export const annualTotals = {
 export const compare = {
   title: "Compare",
   render({ request: { series, spec }, result }, signal) {
-    const own = spec.method ?? methods()[0];
+    const own = spec.method ?? "auto";
     // Only the method differs. A structural model takes the place of the ARIMA one.
     const rival = (method) => {
       // Its holidays and outliers mean nothing to the others.
