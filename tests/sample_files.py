@@ -1,5 +1,6 @@
 """Small files of a shipped series, in the forms that people hold them in."""
 
+import csv
 import io
 from datetime import date
 
@@ -12,6 +13,15 @@ SOUTH = datasets.load("mens_clothing").values[:48].tolist()
 
 def text(rows, separator=",", encoding="utf-8"):
     return "".join(separator.join(map(str, row)) + "\n" for row in rows).encode(encoding)
+
+
+def saved(rng, rows):
+    """`rows` as text, with a separator, quoting, line ends and encoding that `rng` picks."""
+    file, quoting = io.StringIO(), rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+    ending, width = rng.choice(["\n", "\r\n"]), max(map(len, rows))
+    writer = csv.writer(file, delimiter=rng.choice(",;\t|"), quoting=quoting, lineterminator=ending)
+    writer.writerows([*row, *[""] * (width - len(row))] for row in rows)
+    return file.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"]))
 
 
 def one_series(day="{:%Y-%m}".format, number=str):
@@ -35,7 +45,7 @@ def panel(count, months=48):
     return [["series", *shape.dates], *rows]
 
 
-def xlsx(rows=None, **sheets):
+def xlsx(rows=None, cells=None, **sheets):
     from openpyxl import Workbook
 
     workbook = Workbook()
@@ -44,5 +54,7 @@ def xlsx(rows=None, **sheets):
         sheet = workbook.create_sheet(name)
         for row in sheet_rows:
             sheet.append(row)
+        for place, cell in (cells or {}).items():
+            sheet[place] = cell
     workbook.save(file := io.BytesIO())
     return file.getvalue()

@@ -29,6 +29,7 @@ def infer_number_format(
         dash=options.dash or ("zero" if _is_german_official(sheet) else "missing"),
         is_dash_guessed=options.dash is None,
         missing=frozenset(missing),
+        brackets=options.brackets,
         has_stored_numbers=sheet.separator is None,
     )
     return number_format, notices

@@ -2,9 +2,9 @@
 
 import sys
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from sabl_core.series import LONGEST_PERIOD
 from sabl_core.spec.base import Options
@@ -30,7 +30,9 @@ class ReadOptions(Options):
     dash: Literal["zero", "missing"] | None = None
     """What a cell that holds only a dash means."""
     missing: list[Text] = Field(default=[], max_length=20)
-    """More ways in which the file marks a missing value, such as `-999`."""
+    """More ways in which the file marks a missing value, such as `-999`. `none` if no number does."""
+    brackets: Literal["negative", "flag"] | None = None
+    """What the brackets of `(5)` mean."""
     date_column: Text | None = None
     """The heading of the column of dates."""
     date_order: DateOrder | None = None
@@ -49,6 +51,12 @@ class ReadOptions(Options):
     """The date of the first value, for a file without dates, such as `1967-01`."""
     period: int | None = Field(default=None, ge=2, le=LONGEST_PERIOD)
     """The points in a cycle, for a file without dates or to replace the usual cycle."""
+
+    @field_validator("missing", mode="before")
+    @classmethod
+    def _as_texts(cls, marks: Any) -> list[Any]:
+        listed = marks if isinstance(marks, list | tuple | set) else [marks]
+        return [str(mark) if isinstance(mark, int | float) else mark for mark in listed]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -42,7 +42,7 @@ def read_table(
     """
     options, limits = options or ReadOptions(), limits or Limits()
     sheets = list(sheets_of(data, options, limits))
-    layout_of = cache(partial(find_layout, options=options))
+    layout_of = cache(partial(_layout_of, options=options))
     passed_over: list[SablError] = []
     for index, sheet in enumerate(sheets):
         layout = None
@@ -52,7 +52,8 @@ def read_table(
         except SablError as error:
             is_joined = layout and layout.sheets
             named = f"Sheet {quoted(sheet.name)}: " if sheet.name and not is_joined else ""
-            passed_over.append(refusal(error.code, named + error.message))
+            guesses = [each.message for each in sheet.warnings if each.code == "encoding_guessed"]
+            passed_over.append(refusal(error.code, " ".join([named + error.message, *guesses])))
             if error.code in _NO_SEASONAL_DATA or (layout and _has_few_dates(layout)):
                 continue
             raise passed_over[-1] from None
@@ -71,10 +72,13 @@ def read_table(
 def _table(sheet: Worksheet, layout: Layout, options: ReadOptions, limits: Limits) -> Table:
     number_format, warnings = infer_number_format(sheet, layout, options)
     entries = _entries(_selected(layout.series, options, limits), number_format, options, limits)
+    annual = [e for e in entries if isinstance(e, Failure) and e.error.code == "annual_data"]
+    if 0 < len(annual) < len(entries) and not options.select:
+        names = listing([quoted(entry.name or "") for entry in annual])
+        warnings.append(Notice("annual_left_out", f"Annual series are left out: {names}."))
+        entries = [e for e in entries if isinstance(e, Series) or e.error.code != "annual_data"]
     if isinstance(entries[0], Failure) and not any(isinstance(e, Series) for e in entries):
         raise entries[0].error
-    if sheet.name and not options.sheet and all(map(_only_counts, entries)):
-        raise refusal("no_values", "Its numbers only count the dates. Give `sheet` to read it.")
     reading = Reading(
         summary=_summary(sheet, layout, number_format, len(entries)),
         format=sheet.format,
@@ -90,9 +94,15 @@ def _table(sheet: Worksheet, layout: Layout, options: ReadOptions, limits: Limit
     return Table(entries, reading)
 
 
-def _only_counts(entry: Series | Failure) -> bool:
-    """As in the list of a workbook's periods that Eurostat puts before the data."""
-    return isinstance(entry, Series) and np.array_equal(entry.values, np.arange(len(entry)) + 1)
+def _layout_of(sheet: Worksheet, options: ReadOptions) -> Layout:
+    layout = find_layout(sheet, options)
+    # As in the list of a workbook's periods that Eurostat puts before the data.
+    counts = (
+        raw.cells() == np.arange(1, len(raw.cells()) + 1).astype("T") for raw in layout.series
+    )
+    if sheet.name and not options.sheet and all(map(np.all, counts)):
+        raise refusal("no_values", "Its numbers only count the dates. Give `sheet` to read it.")
+    return layout
 
 
 def _has_few_dates(layout: Layout) -> bool:

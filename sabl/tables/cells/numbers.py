@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,12 +14,13 @@ from sabl.tables.grid import TextArray, quoted, refusal
 from sabl.tables.options import DecimalMark
 from sabl_core.arrays import GappyArray
 from sabl_core.errors import Notice
+from sabl_core.missing_codes import Missing
 
 Caveat = Literal["dash", "flag", "brackets", "error", "percent", "bound"]
 
 _UNIT = r"(?:[$€£¥₹%]|R\$|EUR|USD|GBP|CHF|kr\.?|zł|Kč|Ft)"
 _DASH = re.compile(rf"(?:{_UNIT} *)?[-–—−－](?: *{_UNIT})?")
-_ERROR = re.compile(r"#(?:div/0|value|ref|num|name|null|wert|valeur|zahl|bezug)[!?]", re.I)
+_ERROR = re.compile(r"#\S{2,20}[!?]|Err:\d{3}|###+")
 _MISSING = re.compile(
     r"|\.+|\*+|…|/|\?|[-–—]{2,}|:(?: ?[a-z@]+)?|#?n[./]?[adv]\.?|nan|null|none|missing|[xcs]"
     r"|\((?:[a-z]|na)\)|\[[a-z]\]|not (?:available|applicable|meaningful)"
@@ -46,6 +48,14 @@ _TO_FLOAT: dict[DecimalMark, dict[int, int | None]] = {
     "comma": str.maketrans(",", ".", ".' "),
 }
 _LONGEST = 400
+_CAVEATS: dict[Caveat, tuple[str, str]] = {
+    "dash": ("dash_read", "A dash is taken as {}, unless `dash` says otherwise"),
+    "flag": ("flags_dropped", "The flags that follow numbers are dropped"),
+    "brackets": ("brackets_read", "A number in brackets is taken as negative"),
+    "bound": ("bounds_read", "A value such as <1 is taken as 0.5, and >9 as 9"),
+    "error": ("error_cells", "An error, or a formula never calculated, is taken as missing"),
+    "percent": ("percent_dropped", "Only some numbers have a %, and it is dropped"),
+}
 
 
 class Number(NamedTuple):
@@ -64,7 +74,12 @@ def is_stored(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    return bool(_MISSING.fullmatch(cell) or _DASH.fullmatch(cell) or _ERROR.fullmatch(cell))
+    return bool(_MISSING.fullmatch(cell) or _DASH.fullmatch(cell)) or is_error(cell)
+
+
+def is_error(cell: str) -> bool:
+    """Whether `cell` is a spreadsheet's error, such as #REF!, in any language."""
+    return _ERROR.fullmatch(cell) is not None
 
 
 def fitting_marks(cell: str) -> list[DecimalMark]:
@@ -81,8 +96,17 @@ class NumberFormat:
     dash: Literal["zero", "missing"]
     is_dash_guessed: bool
     missing: frozenset[str]
+    brackets: Literal["negative", "flag"] | None
     has_stored_numbers: bool
     """A workbook's own numbers come with a point, whatever mark those typed as text have."""
+
+    @cached_property
+    def codes(self) -> Missing:
+        """The marks in `missing` as numbers, so that -999 is also -999.0 and -999,00."""
+        if "none" in self.missing:
+            return "none"
+        marks = (mark.replace(",", ".").translate(_PLAIN) for mark in self.missing)
+        return [float(mark) for mark in marks if re.fullmatch(r"-?\d+(\.\d+)?(e\+?\d+)?", mark)]
 
     def read(
         self, cells: TextArray, place: Callable[[int], str]
@@ -103,13 +127,17 @@ class NumberFormat:
             values[index] = number.value
             if number.caveat:
                 caveats.setdefault(number.caveat, []).append(index)
-        # Beside bare numbers, 5% could as well be 0.05.
-        if "percent" in caveats and len(caveats["percent"]) == np.count_nonzero(abs(values) > 0):
-            del caveats["percent"]
-        notices = [
-            self._notice(caveat, texts[found[0]], place(found[0]), len(found))
-            for caveat, found in caveats.items()
-        ]
+        notices = []
+        for caveat, found in caveats.items():
+            more = f" and {len(found) - 1:,} more" if len(found) > 1 else ""
+            cell = f"{quoted(texts[found[0]])} at {place(found[0])}{more}"
+            others = np.delete(values, found)
+            others = others[np.abs(others) > 0]
+            if len(others):
+                self._refuse_misfits(caveat, values[found], others, cell)
+            if len(others) or caveat != "percent":
+                code, what = _CAVEATS[caveat]
+                notices.append(Notice(code, f"{what.format(self.dash)}: {cell}."))
         return values, notices
 
     def marks_missing(self, cell: str) -> bool:
@@ -131,7 +159,7 @@ class NumberFormat:
         if _DASH.fullmatch(cell):
             value = 0.0 if self.dash == "zero" else math.nan
             return Number(value, "dash" if self.is_dash_guessed else None)
-        if _ERROR.fullmatch(cell):
+        if is_error(cell):
             return Number(math.nan, "error")
         match = _match(cell)
         mark = "point" if self.has_stored_numbers and is_stored(cell) else self.decimal
@@ -140,25 +168,32 @@ class NumberFormat:
         value = float(match["digits"].translate(_TO_FLOAT[mark]) + (match["exponent"] or ""))
         if not math.isfinite(value):
             return None
-        if match["open"] or "-" in match.group("sign", "inner_sign", "late_sign"):
+        is_negative = match["open"] and self.brackets != "flag"
+        if is_negative or "-" in match.group("sign", "inner_sign", "late_sign"):
             value = -value
         if match["bound"] and match["flag"] != ">":  # <123> is how Japan flags an estimate.
             return Number(value / 2 if match["bound"] == "<" and value > 0 else value, "bound")
         if match["open"] or match["flag"]:
-            return Number(value, "brackets" if match["open"] else "flag")
+            return Number(value, "brackets" if is_negative else "flag")
         return Number(value, "percent" if "%" in cell and value else None)
 
-    def _notice(self, caveat: Caveat, cell: str, place: str, count: int) -> Notice:
-        code, what = {
-            "dash": ("dash_read", f"A dash is taken as {self.dash}, unless `dash` says otherwise"),
-            "flag": ("flags_dropped", "The flags that follow numbers are dropped"),
-            "brackets": ("brackets_read", "A number in brackets is taken as negative"),
-            "bound": ("bounds_read", "A value such as <1 is taken as 0.5, and >9 as 9"),
-            "error": ("error_cells", "A spreadsheet error is taken as a missing value"),
-            "percent": ("percent_dropped", "Only some numbers have a %, and it is dropped"),
-        }[caveat]
-        more = f" and {count - 1:,} more" if count > 1 else ""
-        return Notice(code, f"{what}: {quoted(cell)} at {place}{more}.")
+    def _refuse_misfits(
+        self, caveat: Caveat, marked: GappyArray, others: GappyArray, cell: str
+    ) -> None:
+        """Refuse the usual reading of a mark, where the other numbers speak against it."""
+        if caveat == "percent" and not 0.1 < np.median(abs(marked)) / np.median(abs(others)) < 10:
+            raise refusal(
+                "ambiguous_number",
+                f"Only some numbers have a %, and they are unlike the others in size: {cell}. "
+                "Write them all alike.",
+            )
+        is_in_doubt = caveat == "brackets" and self.brackets is None
+        if is_in_doubt and 0 < others.min() <= -2 * marked.max() <= 4 * others.max():
+            raise refusal(
+                "ambiguous_number",
+                f"Brackets may mark a negative number or an uncertain one, and without them this "
+                f"is like the others: {cell}. Set `brackets` to negative or flag.",
+            )
 
 
 def _match(cell: str) -> re.Match[str] | None:

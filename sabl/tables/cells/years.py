@@ -89,7 +89,7 @@ def parse_year(cell: str) -> int | None:
 def find_years(cells: list[str]) -> list[YearLabel | None]:
     """The year of each cell of a column. After 平成27年, a bare 28 goes on in that era."""
     labels: list[YearLabel | None] = []
-    known: dict[str, YearLabel | None] = {"": None}
+    known: dict[str, YearLabel | None] = {"": None, **_years_beside_a_base(cells)}
     last, count = None, 0
     for cell in cells:
         if cell not in known:
@@ -102,3 +102,16 @@ def find_years(cells: list[str]) -> list[YearLabel | None]:
             label = last = YearLabel(year, last.is_financial, (bare[2] or "").strip())
         labels.append(label)
     return labels
+
+
+def _years_beside_a_base(cells: list[str]) -> dict[str, YearLabel]:
+    """Of two years in each heading, the one that never changes is a base: Index (2015=100) 2019."""
+    parts = (re.split(r"(?<![\d.,])([12]\d{3})(?!\d)", cell) for cell in dict.fromkeys(cells))
+    headings = [each for each in parts if len(each) == 5 and re.search(r"[^\W\d]|=", "".join(each))]
+    changing = [at for at in (1, 3) if len({each[at] for each in headings}) > 1]
+    return {
+        "".join(each): YearLabel(int(each[at]), rest=" ".join("".join(rest).strip(" ,").split()))
+        for at in (changing if len(changing) == 1 else ())
+        for each in headings
+        if (rest := each[:at] + each[at + 1 :])
+    }

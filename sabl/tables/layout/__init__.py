@@ -7,17 +7,13 @@ from sabl.tables.cells import words
 from sabl.tables.cells.numbers import is_number
 from sabl.tables.cells.years import YearLabel, find_year
 from sabl.tables.grid import Grid, quoted, refusal
+from sabl.tables.layout.body import FINANCIAL_YEARS
 from sabl.tables.layout.date_axis import DateAxis, numeric_axes, text_axes
 from sabl.tables.layout.raw_series import Layout
 from sabl.tables.layout.sample import Sample, samples_of
 from sabl.tables.layout.undated import undated_layout
 from sabl.tables.layout.wide_or_long import wide_or_long_layout
-from sabl.tables.layout.year_by_season import (
-    FINANCIAL_YEARS,
-    Crosstab,
-    crosstab_layout,
-    find_crosstab,
-)
+from sabl.tables.layout.year_by_season import Crosstab, crosstab_layout, find_crosstab
 from sabl.tables.options import ReadOptions
 from sabl.tables.sources import Worksheet
 from sabl_core.errors import SablError

@@ -10,7 +10,7 @@ import numpy as np
 
 from sabl.tables.cells import words
 from sabl.tables.cells.dates import parse_season
-from sabl.tables.cells.numbers import is_missing, is_number
+from sabl.tables.cells.numbers import is_error, is_missing, is_number
 from sabl.tables.cells.years import find_year
 from sabl.tables.grid import Grid, TextArray, quoted, refusal, sample_indexes
 from sabl.tables.layout.header import Header
@@ -18,6 +18,10 @@ from sabl.tables.sources import Worksheet
 from sabl_core.arrays import IntArray
 from sabl_core.errors import Notice, listing
 
+FINANCIAL_YEARS = (
+    "Write each financial year like 2019-20, and name its seasons in order from the first: Apr to "
+    "Mar, or Apr-Jun to Jan-Mar."
+)
 _SAMPLE_CELLS = 16
 
 
@@ -43,8 +47,8 @@ class Body:
         numbers, labels, empty = [], [], []
         for column in sorted(set(range(grid.width)) - {*dates, *seasons}):
             cells = _present(grid.cells[rows, column])
-            if not cells:
-                empty.append(column)
+            if not cells:  # A column of errors is a series, to be refused with its cause.
+                (numbers if is_error(grid.cells[rows[-1], column]) else empty).append(column)
             # A column with some bad cells is still numbers, so that they are refused by place.
             elif 4 * sum(map(is_number, cells)) >= len(cells):
                 numbers.append(column)
@@ -87,7 +91,7 @@ class Body:
         """Refuse rows whose cells have shifted, as when the separator lies within a number."""
         if self.grid.is_transposed:
             return
-        if sheet.separator == "space":
+        if sheet.separator == "space" and not sheet.is_aligned:
             self._require_equal_rows()
         if sheet.separator in ("comma", "space") and (row := self._overflowing_row()):
             raise refusal(
@@ -97,34 +101,29 @@ class Body:
                 "marks, or give every column a heading.",
             )
 
-    def new_headings(self, dates: int, values: list[int]) -> list[Notice]:
-        """Other series may lie below new headings. One over the dates too leaves no doubt."""
-        notices = []
+    def refuse_new_headings(self, dates: int, values: list[int]) -> None:
+        """Other series lie below headings that are set apart, or that head the dates too."""
         for row in self.inner_headings:
             headings, term = self.grid.cells[row, values], words.term(self.grid.cells[row, dates])
             if (headings == "").any() or self._repeats_headings(row, values):
                 continue
-            message = (
-                f"There are new headings in {self.grid.row(row)}, such as {quoted(headings[0])}, "
-                "so another table may begin there. Save each table as a file of its own, or "
-                "remove them."
-            )
-            if term == self.header.term(dates) or term in words.DATE:
-                raise refusal("several_tables", message)
-            if row - 1 not in self.rows:  # It is set apart, as a remark is not.
-                notices.append(Notice("headings_change", message))
-        return notices[:1]
+            if term in {self.header.term(dates), *words.DATE} or row - 1 not in self.rows:
+                raise refusal(
+                    "several_tables",
+                    f"There are new headings in {self.grid.row(row)}, such as "
+                    f"{quoted(headings[0])}, so another table may begin there. Save each table as "
+                    "a file of its own, or remove them.",
+                )
 
-    def financial_years(self, dates: int) -> list[Notice]:
-        """Warn of bare years that only their heading calls financial."""
+    def refuse_financial_years(self, dates: int) -> None:
+        """Bare years that only their heading calls financial may begin in any month."""
         heading, first = self.header.heading(dates), self.grid.cells[self.rows[0], dates]
-        if not (first.isdecimal() and words.FINANCIAL.search(words.fold(heading))):
-            return []
-        message = (
-            f"The years headed {quoted(heading)} are read as calendar years, from January. If they "
-            "begin in another month, write them like 2019-20, and name the months."
-        )
-        return [Notice("calendar_years_assumed", message)]
+        if first.isdecimal() and words.FINANCIAL.search(words.fold(heading)):
+            raise refusal(
+                "ambiguous_date",
+                f"Nothing says when the years headed {quoted(heading)} begin. {FINANCIAL_YEARS} "
+                "If they begin in January, head them Year.",
+            )
 
     def skipped_rows(self, texts: TextArray, values: list[int]) -> list[Notice]:
         """Each row of numbers whose text is no date is refused, or said to be left out."""
@@ -134,7 +133,7 @@ class Body:
             text = texts[row]
             if row > first and self._repeats_headings(row, values):
                 continue
-            is_like_date = _is_like(text, texts[first if row < first else last])
+            is_like_date = is_error(text) or _is_like(text, texts[first if row < first else last])
             is_inside = first < row < last or (is_like_date and first - 2 <= row <= last + 2)
             if is_inside and not _says_it_is_no_date(text):
                 raise refusal(

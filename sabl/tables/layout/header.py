@@ -1,19 +1,27 @@
 """The headings above a table's first row of data, and the names that they give its columns."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import accumulate, takewhile
+
+import numpy as np
 
 from sabl.tables.cells import words
 from sabl.tables.cells.numbers import is_number
 from sabl.tables.cells.years import parse_year
-from sabl.tables.grid import Grid
+from sabl.tables.grid import Grid, factorize
 
 LONGEST_NAME = 200
 _MOST_ROWS = 30
 _DEEPEST_BLOCKS = 3
 _WORTH_OF_A_CODE = 0.6
 """Against a name. A few names may be alike where all the codes differ."""
+_UNIT = re.compile(
+    r"[(\[][^()]*[)\]]|(?:[-%$€£¥'’,.:/ ]|1?[ ,.]?0{3}s?|\d{4} ?= ?100|\b(?:in|of|en|de|units?|per ?cent|"
+    r"(?:thousand|million|billion|dollar|euro|tonne|ton|litre|person)s?|mi[lo]|mrd|m|[mb]n|tsd|"
+    r"tausend|millionen|milliers|miles de|millones|prozent|eur|usd|gbp|t|kg|[kmg]wh)\b|[千万百億円人])++"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,33 +29,61 @@ class Header:
     grid: Grid
     rows: list[int]
     """The rows that head the data, the one with the columns' own names first."""
-    upper_rows: list[int]
-    """Those beyond a blank row, which are titles unless they tell columns apart."""
+    spare_rows: list[int]
+    """Titles, units and row numbers, which are in a name only if nothing else tells it apart."""
+    first_row: int
+    """Of the data."""
 
     @classmethod
     def above(
         cls, grid: Grid, first_row: int, dates: tuple[int, ...], values: list[int]
     ) -> "Header":
         """The rows over `first_row` that have text above the `values`."""
-        nearby = range(first_row - 1, max(first_row - _MOST_ROWS, 0) - 1, -1)
-        headed = [row for row in nearby if (grid.cells[row, values] != "").any()]
-        upwards = range(headed[0], headed[-1] - 1, -1) if headed else range(0)
-        unbroken = set(takewhile(lambda row: (grid.cells[row] != "").any(), upwards))
-        rows = sorted(unbroken.intersection(headed))
+        nearby = range(max(first_row - _MOST_ROWS, 0), first_row)
+        texts = {row: [*filter(None, grid.cells[row, values].tolist())] for row in nearby}
+        headed = [row for row in nearby if texts[row]]
+        if not headed:
+            return cls(grid, [], [], first_row)
 
-        def merit(row: int) -> tuple[bool, float]:
+        def block(row: int) -> set[int]:
+            """`row` and its neighbours, as far as a blank row either way."""
+            ways = range(row, nearby.start - 1, -1), range(row, first_row)
+            return {r for way in ways for r in takewhile(lambda r: any(grid.cells[r]), way)}
+
+        def worth(row: int) -> float:
+            # Total under Occupancy and Total under Price are two names.
+            is_label = (grid.cells[row] != "") & (grid.cells[first_row] == "")
+            sections = list(accumulate(map(int, is_label)))
+            names = {(sections[c], grid.cells[row, c]) for c in values if grid.cells[row, c]}
+            return len(names) * (_WORTH_OF_A_CODE if _are_codes(set(texts[row])) else 1)
+
+        def heads_dates(row: int) -> bool:
             calendar = words.DATE | words.CALENDAR
-            names_dates = any(words.term(grid.cells[row, column]) in calendar for column in dates)
-            names = set(grid.cells[row, values].tolist()) - {""}
-            return names_dates, len(names) * (_WORTH_OF_A_CODE if _are_codes(names) else 1)
+            return any(words.term(grid.cells[row, column]) in calendar for column in dates)
 
-        if rows:
-            best = max(rows, key=merit)
-            rows.sort(key=lambda row: row != best)
-        return cls(grid, rows, sorted(set(headed) - unbroken))
+        def is_metadata(row: int) -> bool:
+            """As "Source, ECB" is, above the line that has its own text over the dates."""
+            labelled = [each for each in headed if any(grid.cells[each, list(dates)])]
+            is_apart = row not in block(headed[-1]) or len(texts[row]) == 1 < len(values)
+            return row in labelled[:-1] and is_apart and not heads_dates(row)
+
+        naming = [r for r in headed if _can_name(texts[r], grid.width) and not is_metadata(r)]
+        naming = naming or headed
+        nearest = block(naming[-1]).intersection(naming)
+        best = max(sorted(nearest), key=lambda row: (heads_dates(row), worth(row)))
+        # A blank row may also lie within the headings. "Period: 2015 to 2020" is none of them.
+        for row in () if heads_dates(best) else reversed(naming):
+            is_remark = any(re.search(r"\d\d[-./:]\d|\d{4}(?! ?=)", cell) for cell in texts[row])
+            if heads_dates(row) and not is_remark and 2 * worth(row) >= min(worth(best), 4):
+                best = row
+                break
+        rows = [best, *sorted((nearest | block(best)).intersection(naming) - {best})]
+        spare = [row for row in dict.fromkeys(naming + headed) if row not in rows]
+        return cls(grid, rows, spare, first_row)
 
     def heading(self, column: int) -> str:
-        cells = (self.grid.cells[row, column] for row in self.rows)
+        lower = [row for row in self.spare_rows if row > self.rows[0]]
+        cells = (self.grid.cells[row, column] for row in self.rows + lower)
         return words.tidy(next((cell for cell in cells if cell), ""))
 
     def term(self, column: int) -> str:
@@ -66,7 +102,7 @@ class Header:
             return names, set()
         own = [self.heading(column) for column in columns]
         levels, labels = {self.rows[0]: own}, set()
-        if len(set(own)) < len(own):
+        if len(set(own)) < len(own) or not all(self.grid.cells[self.rows[0], columns]):
             blocks = self._blocks(columns)
             levels = self._levels(columns, blocks)
             labels = {path[level] for path in blocks for level in levels if level < 0}
@@ -87,14 +123,23 @@ class Header:
             level: [self.heading(path[level]) if path[level] >= 0 else "" for path in blocks]
             for level in range(-1, -_DEEPEST_BLOCKS - 1, -1)
         }
-        for row in self.rows[1:] + self.upper_rows:
+        for row in self.rows[1:] + self.spare_rows:
             if not self._holds_weights(row):
                 further[row] = self._merged(row, columns, blocks)
-        # Blanks in the first row are filled from the other rows, or else from the left.
-        starts = [list(map(self.heading, columns)), self._merged(first, columns, blocks)]
-        levels = max((_refined({first: own}, further) for own in starts), key=_count_distinct)
-        if levels.keys() & self.upper_rows and len(set(levels[first])) == 1:
-            del levels[first]  # Only a unit, below the real headings.
+        # A blank in the first row lies under the heading to its left, if that has subheadings.
+        own, merged = list(map(self.heading, columns)), self._merged(first, columns, blocks)
+        lower = self.grid.cells[np.ix_([r for r in further if r > first], columns)] != ""
+        is_spanned = (lower[:, 1:] & lower[:, :-1]).any(axis=0)
+        spanned = [own[0], *np.where(is_spanned, merged[1:], own[1:]).tolist()]
+        starts = [cell or own[index] for index, cell in enumerate(spanned)], merged
+        levels = max((_refined({first: each}, further) for each in starts), key=_count_distinct)
+        # Headings in two languages come in pairs of rows, and a name keeps both.
+        twins = {row + 1: further.get(row + 1, []) for row in levels if row + 1 not in levels}
+        if len(twins) == len(levels) > 1 and all(
+            np.array_equal(factorize(cells)[1], factorize(levels[row - 1])[1])
+            for row, cells in twins.items()
+        ):
+            levels |= twins
         return levels
 
     def _blocks(self, columns: list[int]) -> list[list[int]]:
@@ -110,7 +155,7 @@ class Header:
         return paths
 
     def _is_label(self, column: int) -> bool:
-        below = self.grid.cells[max(self.rows) + 1 :, column]
+        below = self.grid.cells[self.first_row :, column]
         return bool(self.heading(column)) and not (below != "").any()
 
     def _merged(self, row: int, columns: list[int], blocks: list[list[int]]) -> list[str]:
@@ -129,6 +174,14 @@ class Header:
     def _holds_weights(self, row: int) -> bool:
         cells = self.grid.cells[row, :10].tolist()
         return any(map(is_number, cells)) and words.is_weight(" ".join(cells))
+
+
+def _can_name(cells: list[str], width: int) -> bool:
+    """Units cannot, nor can numbers that only count the columns."""
+    counts = [int(match[1]) for cell in cells if (match := re.fullmatch(r"(\d{1,5})\.?", cell))]
+    if len(counts) == len(cells):
+        return not (counts == sorted(set(counts)) and counts[-1] <= 2 * width)
+    return 2 * sum(bool(_UNIT.fullmatch(words.fold(cell[:60]))) for cell in cells) <= len(cells)
 
 
 def _are_codes(cells: set[str]) -> bool:

@@ -1,4 +1,4 @@
-"""Workbooks with a sheet for each year: the same series, carried on from sheet to sheet."""
+"""Series on several sheets: carried on for other dates, or side by side for the same ones."""
 
 import re
 from collections import defaultdict
@@ -12,38 +12,52 @@ from sabl.tables.cells.dates import Resolution
 from sabl.tables.grid import quoted
 from sabl.tables.layout.raw_series import Dates, Layout, RawSeries
 from sabl.tables.sources import Worksheet
+from sabl_core.arrays import IntArray
 from sabl_core.errors import Notice, SablError
+
+_FEWEST_DATES = 6
 
 
 def joined_layout(
     sheet: Worksheet, sheets: list[Worksheet], layout_of: Callable[[Worksheet], Layout]
 ) -> Layout:
-    """The layout of `sheet`, with those of `sheets` that have its series for other dates."""
+    """The layout of `sheet`, with those that carry its series on, or have others for its dates."""
     first = layout_of(sheet)
-    others = [other for other in sheets if other is not sheet and _are_alike(sheet, other)]
-    if not others:
-        return first
-    layouts, spans, faults = {sheet.name or "": first}, [_span(first)], []
-    names = {_name(raw, sheet.name or "") for raw in first.series}
-    for other in others:
-        title = other.name or ""
+    tables, faults = [{sheet: first}], []
+    for index, other in enumerate(sheets):
+        is_alike, title = _are_alike(sheet, other), other.name or ""
+        if other is sheet or not (is_alike or index > sheets.index(sheet)):
+            continue
         try:
             layout = layout_of(other)
         except SablError as error:
-            if re.search(r"\d{4}", title):
+            if is_alike and (error.code != "no_table" or re.search(r"\d{4}", title)):
                 message = f"Sheet {quoted(title)} is not joined to the others. {error.message}"
                 faults.append(Notice("sheet_not_joined", message))
             continue
-        shared = sum(_name(raw, title) in names for raw in layout.series)
-        start, end = _span(layout)
-        is_apart = all(end < since or until < start for since, until in spans)
-        if is_apart and 2 * shared >= min(len(names), len(layout.series)):
-            layouts[title] = layout
-            spans.append((start, end))
-        elif len(layouts) == 1 and not re.search(r"\d{4}", title):
-            break  # Table 1 and Table 2 are about different things, and so will the rest be.
-    joined = _joined(layouts) if len(layouts) > 1 else first
-    return replace(joined, warnings=joined.warnings + faults)
+        own, (start, end) = _names(other, layout), _span(layout)
+        for table in tables:
+            opening, known = next(iter(table)), _names(*next(iter(table.items())))
+            if 2 * len(own & known) >= min(len(own), len(known)):
+                spans = map(_span, table.values())
+                if _are_alike(opening, other) and all(end < a or b < start for a, b in spans):
+                    table[other] = layout
+                break
+        else:
+            dates = _minutes(layout)
+            beside = np.concatenate(list(map(_minutes, tables[0].values())))
+            if np.isin(dates, beside).sum() >= max(_FEWEST_DATES, min(len(dates), len(beside)) / 2):
+                tables.append({other: layout})
+    layouts = {each.name or "": layout for table in tables for each, layout in table.items()}
+    if len(layouts) == 1:
+        return replace(first, warnings=first.warnings + faults)
+    series: dict[str, RawSeries] = {}
+    for table in tables:
+        for raw in _carried_on({each.name or "": layout for each, layout in table.items()}):
+            name = f"{next(iter(table)).name}, {raw.name}" if raw.name in series else raw.name
+            series[name] = replace(raw, name=name)
+    warnings = _warnings(layouts) + faults
+    return replace(first, series=list(series.values()), sheets=list(layouts), warnings=warnings)
 
 
 def _are_alike(sheet: Worksheet, other: Worksheet) -> bool:
@@ -62,16 +76,24 @@ def _name(raw: RawSeries, sheet: str) -> str:
     return (year and words.tidy(re.sub(rf"\b{year[0]}\b", "", raw.name)).strip(", ")) or raw.name
 
 
+def _names(sheet: Worksheet, layout: Layout) -> set[str]:
+    return {_name(raw, sheet.name or "") for raw in layout.series}
+
+
+def _minutes(layout: Layout) -> IntArray:
+    """The dates that are finer than a year."""
+    shared = {raw.dates for raw in layout.series if raw.dates}
+    finer = (each.minutes[each.resolutions < Resolution.YEAR] for each in shared)
+    return np.unique(np.concatenate([np.arange(0), *finer]))
+
+
 def _span(layout: Layout) -> tuple[float, float]:
     """The first and last dates. Annual and undated tables overlap every other."""
-    shared = {raw.dates for raw in layout.series if raw.dates}
-    minutes = np.concatenate(
-        [[], *(each.minutes[each.resolutions < Resolution.YEAR] for each in shared)]
-    )
-    return (minutes.min(), minutes.max()) if len(minutes) else (-np.inf, np.inf)
+    minutes = _minutes(layout)
+    return (minutes[0], minutes[-1]) if len(minutes) else (-np.inf, np.inf)
 
 
-def _joined(layouts: dict[str, Layout]) -> Layout:
+def _carried_on(layouts: dict[str, Layout]) -> list[RawSeries]:
     first_title, first = next(iter(layouts.items()))
     # The sheets follow the order within them, so that a date out of order still shows.
     opening = [layout.series[0].dates for layout in layouts.values()]
@@ -89,7 +111,7 @@ def _joined(layouts: dict[str, Layout]) -> Layout:
             shared[dates] = Dates.concatenate(dates)
         ranges = tuple(cells for raw in own for cells in raw.ranges)
         series.append(RawSeries(name=name, ranges=ranges, dates=shared[dates]))
-    return replace(first, series=series, sheets=list(layouts), warnings=_warnings(layouts))
+    return series
 
 
 def _warnings(layouts: dict[str, Layout]) -> list[Notice]:

@@ -68,6 +68,8 @@ class CellRange:
     columns: IntArray | int
     sheet: str | None = None
     """Its name, where a series lies on several."""
+    units: tuple[int, ...] = ()
+    """The columns that give each cell's unit."""
 
     def place(self, index: int) -> str:
         column = np.broadcast_to(self.columns, self.rows.shape)[index]
@@ -85,6 +87,11 @@ class RawSeries:
 
     def cells(self) -> TextArray:
         return np.concatenate([each.grid.cells[each.rows, each.columns] for each in self.ranges])
+
+    def units(self) -> list[TextArray]:
+        """The cells of each column of units."""
+        parts = ([each.grid.cells[each.rows, c] for c in each.units] for each in self.ranges)
+        return list(map(np.concatenate, zip(*parts, strict=False)))
 
     def place(self, index: int) -> str:
         for each in self.ranges:

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from sabl.tables.cells.dates import Resolution
+from sabl.tables.cells.numbers import is_number
 from sabl.tables.cells.years import parse_year
 from sabl.tables.grid import refusal, sample_indexes
 from sabl.tables.layout.body import Body, is_text
@@ -13,11 +14,13 @@ from sabl.tables.layout.date_axis import DateAxis, count_dates
 from sabl.tables.layout.date_parsing import read_dates
 from sabl.tables.layout.keys import end_of_first_table, group_rows
 from sabl.tables.layout.raw_series import CellRange, Layout, LayoutName, RawSeries
-from sabl.tables.layout.value_columns import value_columns
+from sabl.tables.layout.value_columns import unit_columns, value_columns
 from sabl.tables.options import ReadOptions
 from sabl.tables.sources import Worksheet
 from sabl_core.arrays import IntArray
 from sabl_core.errors import Notice
+
+_DATES_IN_TITLES = 3
 
 
 def wide_or_long_layout(sheet: Worksheet, axis: DateAxis, options: ReadOptions) -> Layout:
@@ -51,7 +54,8 @@ def wide_or_long_layout(sheet: Worksheet, axis: DateAxis, options: ReadOptions) 
         )
     if not options.date_column:
         _refuse_second_dates(body, axis, values)
-    warnings += body.new_headings(axis.columns[0], values) + body.financial_years(axis.columns[0])
+    body.refuse_new_headings(axis.columns[0], values)
+    body.refuse_financial_years(axis.columns[0])
     warnings += body.skipped_rows(texts, values)
     names, labels = body.header.names(values)
     warnings += body.columns_left_out({*values, *labels, *grouping.keys})
@@ -65,15 +69,14 @@ def wide_or_long_layout(sheet: Worksheet, axis: DateAxis, options: ReadOptions) 
         message = "There are no headings, so every comma is taken to separate two series' values."
         warnings.append(Notice("no_headings", message))
 
-    raw_series = []
+    raw_series, units = [], unit_columns(grouping)
     for group, members in grouping.groups():
         own_rows, own_dates = rows[members], dates.take(members)
         for name, column in zip(names, values, strict=True):
             if group:
                 name = group if len(values) == 1 else f"{group}, {name}"
-            raw_series.append(
-                RawSeries(name=name, ranges=(CellRange(grid, own_rows, column),), dates=own_dates)
-            )
+            cells = CellRange(grid, own_rows, column, units=units)
+            raw_series.append(RawSeries(name=name, ranges=(cells,), dates=own_dates))
     return Layout(
         name=_layout_name(body, axis, grouping.is_keyed),
         series=raw_series,
@@ -86,11 +89,12 @@ def wide_or_long_layout(sheet: Worksheet, axis: DateAxis, options: ReadOptions) 
 def _data_rows(axis: DateAxis, resolutions: IntArray) -> IntArray:
     """The dated rows, but for a date that stands alone in a title or a footer."""
     is_dated = resolutions != Resolution.NONE
-    first = int(is_dated.argmax())
-    # A year in the corner of a table is one of its headings.
-    beside = np.delete(axis.grid.cells[first], axis.columns).tolist()
-    if resolutions[first] == Resolution.YEAR and is_text(beside) and is_dated.sum() > 1:
-        is_dated[first] = False
+    # A date or a year in the corner of a table, or in its title, is one of its headings.
+    for row in np.flatnonzero(is_dated)[:-1][:_DATES_IN_TITLES]:
+        stands_alone = resolutions[row] == Resolution.YEAR or not is_dated[row + 1]
+        if not stands_alone or any(map(is_number, np.delete(axis.grid.cells[row], axis.columns))):
+            break
+        is_dated[row] = not is_text(np.delete(axis.grid.cells[row], axis.columns).tolist())
     filled = axis.grid.cells != ""
     filled[:, axis.columns] = False
     has_more = filled.any(axis=1)

@@ -9,7 +9,7 @@ from sabl.tables.cells.dates import SEASONS_A_YEAR, parse_count, parse_date, par
 from sabl.tables.cells.numbers import is_number
 from sabl.tables.cells.years import YearLabel, find_years, parse_year
 from sabl.tables.grid import Grid, refusal
-from sabl.tables.layout.body import Body
+from sabl.tables.layout.body import FINANCIAL_YEARS, Body
 from sabl.tables.layout.date_text import given_unit, opening_month, season_in
 from sabl.tables.layout.keys import end_of_first_table, group_rows
 from sabl.tables.layout.raw_series import CellRange, Dates, Layout, RawSeries
@@ -17,10 +17,6 @@ from sabl.tables.layout.sample import TOP_ROWS, Sample, year_columns
 from sabl.tables.options import ReadOptions
 from sabl.tables.sources import Worksheet
 
-FINANCIAL_YEARS = (
-    "Write each financial year like 2019-20, and name its seasons in order from the first: Apr to "
-    "Mar, or Apr-Jun to Jan-Mar."
-)
 _WIDEST = 200
 
 
@@ -42,7 +38,10 @@ def find_crosstab(grid: Grid, samples: list[Sample], options: ReadOptions) -> Cr
         # Years beside the seasons belong to a table with a season on each row.
         if not seasons or (row and parse_year(grid.cells[row - 1, min(seasons)])):
             continue
-        for sample in year_columns([sample for sample in samples if sample.index not in seasons]):
+        others = [sample for sample in samples if sample.index not in seasons]
+        # The figures of a title, such as 1982-84=100, must not hide the years below it.
+        below = [Sample(s.index, [""] * row + s.cells[row:]) for s in others]
+        for sample in year_columns(below) or year_columns(others):
             if any(find_years(sample.cells[row + 1 :])):
                 score = len(seasons) * len({label.year for label in sample.years})
                 return Crosstab(
@@ -68,7 +67,7 @@ def crosstab_layout(sheet: Worksheet, crosstab: Crosstab, options: ReadOptions) 
     texts = np.where(np.arange(grid.height) > crosstab.row, grid.cells[:, crosstab.years], "")
     warnings += body.skipped_rows(texts, columns)
     warnings += body.columns_left_out({*grouping.keys, *body.empty})
-    warnings += body.financial_years(crosstab.years)
+    body.refuse_financial_years(crosstab.years)
 
     dates = {label: _dates_of(label, crosstab) for label in set(labels.values())}
     series = []
@@ -152,10 +151,14 @@ def _seasons_in(cells: list[str], given: str | None) -> dict[int, str]:
         is_counted = list(counted.values()) == list(range(1, count + 1))
         if is_counted and unit in ("m", "q", given) and not any(map(parse_year, cells)):
             return {column: f"{unit}{number}" for column, number in counted.items()}
-        found = {c: season for c, season in named.items() if season[0] == unit and season != "m13"}
+        cited = [
+            (c, season) for c, season in named.items() if season[0] == unit and season != "m13"
+        ]
+        # A season that comes again heads another figure, such as the change since last December.
+        found = dict(sorted({season: (c, season) for c, season in reversed(cited)}.values()))
         numbers = sorted(int(season[1:]) for season in found.values())
         # Mar, Jun, Sep and Dec also make a year.
         is_year = len(found) > 1 and set(np.diff(numbers).tolist()) == {count / len(found)}
-        if len(set(numbers)) == len(found) and (is_year or len(found) >= 6):
+        if len(cited) <= 1.25 * len(found) and (is_year or len(found) >= 6):
             return found
     return {}

@@ -12,7 +12,8 @@ from sabl.tables.grid import Grid, refusal, sample_indexes
 from sabl.tables.options import Limits, ReadOptions, Separator
 from sabl.tables.sources import binary, cubes, text
 from sabl.tables.sources.encodings import detect_encoding
-from sabl_core.errors import Notice
+from sabl.tables.sources.fixed_width import FixedWidth
+from sabl_core.errors import Notice, listing
 
 FileFormat = Literal["text"] | binary.BinaryFormat | cubes.CubeFormat
 
@@ -29,6 +30,8 @@ class Worksheet:
     name: str | None = None
     encoding: str | None = None
     separator: Separator | None = None
+    is_aligned: bool = False
+    """Whether cells between spaces were known by their place, so that some may be blank."""
     warnings: tuple[Notice, ...] = ()
 
 
@@ -40,8 +43,11 @@ def sheets_of(data: bytes, options: ReadOptions, limits: Limits) -> Iterator[Wor
     if options.sheet is not None and kind in (None, "parquet"):
         raise refusal("unknown_sheet", "The file has no sheets. Leave `sheet` out.")
     if kind is not None:
-        for name, rows in binary.unpack(data, kind, options.sheet, limits):
-            sheet = Worksheet(grid=Grid.of(rows, limits.cells), format=kind, name=name)
+        for (name, strays), rows in binary.unpack(data, kind, options.sheet, limits):
+            message = f"Cells far from the table are left out: {listing(strays)}."
+            notices = (Notice("stray_cells", message),) if strays else ()
+            grid = Grid.of(rows, limits.cells)
+            sheet = Worksheet(grid=grid, format=kind, name=name, warnings=notices)
             yield _split_again(sheet, options, limits)
         return
     encoding, warnings = (options.encoding, []) if options.encoding else detect_encoding(data)
@@ -56,14 +62,22 @@ def sheets_of(data: bytes, options: ReadOptions, limits: Limits) -> Iterator[Wor
 
 def _text_sheet(data: bytes, encoding: str, options: ReadOptions, limits: Limits) -> Worksheet:
     separator = options.separator or text.separator_of(data, encoding, options.decimal)
-    rows, warnings = text.rows_of(data, encoding, separator), []
-    if text.lacks_first_heading(data, encoding, separator):
+    rows, warnings, columns = text.rows_of(data, encoding, separator), [], None
+    if separator == "space" and b'"' not in data:
+        columns = FixedWidth.of(map(str.expandtabs, text.lines_of(data, encoding)))
+    if columns:
+        rows = map(columns.cells, map(str.expandtabs, text.lines_of(data, encoding)))
+    elif text.lacks_first_heading(data, encoding, separator):
         rows = chain([["", *next(rows)]], rows)
         message = "There is one heading too few, so the first column is taken to have none."
         warnings.append(Notice("headings_shifted", message))
-    grid = Grid.of(rows, limits.cells)
     return Worksheet(
-        grid=grid, format="text", encoding=encoding, separator=separator, warnings=tuple(warnings)
+        grid=Grid.of(rows, limits.cells),
+        format="text",
+        encoding=encoding,
+        separator=separator,
+        is_aligned=bool(columns),
+        warnings=tuple(warnings),
     )
 
 
@@ -77,7 +91,7 @@ def _split_again(sheet: Worksheet, options: ReadOptions, limits: Limits) -> Work
     if 2 * sum(is_line) <= len(sample):
         return sheet
     inner = _text_sheet("\n".join(lines).encode(), "utf-8", options, limits)
-    return replace(sheet, grid=inner.grid, separator=inner.separator, warnings=inner.warnings)
+    return replace(inner, format=sheet.format, name=sheet.name, encoding=sheet.encoding)
 
 
 def _gunzip(data: bytes, limits: Limits) -> bytes:

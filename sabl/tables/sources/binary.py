@@ -49,8 +49,8 @@ def too_large(limits: Limits) -> SablError:
 
 def unpack(
     data: bytes, kind: BinaryFormat, sheet: str | None, limits: Limits
-) -> Iterator[tuple[str | None, Iterator[list[str]]]]:
-    """The name and rows of each sheet. Take all the rows of one before asking for the next."""
+) -> Iterator[tuple[tuple[str | None, list[str]], Iterator[list[str]]]]:
+    """Each sheet's name and stray cells, and its rows. Take all of those before the next sheet."""
     if kind == "parquet" and find_spec("pyarrow") is None:
         raise refusal(
             "unsupported_file",
@@ -64,8 +64,8 @@ def unpack(
             f"The file has no sheet {quoted(sheet)}. Give as `sheet` one of: "
             f"{listing([quoted(name) for name in names], 20)}.",
         )
-    for name in records:
-        yield name, takewhile(lambda row: row is not None, records)
+    for name, strays in records:
+        yield (name, strays), takewhile(lambda row: row is not None, records)
 
 
 def _run_unpacker(data: bytes, kind: BinaryFormat, sheet: str | None, limits: Limits) -> bytes:

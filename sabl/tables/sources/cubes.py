@@ -3,8 +3,10 @@
 import math
 from array import array
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import zip_longest
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -19,6 +21,7 @@ from sabl_core.errors import Notice, SablError
 
 CubeFormat = Literal["json-stat", "sdmx-json"]
 
+_POWER = "UNIT_MULT"
 _CELLS_A_NUMBER, _CELLS_A_CONTAINER = 3, 4
 """What each counts for against the limit, before the file is parsed, so that parsing is bounded."""
 
@@ -34,6 +37,8 @@ class _Cube(NamedTuple):
     categories: Callable[[int], IntArray]
     """Each observation's category in the dimension of this number."""
     values: list[Any]
+    powers: Sequence[Any] = ()
+    """Of ten, by which each value is to be multiplied."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +46,8 @@ class _CubeGrid(Grid):
     """The file has no rows or columns for a message to point to."""
 
     def row(self, index: int) -> str:
-        return f"the observation ({', '.join(self.cells[index, :-1].tolist())[:200]})"
+        keys = self.cells[index, :-1][self.cells[0, :-1] != _POWER]
+        return f"the observation ({', '.join(keys.tolist())[:200]})"
 
     def column(self, index: int) -> str:
         return str(self.cells[0, index])[:40]
@@ -64,7 +70,10 @@ def read_cube(text: str, limits: Limits) -> tuple[Grid, CubeFormat, list[Notice]
         ) from None
     kind, datasets = _datasets(document)
     try:
-        cube = _json_stat(datasets[0]) if kind == "json-stat" else _sdmx(datasets[0], limits)
+        read = datasets[:1]
+        if kind == "sdmx-json":
+            read = [each for each in datasets if each.get("structure") == read[0].get("structure")]
+        cube = _json_stat(read[0]) if kind == "json-stat" else _sdmx(read, limits)
         grid = _long_table(cube, datasets[0].get("label"), limits)
     except SablError:
         raise
@@ -78,16 +87,16 @@ def read_cube(text: str, limits: Limits) -> tuple[Grid, CubeFormat, list[Notice]
             "unreadable_file", f"The file is not valid {kind}: {fault}. Download it again, whole."
         ) from None
     message = f"Only the first of {len(datasets):,} data sets is read. Ask for one at a time."
-    return grid, kind, [Notice("other_tables", message)] if len(datasets) > 1 else []
+    return grid, kind, [Notice("other_tables", message)] if len(datasets) > len(read) else []
 
 
 def _datasets(document: Any) -> tuple[CubeFormat, list[dict[str, Any]]]:
     document = document if isinstance(document, dict) else {}
     message = document["data"] if isinstance(document.get("data"), dict) else document
     if isinstance(message.get("dataSets"), list):
-        datasets = [each for each in message["dataSets"] if isinstance(each, dict)]
-        if kept := [{"in": message, **each} for each in datasets if each.get("action") != "Delete"]:
-            return "sdmx-json", kept
+        datasets = [{"in": message, **each} for each in message["dataSets"] if type(each) is dict]
+        if datasets:
+            return "sdmx-json", datasets
         raise _no_observations()
     # A data set stands alone, in a collection or, before JSON-stat 2, in a bundle.
     link = document.get("link")
@@ -123,12 +132,13 @@ def _json_stat(dataset: dict[str, Any]) -> _Cube:
     return _Cube(dimensions, lambda n: places // math.prod(sizes[n + 1 :]) % sizes[n], values)
 
 
-def _sdmx(dataset: dict[str, Any], limits: Limits) -> _Cube:
-    message = dataset["in"]
-    structure = message.get("structure") or message["structures"][dataset.get("structure", 0)]
+def _sdmx(datasets: list[dict[str, Any]], limits: Limits) -> _Cube:
+    """Each data set in turn adds to those before it, replaces their values or deletes them."""
+    message = datasets[0]["in"]
+    structure = message.get("structure") or message["structures"][datasets[0].get("structure", 0)]
     levels = structure["dimensions"]
     described = [
-        *(levels.get("series") or [] if "series" in dataset else []),
+        *(levels.get("series") or [] if any("series" in each for each in datasets) else []),
         *levels["observation"],
     ]
     measures = structure.get("measures", {}).get("observation") or [{"id": "OBS_VALUE"}]
@@ -141,17 +151,43 @@ def _sdmx(dataset: dict[str, Any], limits: Limits) -> _Cube:
         for each in [*described, {"id": "MEASURE", "values": measures}]
     ]
     # Keys such as 0:2:1 number the categories. The measures come first, and then attributes.
-    categories, values = array("I"), []
-    for series_key, series in (dataset.get("series") or {"": dataset}).items():
-        outer = [int(part) for part in series_key.split(":") if part]
-        for key, observation in (series.get("observations") or {}).items():
-            for measure, value in enumerate(observation[: len(measures)]):
-                categories.extend([*outer, *map(int, key.split(":")), measure])
+    found: dict[str, dict[str, tuple[list[Any], Any]]] = {}
+    power_at = partial(_power, structure.get("attributes") or {})
+    for dataset in datasets:
+        is_deletion = dataset.get("action") == "Delete"
+        power = power_at("dataSet", dataset.get("attributes"))
+        for outer, series in (dataset.get("series") or {"": dataset}).items():
+            observations, own = series.get("observations") or {}, found.setdefault(outer, {})
+            usual = power_at("series", series.get("attributes") if outer else None) or power
+            if is_deletion and not observations and not series.get("attributes"):
+                own.clear()
+            for key, cells in observations.items():
+                earlier = own.pop(key, (None, None))[1]
+                if not is_deletion:
+                    stated = power_at("observation", cells[len(measures) :]) or usual or earlier
+                    own[key] = cells[: len(measures)], stated
+    if sum(map(len, found.values())) * len(measures) * len(dimensions) > 4 * limits.cells:
+        raise _too_large(limits)
+    categories, values, powers = array("I"), [], []
+    for outer, own in found.items():
+        for key, (cells, power) in own.items():
+            for measure, value in enumerate(cells):
+                categories.extend([*map(int, f"{outer}:{key}".strip(":").split(":")), measure])
                 values.append(value)
-                if len(categories) > 4 * limits.cells:
-                    raise _too_large(limits)
+                powers.append(power or "")
     table = np.asarray(categories).reshape(len(values), len(dimensions))
-    return _Cube(dimensions, lambda n: table[:, n].astype(np.int64), values)
+    return _Cube(dimensions, lambda n: table[:, n].astype(np.int64), values, powers)
+
+
+def _power(attributes: dict[str, Any], level: str, given: list[Any] | None) -> str | None:
+    """The UNIT_MULT among the attributes that are `given` at one level, or else its default."""
+    for attribute, index in zip_longest(attributes.get(level) or [], given or []):
+        if attribute and attribute.get("id") == _POWER:
+            if index is not None and attribute.get("values"):
+                value = attribute["values"][index]
+                return str(value.get("id", value.get("value", value.get("name"))))
+            return text_of(attribute.get("default") if index is None else index)
+    return None
 
 
 def _dimension(name: str, codes: list[Any], labels: list[Any]) -> _Dimension:
@@ -196,6 +232,9 @@ def _long_table(cube: _Cube, title: Any, limits: Limits) -> Grid:
         cells[1:, column] = labels[cube.categories(n)[order]]
     for row, index in enumerate(order, 1):
         cells[row, -1] = text_of(cube.values[index])
+    if len(set(cube.powers)) > 1:
+        powers = np.array([_POWER, *(cube.powers[index] for index in order)], dtype="T")
+        cells = np.column_stack([cells[:, :-1], powers, cells[:, -1]])
     return _CubeGrid(cells)
 
 

@@ -54,18 +54,27 @@ def decode(data: bytes, encoding: str) -> str:
 
 def separator_of(data: bytes, encoding: str, decimal: DecimalMark | None) -> Separator:
     """The separator that splits the most lines of figures."""
-    lines = list(islice(_lines(data, encoding), _SAMPLE_LINES))
+    lines = list(islice(lines_of(data, encoding), _SAMPLE_LINES))
     figures = [line for line in lines if re.search(r"\d", line)]
     if len(figures) > 10:
         figures = figures[len(figures) // 4 :]  # Titles are no guide.
     if decimal == "comma" and all(is_number(line.strip()) for line in figures):
         return "semicolon"  # One column, whose commas separate nothing.
     unquoted = [re.sub(r'"[^"]*"', "x", line).strip(" \r\n") for line in figures]
+    unquoted = list(map(_without_commas_of_numbers, unquoted))
     splits = {name: sum(mark in line for line in unquoted) for name, mark in _DELIMITERS.items()}
     most = max(splits.values())
     if 4 * most <= len(figures):
         return "comma"
     return next(name for name, count in splits.items() if count >= 0.6 * most)
+
+
+def _without_commas_of_numbers(line: str) -> str:
+    """Where runs of spaces set the cells apart, a comma within a number separates nothing."""
+    numbers = [word for word in line.split()[1:] if "," in word]
+    is_spaced = "  " in line and (line[0].isdigit() or len(numbers) > 1)
+    are_numbers = is_spaced and "," not in line.split()[0] and all(map(is_number, numbers))
+    return line.replace(",", "") if are_numbers else line
 
 
 def lacks_first_heading(data: bytes, encoding: str, separator: Separator) -> bool:
@@ -74,7 +83,7 @@ def lacks_first_heading(data: bytes, encoding: str, separator: Separator) -> boo
     if not headings or words.term(headings[0]) in words.DATE | words.CALENDAR | {""}:
         return False
     # A comma or a space may have split a number instead, unless the headings are set as R's are.
-    is_set_apart = next(_lines(data, encoding)).startswith(('"', " "))
+    is_set_apart = next(lines_of(data, encoding)).startswith(('"', " "))
     if separator == "comma" or (separator == "space" and not is_set_apart):
         return False
     longer = [row for row in rows if len(row) == len(headings) + 1 and is_number(row[-1].strip())]
@@ -83,7 +92,7 @@ def lacks_first_heading(data: bytes, encoding: str, separator: Separator) -> boo
 
 
 def rows_of(data: bytes, encoding: str, separator: Separator) -> Iterator[list[str]]:
-    lines: Iterable[str] = _lines(data, encoding)
+    lines: Iterable[str] = lines_of(data, encoding)
     if separator == "space":
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader(lines, delimiter=_DELIMITERS[separator], skipinitialspace=True, strict=True)
@@ -101,6 +110,6 @@ def rows_of(data: bytes, encoding: str, separator: Separator) -> Iterator[list[s
         ) from None
 
 
-def _lines(data: bytes, encoding: str) -> Iterator[str]:
+def lines_of(data: bytes, encoding: str) -> Iterator[str]:
     for line in io.TextIOWrapper(io.BytesIO(data), encoding, newline=None):
         yield line.lstrip("\ufeff").replace("\0", "")

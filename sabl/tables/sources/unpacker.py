@@ -1,7 +1,7 @@
 """A script that turns a workbook or Parquet file on standard input into lines of JSON.
 
-It prints the names of all sheets; then, for each one read, its name, its rows and `null`. It
-imports nothing of the project's, so that it starts in a few hundredths of a second.
+It prints the names of all sheets; then, for each one read, its name with its stray cells, its rows
+and `null`. It imports nothing of the project's, so that it starts in a few hundredths of a second.
 """
 
 import io
@@ -9,11 +9,20 @@ import json
 import os
 import re
 import sys
+import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
+from itertools import pairwise
+from xml.etree import ElementTree
 
 _LIKE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
+_ERROR_TYPE = re.compile(rb""" t=["']e["'](?=[^<>]*>)""")
+_ODS_ERROR = re.compile(rb'office:string-value=""(?= [^<>]*value-type="error")')
+_FORMULA = rb'(<(\w*:?)c r="\w+")(?![^>]* t="str")[^>]*>(?:<\2f\b[^>]*/>|<\2f\b[^>]*>[^<]*</\2f>)'
+_NO_VALUE = rb"(?:<\2v ?/>|<\2v>%b</\2v>)?(?=</\2c>)"
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_WIDEST_GAP, _MOST_STRAYS = 1000, 20
 _MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 _WEEKDAYS = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"]
 _MONTHS_A_PERIOD = {"M": 1, "Q": 3, "Y": 12, "A": 12}
@@ -34,23 +43,91 @@ def main(kind: str, sheet: str | None, memory: int, most_bytes: int) -> None:
         resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
     file = io.BytesIO(sys.stdin.buffer.read())
     written = 0
-    for record in _parquet(file) if kind == "parquet" else _workbook(file, sheet):
+    for record in _parquet(file) if kind == "parquet" else _workbook(file, kind, sheet):
         written += sys.stdout.write(json.dumps(record) + "\n")
         if written > 2 * most_bytes:  # Quotation marks and commas take up to half.
             raise MemoryError
 
 
-def _workbook(file: io.BytesIO, wanted: str | None) -> Iterator[object]:
+def _workbook(file: io.BytesIO, kind: str, wanted: str | None) -> Iterator[object]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+    file, strays = (file, {}) if kind == "xls" else _prepared(file)
     workbook = CalamineWorkbook.from_filelike(file)
     sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     yield [sheet.name for sheet in sheets]
     for sheet in sheets:
         if sheet.name == wanted or (wanted is None and sheet.visible == SheetVisibleEnum.Visible):
-            yield sheet.name
+            yield sheet.name, strays.get(sheet.name, [])
             yield from map(_texts, workbook.get_sheet_by_name(sheet.name).to_python(False))
             yield None
+
+
+def _prepared(file: io.BytesIO) -> tuple[io.BytesIO, dict[str, list[str]]]:
+    """The workbook with its errors as text, and without the stray cells of each sheet.
+
+    Calamine gives an error as an empty cell, and allocates the whole rectangle up to a stray one.
+    """
+    prepared, strays = io.BytesIO(), {}
+    with zipfile.ZipFile(file) as given, zipfile.ZipFile(prepared, "w") as archive:
+        sheets = _sheets_by_part(given)
+        for part in given.namelist():
+            xml = given.read(part)
+            if name := sheets.get(part.rpartition("xl/")[2]):
+                xml, strays[name] = _without_strays(_with_errors_shown(xml))
+            archive.writestr(part, _ODS_ERROR.sub(b"", xml) if part == "content.xml" else xml)
+    prepared.seek(0)
+    return prepared, strays
+
+
+def _sheets_by_part(archive: zipfile.ZipFile) -> dict[str, str]:
+    parts = ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
+    if not set(parts) <= set(archive.namelist()):
+        return {}
+    book, links = (ElementTree.fromstring(archive.read(part)) for part in parts)
+    targets = {link.get("Id"): link.get("Target", "").rpartition("xl/")[2] for link in links}
+    return {
+        targets[link]: sheet.get("name", "")
+        for sheet in book.iterfind(".//{*}sheet")
+        for key, link in sheet.items()
+        if key.endswith("}id")
+    }
+
+
+def _with_errors_shown(xml: bytes) -> bytes:
+    """A program that cannot calculate stores no value for a formula, or a zero for every one."""
+    if b"f>" in xml:
+        values = set(re.findall(rb"f>\s*<(?:\w+:)?v>([^<]+)", xml))
+        empty = _NO_VALUE % (b"0?" if values == {b"0"} else b"")
+        xml = re.sub(_FORMULA + empty, rb'\1 t="str"><\2v>#UNCALCULATED!</\2v>', xml)
+    return _ERROR_TYPE.sub(b' t="str"', xml)
+
+
+def _without_strays(xml: bytes) -> tuple[bytes, list[str]]:
+    """A few cells beyond a thousand empty rows or columns belong to no table."""
+    letters, digits = set(), set()
+    for cell in _FILLED_CELL.finditer(xml):
+        letters.add(cell[1])
+        digits.add(cell[2])
+    far = _beyond_a_gap({_column_number(each): each for each in letters})
+    far |= _beyond_a_gap({int(each): each for each in digits})
+    strays = [cell for cell in _FILLED_CELL.finditer(xml if far else b"") if far & {*cell.groups()}]
+    if len(strays) > _MOST_STRAYS:
+        return xml, []
+    for cell in reversed(strays):
+        xml = xml[: cell.start()] + re.sub(
+            rb"(?s).*?</(?:\w+:)?c>", b"", xml[cell.start() :], count=1
+        )
+    return xml, [(cell[1] + cell[2]).decode() for cell in strays]
+
+
+def _beyond_a_gap(lines: dict[int, bytes]) -> set[bytes]:
+    gaps = [after for before, after in pairwise(sorted(lines)) if after - before > _WIDEST_GAP]
+    return {label for number, label in lines.items() if gaps and number >= gaps[0]}
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 def _parquet(file: io.BytesIO) -> Iterator[object]:
@@ -60,7 +137,7 @@ def _parquet(file: io.BytesIO) -> Iterator[object]:
 
     table = parquet.ParquetFile(file, pre_buffer=False)
     yield []
-    yield None
+    yield None, []
     yield [re.sub(r"^__index_level_\d+__$", "", name) for name in table.schema_arrow.names]
     frequencies = [_period_frequency(field.metadata or {}) for field in table.schema_arrow]
     for batch in table.iter_batches(batch_size=1024, use_threads=False):
@@ -118,5 +195,5 @@ if __name__ == "__main__":
         main(task["kind"], task["sheet"], task["memory"], task["bytes"])
     except MemoryError:
         sys.exit("too large")
-    except BaseException:  # A panic in Rust is not an Exception.
-        sys.exit("damaged")
+    except BaseException as error:  # A panic in Rust is not an Exception.
+        sys.exit("too large" if re.search("alloc|capacity|too large", str(error)) else "damaged")

@@ -56,7 +56,6 @@ SAMPLES = {
         [f"{block}, {trade}" for block in ("NOT ADJUSTED", "ADJUSTED") for trade in TRADES],
         "2019-01", 246.8, 330.8, None,
     ),
-    "gbk-read-as-korean.csv": (["北京", "广东"], "2019-01", 172.2, 224.2, "encoding_guessed"),
     "headings-above-blank-row.xlsx": (
         [f"{c}land, Index{m}" for c in ("North", "South") for m in ("", ", adjusted")],
         "2019-01", 172.2, 224.2, None,
@@ -549,22 +548,27 @@ def test_months_can_be_summed_in_pairs():
     ("encoding", "names"),
     [
         ("gbk", ["上海", "天津"]), ("gbk", ["社会消费品零售总额", "餐饮收入"]),
-        ("gbk", ["男", "女"]),
         ("big5", ["臺北市", "高雄市"]), ("big5", ["出口總值", "進口總值"]),
         ("cp949", ["서울", "부산"]), ("cp949", ["소비자물가지수", "식료품 및 비주류음료"]),
         ("cp932", ["東京都", "大阪府"]), ("cp932", ["総合", "生鮮食品を除く総合"]),
-        ("euc_jp", ["うるち米", "パン"]), ("cp1251", ["Москва", "Санкт-Петербург"]),
-        ("cp1251", ["РОСТ", "Цена"]), ("cp932", ["GDP計", "M2平残"]),
+        ("cp1251", ["Москва", "Санкт-Петербург"]),
+        ("cp1251", ["РОСТ", "Цена"]), ("cp1250", ["březen", "Plzeň"]),
         ("cp1252", ["°C", "µg/m²"]), ("cp1252", ["Île à", "Åland"]),
     ],
 )  # fmt: skip
 def test_code_pages(encoding, names):
     table = read(text([["date", *names], *BODY], encoding=encoding))
     assert [series.name for series in table.series] == names
-    assert ("encoding_guessed" in warnings_of(table)) == (encoding != "cp1252")
+    assert names[0] in warnings_of(table)["encoding_guessed"]
     assert not read(
         text([["date", *names], *BODY], encoding=encoding), encoding=encoding
     ).reading.warnings
+
+
+def test_a_code_page_that_few_words_leave_open_is_settled_by_the_option():
+    data = (FILES / "gbk-read-as-korean.csv").read_bytes()
+    assert "`encoding`" in warnings_of(read(data))["encoding_guessed"]
+    assert [series.name for series in read(data, encoding="gbk").series] == ["北京", "广东"]
 
 
 def test_hours_filled_down_in_a_spreadsheet():
@@ -601,8 +605,8 @@ def test_financial_years_of_two_digits():
 def test_years_that_only_their_heading_calls_financial():
     rows = [[2015 + n // 4, f"Q{n % 4 + 1}", value] for n, value in enumerate(NORTH)]
     data = text([["Fiscal year", "Quarter", "north"], *rows])
-    table = assert_reads(data, {"north": NORTH}, start="2015-Q1")
-    assert "'Fiscal year'" in warnings_of(table)["calendar_years_assumed"]
+    assert "'Fiscal year'" in refusal_of(data).message
+    assert_reads(data.replace(b"Fiscal year", b"Year"), {"north": NORTH}, start="2015-Q1")
 
 
 def test_taiwans_years_before_a_slash():

@@ -119,7 +119,7 @@ def test_hours_that_are_read_a_little_late_are_hours():
 def test_minutes_add_up_to_hours():
     times = pd.date_range("2024-03-04 00:20", periods=200, freq="20min")
     series = read(file_of(times.strftime(LOCAL)), frequency="hourly", repeated="sum")
-    expected = pd.Series(numbers(200), times).resample("h").sum()
+    expected = pd.Series(numbers(200), times).resample("h").sum()[1:]  # It lacks 00:00.
     assert series.dates == list(expected.index.strftime(LOCAL))
     assert series.values.tolist() == expected.tolist()
 

@@ -179,3 +179,47 @@ def test_damaged_cubes_are_read_or_refused_and_never_crash():
         except SablError as error:
             outcomes.add(error.code)
     assert {"long", "unreadable_file"} <= outcomes
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_data_sets_replace_and_delete_in_turn_and_end_in_one_unit(seed):
+    rng = random.Random(seed)
+    powers = {"id": "UNIT_MULT", "values": [{"id": "3", "name": "Thousands"}, {"id": "6"}]}
+    level, is_flat = rng.choice([("observation", True), ("observation", False), ("series", False)])
+
+    def dataset(action, cells, power):
+        """`cells` are in thousands, by place and month."""
+        own = [None, power] if level == "observation" else []
+        cells = {key: [] if v is None else [v / 1000**power, *own] for key, v in cells.items()}
+        if is_flat:
+            return {
+                "action": action,
+                "observations": {f"{g}:{t}": v for (g, t), v in cells.items()},
+            }
+        series = {}
+        for (place, month), cell in cells.items():
+            series.setdefault(str(place), {"attributes": [None, power], "observations": {}})
+            series[str(place)]["observations"][str(month)] = cell
+        return {"action": action, "series": series}
+
+    expected = np.array([NORTH, SOUTH])
+    datasets = [dataset("Information", dict(np.ndenumerate(expected)), 0)]
+    for _ in range(rng.randint(1, 4)):
+        action = rng.choice(["Replace", "Append", "Delete"])
+        keys = [(rng.randrange(2), rng.randint(1, 46)) for _ in range(5)]
+        cells = {key: None if action == "Delete" else 125.0 * rng.randint(1, 9) for key in keys}
+        datasets.append(dataset(action, cells, rng.randrange(2)))
+        for key, value in cells.items():
+            expected[key] = value
+    message = sdmx(*(([], [GEO, TIME]) if is_flat else ([GEO], [TIME])), None)
+    message["dataSets"] = datasets
+    message["structure"]["attributes"] = {level: [{"id": "OBS_STATUS", "values": []}, powers]}
+    table = read(rng.choice([message, in_version_2(message)]))
+    assert [series.name for series in table.entries] == ["north", "south"]
+    np.testing.assert_array_equal([series.values for series in table.entries], expected)
+
+
+def test_a_whole_series_can_be_deleted():
+    message = sdmx([FREQUENCY, GEO], [TIME], SERIES)
+    message["dataSets"].append({"action": "Delete", "series": {"0:0": {}}})
+    assert [series.values.tolist() for series in read(message).entries] == [SOUTH]

@@ -2,7 +2,13 @@
 
 import pytest
 
-from tests.sabl.tables.test_agency_layouts import NAMES, assert_reads, warnings_of, year_of
+from tests.sabl.tables.test_agency_layouts import (
+    NAMES,
+    assert_reads,
+    refusal_of,
+    warnings_of,
+    year_of,
+)
 from tests.sample_files import MONTHS, NORTH, SOUTH, text
 
 QUARTERS = ["Q1", "Q2", "Q3", "Q4"]
@@ -35,7 +41,7 @@ def test_quarters_below_months_are_not_read_as_months():
     assert "row 5" in warnings_of(table)["other_tables"]
 
 
-def test_new_headings_with_the_dates_running_on_are_warned_of():
+def test_new_headings_with_the_dates_running_on_are_refused():
     rows = list(zip(MONTHS, NORTH, strict=True))
     data = text([["", "north"], *rows[:24], [], ["Imports", "south"], *rows[24:]])
-    assert "row 27" in warnings_of(assert_reads(data, {"north": NORTH}))["headings_change"]
+    assert "row 27" in refusal_of(data).message
