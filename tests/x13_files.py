@@ -3,7 +3,10 @@
 import io
 import zipfile
 
+import numpy as np
+
 from sabl import datasets, x13
+from tests.peers.x13_specs import gap
 
 SALES = datasets.load("hardware_wholesale").values  # From 1967.1 to 1979.11.
 CLOTHING = datasets.load("mens_clothing").values
@@ -57,3 +60,19 @@ def written(folder, files):
     for name, text in with_data(files).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text)
+
+
+def assert_same_tables(request, files, name="run", tolerance=2e-5):
+    result = request.decompose()
+    ours = x13.saved_tables(request, result)
+    is_additive = result.power == 1 and (not result.x11 or result.spec.x11.mode == "additive")
+    size = np.nanmean(result.observed) if is_additive else None
+    gaps = {
+        table: gap(table, text, files[f"{name}.{table}"], size)
+        for table, text in ours.items()
+        if f"{name}.{table}" in files and table != "a1"  # There, X-13 writes 1e9 for a gap.
+    }
+    assert {"d11", "s11", "fct"} & gaps.keys()
+    differing = {table: gap for table, gap in gaps.items() if not gap < tolerance}
+    assert not differing, differing
+    return ours

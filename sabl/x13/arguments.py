@@ -17,7 +17,7 @@ _HARMLESS = {
     "regression": "start format usertype centeruser aicdiff pvaictest tcrate chi2testcv tlimit",
     "arima": "",
     "automdl": "",
-    "pickmdl": "",
+    "pickmdl": "mode bcstlim",
     "estimate": "maxiter maxnliter tol nltol outofsample step k",
     "outlier": "lsrun almost",
     "forecast": "probability",

@@ -6,7 +6,7 @@ import numpy as np
 
 from sabl.x13.dates import Dating, Span
 from sabl.x13.draft import Draft
-from sabl.x13.formats import NAMED_LAYOUTS, Data, DataFile
+from sabl.x13.formats import NAMED_LAYOUTS, SAVED_FORMATS, Data, DataFile
 from sabl.x13.fortran import layout_of
 from sabl.x13.syntax import Argument, Block, Token, refusal, shown
 from sabl_core.arrays import GappyArray
@@ -34,6 +34,7 @@ def read_series(draft: Draft, data_file: str | None) -> Columns:
     dating = Dating(period.integer(1, 12) if period else 12)
     # With no `start`, X-13 counts from the year 1.
     whole = read_columns(draft, block, dating, dating.period, data_file=data_file)
+    draft.series_span = whole.span
     span = whole.span.narrowed(block.get("span"))
     values = whole.values[span.first - whole.span.first :][: len(span)]
     code, power = block.get("missingcode"), block.get("divpower")
@@ -64,7 +65,10 @@ def read_columns(
     elif file or data_file:
         name = draft.find(file, _path(file, place)) if file else data_file
         assert name is not None
-        data = _read(DataFile(name, draft.source.text(name), dating, count, most), block, place)
+        century = draft.file.series_or_composite.get("yr2000")
+        has_2000s = not century or century.is_yes()
+        text = draft.source.text(name)
+        data = _read(DataFile(name, text, dating, count, most, has_2000s), block, place)
     else:
         raise block.invalid("has no values. Give it `file` or `data`.")
     origin = inline or file or block
@@ -96,12 +100,13 @@ def _first_date(block: Block, place: int, dating: Dating, in_file: int | None, u
     if not (start and (item := item_at(start, place))):
         return usual if in_file is None else in_file
     stated = dating.read(start, item)
-    if in_file not in (None, stated) and block.name == "series":
+    if in_file not in (None, stated):
+        remedy = ", or use `span` to leave early values out" if block.name == "series" else ""
         raise start.invalid(
-            f"is {item.text}, and the file begins in {dating.written(in_file or 0)}. Remove it, "
-            "or use `span` to leave early values out."
+            f"is {item.text}, and the file begins in {dating.written(in_file or 0)}. Remove it"
+            f"{remedy}."
         )
-    return stated if in_file is None else in_file
+    return stated
 
 
 def _read(file: DataFile, block: Block, place: int) -> Data:
@@ -112,7 +117,7 @@ def _read(file: DataFile, block: Block, place: int) -> Data:
         return file.free(decimal_comma=format_ == "freecomma")
     if format_ in ("datevalue", "datevaluecomma"):
         return file.date_value(decimal_comma=format_ == "datevaluecomma")
-    if format_ in ("x12save", "x13save"):
+    if format_ in SAVED_FORMATS:
         return file.saved_table()
     if format_ == "tramo":
         return file.tramo()
@@ -130,7 +135,7 @@ def _read(file: DataFile, block: Block, place: int) -> Data:
 
 
 def _named(file: DataFile, format_: str, block: Block, place: int) -> Data:
-    name, precision, century = (block.get(each) for each in ("name", "precision", "yr2000"))
+    name, precision = block.get("name"), block.get("precision")
     series, digits = item_at(name, place), item_at(precision, place)
     if series is None or file.dating.period not in (4, 12):
         raise block.arguments["format"].invalid(
@@ -138,7 +143,7 @@ def _named(file: DataFile, format_: str, block: Block, place: int) -> Data:
             "`period` of 4 or 12."
         )
     decimals = precision.integer(0, 5, digits) if precision and digits else 0
-    return file.named(format_, series.text.strip(), decimals, not century or century.is_yes())
+    return file.named(format_, series.text.strip(), decimals)
 
 
 def _without_padding(data: Data, block: Block) -> Data:

@@ -18,12 +18,20 @@ class Draft:
     file: SpecFile
     source: Source
     warnings: list[Notice] = field(default_factory=list)
+    series_span: Span = field(init=False)
+    """Of the data before `span` cuts it. Undated regressors and prior factors begin with it."""
     calendar_regimes: list[dict[str, str] | None] = field(default_factory=list)
     """The change of regime of each calendar variable so far."""
     user_groups: dict[str, str] = field(default_factory=dict)
     """The kind of effect that each regressor is to X-13, such as `td`, `holiday` or `user`."""
     _options: dict[str, Any] = field(default_factory=dict)
     _origins: dict[str, Origin] = field(default_factory=dict)
+
+    def of(self, file: SpecFile) -> "Draft":
+        """An empty draft of another spec for the same data."""
+        other = Draft(file, self.source)
+        other.series_span = self.series_span
+        return other
 
     def get(self, path: str) -> Any:
         """The option at a dotted path, such as `x11.mode`, or None."""

@@ -19,7 +19,9 @@ NAMED_LAYOUTS = {
     "2l": ("(a6,i2,6f12.#,/,8x,6f12.#)", "(a6,i2,4f12.#)"),
     "2l2": ("(a8,i4,6f11.#,/,12x,6f11.#)", "(a8,i4,4f11.#)"),
 }
+SAVED_FORMATS = frozenset({"x12save", "x13save"})
 _LAST_YEAR_OF_2000S = 45
+_MOST_BLANK_FIELDS = 10_000
 _REPEAT = re.compile(r"(\d{1,9})\*(.+)", re.ASCII)
 _QUARTER_ENDS = {3, 6, 9, 12}
 _Value = TypeVar("_Value")
@@ -42,6 +44,8 @@ class DataFile:
     dating: Dating
     columns: int
     most_values: int
+    has_2000s: bool
+    """Whether a year of two digits can be after 1999."""
 
     def free(self, decimal_comma: bool = False) -> Data:
         return Data(self._bounded(self._numbers(self._rows(decimal_comma))))
@@ -53,7 +57,7 @@ class DataFile:
             while len(cells) < 2 + self.columns and (more := next(rows, None)):
                 cells += more[1]
             year, season = (self._whole(cell, line) for cell in [*cells, ""][:2])
-            dated.append((line, year, season, self._row(cells[2:], line)))
+            dated.append((line, self._full(year), season, self._row(cells[2:], line)))
         if self.dating.period == 4 and {season for _, _, season, _ in dated} == _QUARTER_ENDS:
             dated = [(line, year, month // 3, row) for line, year, month, row in dated]
         return self._in_sequence(dated)
@@ -78,28 +82,32 @@ class DataFile:
                 f"It announces {count:,} values from season {season} of {period}, and "
                 f"{len(values):,} follow. Give the count, year, season and period.",
             )
-        return Data(values, Dating(period).count(year, season), period)
+        return Data(values, Dating(period).count(self._full(year), season), period)
 
     def fixed(self, layout: Layout) -> Data:
         """By a format of the user's. Blank fields count as 0, except at the end."""
-        fields = (f for record in records(self._lines(), layout) for f in record)
-        numbers = self._bounded(self._field(f) for f in fields if f.step.kind == "f")
+        fields = (field for record in records(self._lines(), layout, "f") for field in record)
+        most = len(self.text) + _MOST_BLANK_FIELDS
+        numbers = self._bounded(map(self._field, islice(fields, most + 1)))
+        if len(numbers) > most:
+            fault = "Its format reads far more values than it has characters. Check `format`."
+            raise self._fault(None, fault)
         return Data(_without_last_blanks(numbers))
 
-    def named(self, format_: str, series: str, decimals: int, has_2000s: bool) -> Data:
+    def named(self, format_: str, series: str, decimals: int) -> Data:
         """One series of a file in which each record has a name, a year and that year's values."""
         pattern = NAMED_LAYOUTS[format_][self.dating.period == 4]
         layout = layout_of(pattern.replace("#", str(decimals)))
         assert layout is not None
         first, values = None, list[float | None]()
-        for record in records(self._lines(), layout._replace(restart=0)):
+        for record in records(self._lines(), layout._replace(restart=0), "fia"):
             labels = {field.step.kind: field for field in record}
             if "a" not in labels or labels["a"].text.strip() != series[: labels["a"].step.width]:
                 continue
             line, digits = labels["i"].line, labels["i"].step.width
             year = self._whole(labels["i"].text.strip(), line)
             if first is None:
-                is_recent = has_2000s and year <= _LAST_YEAR_OF_2000S
+                is_recent = self.has_2000s and year <= _LAST_YEAR_OF_2000S
                 first = year if digits == 4 else year + (2000 if is_recent else 1900)
             due = first + len(values) // self.dating.period
             if year != due % 10**digits:
@@ -110,6 +118,10 @@ class DataFile:
                 None, f"It has no series {shown(series)}. Check `name`, its case, and `format`."
             )
         return Data(self._bounded(_without_last_blanks(values)), self.dating.count(first, 1))
+
+    def _full(self, year: int) -> int:
+        """Unlike the named layouts, these have no year at which the century turns."""
+        return year if year >= 100 else year + (2000 if self.has_2000s else 1900)
 
     def _lines(self) -> list[str]:
         return self.text.rstrip().split("\n")

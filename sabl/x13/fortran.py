@@ -57,19 +57,29 @@ def layout_of(format_: str) -> Layout | None:
     return None
 
 
-def records(lines: list[str], layout: Layout) -> Iterator[list[Field]]:
-    """The fields of each pass through the layout, until the lines run out."""
-    row, steps = 0, layout.steps
+def records(lines: list[str], layout: Layout, kinds: str) -> Iterator[list[Field]]:
+    """The fields of these kinds in each pass through the layout, until the lines run out."""
+    row, (places, height) = 0, _places(layout.steps, kinds)
+    later = _places(layout.steps[layout.restart :], kinds)
     while row < len(lines):
-        fields, column = [], 0
-        for step in steps:
-            if step.kind == "/":
-                row, column = row + 1, 0
-            elif step.kind == "t":
-                column = max(step.width - 1, 0)
-            else:
-                if step.kind != "x" and row < len(lines):
-                    fields.append(Field(step, lines[row][column : column + step.width], row + 1))
-                column += step.width
-        yield fields
-        row, steps = row + 1, layout.steps[layout.restart :]
+        yield [
+            Field(step, lines[row + down][column : column + step.width], row + down + 1)
+            for step, down, column in places
+            if row + down < len(lines)
+        ]
+        row, (places, height) = row + height, later
+
+
+def _places(steps: list[Step], kinds: str) -> tuple[list[tuple[Step, int, int]], int]:
+    """The line and column of each step of these kinds, and how many lines one pass takes."""
+    places, row, column = [], 0, 0
+    for step in steps:
+        if step.kind == "/":
+            row, column = row + 1, 0
+        elif step.kind == "t":
+            column = max(step.width - 1, 0)
+        else:
+            if step.kind in kinds:
+                places.append((step, row, column))
+            column += step.width
+    return places, row + 1

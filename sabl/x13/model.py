@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from sabl.x13.data import has_data
 from sabl.x13.dates import Span
 from sabl.x13.draft import Draft
 from sabl.x13.sources import stem
-from sabl.x13.syntax import Argument, Block, Token, shown
+from sabl.x13.syntax import Argument, Block, SpecFile, Token, shown
 
 _ORDER = r"(\d{1,3}|\[[\d ]*\])"
 _FACTOR = re.compile(rf" ?\( {_ORDER} (\d) {_ORDER} \)(?: (\d{{1,3}}))?", re.ASCII)
@@ -24,6 +25,12 @@ class _Factor:
 
 def has_model(draft: Draft) -> bool:
     return any(draft.file[name] for name in ("arima", "automdl", "pickmdl"))
+
+
+def repeats_pickmdl(file: SpecFile) -> bool:
+    """It does not where X-13 judges the models by forecasts out of sample."""
+    outside = file["pickmdl"].get("outofsample") or file["estimate"].get("outofsample")
+    return bool(file["pickmdl"]) and not (outside and outside.is_yes())
 
 
 def held_values(argument: Argument | None, count: int, holds: bool | None) -> list[float | None]:
@@ -52,6 +59,9 @@ def translate_model(draft: Draft, span: Span, holds: bool | None) -> None:
     draft.set("model.missing_values", "outliers", origin)
     if file["arima"]:
         _given(draft, origin, span.dating.period, holds)
+    elif repeats_pickmdl(file):  # It picks once the rest of the spec is known.
+        draft.set("model.constant", False, origin)
+        draft.set("model.seasonal_order", [0, 0, 0], origin)
     else:
         _searched(draft, origin, span.dating.period)
     draft.set_span("model", span, file.series_or_composite.get("modelspan"))
@@ -72,20 +82,15 @@ def _given(draft: Draft, block: Block, period: int, holds: bool | None) -> None:
     if model is None:
         raise block.invalid("has no `model`. Give one, such as (0 1 1)(0 1 1).")
     factors = _factors(model, period)
-    draft.set("model.constant", False, model)
-    for prefix in ("", "seasonal_"):
-        draft.set(f"model.{prefix}order", [0, 0, 0], model)
-    for factor in factors:
-        p, q = (max(factor.lags[side], default=0) for side in ("ar", "ma"))
-        draft.set(f"model.{factor.prefix}order", [p, factor.differences, q], model)
+    draft.set("model.constant", bool(draft.get("model.constant")), model)
+    for option, setting in orders(model, period).items():
+        draft.set(f"model.{option}", setting, model)
     for side in ("ar", "ma"):
         given = block.get(side)
         values = held_values(given, sum(len(factor.lags[side]) for factor in factors), holds)
         for factor in factors:
             lags, name = factor.lags[side], f"model.{factor.prefix}{side}"
             own, values = values[: len(lags)], values[len(lags) :]
-            if len(lags) < max(lags, default=0):
-                draft.set(f"{name}_lags", lags, model)
             if given and own and None not in own:
                 draft.set(name, own, given)
             elif given:
@@ -97,6 +102,18 @@ def _given(draft: Draft, block: Block, period: int, holds: bool | None) -> None:
     exact = draft.file["estimate"].arguments.get("exact")
     if exact and exact.words() == ["ma"] and not any(factor.lags["ar"] for factor in factors):
         exact.is_read = True
+
+
+def orders(model: Argument, period: int) -> dict[str, Any]:
+    """The options of `model` for (0 1 1)(0 1 1) and the like."""
+    options = {"order": [0, 0, 0], "seasonal_order": [0, 0, 0]}
+    for factor in _factors(model, period):
+        p, q = (max(factor.lags[side], default=0) for side in ("ar", "ma"))
+        options[f"{factor.prefix}order"] = [p, factor.differences, q]
+        for side, lags in factor.lags.items():
+            if len(lags) < max(lags, default=0):
+                options[f"{factor.prefix}{side}_lags"] = lags
+    return options
 
 
 def _factors(model: Argument, period: int) -> list[_Factor]:

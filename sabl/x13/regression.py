@@ -58,7 +58,7 @@ def _user_regressors(draft: Draft, block: Block, span: Span) -> list[dict[str, A
         if unnamed := block.get("data") or block.get("file"):
             raise unnamed.invalid("holds regressors with no names. List them under `user`.")
         return []
-    columns = read_columns(draft, block, span.dating, span.first, len(items))
+    columns = read_columns(draft, block, span.dating, draft.series_span.first, len(items))
     values = _through_forecasts(
         draft, names, _centred(block, columns.values, span), columns.span, span
     )

@@ -2,8 +2,10 @@
 
 import posixpath
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +20,13 @@ from sabl_core.errors import SablError
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _SIGNS = {"none": 0, "add": 1, "sub": -1, "mult": None, "div": None}
 
-_Part = tuple[Request | Failure, SpecFile | None]
-"""What a metafile has listed since its last composite, with the spec if that could be parsed."""
+
+class _Part(NamedTuple):
+    """What a metafile has listed since its last composite."""
+
+    entry: Request | Failure
+    weight: float | SablError | None = None
+    """In a total, or what is wrong with it. None if the spec could not be parsed."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,10 @@ class Importer:
 
     def __init__(self, source: Source, data_metafiles: Sequence[str] = ()) -> None:
         self.source, self.data_metafiles = source, data_metafiles
+        self._by_folder = defaultdict[str, list[str]](list)
+        for name in data_metafiles:
+            self._by_folder[posixpath.dirname(name)].append(name)
+        self._translated: dict[str, _Part] = {}
         self.specs_read: set[str] = set()
         self._entries: list[Request | Failure] = []
         self._values = 0
@@ -69,17 +80,20 @@ class Importer:
             try:
                 found = listed.find(self.source, ".spc")
             except SablError as error:
-                parts.append((self._keep(Failure(stem(listed.path), error)), None))
+                parts.append(_Part(self._keep(Failure(stem(listed.path), error))))
             else:
                 self._add_spec(found, listed.output or stem(found), parts)
 
     def _add_spec(self, name: str, output: str, parts: list[_Part]) -> None:
         self.specs_read.add(name)
+        if part := self._translated.get(name):
+            parts.append(part._replace(entry=self._keep(_under(output, part.entry))))
+            return
         file = None
         try:
-            file = parse(self.source.text(name), name)
+            file = parse(text := self.source.text(name), name)
             if file["series"] and not has_data(file["series"]) and self.data_metafiles:
-                self._add_for_each_data_file(file)
+                self._add_for_each_data_file(file, len(text))
                 return
             if file["composite"]:
                 entry: Request | Failure = self._composite(file, output, parts)
@@ -93,18 +107,18 @@ class Importer:
             parts.clear()
             self._keep(entry)
         else:
-            parts.append((self._keep(entry), file))
+            parts.append(_Part(self._keep(entry), _weight(file) if file else None))
+            self._translated[name] = parts[-1]
 
-    def _add_for_each_data_file(self, file: SpecFile) -> None:
-        folder = posixpath.dirname(file.name)
-        beside = [name for name in self.data_metafiles if posixpath.dirname(name) == folder]
-        for metafile in beside or self.data_metafiles:
+    def _add_for_each_data_file(self, file: SpecFile, size: int) -> None:
+        for metafile in self._by_folder.get(posixpath.dirname(file.name), self.data_metafiles):
             lines = list(self._listed(metafile))
             if not lines:
                 raise refusal("x13_invalid", metafile, None, "It lists no data file.")
             for listed in lines:
                 output = listed.output or stem(listed.path)
                 try:
+                    self.source.charge(file.name, size)
                     data_file = listed.find(self.source, "")
                     self._keep(translate(file, self.source, output, data_file=data_file))
                 except _TooMuchError:
@@ -114,8 +128,9 @@ class Importer:
 
     def _composite(self, file: SpecFile, output: str, earlier: list[_Part]) -> Request:
         block, parts = file["composite"], list[tuple[Request, float]]()
-        for entry, part in earlier:
-            weight = _weight(part) if part else None
+        for entry, weight in earlier:
+            if isinstance(weight, SablError):
+                raise weight
             if weight != 0 and isinstance(entry, Failure):
                 raise block.invalid(f"cannot be added up without {entry.name}, which was refused.")
             if weight and isinstance(entry, Request):
@@ -173,10 +188,20 @@ def is_data_metafile(text: str) -> bool:
     return bool(words) and all(as_number(word) is None for word in words)
 
 
-def _weight(part: SpecFile) -> float:
+def _under(output: str, entry: Request | Failure) -> Request | Failure:
+    if isinstance(entry, Failure):
+        return entry
+    return replace(entry, saving=replace(entry.saving, output=output))
+
+
+def _weight(part: SpecFile) -> float | SablError:
+    """A fault is only returned, since outside a composite these arguments do nothing."""
     kind, weight = part["series"].get("comptype"), part["series"].get("compwt")
-    sign = kind.choice(_SIGNS) if kind else 0
-    if sign is None:
-        assert kind is not None
-        raise kind.unsupported("makes a product, and sabl's totals are sums. Give add or sub.")
-    return sign * (weight.number() if weight else 1.0)
+    try:
+        sign = kind.choice(_SIGNS) if kind else 0
+        if sign is None:
+            assert kind is not None
+            raise kind.unsupported("makes a product, and sabl's totals are sums. Give add or sub.")
+        return sign * (weight.number() if weight else 1.0)
+    except SablError as error:
+        return error.with_traceback(None)

@@ -1,9 +1,9 @@
-"""A model that X-13 saved with estimate{save=mdl}, put in place of a spec's own."""
+"""A model that X-13 saved with estimate{save=mdl}, put in place of a spec's search for one."""
 
 from dataclasses import dataclass, replace
 
 from sabl.x13.draft import Draft
-from sabl.x13.syntax import Block, SpecFile, parse, refusal
+from sabl.x13.syntax import Argument, Block, SpecFile, parse, refusal
 
 # Whether to hold the ARMA coefficients, and those of the regression. None leaves it to each `f`.
 _FIXES = {
@@ -14,6 +14,8 @@ _FIXES = {
     "reg": (None, True),
 }
 _SEARCHES = ("automdl", "pickmdl")
+_TESTABLE = ("td", "easter", "lpyear", "lom", "loq")
+_OF_USERS = ("user", "data", "file", "format", "start", "usertype", "centeruser")
 
 
 @dataclass(frozen=True)
@@ -37,29 +39,58 @@ def named_model(draft: Draft) -> SpecFile | None:
         return None
     if draft.file["arima"] or draft.file["regression"].arguments.keys() & {"variables", "user"}:
         raise argument.invalid("replaces `arima` and `regression`. Remove them, or it.")
-    return _with_model(draft, draft.find(argument, argument.text()), _SEARCHES)
+    saved = _read(draft, draft.find(argument, argument.text()))
+    own = draft.file["regression"].arguments
+    return _with_model(draft.file, saved, own | saved["regression"].arguments)
 
 
 def model_beside(draft: Draft, name: str) -> SpecFile | None:
-    """The spec with X-13's own choices, if it leaves some open and they were saved as `name`."""
+    """The spec with the model that X-13 chose, if it has a search and that was saved as `name`.
+
+    The data may have grown since, so a search for outliers still runs.
+    """
     file = draft.file
-    tests = file["regression"].arguments.get("aictest")
-    origin = file["automdl"] or file["pickmdl"] or tests
-    if not origin or (saved := draft.source.sibling(name, ".mdl")) is None:
+    origin = file["automdl"] or file["pickmdl"]
+    if not origin or (found := draft.source.sibling(name, ".mdl")) is None:
         return None
+    saved, arguments = _read(draft, found), dict(file["regression"].arguments)
+    theirs, taken = saved["regression"], "orders"
+    if _has_all_of(file["regression"], theirs):
+        taken = "orders, calendar terms and outliers"
+        for each in ("aictest", "variables", "b", *(() if _words(theirs, "user") else _OF_USERS)):
+            arguments.pop(each, None)
+        arguments |= {key: each for key in ("variables", "b") if (each := theirs.get(key))}
+    elif "const" in _words(theirs, "variables"):
+        draft.set("model.constant", True, origin)
+    further = " Further outliers are searched for." if file["outlier"] else ""
     draft.warn(
         "saved_model",
         origin,
-        f"The orders, calendar terms and outliers are those that X-13 saved in {saved}, and none "
-        "is searched for. Remove that file to have them chosen afresh.",
+        f"The {taken} are those that X-13 saved in {found}.{further} Remove that file to have "
+        "the model chosen afresh.",
     )
-    return _with_model(draft, saved, (*_SEARCHES, "outlier"))
+    return _with_model(file, saved, arguments)
+
+
+def _has_all_of(own: Block, saved: Block) -> bool:
+    """Whether the saved regression has what the spec now asks for, or lost it in a test."""
+    tested = _words(own, "aictest")
+    optional = tuple(kind for kind in _TESTABLE if any(t.startswith(kind) for t in tested))
+    listed = {name for name in _words(own, "variables") if not name.startswith(optional)}
+    users = _words(saved, "user")
+    has_users = users == _words(own, "user") or (not users and "user" in tested)
+    return has_users and listed.issubset(_words(saved, "variables"))
+
+
+def _words(block: Block, name: str) -> list[str]:
+    argument = block.arguments.get(name)
+    return [word.replace(" ", "") for word in argument.words()] if argument else []
 
 
 def for_log_test(file: SpecFile) -> SpecFile:
     """The model on which X-13 decides for or against logs, before any of its searches."""
     regression = file["regression"]
-    named = ("variables", "user", "data", "file", "format", "start", "usertype", "centeruser")
+    named = ("variables", *_OF_USERS)
     kept = {name: value for name, value in regression.arguments.items() if name in named}
     variables = kept["variables"].words() if "variables" in kept else []
     is_fixed = any(name.startswith(("seasonal", "sincos")) for name in variables)
@@ -69,21 +100,16 @@ def for_log_test(file: SpecFile) -> SpecFile:
     return SpecFile(file.name, blocks | {"arima": file["arima"] or airline["arima"]})
 
 
-def _with_model(draft: Draft, name: str, dropped: tuple[str, ...]) -> SpecFile:
-    file, saved = draft.file, parse(draft.source.text(name), name)
+def _read(draft: Draft, name: str) -> SpecFile:
+    saved = parse(draft.source.text(name), name)
     if not saved["arima"] or saved.blocks.keys() - {"arima", "regression"}:
         fault = "A saved model has an `arima` block, and at most a `regression` block beside it."
         raise refusal("x13_invalid", name, None, fault)
-    # X-13 does not save these with the model.
-    carried = {
-        argument: block.arguments[argument]
-        for block, argument in (
-            (file["regression"], "save"),
-            (file["regression"], "tcrate"),
-            (file["outlier"], "tcrate"),
-        )
-        if argument in block.arguments
-    }
-    regression = Block(name, "regression", 1, carried | saved["regression"].arguments)
-    blocks = {key: block for key, block in file.blocks.items() if key not in dropped}
-    return SpecFile(file.name, blocks | saved.blocks | {"regression": regression})
+    return saved
+
+
+def _with_model(file: SpecFile, saved: SpecFile, arguments: dict[str, Argument]) -> SpecFile:
+    """`arguments` are those of its regression."""
+    blocks = {name: block for name, block in file.blocks.items() if name not in _SEARCHES}
+    regression = Block(saved.name, "regression", 1, arguments)
+    return SpecFile(file.name, blocks | {"arima": saved["arima"], "regression": regression})

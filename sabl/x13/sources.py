@@ -10,7 +10,8 @@ import zipfile
 import zlib
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from pathlib import Path
 
 from sabl.tables import Limits
@@ -20,6 +21,8 @@ from sabl_core.errors import SablError, listing
 
 # Each of many specs may name one file of regressors, but not without end.
 _READS_PER_BYTE = 8
+# Nor may a small upload call for much work, by being packed well or by naming one file often.
+_READS_PER_BYTE_SENT, _FREE_READS = 500, 2**20
 _MOST_FILES_PER_SERIES = 5
 _LONGEST_PATH = 1_000
 
@@ -61,15 +64,57 @@ class Source(ABC):
     @abstractmethod
     def content(self, name: str) -> bytes: ...
 
+    def charge(self, name: str, size: int) -> None:
+        """Count one more pass over a file of this size."""
+        self._bytes_left -= size
+        if self._bytes_left < 0:
+            fault = (
+                "The specs have read too much data in all. Import them in several parts, or send "
+                "the files unpacked."
+            )
+            raise refusal("x13_too_large", name, None, fault)
+
     def text(self, name: str) -> str:
         data = self.content(name)
-        self._bytes_left -= len(data)
-        if self._bytes_left < 0:
-            fault = "The specs have read too much data in all. Import them in several parts."
-            raise refusal("x13_too_large", name, None, fault)
+        self.charge(name, len(data))
         text = data.decode(detect_encoding(data)[0], "replace")
         # MS-DOS ended a file with Ctrl-Z.
         return re.sub(r"\r\n?", "\n", text.partition("\x1a")[0])
+
+
+class _Group:
+    """Files that a path may mean. It remembers its subgroups, so no search passes over all."""
+
+    def __init__(self, files: dict[str, bytes]) -> None:
+        self.files = files
+        self._by_place: dict[int, dict[str, _Group]] = {}
+
+    def split(self, key: Callable[[str], str]) -> dict[str, "_Group"]:
+        groups = defaultdict[str, dict[str, bytes]](dict)
+        for name, data in self.files.items():
+            groups[key(name)][name] = data
+        return {shared: _Group(files) for shared, files in groups.items()}
+
+    def sharing(self, place: int, part: str) -> "_Group | None":
+        """Those with this folder at `place`, or at a negative one, this part from the end."""
+
+        def part_of(name: str) -> str:
+            parts = name.lower().split("/")[: -1 if place >= 0 else None]
+            return parts[place] if -len(parts) <= place < len(parts) else ""
+
+        if place not in self._by_place:
+            self._by_place[place] = self.split(part_of)
+        return self._by_place[place].get(part.lower())
+
+    @cached_property
+    def shortest(self) -> list[str]:
+        """Of those in the fewest folders, one name for each content."""
+        least = min(name.count("/") for name in self.files)
+        names: dict[bytes, str] = {}
+        for name, data in self.files.items():
+            if name.count("/") == least:
+                names.setdefault(data, name)
+        return list(names.values())
 
 
 class Uploads(Source):
@@ -80,11 +125,14 @@ class Uploads(Source):
     def __init__(self, files: Iterable[tuple[str, bytes]], limits: Limits) -> None:
         super().__init__(limits)
         self._files: dict[str, bytes] = {}
-        self._by_base_name: dict[str, list[str]] = defaultdict(list)
-        self._room = limits.unpacked_bytes
+        self._room, sent = limits.unpacked_bytes, 0
         for name, data in files:
+            sent += len(data)
             for member in self._unpacked(name, data) if _is_zip(data) else [(name, data)]:
                 self._add(*member)
+        self._bytes_left = min(self._bytes_left, _FREE_READS + _READS_PER_BYTE_SENT * sent)
+        self._all = _Group(self._files)
+        self._by_lower_case = self._all.split(str.lower)
 
     @property
     def names(self) -> list[str]:
@@ -95,40 +143,34 @@ class Uploads(Source):
         if not wanted:
             return None
         stated = posixpath.normpath("/".join([*folder, *wanted]))
-
-        def likeness(name: str) -> tuple[int, ...]:
-            parts = name.split("/")
-            nearness = _shared(parts[:-1], folder)
-            return (
-                name == stated,
-                name.lower() == stated.lower(),
-                nearness,
-                _shared(parts[::-1], wanted[::-1]),
-                nearness - len(parts),
-            )
-
-        ranks = {name: likeness(name) for name in self._by_base_name.get(wanted[-1].lower(), ())}
-        highest = max(ranks.values(), default=None)
-        best = [name for name, rank in ranks.items() if rank == highest]
-        if len({self._files[name] for name in best}) > 1:
-            fault = f"The file that it names could be any of {listing(best)}. Send only one."
+        if stated in self._files:
+            return stated
+        group = self._by_lower_case.get(stated.lower()) or self._all.sharing(-1, wanted[-1])
+        if group is None:
+            return None
+        # The nearest to the spec, and of those the most like the path from its end.
+        places = (enumerate(folder), ((~rank, part) for rank, part in enumerate(wanted[::-1])))
+        for each in places:
+            for place, part in each:
+                if len(group.files) == 1 or (closer := group.sharing(place, part)) is None:
+                    break
+                group = closer
+        if len(group.shortest) > 1:
+            rivals = listing(group.shortest)
+            fault = f"The file that it names could be any of {rivals}. Send only one."
             raise refusal("x13_ambiguous_file", beside, None, fault)
-        return best[0] if best else None
+        return group.shortest[0]
 
     def sibling(self, name: str, other_extension: str) -> str | None:
-        wanted = (posixpath.splitext(name)[0] + other_extension).lower()
-        candidates = self._by_base_name.get(base_name(wanted), ())
-        return next((other for other in candidates if other.lower() == wanted), None)
+        group = self._by_lower_case.get((posixpath.splitext(name)[0] + other_extension).lower())
+        return group.shortest[0] if group else None
 
     def content(self, name: str) -> bytes:
         return self._files[name]
 
     def _add(self, path: str, data: bytes) -> None:
         name = "/".join(_parts(path[-_LONGEST_PATH:]))
-        if name not in self._files:
-            self._files[name] = data
-            self._by_base_name[base_name(name).lower()].append(name)
-        elif self._files[name] != data:
+        if self._files.setdefault(name, data) != data:
             fault = "Two different files have this name. Rename one, or send a zip with folders."
             raise refusal("x13_ambiguous_file", name, None, fault)
         if len(self._files) > (most := _MOST_FILES_PER_SERIES * self.limits.series):
@@ -166,16 +208,20 @@ class Disk(Source):
 
     remedy = "Correct the path, or put the file beside the one that names it."
 
+    def __init__(self, limits: Limits) -> None:
+        super().__init__(limits)
+        self._folders: dict[Path, dict[str, str]] = {}
+
     def find(self, path: str, beside: str) -> str | None:
         folder, parts = Path(beside).parent, _parts(path[-_LONGEST_PATH:])
         root = Path("/") if path.startswith("/") else folder
         # X-13 itself looks from the working directory.
         places = [(root, parts), (Path(), parts)]
         places += [(folder, parts[skipped:]) for skipped in range(len(parts))]
-        return next(filter(None, (_in_any_case(*place) for place in places)), None)
+        return next(filter(None, (self._in_any_case(*place) for place in places)), None)
 
     def sibling(self, name: str, other_extension: str) -> str | None:
-        return _in_any_case(Path(name).parent, [stem(name) + other_extension])
+        return self._in_any_case(Path(name).parent, [stem(name) + other_extension])
 
     def content(self, name: str) -> bytes:
         try:
@@ -188,25 +234,24 @@ class Disk(Source):
             raise refusal("x13_too_large", name, None, fault)
         return data
 
+    def _in_any_case(self, folder: Path, parts: list[str]) -> str | None:
+        path = folder
+        try:
+            for part in parts:
+                path /= (
+                    part if (path / part).exists() else self._names(path).get(part.lower(), part)
+                )
+            return str(path) if path.is_file() else None
+        except (OSError, ValueError):
+            return None
+
+    def _names(self, folder: Path) -> dict[str, str]:
+        """Those in it, by their lower case."""
+        if folder not in self._folders:
+            names = sorted((entry.name for entry in folder.iterdir()), reverse=True)
+            self._folders[folder] = {name.lower(): name for name in names}
+        return self._folders[folder]
+
 
 def _is_zip(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-
-
-def _shared(these: list[str], those: list[str]) -> int:
-    """How many leading parts two paths have in common."""
-    same = [this.lower() == that.lower() for this, that in zip(these, those, strict=False)]
-    return [*same, False].index(False)
-
-
-def _in_any_case(folder: Path, parts: list[str]) -> str | None:
-    path = folder
-    try:
-        for part in parts:
-            if not (path / part).exists():
-                names = sorted(entry.name for entry in path.iterdir())
-                part = next((name for name in names if name.lower() == part.lower()), part)
-            path /= part
-        return str(path) if path.is_file() else None
-    except (OSError, ValueError):
-        return None

@@ -3,8 +3,9 @@
 from sabl.x13.data import has_data, item_at, read_columns
 from sabl.x13.dates import Span
 from sabl.x13.draft import Draft
-from sabl.x13.formats import NAMED_LAYOUTS
+from sabl.x13.formats import NAMED_LAYOUTS, SAVED_FORMATS
 from sabl.x13.model import has_model
+from sabl.x13.syntax import SpecFile
 
 _POWERS = {"none": 1.0, "log": 0.0, "sqrt": 0.5, "inverse": -1.0, "auto": None}
 _ADJUSTMENTS: dict[str, dict[str, object]] = {
@@ -46,6 +47,11 @@ def translate_transform(draft: Draft, span: Span, chosen: float | None) -> None:
         _prior_factors(draft, span)
 
 
+def tests_logs(file: SpecFile) -> bool:
+    function = file["transform"].get("function")
+    return function is not None and function.words() == ["auto"]
+
+
 def is_additive(draft: Draft) -> bool:
     """Whether X-11's mode is additive. With nothing said, it is not, though no logs are taken."""
     if mode := draft.file["x11"].get("mode"):
@@ -69,13 +75,20 @@ def _prior_factors(draft: Draft, span: Span) -> None:
     count = max(files, len(types.items()) if types else 1)
     if count > 2 or files == 0:
         raise block.invalid("can have one or two sets of prior factors. Check `file` and `type`.")
-    format_ = block.get("format")
-    is_by_name = bool(file and format_ and NAMED_LAYOUTS.keys() & format_.words())
+    formats = block.get("format")
+    is_by_name = bool(file and formats and NAMED_LAYOUTS.keys() & formats.words())
     width = 1 if is_by_name else count // files
-    usual = "difference" if is_additive(draft) else "percent"
     for place in range(count):
-        columns = read_columns(draft, block, span.dating, span.first, width, place=place)
-        kind, mode = item_at(types, place), item_at(modes, place)
+        start = draft.series_span.first
+        columns = read_columns(draft, block, span.dating, start, width, place=place)
+        if span.first not in columns.span or span.last not in columns.span:
+            raise (file or block).invalid(
+                f"has prior factors from {columns.span}, and needs them from {span}. Add values, "
+                "or check `start`."
+            )
+        kind, mode, format_ = (item_at(each, place) for each in (types, modes, formats))
+        is_saved = file and format_ and format_.text.strip().lower() in SAVED_FORMATS
+        usual = "difference" if is_additive(draft) else "ratio" if is_saved else "percent"
         factors = {
             "values": columns.values[:, place % width].tolist(),
             "start": span.label(columns.span.first),

@@ -9,13 +9,14 @@ from sabl.x13.arguments import refuse_unread, require_known_blocks, require_one_
 from sabl.x13.data import Columns, read_series
 from sabl.x13.dates import Span
 from sabl.x13.draft import Draft
-from sabl.x13.model import has_model, horizon, translate_model
+from sabl.x13.model import has_model, horizon, repeats_pickmdl, translate_model
+from sabl.x13.pickmdl import pick
 from sabl.x13.regression import translate_regression
 from sabl.x13.request import Request, Saving
 from sabl.x13.sources import Source, stem
 from sabl.x13.syntax import SpecFile, refusal
 from sabl.x13.table_names import SHORT_NAMES
-from sabl.x13.transform import translate_transform
+from sabl.x13.transform import tests_logs, translate_transform
 from sabl_core.errors import SablError
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -35,15 +36,20 @@ def translate(
     _require_sound(file)
     draft = Draft(file, source)
     data = total or read_series(draft, data_file)
+    if total:
+        draft.series_span = total.span
     series = _series(file, data, stem(data_file or file.name))
-    chosen = saved_model.model_beside(draft, data_file or file.name)
-    draft.file = saved_model.named_model(draft) or chosen or file
-    spec = _spec(draft, data.span)
-    if chosen and spec.power is None:  # X-13 does not save its choice of logs.
-        trial = _spec(Draft(saved_model.for_log_test(file), source), data.span)
+    named = saved_model.named_model(draft)
+    chosen = None if named else saved_model.model_beside(draft, data_file or file.name)
+    draft.file = named or chosen or file
+    picks, power = not named and repeats_pickmdl(file), None
+    if (chosen or picks) and tests_logs(file):  # X-13 does so before it has chosen a model.
+        trial = _spec(draft.of(saved_model.for_log_test(file)), data.span)
         power = sabl_core.decompose(series, trial).power
-        draft = Draft(draft.file, source, draft.warnings)
-        spec = _spec(draft, data.span, power)
+    spec = _spec(draft, data.span, power)
+    if picks:
+        pick(draft, file["pickmdl"], series)
+        spec = draft.spec()
     saving = _saving(draft, data.span, output)
     refuse_unread(draft.file)
     series = replace(series, warnings=tuple(dict.fromkeys(draft.warnings)))

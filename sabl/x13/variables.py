@@ -130,12 +130,8 @@ class Variable:
             share = max(window - (sunday.day if sunday.month == 4 else 0), 0) / window
             at = rank * dating.period + march
             values[at : at + 2] = share, -share
-        start = self.span.label(dating.count(years[0], 1))
-        regressor = {"name": f"sceaster_{window}", "values": values, "start": start}
-        regressor["component"] = "calendar"
-        self.draft.user_groups[f"sceaster_{window}"] = "holiday"
-        self.draft.append("regressors", regressor, self.argument)
-        return [partial(regressor.__setitem__, "coefficient")]
+        first = dating.count(years[0], 1)
+        return self._own(f"sceaster_{window}", values, first, "calendar", "holiday")
 
     def american_holiday(self) -> list[Hold]:
         name = "labor_day" if self.name == "labor" else "thanksgiving"
@@ -150,6 +146,8 @@ class Variable:
         ]
         if dates != sorted(dates):
             raise self.argument.invalid(f"has {shown(self.item.text)}. Swap its dates.", line)
+        if kind == "tl" and (columns := self._shift_at_edge(*dates)):
+            return columns
         if kind in ("aos", "lss"):
             if dates[1] - dates[0] >= MOST_FIXED_OUTLIERS:
                 raise self._unsupported(f"and sabl takes {MOST_FIXED_OUTLIERS} outliers at most")
@@ -164,6 +162,30 @@ class Variable:
         if kind == "so":
             self._set("outliers.seasonal_shape", "spread")
         return [partial(outlier.__setitem__, "effect") for outlier in outliers]
+
+    def _shift_at_edge(self, start: int, end: int) -> list[Hold]:
+        """X-13 keeps a `tl` by where it starts in the model's span, and sabl if it lies within."""
+        fitted = self.span.narrowed(self.draft.file.series_or_composite.get("modelspan"))
+        if start == fitted.first:
+            fault = f"X-13 leaves out {shown(self.item.text)}, which starts with the model's span."
+            self.draft.warn("outlier_outside_span", self.argument, fault)
+            return [lambda _: None]
+        if not fitted.first < start < fitted.last < end:
+            return []
+        reach = _YEARS_AHEAD * fitted.dating.period
+        dates = range(max(self.span.first - reach, fitted.dating.period), self.span.last + reach)
+        values = [float(start <= date <= end) for date in dates]
+        return self._own(self.item.text.lower(), values, dates[0], "trend", "ls")
+
+    def _own(
+        self, name: str, values: list[float], first: int, component: str, group: str
+    ) -> list[Hold]:
+        """A term that sabl lacks, as a regressor of the user's."""
+        start = self.span.label(first)
+        regressor = {"name": name, "values": values, "start": start, "component": component}
+        self.draft.user_groups[name] = group
+        self.draft.append("regressors", regressor, self.argument)
+        return [partial(regressor.__setitem__, "coefficient")]
 
     def _regime(self, match: re.Match[str]) -> dict[str, str] | None:
         if match["date"] is None:

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from sabl import x13
-from tests.peers.x13_specs import SpecText, for_comparison, gap, read_saved, run_files
+from tests.peers.x13_specs import SpecText, for_comparison, read_saved, run_files
 from tests.x13_files import (
     AIRLINE,
     LOGS,
     SALES,
     SERIES,
+    assert_same_tables,
     composite,
     dated,
     imported,
@@ -124,21 +125,6 @@ SPECS = {
 }
 
 
-def assert_same_tables(request, files, name="run", tolerance=2e-5):
-    result = request.decompose()
-    ours = x13.saved_tables(request, result)
-    is_additive = result.power == 1 and (not result.x11 or result.spec.x11.mode == "additive")
-    size = np.nanmean(result.observed) if is_additive else None
-    gaps = {
-        table: gap(table, text, files[f"{name}.{table}"], size)
-        for table, text in ours.items()
-        if f"{name}.{table}" in files and table != "a1"  # There, X-13 writes 1e9 for a gap.
-    }
-    assert {"d11", "s11", "fct"} & gaps.keys()
-    assert {table: gap for table, gap in gaps.items() if not gap < tolerance} == {}
-    return ours
-
-
 @pytest.mark.parametrize("name", SPECS)
 def test_the_tables_are_those_of_x13(name):
     spec = str(for_comparison(SPECS[name]))
@@ -179,7 +165,8 @@ def test_a_saved_model_keeps_the_choices_of_x13(search):
     spec = regression("aictest=(td easter)", "transform{function=auto}\n", search + "\n")
     spec = str(for_comparison(spec + "outlier{critical=3}"))
     theirs = run_files(with_data({"run.spc": spec}), ["run"]).files
-    assert [notice.code for notice in request_of(spec).warnings] == ["own_model_search"]
+    told = ["own_model_search"] if search == "automdl{}" else []
+    assert [notice.code for notice in request_of(spec).warnings] == told
     request = request_of(spec, **{"run.mdl": theirs["run.mdl"]})
     assert [notice.code for notice in request.warnings] == ["saved_model"]
     assert_same_tables(request, theirs)

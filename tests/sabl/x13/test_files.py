@@ -138,3 +138,39 @@ def test_a_zip_is_unpacked():
 def test_uploads_are_bounded(archive, message):
     with pytest.raises(SablError, match=message):
         x13.read_files([("a.zip", archive)], Limits(unpacked_bytes=10_000, series=5))
+
+
+def test_a_spec_that_is_listed_often_is_read_once():
+    spec = PLAIN + "check{print=(" + "a " * 100_000 + ")}"
+    listing = "".join(f"a out{number}\n" for number in range(1300))
+    archive = zipped(with_data({"a.spc": spec, "a.mta": listing}))
+    requests = x13.read_files([("a.zip", archive)]).requests
+    assert [each.saving.output for each in requests] == [f"out{n}" for n in range(1300)]
+    assert len({id(each.spec) for each in requests}) == 1
+
+
+@pytest.mark.parametrize("route", ["data metafile", "composite", "data file"])
+def test_a_small_upload_cannot_have_a_large_file_read_without_end(route):
+    padding = "#" * 200_000
+    files = {
+        "data metafile": {
+            "a.spc": "series{format=datevalue} x11{}" + padding,
+            "a.dta": "sales.dat\n" * 100,
+        },
+        "composite": composite()
+        | {"total.spc": "composite{} x11{}" + padding, "all.mta": "sales\nclothing\ntotal\n" * 100},
+        "data file": {f"{n}.spc": PLAIN for n in range(100)}
+        | {"sales.dat": dated(SALES) + " " * 400_000},
+    }[route]
+    failures = x13.read_files([("a.zip", zipped(with_data(files)))]).failures
+    assert len(failures) > 50
+    assert {each.error.code for each in failures} == {"x13_too_large"}
+
+
+@pytest.mark.parametrize("path", ["x.dat", "X.DAT", r"C:\old\x.dat", r"C:\old\{}\x.dat"])
+def test_each_of_many_folders_has_its_own_file_of_one_name(path):
+    files, data = {}, "data/{}/x.dat" if "{}" in path else "{}/x.dat"
+    for number in range(1, 201):
+        files[f"{number}/a.spc"] = f'series{{file="{path.format(number)}" start=2000.1}} x11{{}}'
+        files[data.format(number)] = str(number)
+    assert [each.series.values[0] for each in imported(files).requests] == [*range(1, 201)]

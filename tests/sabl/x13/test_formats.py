@@ -117,3 +117,11 @@ def test_missing_codes_are_gaps():
 def test_faulty_data_is_refused_with_its_place(arguments, text, message):
     with pytest.raises(SablError, match=message):
         request_of(f"series{{file=data {arguments}}}", data=text)
+
+
+def test_a_format_cannot_make_many_values_of_blank_lines():
+    spec = 'series{{file="a" format="({})" start=2000.1}} x11{{}}'
+    text = "1\n" + "\n" * 2000 + "2"
+    assert len(request_of(spec.format("1998a1,t1,f1.0"), a=text).series) == 2002
+    with pytest.raises(SablError, match="far more values than it has characters"):
+        request_of(spec.format("1999f1.0"), a=text)
