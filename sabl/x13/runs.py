@@ -171,7 +171,7 @@ class Importer:
         if series > limits.series or values > limits.cells:
             raise _TooMuchError(
                 "too_many_series" if series > limits.series else "x13_too_large",
-                f"An import can have {limits.series:,} series and {limits.cells:,} values, "
+                f"This import can have {limits.series:,} series and {limits.cells:,} values, "
                 "regressors included. Import the specs in several parts.",
                 "file",
             )

@@ -11,6 +11,7 @@ import zlib
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -131,6 +132,7 @@ class Uploads(Source):
             for member in self._unpacked(name, data) if _is_zip(data) else [(name, data)]:
                 self._add(*member)
         self._bytes_left = min(self._bytes_left, _FREE_READS + _READS_PER_BYTE_SENT * sent)
+        self.limits = replace(limits, cells=min(limits.cells, self._bytes_left))
         self._all = _Group(self._files)
         self._by_lower_case = self._all.split(str.lower)
 

@@ -174,3 +174,9 @@ def test_each_of_many_folders_has_its_own_file_of_one_name(path):
         files[f"{number}/a.spc"] = f'series{{file="{path.format(number)}" start=2000.1}} x11{{}}'
         files[data.format(number)] = str(number)
     assert [each.series.values[0] for each in imported(files).requests] == [*range(1, 201)]
+
+
+def test_a_small_upload_cannot_ask_for_many_values():
+    files = {"a.spc": 'series{file="a"} x11{}', "a": "100000*1", "a.mta": "a\n" * 50}
+    with pytest.raises(SablError, match="values, regressors included"):
+        x13.read_files([("a.zip", zipped(files))])
