@@ -30,7 +30,7 @@ class ReadOptions(Options):
     dash: Literal["zero", "missing"] | None = None
     """What a cell that holds only a dash means."""
     missing: list[Text] = Field(default=[], max_length=20)
-    """More ways in which the file marks a missing value, such as `-999`. `none` if no number does."""
+    """More marks for a missing value, such as `-999`; or `none`, if every number was observed."""
     brackets: Literal["negative", "flag"] | None = None
     """What the brackets of `(5)` mean."""
     date_column: Text | None = None

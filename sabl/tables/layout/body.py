@@ -173,8 +173,9 @@ class Body:
         """A row that runs past the headings with a number where none belongs, unlike a remark."""
         if not self.header.rows:
             return None
-        cells = self.grid.cells
-        width = int(np.flatnonzero((cells[self.header.rows] != "").any(axis=0))[-1]) + 1
+        cells, (best, *others) = self.grid.cells, self.header.rows
+        headings = [best, *others, *(row for row in self.header.spare_rows if row > best)]
+        width = int(np.flatnonzero((cells[headings] != "").any(axis=0))[-1]) + 1
         suspects = [*self.labels, *range(width, self.grid.width)]
         longer = self.rows[(cells[:, width:] != "").any(axis=1)[self.rows]].tolist()
         return next((row for row in longer if any(map(is_number, cells[row, suspects]))), None)

@@ -18,9 +18,10 @@ _DEEPEST_BLOCKS = 3
 _WORTH_OF_A_CODE = 0.6
 """Against a name. A few names may be alike where all the codes differ."""
 _UNIT = re.compile(
-    r"[(\[][^()]*[)\]]|(?:[-%$€£¥'’,.:/ ]|1?[ ,.]?0{3}s?|\d{4} ?= ?100|\b(?:in|of|en|de|units?|per ?cent|"
-    r"(?:thousand|million|billion|dollar|euro|tonne|ton|litre|person)s?|mi[lo]|mrd|m|[mb]n|tsd|"
-    r"tausend|millionen|milliers|miles de|millones|prozent|eur|usd|gbp|t|kg|[kmg]wh)\b|[千万百億円人])++"
+    r"[(\[][^()]*[)\]]|(?:[-%$€£¥'’,.:/ ]|1?[ ,.]?0{3}s?|\d{4} ?= ?100|[千万百億円人]|\b(?:"
+    r"(?:unit|thousand|million|billion|dollar|euro|tonne|ton|litre|person)s?|per ?cent|in|of|en|de|"
+    r"mi[lo]|mrd|m|[mb]n|tsd|tausend|millionen|milliers|miles de|millones|prozent|eur|usd|gbp|t|kg|"
+    r"[kmg]wh)\b)++"
 )
 
 
@@ -61,20 +62,26 @@ class Header:
             calendar = words.DATE | words.CALENDAR
             return any(words.term(grid.cells[row, column]) in calendar for column in dates)
 
-        def is_metadata(row: int) -> bool:
-            """As "Source, ECB" is, above the line that has its own text over the dates."""
-            labelled = [each for each in headed if any(grid.cells[each, list(dates)])]
-            is_apart = row not in block(headed[-1]) or len(texts[row]) == 1 < len(values)
-            return row in labelled[:-1] and is_apart and not heads_dates(row)
+        def is_labelled(row: int) -> bool:
+            return any(grid.cells[row, list(dates)])
 
-        naming = [r for r in headed if _can_name(texts[r], grid.width) and not is_metadata(r)]
+        def is_title(row: int) -> bool:
+            """As "Source, ECB" is, above a line that has its own text over the dates."""
+            labelled = list(filter(is_labelled, headed))
+            is_apart = row in labelled and row not in block(headed[-1])
+            is_lone = len(texts[row]) == 1 < len(values)
+            return row < max(labelled, default=0) and (is_apart or is_lone) and not heads_dates(row)
+
+        naming = [r for r in headed if _can_name(texts[r], grid.width) and not is_title(r)]
         naming = naming or headed
         nearest = block(naming[-1]).intersection(naming)
         best = max(sorted(nearest), key=lambda row: (heads_dates(row), worth(row)))
         # A blank row may also lie within the headings. "Period: 2015 to 2020" is none of them.
         for row in () if heads_dates(best) else reversed(naming):
             is_remark = any(re.search(r"\d\d[-./:]\d|\d{4}(?! ?=)", cell) for cell in texts[row])
-            if heads_dates(row) and not is_remark and 2 * worth(row) >= min(worth(best), 4):
+            is_as_full = row not in nearest and worth(row) >= max(worth(best), 2)
+            is_heading = heads_dates(row) and 2 * worth(row) >= min(worth(best), 4)
+            if not is_remark and (is_heading or (is_as_full and not is_labelled(row))):
                 best = row
                 break
         rows = [best, *sorted((nearest | block(best)).intersection(naming) - {best})]

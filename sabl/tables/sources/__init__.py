@@ -72,7 +72,7 @@ def _text_sheet(data: bytes, encoding: str, options: ReadOptions, limits: Limits
         message = "There is one heading too few, so the first column is taken to have none."
         warnings.append(Notice("headings_shifted", message))
     return Worksheet(
-        grid=Grid.of(rows, limits.cells),
+        grid=cubes.with_actions_applied(Grid.of(rows, limits.cells)),
         format="text",
         encoding=encoding,
         separator=separator,

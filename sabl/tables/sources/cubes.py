@@ -90,6 +90,26 @@ def read_cube(text: str, limits: Limits) -> tuple[Grid, CubeFormat, list[Notice]
     return grid, kind, [Notice("other_tables", message)] if len(datasets) > len(read) else []
 
 
+def with_actions_applied(grid: Grid) -> Grid:
+    """SDMX-CSV without its column ACTION, or the rows that later ones replace or delete."""
+    headings = [cell.partition(":")[0] for row in grid.cells[:1].tolist() for cell in row]
+    if headings[:1] != ["STRUCTURE"] or not {"ACTION", "TIME_PERIOD"} <= set(headings):
+        return grid
+    action, time = headings.index("ACTION"), headings.index("TIME_PERIOD")
+    kept: dict[tuple[str, ...], dict[str, int]] = {}
+    for row in range(1, grid.height):
+        own = kept.setdefault(tuple(grid.cells[row, action + 1 : time]), {})
+        if grid.cells[row, action] != "D":
+            own[grid.cells[row, time]] = row
+        elif grid.cells[row, time]:
+            own.pop(grid.cells[row, time], None)
+        else:
+            own.clear()
+    rows = [0, *(row for own in kept.values() for row in own.values())]
+    grid.cells[np.delete(np.arange(grid.height), rows)] = grid.cells[:, action] = ""
+    return grid
+
+
 def _datasets(document: Any) -> tuple[CubeFormat, list[dict[str, Any]]]:
     document = document if isinstance(document, dict) else {}
     message = document["data"] if isinstance(document.get("data"), dict) else document

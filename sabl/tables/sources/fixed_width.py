@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from sabl.tables.cells.numbers import is_missing, is_number
 
 _WORD = re.compile(r"\S+")
+_CELL = re.compile(r"(?:(?=\S*[a-z]{2})[^\s0]++ (?=[^\s0]+(?!\S)))*\S+")
+"""A word, or a name of several, in a line whose digits are all zeros."""
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _LONGEST_LINE = 2000
 
@@ -25,7 +27,7 @@ class FixedWidth:
         for line in lines:
             if len(line) > _LONGEST_LINE:
                 return None
-            found = list(_WORD.finditer(re.sub(r"\d", "0", line)))
+            found = list(_CELL.finditer(re.sub(r"\d", "0", line)))
             values = sum("0" in word[0] or is_missing(word[0]) for word in found[1:])
             if 2 * values >= len(found) > 1 and any("0" in word[0] for word in found):
                 shapes[len(found)].update((*word.span(), word[0]) for word in found)
@@ -35,7 +37,7 @@ class FixedWidth:
         spans: list[tuple[int, int]] = []
         anchors: list[set[tuple[int, int, int]]] = []
         for start, end, text in cells:
-            if not spans or start > spans[-1][1]:
+            if not spans or start >= spans[-1][1]:
                 spans.append((start, end))
                 anchors.append(set())
             spans[-1] = spans[-1][0], max(spans[-1][1], end)

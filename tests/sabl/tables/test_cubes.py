@@ -9,7 +9,7 @@ import pytest
 
 from sabl.tables import Limits, read_table
 from sabl_core import SablError
-from tests.sample_files import MONTHS, NORTH, SOUTH
+from tests.sample_files import MONTHS, NORTH, SOUTH, text
 
 DATES = [f"{month:%Y-%m}" for month in MONTHS]
 BY_DATE = [value for pair in zip(NORTH, SOUTH, strict=True) for value in pair]
@@ -223,3 +223,12 @@ def test_a_whole_series_can_be_deleted():
     message = sdmx([FREQUENCY, GEO], [TIME], SERIES)
     message["dataSets"].append({"action": "Delete", "series": {"0:0": {}}})
     assert [series.values.tolist() for series in read(message).entries] == [SOUTH]
+
+
+def test_the_actions_of_sdmx_csv():
+    rows = [["I", place, *pair] for place in "ABC" for pair in zip(DATES, NORTH, strict=True)]
+    rows += [["R", "A", DATES[1], 1200], ["D", "A", DATES[2], ""], ["D", "B", "", ""]]
+    heading = ["STRUCTURE", "STRUCTURE_ID", "ACTION", "GEO", "TIME_PERIOD", "OBS_VALUE"]
+    a, c = read_table(text([heading, *(["dataflow", "X:Y(1.0)", *row] for row in rows)])).entries
+    assert (a.name, c.name, c.values.tolist()) == ("A", "C", NORTH)
+    np.testing.assert_array_equal(a.values, [NORTH[0], 1200, np.nan, *NORTH[3:]])

@@ -6,15 +6,14 @@ import random
 import pytest
 
 from tests.sabl.tables.test_agency_layouts import FILES, read, refusal_of, turned, warnings_of
+from tests.sabl.tables.test_formats import FRENCH, GERMAN, SPANISH
 from tests.sample_files import MONTHS, NORTH, SOUTH, saved, xlsx
 
 DATES = [f"{month:%Y-%m}" for month in MONTHS]
 MONTH_NAMES = [
     calendar.month_abbr[1:],
     [f"{name}." for name in calendar.month_abbr[1:]],
-    "Januar Februar März April Mai Juni Juli August September Oktober November Dezember".split(),
-    "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.".split(),
-    "ENE FEB MAR ABR MAY JUN JUL AGO SEP OCT NOV DIC".split(),
+    *map(str.split, [GERMAN, FRENCH, SPANISH.upper()]),
 ]
 
 
@@ -95,6 +94,21 @@ def test_neither_units_nor_blank_rows_displace_headings(seed):
     assert found_in(read(in_any_direction(rng, headings, columns))) == dict(
         zip(names, columns, strict=True)
     )
+
+
+@pytest.mark.parametrize(
+    ("headings", "names"),
+    [
+        ([["", "Exports", "Imports"], [], ["", "hl", "barrels"]], ["Exports", "Imports"]),
+        ([["Source", "ECB"], [], ["date", "EUR", "USD"]], ["EUR", "USD"]),
+        ([["", "Sales by store"], ["date", "1", "2"]], ["1", "2"]),
+        ([["date", "Sales"], ["", "EUR", "% change"]], ["Sales, EUR", "Sales, % change"]),
+        ([["2024-03-15", "Office of prices"], [], ["date", "A"], ["", "", "B"]], ["A", "B"]),
+    ],
+)
+def test_headings_among_titles(headings, names):
+    data = saved(random.Random(0), [*headings, *zip(DATES, NORTH, SOUTH, strict=True)])
+    assert found_in(read(data)) == dict(zip(names, [NORTH, SOUTH], strict=True))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -181,12 +195,26 @@ def test_text_with_a_series_a_column_is_read_by_position(seed):
     assert found_in(read(laid_out(rng, rows))) == expected
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_text_with_a_series_a_row_keeps_names_of_several_words(seed):
+    expected = {"All food items": values(0), "Rent": values(1), "Fuel and light": values(2)}
+    rows = [["Item", *DATES], *([name, *own] for name, own in expected.items())]
+    assert found_in(read(laid_out(random.Random(seed), rows))) == expected
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_the_year_of_a_heading_is_the_one_that_changes(seed):
     rng = random.Random(seed)
     form = rng.choice(
-        ["Indeks (2015=100) {}", "{} (2016 = 100)", "Umsatz in Preisen von 2010, {}", "{} Sales"]
-        + ["Indice base 2021 - {}", "GDP {}, chained 2017 dollars", "Index {} [Dec 1999=100]"]
+        [
+            "Indeks (2015=100) {}",
+            "{} (2016 = 100)",
+            "Umsatz in Preisen von 2010, {}",
+            "{} Sales",
+            "Indice base 2021 - {}",
+            "GDP {}, chained 2017 dollars",
+            "Index {} [Dec 1999=100]",
+        ]
     )
     years = [[form.format(2015 + n), *NORTH[12 * n : 12 * n + 12]] for n in range(4)]
     rows = [["måned", *rng.choice(MONTH_NAMES)], *years[:: rng.choice([1, -1])]]
