@@ -28,8 +28,7 @@ class FixedWidth:
             if len(line) > _LONGEST_LINE:
                 return None
             found = list(_CELL.finditer(re.sub(r"\d", "0", line)))
-            values = sum("0" in word[0] or is_missing(word[0]) for word in found[1:])
-            if 2 * values >= len(found) > 1 and any("0" in word[0] for word in found):
+            if _is_data([word[0] for word in found]):
                 shapes[len(found)].update((*word.span(), word[0]) for word in found)
                 padding += 1 if "  " in line.strip() else -1
         # The shortest lines may be titles, such as "Table 24".
@@ -55,9 +54,13 @@ class FixedWidth:
         if len(line.split()) == len(self.spans) and len(phrases) == 1 and not line[0].isspace():
             return line.split()  # Headings that were not lined up.
         cells = [""] * len(self.spans)
+        # Cells may stand only one space apart, but so do the words of a title.
+        is_data = _is_data(line.split())
         for phrase in phrases:
             found = list(_WORD.finditer(line, *phrase.span()))
-            is_split = all(sum(o > 0 for o in self._overlaps(word)) == 1 for word in found)
+            below = [tuple(overlap > 0 for overlap in self._overlaps(word)) for word in found]
+            is_heading = len(set(below)) == len(below) and 2 * len(line.split()) > len(self.spans)
+            is_split = (is_data or is_heading) and set(map(sum, below)) == {1}
             for part in found if is_split else [phrase]:
                 overlaps = self._overlaps(part)
                 is_title = sum(overlap > 0 for overlap in overlaps) > 1 and " " in part[0]
@@ -67,3 +70,10 @@ class FixedWidth:
     def _overlaps(self, text: re.Match[str]) -> list[int]:
         """With each column. It is negative for one that lies some way off."""
         return [min(text.end(), end) - max(text.start(), start) for start, end in self.spans]
+
+
+def _is_data(cells: list[str]) -> bool:
+    """Whether, the first aside, half of them are figures or marks for a missing value."""
+    figures = [any(map(str.isdigit, cell)) for cell in cells]
+    values = sum(has or is_missing(cell) for has, cell in zip(figures[1:], cells[1:], strict=True))
+    return any(figures) and 2 * values >= len(cells) > 1

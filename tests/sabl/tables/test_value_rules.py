@@ -117,7 +117,7 @@ def test_holidays_at_the_ends_leave_a_month_whole():
 
 def test_sales_on_scattered_days_keep_their_months():
     days = pd.date_range("2020-01-01", "2022-12-31")
-    days = days[(days.dayofyear % 5 == 3) | (days.dayofyear % 7 == 2)]
+    days = days[(days.day_of_year % 5 == 3) | (days.day_of_year % 7 == 2)]
     assert monthly(days).values.sum() == len(days)
 
 
