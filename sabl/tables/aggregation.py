@@ -6,7 +6,7 @@ from sabl.tables.alignment import Alignment
 from sabl_core.arrays import BoolArray, GappyArray, IntArray
 from sabl_core.clock import MINUTES_IN_DAY
 from sabl_core.errors import Notice, listing
-from sabl_core.timeline import IN_MINUTES, IN_MONTHS, Timeline
+from sabl_core.timeline import IN_MINUTES, IN_MONTHS, Timeline, ticks
 
 _WEEK = 7 * MINUTES_IN_DAY
 
@@ -94,10 +94,10 @@ def _bounds(minutes: IntArray, timeline: Timeline) -> IntArray:
     if timeline.frequency in IN_MINUTES:
         return minutes - minutes % step + both
     unit = "datetime64[M]" if timeline.frequency in IN_MONTHS else "datetime64[D]"
-    ticks = minutes.astype("datetime64[m]").astype(unit).astype(np.int64)
-    ticks = ticks - (ticks - timeline.origin) % step + both
-    return ticks.astype(unit).astype("datetime64[m]").astype(np.int64)
+    counts = minutes.astype("datetime64[m]").astype(unit).astype(np.int64)
+    counts = counts - (counts - timeline.origin) % step + both
+    return np.array(counts.astype(unit), "datetime64[m]").astype(np.int64)
 
 
 def _months(minutes: IntArray) -> IntArray:
-    return minutes.astype("datetime64[m]").astype("datetime64[M]").astype(np.int64)
+    return ticks(minutes.astype("datetime64[m]"), "monthly")

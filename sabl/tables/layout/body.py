@@ -47,8 +47,9 @@ class Body:
         numbers, labels, empty = [], [], []
         for column in sorted(set(range(grid.width)) - {*dates, *seasons}):
             cells = _present(grid.cells[rows, column])
-            if not cells:  # A column of errors is a series, to be refused with its cause.
-                (numbers if is_error(grid.cells[rows[-1], column]) else empty).append(column)
+            # A column of errors is a series, to be refused with its cause.
+            if not cells and not is_error(grid.cells[rows[-1], column]):
+                empty.append(column)
             # A column with some bad cells is still numbers, so that they are refused by place.
             elif 4 * sum(map(is_number, cells)) >= len(cells):
                 numbers.append(column)
