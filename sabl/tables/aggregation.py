@@ -96,7 +96,7 @@ def _bounds(minutes: IntArray, timeline: Timeline) -> IntArray:
     unit = "datetime64[M]" if timeline.frequency in IN_MONTHS else "datetime64[D]"
     counts = minutes.astype("datetime64[m]").astype(unit).astype(np.int64)
     counts = counts - (counts - timeline.origin) % step + both
-    return np.array(counts.astype(unit), "datetime64[m]").astype(np.int64)
+    return np.array(counts.astype(unit).astype("datetime64[m]"), dtype=np.int64)
 
 
 def _months(minutes: IntArray) -> IntArray:
