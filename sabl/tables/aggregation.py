@@ -94,9 +94,9 @@ def _bounds(minutes: IntArray, timeline: Timeline) -> IntArray:
     if timeline.frequency in IN_MINUTES:
         return minutes - minutes % step + both
     unit = "datetime64[M]" if timeline.frequency in IN_MONTHS else "datetime64[D]"
-    counts = minutes.astype("datetime64[m]").astype(unit).astype(np.int64)
+    counts = ticks(minutes.astype("datetime64[m]"), timeline.frequency or "daily")
     counts = counts - (counts - timeline.origin) % step + both
-    return np.array(counts.astype(unit).astype("datetime64[m]"), dtype=np.int64)
+    return ticks(counts.astype(unit), "1-minute")
 
 
 def _months(minutes: IntArray) -> IntArray:

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate, takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,22 @@ _UNIT = re.compile(
     r"mi[lo]|mrd|m|[mb]n|tsd|tausend|millionen|milliers|miles de|millones|prozent|eur|usd|gbp|t|kg|"
     r"[kmg]wh)\b)++"
 )
+_DATE = re.compile(r"\d\d[-./:]\d|\d{4}(?! ?=)")
+
+
+class _Line(NamedTuple):
+    """A row with text over the values."""
+
+    row: int
+    block: int
+    """Lines with no blank row between them share one."""
+    texts: list[str]
+    corner: list[str]
+    """Its text over the dates."""
+    heads_dates: bool
+    can_name: bool
+    worth: float
+    """How many columns it tells apart."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,53 +57,23 @@ class Header:
         cls, grid: Grid, first_row: int, dates: tuple[int, ...], values: list[int]
     ) -> "Header":
         """The rows over `first_row` that have text above the `values`."""
-        nearby = range(max(first_row - _MOST_ROWS, 0), first_row)
-        texts = {row: [*filter(None, grid.cells[row, values].tolist())] for row in nearby}
-        headed = [row for row in nearby if texts[row]]
-        if not headed:
+        lines = list(_lines_above(grid, first_row, dates, values))
+        if not lines:
             return cls(grid, [], [], first_row)
+        lowest_label = max((line.row for line in lines if line.corner), default=0)
 
-        def block(row: int) -> set[int]:
-            """`row` and its neighbours, as far as a blank row either way."""
-            ways = range(row, nearby.start - 1, -1), range(row, first_row)
-            return {r for way in ways for r in takewhile(lambda r: any(grid.cells[r]), way)}
-
-        def worth(row: int) -> float:
-            # Total under Occupancy and Total under Price are two names.
-            is_label = (grid.cells[row] != "") & (grid.cells[first_row] == "")
-            sections = list(accumulate(map(int, is_label)))
-            names = {(sections[c], grid.cells[row, c]) for c in values if grid.cells[row, c]}
-            return len(names) * (_WORTH_OF_A_CODE if _are_codes(set(texts[row])) else 1)
-
-        def heads_dates(row: int) -> bool:
-            calendar = words.DATE | words.CALENDAR
-            return any(words.term(grid.cells[row, column]) in calendar for column in dates)
-
-        def is_labelled(row: int) -> bool:
-            return any(grid.cells[row, list(dates)])
-
-        def is_title(row: int) -> bool:
+        def is_title(line: _Line) -> bool:
             """As "Source, ECB" is, above a line that has its own text over the dates."""
-            labelled = list(filter(is_labelled, headed))
-            is_apart = row in labelled and row not in block(headed[-1])
-            is_lone = len(texts[row]) == 1 < len(values)
-            return row < max(labelled, default=0) and (is_apart or is_lone) and not heads_dates(row)
+            is_apart = bool(line.corner) and line.block != lines[-1].block
+            is_lone = len(line.texts) == 1 < len(values)
+            return line.row < lowest_label and (is_apart or is_lone) and not line.heads_dates
 
-        naming = [r for r in headed if _can_name(texts[r], grid.width) and not is_title(r)]
-        naming = naming or headed
-        nearest = block(naming[-1]).intersection(naming)
-        best = max(sorted(nearest), key=lambda row: (heads_dates(row), worth(row)))
-        # A blank row may also lie within the headings. "Period: 2015 to 2020" is none of them.
-        for row in () if heads_dates(best) else reversed(naming):
-            is_remark = any(re.search(r"\d\d[-./:]\d|\d{4}(?! ?=)", cell) for cell in texts[row])
-            is_as_full = row not in nearest and worth(row) >= max(worth(best), 2)
-            is_heading = heads_dates(row) and 2 * worth(row) >= min(worth(best), 4)
-            if not is_remark and (is_heading or (is_as_full and not is_labelled(row))):
-                best = row
-                break
-        rows = [best, *sorted((nearest | block(best)).intersection(naming) - {best})]
-        spare = [row for row in dict.fromkeys(naming + headed) if row not in rows]
-        return cls(grid, rows, spare, first_row)
+        naming = [line for line in lines if line.can_name and not is_title(line)] or lines
+        best = _best(naming)
+        near = (line.row for line in naming if line.block in (best.block, naming[-1].block))
+        rows = list(dict.fromkeys([best.row, *near]))
+        spare = dict.fromkeys(line.row for line in naming + lines if line.row not in rows)
+        return cls(grid, rows, list(spare), first_row)
 
     def heading(self, column: int) -> str:
         lower = [row for row in self.spare_rows if row > self.rows[0]]
@@ -181,6 +168,42 @@ class Header:
     def _holds_weights(self, row: int) -> bool:
         cells = self.grid.cells[row, :10].tolist()
         return any(map(is_number, cells)) and words.is_weight(" ".join(cells))
+
+
+def _lines_above(
+    grid: Grid, first_row: int, dates: tuple[int, ...], values: list[int]
+) -> Iterator[_Line]:
+    block = 0
+    for row in range(max(first_row - _MOST_ROWS, 0), first_row):
+        cells = grid.cells[row]
+        block += not (cells != "").any()
+        if texts := list(filter(None, cells[values].tolist())):
+            # Total under Occupancy and Total under Price are two names.
+            sections = np.cumsum((cells != "") & (grid.cells[first_row] == "")).tolist()
+            names = {(sections[column], cells[column]) for column in values if cells[column]}
+            corner = list(filter(None, cells[list(dates)].tolist()))
+            yield _Line(
+                row=row,
+                block=block,
+                texts=texts,
+                corner=corner,
+                heads_dates=any(words.term(cell) in words.DATE | words.CALENDAR for cell in corner),
+                can_name=_can_name(texts, grid.width),
+                worth=len(names) * (_WORTH_OF_A_CODE if _are_codes(set(texts)) else 1),
+            )
+
+
+def _best(lines: list[_Line]) -> _Line:
+    """The line with the columns' own names. A blank row may lie between it and the data."""
+    nearest = [line for line in lines if line.block == lines[-1].block]
+    best = max(nearest, key=lambda line: (line.heads_dates, line.worth))
+    for line in () if best.heads_dates else reversed(lines[: -len(nearest)]):
+        is_as_full = not line.corner and line.worth >= max(best.worth, 2)
+        is_heading = line.heads_dates and 2 * line.worth >= min(best.worth, 4)
+        # "Period, 2015 to 2020" heads nothing.
+        if (is_as_full or is_heading) and not any(map(_DATE.search, line.texts)):
+            return line
+    return best
 
 
 def _can_name(cells: list[str], width: int) -> bool:

@@ -1,9 +1,10 @@
 """Text that is laid out in columns, where a cell is known by its place in the line."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from sabl.tables.cells.numbers import is_missing, is_number
 
@@ -11,12 +12,13 @@ _WORD = re.compile(r"\S+")
 _CELL = re.compile(r"(?:(?=\S*[a-z]{2})[^\s0]++ (?=[^\s0]+(?!\S)))*\S+")
 """A word, or a name of several, in a line whose digits are all zeros."""
 _PHRASE = re.compile(r"\S+(?: \S+)*")
+_ZEROS = str.maketrans("123456789", "0" * 9)
 _LONGEST_LINE = 2000
 
 
 @dataclass(frozen=True)
 class FixedWidth:
-    spans: list[tuple[int, int]]
+    spans: tuple[tuple[int, int], ...]
     """Where each column begins and ends."""
 
     @classmethod
@@ -24,13 +26,13 @@ class FixedWidth:
         """None unless each column's numbers line up: left, right or on their decimal mark."""
         shapes: dict[int, set[tuple[int, int, str]]] = defaultdict(set)
         padding = 0
-        for line in lines:
+        for line, count in Counter(line.translate(_ZEROS) for line in lines).items():
             if len(line) > _LONGEST_LINE:
                 return None
-            found = list(_CELL.finditer(re.sub(r"\d", "0", line)))
+            found = list(_CELL.finditer(line))
             if _is_data([word[0] for word in found]):
                 shapes[len(found)].update((*word.span(), word[0]) for word in found)
-                padding += 1 if "  " in line.strip() else -1
+                padding += count if "  " in line.strip() else -count
         # The shortest lines may be titles, such as "Table 24".
         cells = sorted(cell for n, own in shapes.items() if 2 * n > max(shapes) for cell in own)
         spans: list[tuple[int, int]] = []
@@ -46,30 +48,37 @@ class FixedWidth:
         lined_up = (
             min(map(len, map(set, zip(*each, strict=True)))) == 1 for each in anchors if each
         )
-        return cls(spans) if padding > 0 and len(spans) > 1 and all(lined_up) else None
+        return cls(tuple(spans)) if padding > 0 and len(spans) > 1 and all(lined_up) else None
 
     def cells(self, line: str) -> list[str]:
-        """Each word goes to the column below it. A heading of several words stays whole."""
-        phrases = list(_PHRASE.finditer(line))
-        if len(line.split()) == len(self.spans) and len(phrases) == 1 and not line[0].isspace():
-            return line.split()  # Headings that were not lined up.
         cells = [""] * len(self.spans)
-        # Cells may stand only one space apart, but so do the words of a title.
-        is_data = _is_data(line.split())
-        for phrase in phrases:
-            found = list(_WORD.finditer(line, *phrase.span()))
-            below = [tuple(overlap > 0 for overlap in self._overlaps(word)) for word in found]
-            is_heading = len(set(below)) == len(below) and 2 * len(line.split()) > len(self.spans)
-            is_split = (is_data or is_heading) and set(map(sum, below)) == {1}
-            for part in found if is_split else [phrase]:
-                overlaps = self._overlaps(part)
-                is_title = sum(overlap > 0 for overlap in overlaps) > 1 and " " in part[0]
-                cells[0 if is_title else overlaps.index(max(overlaps))] += f" {part[0]}"
+        for column, start, end in _places(line.translate(_ZEROS), self.spans):
+            cells[column] += f" {line[start:end]}"
         return cells
 
-    def _overlaps(self, text: re.Match[str]) -> list[int]:
-        """With each column. It is negative for one that lies some way off."""
-        return [min(text.end(), end) - max(text.start(), start) for start, end in self.spans]
+
+@lru_cache(maxsize=1024)
+def _places(line: str, spans: tuple[tuple[int, int], ...]) -> list[tuple[int, int, int]]:
+    """The column of each part of `line`, and its ends. A heading of several words stays whole."""
+
+    def overlaps(text: re.Match[str]) -> list[int]:
+        return [min(text.end(), end) - max(text.start(), start) for start, end in spans]
+
+    words, places = line.split(), []
+    if len(words) == len(spans) and "  " not in line:  # Headings that were not lined up.
+        return [(column, *word.span()) for column, word in enumerate(_WORD.finditer(line))]
+    is_data = _is_data(words)
+    for phrase in _PHRASE.finditer(line):
+        # Cells may stand only one space apart, but so do the words of a title.
+        found = list(_WORD.finditer(line, *phrase.span()))
+        below = [tuple(overlap > 0 for overlap in overlaps(word)) for word in found]
+        is_heading = len(set(below)) == len(below) and 2 * len(words) > len(spans)
+        is_split = (is_data or is_heading) and set(map(sum, below)) == {1}
+        for part in found if is_split else [phrase]:
+            shares = overlaps(part)
+            is_title = sum(share > 0 for share in shares) > 1 and " " in part[0]
+            places.append((0 if is_title else shares.index(max(shares)), *part.span()))
+    return places
 
 
 def _is_data(cells: list[str]) -> bool:
