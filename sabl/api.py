@@ -1,8 +1,8 @@
 """The functions of `sabl`: those of the core, for pandas, polars or plain values.
 
 A `series` is a pandas or polars series, a frame or a table of one series, a `Series`, or plain
-values. Of the `keywords`, `start`, `dates`, `frequency`, `period` and `time_zone` date values that
-have no dates, and `name` names them. The others are fields of `Spec`, and replace those of `spec`.
+values. Of the `keywords`, `start`, `dates`, `frequency`, `period`, `time_zone` and `date_order`
+date the values, and `name` names them. The rest are fields of `Spec`, and replace those of `spec`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -54,10 +54,11 @@ def decompose(series: Any, spec: SpecLike | None = None, **keywords: Any) -> Dec
         decompose(values, start="1967-01", method="x11", power=0, calendar={})
         decompose(newer_sales, earlier.spec)
 
+    If the rows are not oldest first, the result's `dates` and arrays follow the rows too.
     Bad input raises `SablError`. Warnings are not printed: they are in the result.
     """
     series, rows, spec = _inputs(series, spec, keywords)
-    return Decomposition._of(sabl_core.decompose(series, spec), rows)
+    return Decomposition._of(sabl_core.decompose(series, spec), rows)._in_row_order()
 
 
 def select_power(series: Any, spec: SpecLike | None = None, **keywords: Any) -> PowerSelection:
@@ -187,7 +188,7 @@ def check_model(
     settings = checked(ModelCheckOptions, options or {}, "options")
     if isinstance(source, sabl_core.Decomposition):
         _refuse_spec_of_result(spec, keywords)
-        rows = getattr(source, "_rows", None)
+        source, rows = source.by_date(), getattr(source, "_rows", None)
     else:
         series, rows, spec = _inputs(source, spec, keywords)
         source = sabl_core.decompose(series, with_usual_method(as_spec(spec)))

@@ -1,9 +1,9 @@
 """The two calls that most Python users need."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from sabl_core import pipeline
+from sabl_core.dates.text import DateOrder
 from sabl_core.inputs import as_series
 from sabl_core.result import Decomposition
 from sabl_core.result.power import PowerSelection
@@ -16,11 +16,12 @@ def decompose(
     series: Series | Values,
     spec: SpecLike | None = None,
     *,
-    start: str | None = None,
-    dates: Sequence[str] | None = None,
+    start: Any = None,
+    dates: Any = None,
     frequency: Frequency | None = None,
     period: int | None = None,
     time_zone: str | None = None,
+    date_order: DateOrder | None = None,
     **options: Any,
 ) -> Decomposition:
     """Split a series into trend, seasonal, calendar and irregular.
@@ -33,26 +34,25 @@ def decompose(
 
     Bad input raises `SablError`. Warnings are in the result's `warnings`.
     """
-    return pipeline.adjust(
-        as_series(series, start, dates, frequency, period, time_zone), as_spec(spec, **options)
-    )
+    dated = as_series(series, start, dates, frequency, period, time_zone, date_order)
+    return pipeline.adjust(dated, as_spec(spec, **options))
 
 
 def select_power(
     series: Series | Values,
     spec: SpecLike | None = None,
     *,
-    start: str | None = None,
-    dates: Sequence[str] | None = None,
+    start: Any = None,
+    dates: Any = None,
     frequency: Frequency | None = None,
     period: int | None = None,
     time_zone: str | None = None,
+    date_order: DateOrder | None = None,
     **options: Any,
 ) -> PowerSelection:
     """Find the power under which the seasonal's amplitude depends least on the trend.
 
     The arguments are those of `decompose`.
     """
-    return pipeline.search_powers(
-        as_series(series, start, dates, frequency, period, time_zone), as_spec(spec, **options)
-    )
+    dated = as_series(series, start, dates, frequency, period, time_zone, date_order)
+    return pipeline.search_powers(dated, as_spec(spec, **options))

@@ -31,7 +31,7 @@ class Notice:
     """What happened, where, and what to do about it."""
 
 
-def listing(items: Sequence[str], most: int = 5) -> str:
-    """Name the first few of `items` in a message, and count the rest."""
-    shown = ", ".join(items[:most])
-    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+def listing(items: Sequence[str], most: int = 5, total: int = 0) -> str:
+    """Name the first few of `items` in a message, and count the rest, or those of a `total`."""
+    shown, count = ", ".join(items[:most]), total or len(items)
+    return shown if count <= most else f"{shown} and {count - most:,} more"

@@ -1,11 +1,11 @@
 """What the public functions take as a series."""
 
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from sabl_core.clock import offset_label
+from sabl_core.dates import words
+from sabl_core.dates.column import holds_dates
+from sabl_core.dates.notations import Clues
+from sabl_core.dates.text import DateOrder
 from sabl_core.errors import SablError
 from sabl_core.series import Series, Values
 from sabl_core.timeline import Frequency
@@ -13,11 +13,12 @@ from sabl_core.timeline import Frequency
 
 def as_series(
     data: Series | Values,
-    start: str | None = None,
-    dates: Sequence[str] | None = None,
+    start: Any = None,
+    dates: Any = None,
     frequency: Frequency | None = None,
     period: int | None = None,
     time_zone: str | None = None,
+    date_order: DateOrder | None = None,
 ) -> Series:
     """A `Series` as it is, a pandas series by its index, or values with their dating."""
     if isinstance(data, Series):
@@ -30,8 +31,7 @@ def as_series(
             )
         return data
     if start is None and dates is None:
-        dates, own_zone = _dates_of_index(getattr(data, "index", None), time_zone is not None)
-        time_zone = time_zone or own_zone
+        dates = dates_of_index(data, frequency, period)
     label = getattr(data, "name", None)
     name = None if label is None else str(label)
     return Series.of(
@@ -42,24 +42,17 @@ def as_series(
         period=period,
         name=name,
         time_zone=time_zone,
+        date_order=date_order,
     )
 
 
-def _dates_of_index(index: Any, needs_offsets: bool) -> tuple[list[str] | None, str | None]:
-    """The dates and time zone of a pandas index, found by its methods, without importing pandas.
+def dates_of_index(data: Any, frequency: Frequency | None, period: int | None) -> Any:
+    """The index of a pandas series, if it holds dates. It is known without importing pandas."""
+    index: Any = getattr(data, "index", None)
+    if not hasattr(index, "names"):
+        return None
+    return index if holds_dates(index, clues_of(index.name, frequency, period)) else None
 
-    Unless its clock changes, the local times say all that there is to say.
-    """
-    if hasattr(index, "to_timestamp"):
-        index = index.to_timestamp()
-    if not hasattr(index, "tz_localize"):
-        return None, None
-    moments = np.asarray(index.tz_localize(None), dtype="datetime64[m]")
-    labels: list[str] = np.datetime_as_string(moments).tolist()
-    if getattr(index, "tz", None) is None or np.isnat(moments).any():
-        return labels, None
-    offsets = (moments - np.asarray(index.tz_convert(None), dtype="datetime64[m]")).astype(np.int64)
-    if len(np.unique(offsets)) < 2 and not needs_offsets:
-        return labels, None
-    labels = [label + offset_label(o) for label, o in zip(labels, offsets.tolist(), strict=True)]
-    return labels, getattr(index.tz, "key", None) or getattr(index.tz, "zone", None)
+
+def clues_of(label: Any, frequency: Frequency | None, period: int | None) -> Clues:
+    return Clues(frequency, period, frozenset([words.term(str(label))]))

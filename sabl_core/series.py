@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from types import NoneType
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sabl_core.arrays import BoolArray, GappyArray
-from sabl_core.dating import Dating
+from sabl_core.dates.placing import Dating
+from sabl_core.dates.text import DateOrder
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.timeline import IN_MINUTES, USUAL_PERIOD, Frequency, Timeline
 
@@ -23,6 +24,10 @@ LARGEST_VALUE = 1e100
 SMALLEST_SCALE = 1e-100
 LONGEST_PERIOD = 50_000
 _LONGEST_SPAN = 1_000_000
+_SORTED = Notice(
+    "dates_sorted",
+    "The values were put in order of date. Any list in the spec is read from the oldest date on.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,22 +44,24 @@ class Series:
         cls,
         values: Values,
         *,
-        start: str | None = None,
-        dates: Sequence[str] | None = None,
+        start: Any = None,
+        dates: Any = None,
         frequency: Frequency | None = None,
         period: int | None = None,
         name: str | None = None,
         time_zone: str | None = None,
+        date_order: DateOrder | None = None,
     ) -> Self:
-        """Check `values`, where None or NaN is missing, and date them.
+        """Check `values`, where None, NaN or a masked value is missing, and date them.
 
-        Give one of `start`, `dates`, or `period` alone. With dates, `period` overrides the usual
-        cycle of their frequency. `time_zone` is that of the clock that people there live by.
+        Give one of `start`, `dates`, or `period` alone. Dates are text, numbers or objects, in any
+        order. With them, `period` overrides the usual cycle of their frequency. `time_zone` is that
+        of the clock that people there live by.
         """
         numbers = as_numbers(values)
-        _check_dating(start, dates, frequency, period)
+        dating = Dating(frequency, period, time_zone, date_order)
+        _check_dating(start, dates, dating)
         series: Series
-        dating = Dating(frequency, period, time_zone)
         if dates is not None:
             series = _from_dates(numbers, dates, dating)
         elif start is not None:
@@ -139,6 +146,8 @@ def as_numbers(values: Values) -> GappyArray:
             "series.values must be one flat, non-empty list of numbers.",
             "series.values",
         )
+    if isinstance(values, np.ma.MaskedArray):
+        values, is_array = values.tolist(), False
     if is_array:
         is_plain = np.asarray(values).dtype.kind in "fiu"
     else:
@@ -161,9 +170,14 @@ def _is_number(value: object) -> bool:
     return isinstance(value, float | Decimal | np.integer | np.floating)
 
 
-def _check_dating(
-    start: str | None, dates: Sequence[str] | None, frequency: Frequency | None, period: int | None
-) -> None:
+def _check_dating(start: Any, dates: Any, dating: Dating) -> None:
+    frequency, period = dating.frequency, dating.period
+    if dating.date_order not in (None, *get_args(DateOrder)):
+        raise SablError(
+            "invalid_field",
+            f"series.date_order is {dating.date_order!r}. Give dmy, mdy or ymd.",
+            "series.date_order",
+        )
     if start is not None and dates is not None:
         raise SablError(
             "conflicting_dates", "The series has both `start` and `dates`. Keep one.", "series"
@@ -207,7 +221,7 @@ def check_magnitude(series: Series) -> None:
         )
 
 
-def _from_dates(values: GappyArray, dates: Sequence[str], dating: Dating) -> Series:
+def _from_dates(values: GappyArray, dates: Any, dating: Dating) -> Series:
     if len(dates) != len(values):
         raise SablError(
             "length_mismatch",
@@ -215,15 +229,8 @@ def _from_dates(values: GappyArray, dates: Sequence[str], dating: Dating) -> Ser
             "each value.",
             "series.dates",
         )
-    timeline, positions, warnings = dating.place(dates)
-    series = _with_gaps(values, positions, timeline)
-    return replace(series, warnings=(*warnings, *series.warnings))
-
-
-def _with_gaps(values: GappyArray, positions: NDArray[np.int64], timeline: Timeline) -> Series:
-    length = int(positions[-1]) + 1
-    if length == len(values):
-        return Series(values, timeline)
+    timeline, positions, warnings = dating.read(dates)
+    length = int(positions.max()) + 1
     if length > _LONGEST_SPAN:
         raise SablError(
             "too_many_points",
@@ -233,10 +240,6 @@ def _with_gaps(values: GappyArray, positions: NDArray[np.int64], timeline: Timel
         )
     filled = np.full(length, np.nan)
     filled[positions] = values
-    absent = np.ones(length, dtype=bool)
-    absent[positions] = False
-    series = Series(filled, timeline)
-    notice = Notice(
-        "dates_absent", f"Absent dates are taken as missing values: {series.dates_where(absent)}."
-    )
-    return replace(series, warnings=(notice,))
+    if (np.diff(positions) < 0).any():
+        warnings = [*(notice for notice in warnings if notice.code != _SORTED.code), _SORTED]
+    return Series(filled, timeline, warnings=tuple(warnings))

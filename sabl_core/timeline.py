@@ -2,15 +2,16 @@
 
 import re
 from dataclasses import dataclass, replace
-from datetime import date
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sabl_core.arrays import IntArray
-from sabl_core.clock import MINUTES_IN_DAY, Clock, offset_label
+from sabl_core.dates import text
+from sabl_core.dates.clock import MINUTES_IN_DAY, Clock, offset_label
+from sabl_core.dates.text import MINUTE, ParsedDate, Resolution
 from sabl_core.errors import SablError
 
 Frequency = Literal[
@@ -76,16 +77,16 @@ _STEP: dict[Frequency, tuple[int, Literal["M", "D", "m"]]] = {
 }
 IN_MONTHS = frozenset(frequency for frequency, (_, unit) in _STEP.items() if unit == "M")
 """The frequencies whose step is a whole number of months."""
+NAMED_FREQUENCY: dict[int, Frequency] = {
+    Resolution.BIMESTER: "bimonthly",
+    Resolution.QUARTER: "quarterly",
+    Resolution.FOUR_MONTHS: "four-monthly",
+    Resolution.HALF: "half-yearly",
+}
 # These have labels of their own, and the calendar says where each period begins.
 _LETTERS: dict[Frequency, str] = {"quarterly": "Q", "half-yearly": "H"}
 # The periods that stand for a year, where a year is no whole number of points.
 _YEARS: dict[Frequency | None, tuple[int, ...]] = {"daily": (365, 366), "hourly": (8760, 8766)}
-_LABEL = re.compile(
-    r"(?P<year>\d{4})-(?:Q(?P<quarter>[1-4])|H(?P<half>[12])|W(?P<week>\d\d)"
-    r"|\d\d(?P<day>-\d\d(?:[T ]\d\d(?P<minute>:\d\d)?(?::00(?:\.0{1,9})?)?"
-    r"(?P<offset>Z|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)?)?)?)",
-    re.ASCII,
-)
 _DAYS_SINCE_MONDAY = 3  # 1970 began on a Thursday.
 _LAST_YEAR = 9999
 _LAST_TICK = {
@@ -93,51 +94,20 @@ _LAST_TICK = {
 }
 
 
-class Stamp(NamedTuple):
-    """What a label says."""
-
-    moment: np.datetime64
-    """Its first minute, on the local clock."""
-    form: Frequency | None
-    """The frequency that its form implies."""
-    offset: int | None = None
-    """From UTC, in minutes."""
+def parse_date(label: Any, field: str) -> tuple[np.datetime64, Frequency | None]:
+    """The first minute of one date, and the frequency that its form implies, if any."""
+    found = _parsed(text.text_of(label), field)
+    form: Frequency | None = "monthly" if found.is_month else NAMED_FREQUENCY.get(found.resolution)
+    return np.datetime64(found.moment // MINUTE, "m"), "weekly" if found.is_iso_week else form
 
 
-def parse_date(label: str, field: str) -> tuple[np.datetime64, Frequency | None]:
-    """The first minute of `label`, and the frequency that its form implies, if any."""
-    return parse_stamp(label, field)[:2]
-
-
-def parse_stamp(label: str, field: str) -> Stamp:
-    match = _LABEL.fullmatch(label)
-    if match is not None and match["year"] != "0000":
-        try:
-            return _stamp(match)
-        except ValueError:
-            pass
-    raise SablError(
-        "invalid_date",
-        f"{field} is {label[:40]!r}, which is not a date. Write it as 1967-01, 1967-Q1, 1967-H1, "
-        "1967-W05, 1967-01-31, 1967-01-31T23:00 or 1967-01-31T23:00+01:00.",
-        field,
-    )
-
-
-def _stamp(match: re.Match[str]) -> Stamp:
-    year = match["year"]
-    if match["quarter"]:
-        return Stamp(np.datetime64(f"{year}-{3 * int(match['quarter']) - 2:02}", "m"), "quarterly")
-    if match["half"]:
-        return Stamp(np.datetime64(f"{year}-{6 * int(match['half']) - 5:02}", "m"), "half-yearly")
-    if match["week"]:
-        monday = date.fromisocalendar(int(year), int(match["week"]), 1)
-        return Stamp(np.datetime64(monday, "m"), "weekly")
-    moment = np.datetime64(match.string[: 16 if match["minute"] else 13], "m")
-    if not (offset := match["offset"]):
-        return Stamp(moment, None if match["day"] else "monthly")
-    minutes = 60 * int(offset[1:3] or 0) + int(offset[3:].lstrip(":") or 0)
-    return Stamp(moment, None, -minutes if offset[0] == "-" else minutes)
+def _parsed(label: str, field: str) -> ParsedDate:
+    """A date that stands alone, and so must leave no doubt of its order or its century."""
+    readings = {text.parse_date(label, "dmy"), text.parse_date(label, "mdy")} - {text.NO_DATE}
+    found = readings.pop() if len(readings) == 1 else text.NO_DATE
+    if found.resolution >= Resolution.YEAR or found.has_short_year:
+        raise text.not_a_date(label, field)
+    return found
 
 
 def ticks(moments: NDArray[np.datetime64], frequency: Frequency) -> IntArray:
@@ -328,9 +298,9 @@ def _remembered_labels(timeline: Timeline, start: int, stop: int) -> tuple[str, 
 @lru_cache(maxsize=256)  # Each fit of a model places its outliers again.
 def _remembered_position(timeline: Timeline, label: str, field: str) -> int:
     assert timeline.frequency is not None
-    moment, _, offset = parse_stamp(label, field)
-    counts, clock = ticks(np.array([moment]), timeline.frequency), timeline.clock
+    found, clock = _parsed(label, field), timeline.clock
+    counts = ticks(np.array([found.moment], "datetime64[us]"), timeline.frequency)
     if clock and not timeline.opening:
-        is_known = offset is not None and clock.shows_offset
-        counts = counts - (offset or 0) if is_known else clock.instants(counts)
+        is_known = found.has_offset and clock.shows_offset
+        counts = counts - found.offset // MINUTE if is_known else clock.instants(counts)
     return int(timeline.positions(counts)[0])

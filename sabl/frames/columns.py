@@ -1,8 +1,6 @@
 """What sabl needs of a pandas or polars column, or of a plain sequence."""
 
-import re
 import sys
-from datetime import date
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, Literal
@@ -14,7 +12,6 @@ from sabl_core.errors import SablError
 
 Library = Literal["pandas", "polars"]
 _LIBRARIES: tuple[Library, ...] = ("pandas", "polars")
-_DATE_TEXT = re.compile(r"\d{4}-[\dQHW]")
 
 
 def library_of(data: Any) -> Library | None:
@@ -61,14 +58,6 @@ def is_numeric(column: Any) -> bool:
     if library_of(column) == "polars":
         return bool(column.dtype.is_numeric())
     return getattr(column.dtype, "kind", "") in ("f", "i", "u")
-
-
-def holds_dates(column: Any) -> bool:
-    """Judged by its first value: a date, a time, a period, or text such as 2020-01."""
-    first = next(iter(column), None)
-    if isinstance(first, str):
-        return bool(_DATE_TEXT.match(first))
-    return isinstance(first, date | np.datetime64) or hasattr(first, "to_timestamp")
 
 
 def plain_values(column: Any) -> Any:

@@ -6,7 +6,6 @@ from os import PathLike
 from typing import Any
 
 from sabl.frames.columns import (
-    holds_dates,
     is_frame,
     is_pandas,
     library_of,
@@ -17,10 +16,10 @@ from sabl.frames.panel import Columns, Dating, Member, Panel, from_frame, no_dat
 from sabl.frames.rows import Rows
 from sabl.tables.table import Failure, Table
 from sabl_core.errors import SablError
-from sabl_core.inputs import as_series
+from sabl_core.inputs import as_series, dates_of_index
 from sabl_core.series import Series, as_numbers
 
-DATING = ("start", "dates", "frequency", "period", "time_zone")
+DATING = ("start", "dates", "frequency", "period", "time_zone", "date_order")
 """The keywords that say how values are dated. The others belong to the spec."""
 
 
@@ -118,7 +117,7 @@ def _from_column(column: Any, dating: Dating) -> tuple[Series, Rows]:
     library = library_of(column) or library_of(dates)
     index = column.index if library_of(column) == "pandas" else None
     if dates is None and index is not None and "start" not in dating:
-        dates = index if holds_dates(index) else None
+        dates = dates_of_index(column, dating.get("frequency"), dating.get("period"))
         if dates is None and "period" not in dating:
             raise no_dates(f"The index begins with {index[0]!r}, which is not a date")
     rows = Rows.dated(len(values), dates, dating)

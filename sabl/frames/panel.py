@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from sabl.frames.columns import (
-    holds_dates,
     is_numeric,
     is_pandas,
     library_of,
@@ -18,10 +17,14 @@ from sabl.frames.columns import (
 from sabl.frames.rows import Rows
 from sabl.tables.table import Failure
 from sabl_core.arrays import IntArray
+from sabl_core.dates.column import holds_dates
+from sabl_core.dates.text import is_date_object
 from sabl_core.errors import SablError, listing
+from sabl_core.inputs import clues_of
 from sabl_core.series import Series
 
 Dating = Mapping[str, Any]
+_MOST_CANDIDATES = 20
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,7 @@ def from_frame(
     dating = dict(dating)
     dates = dating.pop("dates", None)
     if date is None:
-        date = next((label for label, c in columns.every.items() if holds_dates(c)), None)
+        date = _date_column(columns, dating, may_be_numbers=dates is None and "start" not in dating)
     if date is not None and dates is None and "start" not in dating:
         dates = columns.every[columns.require(date, "date")]
     if dates is None and not {"start", "period"} & set(dating):
@@ -123,6 +126,17 @@ def from_frame(
     return Panel(members)
 
 
+def _date_column(columns: Columns, dating: Dating, may_be_numbers: bool) -> Hashable | None:
+    """The first of date objects, or else of text that gives dates, or else of such numbers."""
+    every, said = columns.every, (dating.get("frequency"), dating.get("period"))
+    texts = [label for label, column in every.items() if not is_numeric(column)]
+    texts.sort(key=lambda label: not is_date_object(next(iter(every[label]))))
+    numbers = [label for label in every if label not in texts] if may_be_numbers else []
+    # As in a file, only columns near either edge are tried.
+    tried = texts + numbers[:_MOST_CANDIDATES] + numbers[_MOST_CANDIDATES:][-1:]
+    return next((each for each in tried if holds_dates(every[each], clues_of(each, *said))), None)
+
+
 def _own_rows(columns: Columns, rows: Rows, leading: dict[Hashable, Any]) -> Rows:
     return replace(rows, library=library_of(columns.frame), index=columns.index, leading=leading)
 
@@ -142,27 +156,33 @@ def _on(rows_of: Callable[[], Rows], column: Any, label: Hashable) -> Member:
 
 
 def _keys(columns: Columns, dates: list[Any], other: tuple[Hashable, ...]) -> list[Hashable]:
-    """As few of the index's levels and the columns of text as tell the rows of a date apart."""
+    """As few of the index's levels and the columns as tell the rows of a date apart.
+
+    Columns of numbers serve only where text does not, and if they leave series of some length.
+    """
     if len(set(dates)) == len(dates):
         return []
-    texts = {
-        label: _key_values(column)
-        for label, column in columns.every.items()
-        if label not in other and (label in columns.levels or not is_numeric(column))
-    }
+    every = {label: column for label, column in columns.every.items() if label not in other}
+    values = cache(lambda label: _key_values(every[label]))
 
     def distinct(labels: list[Hashable]) -> int:
-        return len(set(zip(dates, *(texts[label] for label in labels), strict=True)))
+        return len(set(zip(dates, *map(values, labels), strict=True)))
 
-    keys = list(texts)
+    keys = [label for label in every if label in columns.levels or not is_numeric(every[label])]
+    if distinct(keys) < len(dates):
+        numbers = [label for label in every if label not in keys][:_MOST_CANDIDATES]
+        repeats = len(dates) - distinct(keys)
+        codes = [label for label in numbers if 3 * len(set(values(label))) <= repeats]
+        codes = codes[: len(numbers) - 1]  # One column must be left for the values.
+        keys += codes if distinct(keys + codes) == len(dates) else []
     most = distinct(keys)
-    for label in reversed(texts):
+    for label in keys[::-1]:
         if distinct(fewer := [key for key in keys if key != label]) == most:
             keys = fewer
     if not keys and 2 * most <= len(dates):
         raise SablError(
             "keys_needed",
-            "The dates repeat, and no column of text tells the series apart. Name the columns "
+            "The dates repeat, and no column tells the series apart. Name the columns "
             "that do as `keys`.",
             "keys",
         )

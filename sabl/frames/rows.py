@@ -1,33 +1,28 @@
 """The rows of a user's data: where each lies in a series, and how a result goes back onto them."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import UTC, date, datetime
+from copy import copy
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from datetime import UTC, datetime
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from sabl.frames.columns import (
     Library,
     installed_library,
-    is_pandas,
     new_frame,
     plain_values,
     taken,
 )
 from sabl_core.arrays import GappyArray, IntArray
-from sabl_core.errors import Notice, SablError
-from sabl_core.inputs import as_series
+from sabl_core.result import Decomposition
 from sabl_core.series import Series, as_numbers, check_magnitude
 from sabl_core.timeline import parse_date
 
-_SORTED = Notice(
-    "dates_sorted",
-    "The rows were put in order of date. Any list in the spec is read from the oldest date on.",
-)
+_Result = TypeVar("_Result", bound=Decomposition)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,21 +46,14 @@ class Rows:
     @classmethod
     def dated(cls, count: int, dates: Any, dating: Mapping[str, Any]) -> "Rows":
         """`dating` holds the other keywords of `Series.of`."""
-        order = np.arange(count)
-        try:
-            template = _numbered(order, dates, dating)
-        except SablError as error:
-            if error.code != "unsorted_dates":
-                raise
-            keys = list(dates)
-            # An hour that a clock repeats keeps its place only if the rows are turned round.
-            ranks = range(count)[:: -1 if keys[0] > keys[-1] else 1]
-            order = np.array(sorted(ranks, key=keys.__getitem__))
-            template = _numbered(order, taken(keys, order), dating)
-            template = replace(template, warnings=(*template.warnings, _SORTED))
-        positions = np.empty(count, dtype=np.int64)
-        positions[order] = np.flatnonzero(~np.isnan(template.values))
+        dating = {key: v.item() if isinstance(v, np.integer) else v for key, v in dating.items()}
+        template = Series.of(np.arange(count), dates=dates, **dating)
+        positions = template.values.argsort()[:count]  # Absent dates are NaN, which sorts last.
         return cls(template, positions)
+
+    @property
+    def are_in_order(self) -> bool:
+        return bool((np.diff(self.positions) > 0).all())
 
     def series(self, column: Any, name: str | None) -> Series:
         """The series whose values are a `column` of these rows."""
@@ -77,12 +65,28 @@ class Rows:
 
     def aligned(self, columns: Mapping[Any, GappyArray], dates: list[str]) -> dict[Any, GappyArray]:
         """`columns`, which run over `dates`, with a value for each row: NaN outside them."""
-        own = self.template.dates
-        places = self.positions
-        if own != dates:
-            found = {key: place for place, key in enumerate(_distinct(dates))}
-            places = np.array([found.get(key, -1) for key in _distinct(own)])[places]
+        places = self._places(dates)
         return {label: np.append(values, np.nan)[places] for label, values in columns.items()}
+
+    def arranged(self, result: _Result, **added: Any) -> _Result:
+        """A copy of `result` whose dates, and every array that runs over them, are on the rows."""
+        places = self._places(result.dates)
+
+        def moved(part: Any) -> Any:
+            if isinstance(part, np.ndarray) and part.shape == (len(result.dates),):
+                return (np.append(part, np.nan) if places.min() < 0 else part)[places]
+            if isinstance(part, list):
+                return list(map(moved, part))
+            if is_dataclass(part) and (part is result or not hasattr(part, "dates")):
+                part = copy(part)
+                vars(part).update(
+                    {each.name: moved(vars(part)[each.name]) for each in fields(part)}
+                )
+            return part
+
+        arranged: _Result = moved(result)
+        vars(arranged).update(added, dates=taken(self.template.dates, self.positions))
+        return arranged
 
     def frame(self, columns: Mapping[Any, GappyArray]) -> Any:
         """`columns` have a value for each row."""
@@ -97,6 +101,13 @@ class Rows:
         if self.index is not None:
             return self.index
         return _as_objects(self.library, taken(self.template.dates, self.positions))
+
+    def _places(self, dates: list[str]) -> IntArray:
+        """Of each row among `dates`, or -1."""
+        if (own := self.template.dates) == dates:
+            return self.positions
+        found = {key: place for place, key in enumerate(_distinct(dates))}
+        return np.array([found.get(key, -1) for key in _distinct(own)])[self.positions]
 
 
 def own_frame(
@@ -134,39 +145,6 @@ def _as_objects(library: Library | None, labels: Sequence[str]) -> Any:
     if isinstance(dates[0], int):
         return pandas.Index(dates, name="date")
     return pandas.DatetimeIndex(dates, name="date", freq="infer")
-
-
-def _numbered(numbers: IntArray, dates: Any, dating: Mapping[str, Any]) -> Series:
-    dating = {key: v.item() if isinstance(v, np.integer) else v for key, v in dating.items()}
-    if "start" in dating:
-        dating["start"] = _label(dating["start"])
-    if dates is None:
-        return Series.of(numbers, **dating)
-    if len(dates) == len(numbers) > 0 and _is_pandas_time(dates):
-        pandas = import_module("pandas")
-        return as_series(pandas.Series(numbers, pandas.Index(dates)), **dating)
-    moments = list(dates)
-    zone = getattr(getattr(next(iter(moments), None), "tzinfo", None), "key", None)
-    if zone and len({getattr(moment, "utcoffset", str)() for moment in moments}) > 1:
-        dating = {"time_zone": zone, **dating}
-    return Series.of(numbers, dates=list(map(_label, moments)), **dating)
-
-
-def _is_pandas_time(dates: Any) -> bool:
-    first = next(iter(dates))
-    if hasattr(first, "to_timestamp") or hasattr(first, "to_pydatetime"):
-        return not is_pandas(dates) or dates.dtype != object
-    return False
-
-
-def _label(moment: Any) -> str:
-    if hasattr(moment, "to_timestamp"):  # A pandas period.
-        return re.sub(r"^(\d{4})Q", r"\1-Q", str(moment))
-    if isinstance(moment, datetime):
-        return moment.isoformat(timespec="minutes")
-    if isinstance(moment, np.datetime64):
-        return str(moment.astype("datetime64[m]"))
-    return moment.isoformat() if isinstance(moment, date) else str(moment)
 
 
 def _distinct(labels: list[str]) -> list[tuple[str, int]]:

@@ -76,7 +76,19 @@ class _Plotted(Drawn):
 class Decomposition(_Plotted, result.Decomposition):
     """A series split into trend, seasonal, calendar and irregular, which add up to it."""
 
-    __repr__ = result.Decomposition.__repr__
+    _by_date: "Decomposition | None" = None
+
+    def __repr__(self) -> str:
+        return result.Decomposition.__repr__(self.by_date())
+
+    def by_date(self) -> "Decomposition":
+        return self._by_date or self
+
+    def _in_row_order(self) -> "Decomposition":
+        """So that an array can be put beside the rows, as `groupby().transform` does."""
+        if self._rows is None or self._rows.are_in_order:
+            return self
+        return self._rows.arranged(self, _by_date=self)
 
     def to_frame(self, part: str | None = None) -> Any:
         """The components in the data's units, on the input's own rows.
@@ -84,6 +96,8 @@ class Decomposition(_Plotted, result.Decomposition):
         `part` names a field to have instead, such as `factors`, `transformed`, `standard_errors`
         or `x11.tables`. Those with dates of their own, such as `forecast`, are on those dates.
         """
+        if self._by_date:
+            return self._by_date.to_frame(part)
         if part is None:
             return self._frame(self.columns(), self.dates)
         parts = {path: found for path, *found in _parts(self, self.dates)}
@@ -107,11 +121,14 @@ class Decomposition(_Plotted, result.Decomposition):
             raise SablError(
                 "no_remedy", f"The verdict has no remedy for {check!r}. {others}.", "check"
             )
-        series = Series(self.observed, adjustment.timeline_of(self), self.name)
-        return self._of(api.decompose(series, self.spec, **remedies[check]), self._rows)
+        series = Series(self.by_date().observed, adjustment.timeline_of(self), self.name)
+        again = api.decompose(series, self.spec, **remedies[check])
+        return self._of(again, self._rows)._in_row_order()
 
     def summary(self) -> Summary:
         """The verdict, the warnings, the choices, the model and its outliers."""
+        if self._by_date:
+            return self._by_date.summary()
         try:
             verdict = summary.diagnose(self).verdict
             finding, checks = sections.faults(verdict), list(sections.checks(verdict))

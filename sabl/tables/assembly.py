@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from sabl.tables.alignment import Alignment, align
-from sabl.tables.cells.dates import Resolution
 from sabl.tables.cells.numbers import NumberFormat
 from sabl.tables.grid import refusal
 from sabl.tables.layout.raw_series import RawSeries
 from sabl.tables.options import Limits, ReadOptions
 from sabl_core.arrays import GappyArray
+from sabl_core.dates.text import Resolution
 from sabl_core.errors import Notice, SablError
 from sabl_core.series import Series
 

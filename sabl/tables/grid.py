@@ -25,6 +25,8 @@ class Grid:
 
     cells: TextArray
     is_transposed: bool = False
+    counts_from_1904: bool = False
+    """Whether it is from a workbook that numbers its days from then, and not from 1900."""
 
     @classmethod
     def of(cls, rows: Iterable[list[str]], most_cells: int) -> "Grid":

@@ -6,13 +6,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from sabl_core.dates.text import DateOrder
 from sabl_core.series import LONGEST_PERIOD
 from sabl_core.spec.base import Options
 from sabl_core.timeline import Frequency
 
 Separator = Literal["tab", "semicolon", "pipe", "comma", "space"]
 DecimalMark = Literal["point", "comma"]
-DateOrder = Literal["dmy", "mdy", "ymd"]
 Text = Annotated[str, Field(max_length=500)]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from sabl_core.arrays import BoolArray, FloatArray, GappyArray, IntArray
 from sabl_core.calendar.cycles import is_dated_by_start, longest_cycle
 from sabl_core.calendar.periods import Days
-from sabl_core.dating import Dating
+from sabl_core.dates.placing import Dating
 from sabl_core.diagnostics.moments import ROUNDING
 from sabl_core.errors import Notice, SablError
 from sabl_core.lazy import lazy
@@ -62,6 +62,7 @@ class Adjustment:
                 f"This needs an adjustment, and was given a {type(source).__name__}. Give what "
                 "`decompose` or `from_components` returned.",
             )
+        source = source.by_date()
         require_two_cycles(len(source.dates), source.period)
         parts, timeline = source.transformed, timeline_of(source)
         return cls(
@@ -236,10 +237,11 @@ def require_two_cycles(points: int, period: int) -> None:
 
 
 def timeline_of(source: Decomposition) -> Timeline:
+    source = source.by_date()
     first = source.dates[0]
     if source.frequency is None:
         return Timeline(source.period, None, int(first) - 1)
     if source.frequency in ("business-daily", *IN_MINUTES):  # Closed times and clock changes.
-        placed = Dating(source.frequency).place([*source.dates, *source.forecast.dates])
+        placed = Dating(source.frequency).read([*source.dates, *source.forecast.dates])
         return replace(placed.timeline, period=source.period)
     return Dating(source.frequency, source.period).from_start(first)

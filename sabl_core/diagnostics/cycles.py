@@ -11,7 +11,7 @@ import numpy as np
 from sabl_core.arrays import GappyArray, IntArray
 from sabl_core.calendar.cycles import cycles_in_reach, slot_count
 from sabl_core.calendar.named import share_elapsed
-from sabl_core.clock import MINUTES_IN_DAY
+from sabl_core.dates.clock import MINUTES_IN_DAY
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.moments import means_by
 from sabl_core.diagnostics.seasonality import Significance, f_test, resistant_changes

@@ -7,7 +7,7 @@ import numpy as np
 from sabl_core.arrays import FloatArray, GappyArray, IntArray
 from sabl_core.calendar.cycles import slot_count
 from sabl_core.calendar.named import WEEKDAYS
-from sabl_core.clock import MINUTES_IN_DAY
+from sabl_core.dates.clock import MINUTES_IN_DAY
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.boxplots import Boxplots, boxplots
 from sabl_core.smoothing.order import centers

@@ -106,6 +106,10 @@ class Decomposition:
         assert self.spec.power is not None
         return self.spec.power
 
+    def by_date(self) -> "Decomposition":
+        """The result from the oldest date on, even if it was put in the order of some rows."""
+        return self
+
     def columns(self) -> dict[str, FloatArray]:
         """The series in the data's units, by name: `pandas.DataFrame(r.columns(), r.dates)`."""
         names = ("observed", "adjusted", "trend", "seasonal", "calendar", "irregular")

@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, Strict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
 
+from sabl_core.dates.text import is_date_object, text_of
 from sabl_core.errors import SablError
 
 # Strict, because pydantic would otherwise read `true` and `"1"` as numbers.
@@ -12,7 +13,11 @@ Count = Annotated[int, Strict()]
 Switch = Annotated[bool, Strict()]
 
 Name = Annotated[str, Field(min_length=1, max_length=100)]
-Date = Annotated[str, Field(max_length=30)]
+Date = Annotated[
+    str,
+    Field(max_length=30),
+    BeforeValidator(lambda given: text_of(given) if is_date_object(given) else given),
+]
 Value = Annotated[Number, Field(ge=-1e100, le=1e100)]
 
 

@@ -25,7 +25,7 @@ def filters(result: Decomposition) -> Filters:
             "Use 'arima' or 'structural'.",
             "spec.method",
         )
-    dates = result.dates[-max(_LONGEST, _LEAST_CYCLES * result.period) :]
+    dates = result.by_date().dates[-max(_LONGEST, _LEAST_CYCLES * result.period) :]
     length = len(dates)
     # What an estimate makes of a pulse at some date is its weight on that date.
     pulses = Regression(columns=np.eye(length), covariance=np.zeros((length, length)))

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from sabl import datasets
+from sabl_core.dates.text import DateOrder
 from sabl_core.errors import Notice
 from sabl_core.series import LONGEST_PERIOD, Series
 from sabl_core.spec import DEFAULT_SPEC, Spec
@@ -26,6 +27,9 @@ def _within_limit(items: Any) -> Any:
 PerPoint = Annotated[list[_Item], Field(fail_fast=True), BeforeValidator(_within_limit)]
 """A list with an item for each point of a series, which the limit on points bounds."""
 
+_Date = Annotated[str, Field(coerce_numbers_to_str=True)]
+"""The contract says text, since answers hold series too. A number counts as its digits."""
+
 
 class RequestBody(BaseModel):
     """A part of a request: as strict as a block of options."""
@@ -39,17 +43,20 @@ class SeriesIn(RequestBody):
     name: str | None = Field(default=None, max_length=500)
     """Returned with the result."""
     values: PerPoint[Number | None]
-    """Oldest first. `null` is a missing value."""
-    start: str | None = None
+    """Oldest first, or in the order of `dates`. `null` is a missing value."""
+    start: _Date | None = None
     """The first date: `1967-01`, `1967-Q1`, `1967-H1`, `1967-W05`, or a day with `frequency`."""
-    dates: PerPoint[str] | None = None
-    """A date for each value. One left out is missing, unless that time of the week always is."""
+    dates: PerPoint[_Date] | None = None
+    """A date for each value, in any order and any usual form, Unix times among them. One left out
+    is missing, unless that time of the week always is."""
     frequency: Frequency | None = None
     """How far apart the values are, where the dates do not show it."""
     period: Count | None = Field(default=None, ge=2, le=LONGEST_PERIOD)
     """Points in a seasonal cycle. With dates, it overrides the usual cycle of their frequency."""
     time_zone: str | None = Field(default=None, max_length=60)
     """Such as `Europe/Berlin`. Hours and days are those of its clock, with its changes."""
+    date_order: DateOrder | None = None
+    """The order of day, month and year in a date such as 01/02/2020, if the dates leave it open."""
 
     def to_series(self, spec: Spec | None = None) -> Series:
         """The checked series, held to the limit on points that applies under `spec`."""
@@ -61,6 +68,7 @@ class SeriesIn(RequestBody):
             period=self.period,
             name=self.name,
             time_zone=self.time_zone,
+            date_order=self.date_order,
         )
         check_length(series, spec, "series.values")
         return series

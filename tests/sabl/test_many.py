@@ -69,10 +69,11 @@ def test_a_repeated_row_costs_only_its_own_series():
     assert results.to_frame("adjusted").adjusted.isna().sum() == 61
 
 
-def test_numbers_can_be_keys_when_they_are_named():
+def test_numbers_can_be_keys():
     frame = LONG.assign(shop=LONG.shop.str.len(), region="north", cost=1.0)
+    assert list(sabl.decompose_many(frame, value="value", method="sabl")) == [13, 14]
     with pytest.raises(sabl.SablError, match="`keys`"):
-        sabl.decompose_many(frame)
+        sabl.decompose_many(frame.drop(columns="shop"))
     with pytest.raises(sabl.SablError, match="'value', 'cost'"):
         sabl.decompose_many(frame, keys="shop")
     results = sabl.decompose_many(frame, keys=["region", "shop"], value="value")

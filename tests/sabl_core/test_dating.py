@@ -135,7 +135,7 @@ SPRING = [f"2023-03-26T0{hour}:00" for hour in range(4)]
         (SPRING, "Europe", "unknown_time_zone"),
         ([*SPRING, "2023-03-26T04:00Z"], None, "conflicting_dates"),
         ([*SPRING, "2023-03-26T04:30"], None, "uneven_dates"),
-        (["2023-03-26T04:00:30"], None, "invalid_date"),
+        (["2023-03-26T04:60"], None, "invalid_date"),
     ],
 )
 def test_refusals(dates, zone, code):

@@ -37,7 +37,6 @@ BAD_SERIES = {
     "empty": (series(start="2000-01", values=[]), "invalid_values", "non-empty"),
     "all missing": (series(start="2000-01", values=[None] * 48), "all_missing", "All 48"),
     "undated": (series(), "dates_needed", "`start`"),
-    "unsorted": (series(dates=MONTHS[::-1]), "unsorted_dates", "series.dates[1]"),
     "repeated": (series(dates=["2000-01", *MONTHS[:-1]]), "repeated_date", "series.dates[1]"),
     "misspelt": (series(strat="2000-01"), "unknown_field", "series.strat"),
     "no values": ('{"start": "2000-01"}', "missing_field", "series.values is missing"),

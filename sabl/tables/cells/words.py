@@ -3,69 +3,16 @@
 import re
 import unicodedata
 
-_MONTHS = """
-january february march april may june july august september october november december
-januar februar marz april mai juni juli august september oktober november dezember
-janner feber maerz april mai juni juli august september oktober november dezember
-janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre
-enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre
-gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre
-janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro
-januari februari maart april mei juni juli augustus september oktober november december
-januari februari marts april maj juni juli augusti september oktober november desember
-styczen luty marzec kwiecien maj czerwiec lipiec sierpien wrzesien pazdziernik listopad grudzien
-stycznia lutego marca kwietnia maja czerwca lipca sierpnia wrzesnia pazdziernika listopada grudnia
-leden unor brezen duben kveten cerven cervenec srpen zari rijen listopad prosinec
-januar februar marcius aprilis majus junius julius augusztus szeptember oktober november december
-ianuarie februarie martie aprilie mai iunie iulie august septembrie octombrie noiembrie decembrie
-tammikuu helmikuu maaliskuu huhtikuu toukokuu kesakuu heinakuu elokuu syyskuu lokakuu marraskuu joulukuu
-ocak subat mart nisan mayıs haziran temmuz agustos eylul ekim kasım aralık
-ιανουαριοσ φεβρουαριοσ μαρτιοσ απριλιοσ μαιοσ ιουνιοσ ιουλιοσ αυγουστοσ σεπτεμβριοσ οκτωβριοσ νοεμβριοσ δεκεμβριοσ
-январь февраль март апрель маи июнь июль август сентябрь октябрь ноябрь декабрь
-一月 二月 三月 四月 五月 六月 七月 八月 九月 十月 十一月 十二月
-"""  # noqa: E501
-_NUMERALS = "i ii iii iv v vi vii viii ix x xi xii"
+from sabl_core.dates import words as calendar
+from sabl_core.dates.words import DATE as DATE
+from sabl_core.dates.words import FINANCIAL as FINANCIAL
+from sabl_core.dates.words import MONTH_NUMBERS as MONTH_NUMBERS
+from sabl_core.dates.words import fold as fold
+from sabl_core.dates.words import set_of as _words
+from sabl_core.dates.words import term as term
 
-
-def _month_numbers() -> dict[str, int]:
-    """Every name, and every abbreviation that fits one month of the first language to use it."""
-    languages = [line.split() for line in _MONTHS.strip().splitlines()]
-    numbers = {"mrz": 3, "mrt": 3}
-    for names in languages:
-        for number, name in enumerate(names, 1):
-            numbers[name] = number
-            for short in (name[:length] for length in range(3, len(name))):
-                if sum(other.startswith(short) for other in names) == 1:
-                    numbers.setdefault(short, number)
-    return numbers
-
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(word.replace("_", " ") for word in text.split())
-
-
-ENGLISH_MONTHS = _MONTHS.split()[:12]
-MONTH_NUMBERS = _month_numbers()
-ROMAN = {numeral: number for number, numeral in enumerate(_NUMERALS.split(), 1)}
-QUARTER = _words(
-    "q qtr quarter quartal vj vierteljahr t tr trim trimestre k kv kvartal kwartaal kwartal "
-    "四半期 季 季度 분기"
-)
-BIMESTER = _words("b bim bimester bimestre")
-FOUR_MONTHS = _words("c cuatrimestre quadrimestre")
-HALF = _words("h half hj halbjahr s sem semester semestre")
-WEEK = _words("w wk week kw woche semaine semana settimana")
-MONTH = _words("m mm mo mon month monat mois mes mese maand manad maned miesiac mesic 月 月份 월")
-YEAR = _words("year yr yyyy jahr annee an ano anno jaar ar rok vuosi 年 年份 年次 年度 년 연도")
-DAY = _words("day tag jour dia giorno dag 日 일")
-HOUR = _words("hour hour_ending stunde heure hora ora uur")
-DATE = _words(
-    "date dates datum data fecha ds time zeit period periode periodo perioden time_period "
-    "ref_date observation_date timestamp datetime yyyymm 年月 日期 时间 時間軸 날짜"
-)
-SEASON = MONTH | QUARTER | HALF | WEEK | BIMESTER | FOUR_MONTHS
-SEASON |= _words("period periode periodo per season")
-CALENDAR = SEASON - _words("q t k h s w m b c") | YEAR | DAY
+SEASON = _words("period periode periodo per season").union(*calendar.UNITS.values())
+CALENDAR = SEASON - _words("q t k h s w m b c") | calendar.YEAR | calendar.DAY
 VALUE = _words("obs_value value valeur wert valor valore waarde")
 IDENTIFIER = _words("series series_id series_name unique_id id key")
 
@@ -73,7 +20,6 @@ ATTRIBUTE = re.compile(r"\b(flags?|status|codes|(foot)?notes?|comments?|symbol|r
 """In a heading: the column says something about each value, and names no series."""
 CODE = re.compile(r"(\b(code|postcode|zip|fips)|コード|番号|符号|代码|代碼|코드)$")
 """A heading of numbers that identify, and measure nothing."""
-FINANCIAL = re.compile(r"\bfy(\b|\d)|\b(fiscal|financial year)\b")
 _WEIGHT = re.compile(
     r"\b(weights?|gewicht|wagungsanteil|ponderation|ponderacion)\b|ウエイト|ウェイト|权重|가중치"
 )
@@ -81,7 +27,6 @@ _SUMMARY = re.compile(
     r"\b(totals?|totale|sum|summe|somme|average|avg|mean|annual|year|insgesamt|gesamt|"
     r"(jahres)?durchschnitt|jahr|moyenne|media|ytd|cum|cumulative|[cf]y\d*)\b|平均|[計计]|年度|합계|평균"
 )
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 
 
 def is_summary(text: str) -> bool:
@@ -96,18 +41,5 @@ def is_weight(text: str) -> bool:
 def tidy(name: str) -> str:
     """`name` as it looks: one kind of space, one form of each accent, and nothing invisible."""
     if not name.isascii():
-        name = unicodedata.normalize("NFC", name.translate(_INVISIBLE))
+        name = unicodedata.normalize("NFC", name.translate(calendar.INVISIBLE))
     return " ".join(name.split())
-
-
-def fold(text: str) -> str:
-    """`text` in lower case, without accents, and with full-width forms made plain."""
-    if text.isascii():
-        return text.lower()
-    parts = unicodedata.normalize("NFKD", text.casefold().translate(_INVISIBLE))
-    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", parts))
-
-
-def term(heading: str) -> str:
-    """A heading in the form in which the sets of this module hold it."""
-    return " ".join(re.findall(r"[^\W_]+", fold(heading)))

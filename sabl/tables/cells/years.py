@@ -5,23 +5,16 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from sabl.tables.cells import words
-
-FIRST_YEAR, LAST_YEAR = 1000, 2999
-FIRST_SHORT_YEAR = 1945
-"""A year of two digits lies in the hundred years from this one."""
-FLAG = re.compile(r"(?: ?[(\[](?:[a-z]{1,4}|note ?\d+|\d)[)\]]| [pre]|\*)+$", re.I)
-"""What may follow a date, to say that it is provisional or has a footnote."""
-
-# The year before each era's first: Japan's, and Taiwan's.
-_ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018}
-_ERAS |= {"s": 1925, "h": 1988, "r": 2018, "民國": 1911, "民国": 1911, "": 1911}
-_ERA_YEAR = re.compile(
-    # A letter or a bare number could be much else, so it needs a mark after the year.
-    r"(明治|大正|昭和|平成|令和|民[國国]|^[shr](?=\d\d?[年.]|元)|^(?=1\d\d ?年))"
-    r" ?(\d{1,3}|元)(?!\d)",
-    re.I,
+from sabl_core.dates import words
+from sabl_core.dates.text import (
+    ERA_YEAR,
+    FLAG,
+    YEARS,
+    full_year,
+    gregorian,
+    with_gregorian_year,
 )
+
 _YEAR = re.compile(
     r"(?<![\d.,])(?:fy ?)?(?P<year>\d{4})(?:\.0+)?"
     r"(?: ?[-–/] ?(?P<next>\d{4}|\d\d))? ?(?P<word>年度|[年년])?(?![.,]?\d)",
@@ -39,20 +32,6 @@ class YearLabel(NamedTuple):
     """Whether it runs on into the next calendar year, as 2019-20 does."""
     rest: str = ""
     """What else the cell says."""
-
-
-def full_year(short: int) -> int:
-    return FIRST_SHORT_YEAR + (short - FIRST_SHORT_YEAR) % 100
-
-
-def with_gregorian_year(text: str) -> str:
-    """平成27年 as 2015年."""
-    if (match := _ERA_YEAR.search(text)) is None:
-        return text
-    year = _ERAS[match[1].lower()] + (1 if match[2] == "元" else int(match[2]))
-    if str(year) in text:  # It is given both ways.
-        return re.sub(r"\( ?\)", "", text.replace(match[0] + "年", "").replace(match[0], ""))
-    return f"{text[: match.start()]}{year}{text[match.end() :].replace('.', '-')}"
 
 
 @lru_cache(maxsize=4096)
@@ -74,7 +53,8 @@ def find_year(cell: str) -> YearLabel | None:
     rest = " ".join(re.sub(r"\( ?\)", "", rest).strip(" ,:;_-/").split())
     if words.term(rest) in words.YEAR | {"", "cy", "p", "r", "e"}:
         rest = ""
-    is_in_range = year in _YEARS_IN_HEADINGS if rest else FIRST_YEAR <= year <= LAST_YEAR
+    year = gregorian(year)
+    is_in_range = year in (_YEARS_IN_HEADINGS if rest else YEARS)
     if not is_in_range or (words.FINANCIAL.search(text.lower()) and not is_financial):
         return None
     return YearLabel(year, is_financial, rest)
@@ -95,7 +75,7 @@ def find_years(cells: list[str]) -> list[YearLabel | None]:
         if cell not in known:
             known[cell] = find_year(cell)
         label = known[cell]
-        if label and not cell.isdecimal() and (era := _ERA_YEAR.search(cell)):
+        if label and not cell.isdecimal() and (era := ERA_YEAR.search(cell)):
             last, count = label, 1 if era[2] == "元" else int(era[2])
         elif last and (bare := _BARE_YEAR.fullmatch(cell)) and int(bare[1]) - count in (0, 1):
             year, count = last.year + int(bare[1]) - count, int(bare[1])

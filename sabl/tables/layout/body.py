@@ -9,13 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from sabl.tables.cells import words
-from sabl.tables.cells.dates import parse_season
 from sabl.tables.cells.numbers import is_missing, is_number
 from sabl.tables.cells.years import find_year
 from sabl.tables.grid import Grid, TextArray, quoted, refusal, sample_indexes
 from sabl.tables.layout.header import Header
 from sabl.tables.sources import Worksheet
 from sabl_core.arrays import IntArray
+from sabl_core.dates.text import parse_season
 from sabl_core.errors import Notice, listing
 
 _SAMPLE_CELLS = 16

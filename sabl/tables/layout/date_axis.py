@@ -1,23 +1,29 @@
 """Find the dates of a table: in one column, split over several, or written as numbers."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from sabl.tables.cells import words
-from sabl.tables.cells.dates import is_date, parse_count, parse_date, unit_named
+from sabl.tables.cells.numbers import is_number
+from sabl.tables.cells.words import SEASON
 from sabl.tables.cells.years import YearLabel
 from sabl.tables.grid import Grid, TextArray, factorize
 from sabl.tables.layout import date_text
-from sabl.tables.layout.numeric_dates import NUMERIC_FORMATS, count_numeric_dates
-from sabl.tables.layout.sample import SAMPLE_ROWS, Sample, year_columns
-from sabl.tables.options import DateOrder, ReadOptions
+from sabl.tables.layout.sample import TOP_ROWS, Sample, year_columns
+from sabl.tables.options import ReadOptions
 from sabl_core.arrays import IntArray
-from sabl_core.clock import MINUTES_IN_DAY
+from sabl_core.dates import words
+from sabl_core.dates.column import Dates, Source, parse_dates
+from sabl_core.dates.notations import Clues, Notation, notation_of
+from sabl_core.dates.text import DAY, DateOrder, is_date, parse_count, parse_date, unit_named
+from sabl_core.errors import Notice
 
 _MOST_SEASON_COLUMNS = 3
+_YEAR_AND_NUMBER = re.compile(r"\D*(\d{4}\D+\d{1,3}|\d{1,3}\D+\d{4})\D*")
+_NTH = {"nth hour": (1, "h"), "nth day": (1, "D"), "nth week": (7, "D"), "nth month": (1, "M")}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,6 +44,9 @@ class DateAxis:
         columns = [self.grid.cells[:, column] for column in self.columns]
         return np.asarray(self.normalize(*columns), dtype="T")
 
+    def dates(self, texts: TextArray, order: DateOrder | None) -> tuple[Dates, list[Notice]]:
+        return parse_dates(texts, self.numeric_format, order, Source(self.grid.row, "file"))
+
     def labels(self, rows: IntArray) -> list[TextArray]:
         if self.label_of is None:
             return []
@@ -50,22 +59,22 @@ def text_axes(
     """Each way in which dates, written as such, may run down `grid`."""
     samples = _eligible(samples, options)
     axes = [*_single_columns(grid, samples, options, year), *_split_columns(grid, samples, options)]
+    axes += _counted_from_start(grid, samples)
     return [_with_clock(axis, samples) for axis in axes if axis.score]
 
 
 def numeric_axes(grid: Grid, samples: list[Sample], options: ReadOptions) -> Iterator[DateAxis]:
     """Each column of numbers that may be dates."""
     for sample in _eligible(samples, options):
-        for form in NUMERIC_FORMATS:
-            if count := count_numeric_dates(form, sample.filled, grid.cells[:, sample.index]):
-                yield DateAxis(
-                    grid=grid,
-                    columns=(sample.index,),
-                    normalize=form.normalize_all,
-                    score=min(count, SAMPLE_ROWS) * (2 if sample.headings & words.DATE else 1),
-                    numeric_format=form.name,
-                )
-                break
+        clues = _clues(grid, sample, options)
+        if notation := notation_of(factorize(grid.cells[:, sample.index])[0], clues):
+            yield DateAxis(
+                grid=grid,
+                columns=(sample.index,),
+                normalize=notation.spelt,
+                score=count_dates(notation.spelt(sample.cells)) * (2 if clues.is_named else 1),
+                numeric_format=notation.name,
+            )
 
 
 def count_dates(texts: date_text.Cells) -> int:
@@ -80,18 +89,29 @@ def _eligible(samples: list[Sample], options: ReadOptions) -> list[Sample]:
     return [sample for sample in samples if not keys & sample.headings]
 
 
+def _clues(grid: Grid, sample: Sample, options: ReadOptions) -> Clues:
+    headings, is_certain = frozenset(sample.headings), bool(options.date_column)
+    return Clues(options.frequency, options.period, headings, is_certain, grid.counts_from_1904)
+
+
 def _single_columns(
     grid: Grid, samples: list[Sample], options: ReadOptions, year: YearLabel | None
 ) -> Iterator[DateAxis]:
     for sample in samples:
-        normalize = date_text.normalizer_of(sample, options, year)
+        normalize = date_text.normalizer_of(sample, year)
+        is_in_headings = normalize is date_text.dates_of_headings
+        if sample.mostly(lambda cell: bool(_YEAR_AND_NUMBER.fullmatch(cell)) > is_number(cell)):
+            # 2020-3 is a month by itself, but the other cells may show that it is a quarter.
+            distinct = factorize(normalize(grid.cells[:, sample.index]))[0]
+            clues = _clues(grid, sample, options)._replace(is_certain=True)
+            if notation := notation_of(distinct, clues):
+                normalize = partial(_spelt_out, notation, normalize)
         count = count_dates(normalize(sample.cells))
         # A heading such as "date" beats a column of release dates that is as varied, and whole
         # dates beat bare seasons, and remarks that mention dates.
-        is_headed = bool(sample.headings & (words.DATE | words.SEASON))
+        is_headed = bool(sample.headings & (words.DATE | SEASON))
         is_year_carried = sample.holds_seasons or sample.holds_counts
         weight = 2 if is_headed and not is_year_carried else 1
-        is_in_headings = normalize is date_text.dates_of_headings
         penalty = 0.5 if is_year_carried or is_in_headings else 0
         yield DateAxis(
             grid=grid,
@@ -101,6 +121,27 @@ def _single_columns(
             is_year_carried=is_year_carried,
             label_of=date_text.beside_date if is_in_headings else None,
         )
+
+
+def _spelt_out(notation: Notation, normalize: date_text.Normalizer, cells: TextArray) -> list[str]:
+    return notation.spelt(normalize(cells))
+
+
+def _counted_from_start(grid: Grid, samples: list[Sample]) -> Iterator[DateAxis]:
+    """Web analytics number the days from 0, and give the first date in a line above the table."""
+    for sample in samples:
+        for heading in sample.headings & _NTH.keys():
+            lines = " ".join(grid.cells[:TOP_ROWS, 0].tolist())
+            found = re.search(r"\b(\d{4})-?(\d\d)-?(\d\d)\b", lines)
+            if found and is_date(start := "-".join(found.groups())):
+                normalize = partial(_steps_from, start, *_NTH[heading])
+                score = 2 * count_dates(normalize(sample.cells))
+                yield DateAxis(grid=grid, columns=(sample.index,), normalize=normalize, score=score)
+
+
+def _steps_from(start: str, step: int, unit: str, cells: date_text.Cells) -> list[str]:
+    first = np.array(start, f"datetime64[{unit}]")
+    return [str(first + step * int(c)) if re.fullmatch("[0-9]{1,5}", c) else c for c in cells]
 
 
 def _split_columns(grid: Grid, samples: list[Sample], options: ReadOptions) -> Iterator[DateAxis]:
@@ -143,8 +184,8 @@ def _with_clock(axis: DateAxis, samples: list[Sample]) -> DateAxis:
 
 def _has_days_in_a_row(texts: date_text.Cells) -> bool:
     orders: tuple[DateOrder, ...] = ("dmy", "mdy")
-    readings = ({parse_date(text, order).minutes for text in texts} for order in orders)
-    return any(start + MINUTES_IN_DAY in reading for reading in readings for start in reading)
+    readings = ({parse_date(text, order).moment for text in texts} for order in orders)
+    return any(start + DAY in reading for reading in readings for start in reading)
 
 
 def _seasons_for(years: Sample, samples: list[Sample]) -> list[Sample]:
@@ -153,7 +194,7 @@ def _seasons_for(years: Sample, samples: list[Sample]) -> list[Sample]:
         sample
         for sample in sorted(samples, key=lambda sample: abs(sample.index - years.index))
         if sample is not years
-        and (sample.holds_seasons or (sample.holds_counts and sample.headings & words.SEASON))
+        and (sample.holds_seasons or (sample.holds_counts and sample.headings & SEASON))
     ]
     return found[:_MOST_SEASON_COLUMNS] or [
         sample

@@ -5,21 +5,20 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
 from sabl.tables.cells import words
-from sabl.tables.cells.dates import (
+from sabl.tables.cells.years import YearLabel, find_year, find_years
+from sabl.tables.grid import TextArray
+from sabl.tables.layout.sample import Sample
+from sabl.tables.options import ReadOptions
+from sabl_core.dates.notations import Clues
+from sabl_core.dates.text import (
     SEASONS_A_YEAR,
     is_date,
     parse_count,
     parse_season,
     unit_named,
 )
-from sabl.tables.cells.years import YearLabel, find_year, find_years
-from sabl.tables.grid import TextArray
-from sabl.tables.layout.sample import Sample
-from sabl.tables.options import ReadOptions
-from sabl_core.timeline import USUAL_PERIOD
 
 Cells = TextArray | list[str]
 Normalizer = Callable[..., Cells]
@@ -27,21 +26,12 @@ Normalizer = Callable[..., Cells]
 
 UNIT_BY_HIGHEST = {2: "h", 4: "q", 12: "m", 52: "w", 53: "w"}
 
-_COUNTED = (
-    re.compile(r"(?P<year>\d{4})(?P<mark>[-:/ ]|[- ]?(?:kw\.?|t) ?)(?P<count>\d\d?)\**", re.I),
-    re.compile(r"(?P<count>\d\d?)(?P<mark>[-/ ]| ?kw\.? ?)(?P<year>\d{4})\**", re.I),
-)
+_DAY_LONG = re.compile(r"^(?:1 day,|1899-12-31|1900-01-01)(?: 0?0(?=:)|$)")
+"""How a workbook gives back a time from 24:00 on."""
 _MOST_WORDS_A_DATE = 4
 
 
-class _Counted(NamedTuple):
-    year: str
-    number: int
-    mark: str
-    is_like_a_month: bool
-
-
-def normalizer_of(sample: Sample, options: ReadOptions, year: YearLabel | None) -> Normalizer:
+def normalizer_of(sample: Sample, year: YearLabel | None) -> Normalizer:
     """For dates that lie in one column. `year` is that of the sheet as a whole, if it has one."""
     if sample.holds_seasons or sample.mostly(_is_season_of_financial_year):
         return partial(_with_years_carried, year, None)
@@ -49,19 +39,12 @@ def normalizer_of(sample: Sample, options: ReadOptions, year: YearLabel | None) 
         return partial(_with_years_carried, year, unit)
     if sample.mostly(lambda cell: _split_heading(cell)[0] != cell):
         return dates_of_headings
-    if unit := _unit_of_counts(sample, options):
-        return lambda cells: [
-            f"{found.year} {unit}{found.number}" if (found := _counted(cell)) else cell
-            for cell in cells
-        ]
     return lambda cells: cells
 
 
 def given_unit(options: ReadOptions) -> str | None:
     """What numbered seasons count, according to the options."""
-    period = USUAL_PERIOD[options.frequency] if options.frequency else options.period
-    units = {count: unit for unit, count in SEASONS_A_YEAR.items()} | {52: "w"}
-    return units.get(period or 0)
+    return Clues(options.frequency, options.period).unit
 
 
 def season_of(unit: str | None, cell: str) -> str | None:
@@ -94,9 +77,10 @@ def joined(unit: str | None, years: Cells, seasons: Cells, days: Cells | None = 
 def with_clock(normalize_days: Normalizer, *columns: Cells) -> list[str]:
     """The last of `columns` holds times of day, or numbers the hours."""
     *days, clock = columns
+    times = (_DAY_LONG.sub("24", time) for time in clock)
     return [
         f"{day} {time}:00" if time.isdecimal() else f"{day} {time}".strip()
-        for day, time in zip(normalize_days(*days), clock, strict=True)
+        for day, time in zip(normalize_days(*days), times, strict=True)
     ]
 
 
@@ -185,31 +169,6 @@ def _on_calendar(
         season_in(year, season, opening) if year and season else other
         for year, season, other in zip(years, seasons, others, strict=True)
     ]
-
-
-def _counted(cell: str) -> _Counted | None:
-    match = _COUNTED[0].fullmatch(cell) or _COUNTED[1].fullmatch(cell)
-    if match is None:
-        return None
-    is_like_a_month = match["count"][0] == "0" and len(match["mark"]) == 1
-    return _Counted(match["year"], int(match["count"]), match["mark"].lower(), is_like_a_month)
-
-
-def _unit_of_counts(sample: Sample, options: ReadOptions) -> str | None:
-    """2020-3 is a quarter if, year after year, the count stops at 4. 2020-03 needs more proof."""
-    found = [counted for counted in map(_counted, sample.filled) if counted]
-    if len({counted.year for counted in found}) < 2 or options.frequency == "monthly":
-        return None
-    highest = max(counted.number for counted in found)
-    if "t" in found[0].mark:  # A French quarter, but SDMX's third of a year.
-        return "c" if highest == 3 and options.frequency != "quarterly" else None
-    unit = given_unit(options)
-    if unit in ("b", "c") and highest == SEASONS_A_YEAR[unit]:
-        return unit
-    unit = UNIT_BY_HIGHEST.get(highest)
-    is_named = options.frequency or sample.headings & (words.QUARTER | words.HALF)
-    is_proved = unit == "w" or is_named or not any(counted.is_like_a_month for counted in found)
-    return unit if is_proved and unit != "m" else None
 
 
 def _with_years_carried(year: YearLabel | None, unit: str | None, cells: Cells) -> list[str]:

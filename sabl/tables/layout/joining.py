@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from sabl.tables.cells import words
-from sabl.tables.cells.dates import Resolution
 from sabl.tables.grid import quoted
-from sabl.tables.layout.raw_series import Dates, Layout, RawSeries
+from sabl.tables.layout.raw_series import Layout, RawSeries
 from sabl.tables.sources import Worksheet
+from sabl_core.dates.column import Dates
+from sabl_core.dates.text import Resolution
 from sabl_core.errors import Notice, SablError
 
 

@@ -1,6 +1,5 @@
 """Where the series of a table lie. Every layout comes down to the same description."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -8,55 +7,10 @@ import numpy as np
 
 from sabl.tables.grid import Grid, TextArray, quoted
 from sabl_core.arrays import IntArray
-from sabl_core.clock import Clock
+from sabl_core.dates.column import Dates
 from sabl_core.errors import Notice
 
 LayoutName = Literal["columns", "rows", "long", "year-by-season", "datevalue", "undated", "x13"]
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Dates:
-    """A date for each of some cells. Series that share their dates share one of these."""
-
-    minutes: IntArray
-    """Since 1970, on the clock that the file shows."""
-    resolutions: IntArray
-    is_year_inferred: bool
-    """Whether years were completed or carried down, which is safe only for dates in order."""
-    offsets: IntArray | None = None
-    """From UTC, in minutes, if every date has one."""
-    are_iso_weeks: bool = False
-
-    @classmethod
-    def concatenate(cls, parts: Sequence["Dates"]) -> "Dates":
-        offsets = [part.offsets for part in parts if part.offsets is not None]
-        return cls(
-            minutes=np.concatenate([part.minutes for part in parts]),
-            resolutions=np.concatenate([part.resolutions for part in parts]),
-            is_year_inferred=any(part.is_year_inferred for part in parts),
-            offsets=np.concatenate(offsets) if len(offsets) == len(parts) else None,
-            are_iso_weeks=all(part.are_iso_weeks for part in parts),
-        )
-
-    @property
-    def instants(self) -> IntArray:
-        """In UTC, where that is known."""
-        return self.minutes if self.offsets is None else self.minutes - self.offsets
-
-    def take(self, indexes: IntArray) -> "Dates":
-        return replace(
-            self,
-            minutes=self.minutes[indexes],
-            resolutions=self.resolutions[indexes],
-            offsets=None if self.offsets is None else self.offsets[indexes],
-        )
-
-    def on_clock(self, clock: Clock) -> "Dates":
-        """The same instants, as `clock` shows them. Dates with no offset are taken to be on it."""
-        if self.offsets is None:
-            return self
-        offsets = clock.offsets(self.instants)
-        return replace(self, minutes=self.instants + offsets, offsets=offsets)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from sabl.tables.cells import words
-from sabl.tables.cells.dates import is_date, parse_count, parse_season
 from sabl.tables.cells.years import YearLabel, find_years
 from sabl.tables.grid import Grid, sample_indexes
+from sabl_core.dates.text import is_date, parse_count, parse_season
 
 SAMPLE_ROWS = 400
 TOP_ROWS = 60

@@ -3,11 +3,11 @@
 import numpy as np
 
 from sabl.tables.cells import words
-from sabl.tables.cells.dates import parse_count
 from sabl.tables.cells.years import parse_year
 from sabl.tables.layout.body import Body
 from sabl.tables.layout.keys import MOST_CANDIDATES, Grouping
 from sabl_core.arrays import IntArray
+from sabl_core.dates.text import parse_count
 
 _COUNTER_HEADINGS = {"", "index", "row", "obs", "t", "n", "unnamed 0"}
 

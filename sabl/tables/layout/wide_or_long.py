@@ -5,24 +5,23 @@ from itertools import pairwise
 
 import numpy as np
 
-from sabl.tables.cells.dates import Resolution
 from sabl.tables.cells.years import parse_year
 from sabl.tables.grid import refusal, sample_indexes
 from sabl.tables.layout.body import Body, is_text
 from sabl.tables.layout.date_axis import DateAxis, count_dates
-from sabl.tables.layout.date_parsing import read_dates
 from sabl.tables.layout.keys import end_of_first_table, group_rows
 from sabl.tables.layout.raw_series import CellRange, Layout, LayoutName, RawSeries
 from sabl.tables.layout.value_columns import value_columns
 from sabl.tables.options import ReadOptions
 from sabl.tables.sources import Worksheet
 from sabl_core.arrays import IntArray
+from sabl_core.dates.text import Resolution
 from sabl_core.errors import Notice
 
 
 def wide_or_long_layout(sheet: Worksheet, axis: DateAxis, options: ReadOptions) -> Layout:
     grid, texts = axis.grid, axis.texts()
-    all_dates, date_warnings = read_dates(texts, grid, options.date_order)
+    all_dates, date_warnings = axis.dates(texts, options.date_order)
     rows = _data_rows(axis, all_dates.resolutions)
     if (all_dates.resolutions[rows] == Resolution.YEAR).all():
         raise refusal(

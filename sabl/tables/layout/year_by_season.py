@@ -5,17 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sabl.tables.cells import words
-from sabl.tables.cells.dates import SEASONS_A_YEAR, parse_count, parse_date, parse_season
 from sabl.tables.cells.numbers import is_number
 from sabl.tables.cells.years import YearLabel, find_years, parse_year
 from sabl.tables.grid import Grid, refusal
 from sabl.tables.layout.body import Body
 from sabl.tables.layout.date_text import given_unit, opening_month, season_in
 from sabl.tables.layout.keys import end_of_first_table, group_rows
-from sabl.tables.layout.raw_series import CellRange, Dates, Layout, RawSeries
+from sabl.tables.layout.raw_series import CellRange, Layout, RawSeries
 from sabl.tables.layout.sample import TOP_ROWS, Sample, year_columns
 from sabl.tables.options import ReadOptions
 from sabl.tables.sources import Worksheet
+from sabl_core.dates.column import Dates
+from sabl_core.dates.text import SEASONS_A_YEAR, ParsedDate, parse_count, parse_date, parse_season
 
 FINANCIAL_YEARS = (
     "Write each financial year like 2019-20, and name its seasons in order from the first: Apr to "
@@ -74,15 +75,12 @@ def crosstab_layout(sheet: Worksheet, crosstab: Crosstab, options: ReadOptions) 
     series = []
     for group, members in grouping.groups():
         own_rows = rows[members][np.argsort(years[members], kind="stable")]
-        found = np.array([dates[labels[row]] for row in own_rows.tolist()]).reshape(-1, 2)
-        order = np.argsort(found[:, 0], kind="stable")
+        found = Dates.of([date for row in own_rows.tolist() for date in dates[labels[row]]])
+        order = np.argsort(found.moments, kind="stable")
         cells = CellRange(
             grid, own_rows.repeat(len(columns))[order], np.tile(columns, len(own_rows))[order]
         )
-        own_dates = Dates(
-            minutes=found[order, 0], resolutions=found[order, 1], is_year_inferred=False
-        )
-        series.append(RawSeries(name=group or "value", ranges=(cells,), dates=own_dates))
+        series.append(RawSeries(name=group or "value", ranges=(cells,), dates=found.take(order)))
     return Layout(
         name="year-by-season",
         series=series,
@@ -127,7 +125,7 @@ def _years_by_row(crosstab: Crosstab) -> dict[int, YearLabel]:
     }
 
 
-def _dates_of(year: YearLabel, crosstab: Crosstab) -> list[tuple[int, int]]:
+def _dates_of(year: YearLabel, crosstab: Crosstab) -> list[ParsedDate]:
     seasons = list(crosstab.seasons.values())
     opening = opening_month(seasons)
     numbers = [int(season[1:]) for season in seasons]
@@ -138,7 +136,7 @@ def _dates_of(year: YearLabel, crosstab: Crosstab) -> list[tuple[int, int]]:
             f"The years or the seasons in {crosstab.grid.row(crosstab.row)} are those of a "
             f"financial year, and a value's calendar year is in doubt. {FINANCIAL_YEARS}",
         )
-    return [parse_date(season_in(year, season, opening), "ymd")[:2] for season in seasons]
+    return [parse_date(season_in(year, season, opening), "ymd") for season in seasons]
 
 
 def _seasons_in(cells: list[str], given: str | None) -> dict[int, str]:

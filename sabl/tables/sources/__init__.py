@@ -40,8 +40,10 @@ def sheets_of(data: bytes, options: ReadOptions, limits: Limits) -> Iterator[Wor
     if options.sheet is not None and kind in (None, "parquet"):
         raise refusal("unknown_sheet", "The file has no sheets. Leave `sheet` out.")
     if kind is not None:
+        is_1904 = binary.counts_from_1904(data, kind)
         for name, rows in binary.unpack(data, kind, options.sheet, limits):
-            sheet = Worksheet(grid=Grid.of(rows, limits.cells), format=kind, name=name)
+            grid = replace(Grid.of(rows, limits.cells), counts_from_1904=is_1904)
+            sheet = Worksheet(grid=grid, format=kind, name=name)
             yield _split_again(sheet, options, limits)
         return
     encoding, warnings = (options.encoding, []) if options.encoding else detect_encoding(data)

@@ -6,11 +6,13 @@ a cap on memory and time.
 """
 
 import io
+import re
 import subprocess
 import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib.util import find_spec
 from itertools import takewhile
 from pathlib import Path
@@ -27,6 +29,10 @@ BinaryFormat = Literal["xlsx", "xls", "ods", "parquet"]
 _UNPACKER = Path(__file__).with_name("unpacker.py")
 _BASE_MEMORY = 256 * 2**20
 _MEMORY_A_CELL = 64
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, ValueError, NotImplementedError)
+_XML_1904 = re.compile(rb"date1904=.(1|true)|null-date [^>]*1904-01-01")
+# The record Date1904, and the head of CalcPrecision, which follows it.
+_XLS_1904 = re.compile(rb"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00")
 
 
 def format_of(data: bytes, limits: Limits) -> BinaryFormat | None:
@@ -37,6 +43,19 @@ def format_of(data: bytes, limits: Limits) -> BinaryFormat | None:
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
         return "parquet"
     return None
+
+
+def counts_from_1904(data: bytes, kind: BinaryFormat) -> bool:
+    """Whether a workbook's bare day numbers do. The library tells only through typed cells."""
+    if kind not in ("xlsx", "ods"):
+        return kind == "xls" and _XLS_1904.search(data) is not None
+    name = "xl/workbook.xml" if kind == "xlsx" else "content.xml"
+    with (
+        suppress(*_ZIP_FAULTS, KeyError, RuntimeError, EOFError, OSError),
+        zipfile.ZipFile(io.BytesIO(data)).open(name) as part,
+    ):
+        return _XML_1904.search(part.read(2**18)) is not None
+    return False  # The unpacker says what is wrong with the file.
 
 
 def too_large(limits: Limits) -> SablError:
@@ -98,7 +117,7 @@ def _zipped_format(data: bytes, limits: Limits) -> BinaryFormat:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             names = archive.namelist()
             declared = sum(member.file_size for member in archive.infolist())
-    except (zipfile.BadZipFile, zlib.error, ValueError, NotImplementedError):
+    except _ZIP_FAULTS:
         raise _damaged("zipped") from None
     # An archive that understates its size meets the unpacker's caps instead.
     if declared > limits.unpacked_bytes:

@@ -10,11 +10,11 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import orjson
 
-from sabl.tables.cells.dates import is_date, parse_date
 from sabl.tables.grid import Grid, refusal
 from sabl.tables.options import Limits
 from sabl.tables.sources.unpacker import text_of
 from sabl_core.arrays import IntArray
+from sabl_core.dates.text import is_date, parse_date
 from sabl_core.errors import Notice, SablError
 
 CubeFormat = Literal["json-stat", "sdmx-json"]
@@ -177,7 +177,7 @@ def _long_table(cube: _Cube, title: Any, limits: Limits) -> Grid:
     if time is not None and _share_of_dates(dates := max(columns[time][1:], key=_share_of_dates)):
         del columns[time]
         columns[time] = _Dimension("TIME_PERIOD", dates, dates)
-        ranks[time] = np.array([parse_date(date, "ymd").minutes for date in dates])
+        ranks[time] = np.array([parse_date(date, "ymd").moment for date in dates])
     if len(columns) > 1:
         heading = "OBS_VALUE"
     # Every row repeats its labels, and a long one takes the room of several cells.

@@ -85,7 +85,7 @@ def _period_frequency(metadata: dict[bytes, bytes]) -> str | None:
 
 
 def _period_start(ordinal: int | None, frequency: str) -> object:
-    """pandas counts periods from 1970, and names years, quarters and weeks by where they end."""
+    """pandas counts periods from 1970, and names them by where they end. So is a week dated."""
     unit, _, end = frequency.partition("-")
     if ordinal is None or unit not in _MONTHS_A_PERIOD | _SECONDS_A_PERIOD:
         return ordinal
@@ -93,7 +93,7 @@ def _period_start(ordinal: int | None, frequency: str) -> object:
         month = ordinal * _MONTHS_A_PERIOD[unit] + _MONTHS.index(end or "DEC") - 11
         return f"{1970 + month // 12}-{month % 12 + 1:02}"
     if unit == "W":
-        ordinal = 7 * ordinal - 10 + _WEEKDAYS.index(end)
+        ordinal = 7 * ordinal - 4 + _WEEKDAYS.index(end)
     elif unit == "B":
         ordinal += 2 * ((ordinal + 3) // 5)
     return datetime(1970, 1, 1) + timedelta(seconds=ordinal * _SECONDS_A_PERIOD[unit])

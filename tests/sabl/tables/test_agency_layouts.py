@@ -528,9 +528,8 @@ def test_thirds_of_a_month_need_a_period():
     data = text(zip(days, NORTH, strict=True))
     assert "`period`" in refusal_of(data).message
     assert "dates_dropped" in warnings_of(assert_reads(data, {"value": NORTH}, "1", period=3))
-    assert (
-        "20 days apart" in refusal_of(data.replace(b"2015-01-11", b"2014-12-22"), period=3).message
-    )
+    uneven = data.replace(b"2015-01-11", b"2015-01-06")
+    assert "from 5 days to 15 days apart" in refusal_of(uneven, period=3).message
 
 
 def test_codes_that_look_like_years_are_still_keys():
@@ -589,7 +588,8 @@ def test_parquet_with_pandas_periods(frequency):
 
     periods = pd.period_range("1968-04-03", periods=48, freq=frequency)
     pd.DataFrame(BOTH, periods).to_parquet(file := io.BytesIO())
-    expected = Series.of(NORTH, dates=periods.start_time.strftime("%Y-%m-%dT%H:00").tolist())
+    times = periods.end_time.normalize() if frequency[0] == "W" else periods.start_time
+    expected = Series.of(NORTH, dates=times.strftime("%Y-%m-%dT%H:00").tolist())
     assert assert_reads(file.getvalue(), BOTH, expected.dates[0]).series[0].dates == expected.dates
 
 

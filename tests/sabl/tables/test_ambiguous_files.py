@@ -356,7 +356,7 @@ SUSPECTS = {
     "zeros throughout": ([*changed(one_series(), 9, 2, 0), ["2019-01", 0]], []),
     "one percentage": (changed(one_series(), 9, 2, "12%"), ["percent_dropped"]),
     "all percentages": (one_series(number="{}%".format), []),
-    "midnight in another zone": (one_series(in_utc), ["times_before_midnight"]),
+    "midnight in another zone": (one_series(in_utc), ["local_midnights"]),
     "names that differ by case": (
         [["shop", "date", "x"], *([s, *row] for s in ("Ely", "ELY") for row in one_series()[1:])],
         ["similar_names"],

@@ -47,6 +47,8 @@ class Clock:
 
     @classmethod
     def showing(cls, instants: IntArray, offsets: IntArray, shows_offset: bool = True) -> "Clock":
+        order = instants.argsort()
+        instants, offsets = instants[order], offsets[order]
         firsts = np.flatnonzero(np.diff(offsets, prepend=offsets[0] + 1))
         # Over a night or a weekend with no dates, the middle is the safest guess.
         middles = (instants[np.maximum(firsts - 1, 0)] + instants[firsts] + 1) // 2

@@ -1,0 +1,111 @@
+"""The clock that people lived by, where the dates show it only in part, or show another."""
+
+from dataclasses import replace
+from datetime import UTC, timedelta
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+
+from sabl_core.arrays import IntArray
+from sabl_core.dates.clock import MINUTES_IN_DAY, Clock
+from sabl_core.dates.column import Dates, Source
+from sabl_core.dates.spacing import FARTHEST_EAST, as_datetimes, usual_step
+from sabl_core.dates.text import DAY, EPOCH, HOUR, MINUTE, SECOND
+from sabl_core.errors import Notice
+
+# Where clocks go back, they do so in these months and hours, and once in this many days at most.
+_CHANGE_MONTHS, _CHANGE_HOURS, _DAYS_BETWEEN_CHANGES = (2, 3, 4, 9, 10, 11), (23, 0, 1, 2, 3), 300
+
+
+def on_clock(dates: Dates, clock: Clock) -> Dates:
+    """The same instants, as `clock` shows them. Dates with no offset are on it already."""
+    offsets = clock.offsets(dates.instants // MINUTE) * MINUTE * dates.has_offset
+    return replace(dates, moments=dates.instants + offsets, offsets=offsets)
+
+
+def local_days(dates: Dates, clock: Clock | None, source: Source) -> tuple[Dates, list[Notice]]:
+    """Undo the turning of local midnights into UTC, which moves them into the day before."""
+    moments, is_utc = dates.moments, dates.has_offset.all()
+    if dates.offsets.any() or dates.zone not in (None, "UTC", "Etc/UTC") or (clock and is_utc):
+        return dates, []
+    # A day may also be dated by its last second.
+    edges = moments + np.where(-moments % MINUTE <= SECOND, -moments % MINUTE, 0)
+    ahead = FARTHEST_EAST - (edges + FARTHEST_EAST) % DAY
+    unit = "M" if usual_step(moments) > 27 * DAY else "D"
+    before, after = as_datetimes(moments, unit), as_datetimes(moments + ahead, unit)
+    is_like_a_zone = np.ptp(ahead) <= 2 * HOUR and not (ahead % (15 * MINUTE)).any()
+    if (before == after).all() or not is_like_a_zone or (ahead == 12 * HOUR).all():
+        return dates, []
+
+    are_months = not (as_datetimes(edges + ahead, "D") - as_datetimes(edges + ahead, "M")).any()
+    if clock:
+        is_told = (clock.offsets(edges // MINUTE) * MINUTE == ahead).all()
+    elif np.ptp(ahead):
+        is_told = are_months or any(_has_offsets(zone, edges, ahead) for zone in _zones())
+    else:
+        is_told = are_months and is_utc
+    row = int((before != after).argmax())
+    time = as_datetimes(moments[row : row + 1], "m")[0]
+    if is_told:
+        message = (
+            f"The times are taken as local midnights that were turned into UTC, so {time} is "
+            f"{after[row]}. If that is wrong, give the `time_zone`."
+        )
+        return replace(dates, moments=moments + ahead), [Notice("local_midnights", message)]
+    if clock is None and (is_utc or are_months):
+        raise source.refusal(
+            "ambiguous_date",
+            row,
+            f"The time {time} at {{}} may be a local midnight that was turned into UTC, and so "
+            f"stand for {after[row]}. Give the `time_zone` of the place, or UTC to take the dates "
+            "as they are written.",
+        )
+    return dates, []
+
+
+def instants_of(local: IntArray, zone: Clock | None, step: int) -> IntArray:
+    """Of local minutes in any order. Without a `zone`, they are known only up to a constant.
+
+    An hour that then comes twice, on a night when clocks may go back, is taken as their going back.
+    """
+    order = _as_the_clock_ran(local)
+    times = local[order]
+    if zone:
+        return zone.instants(times)[order.argsort()]
+    steps = np.diff(times)
+    again = times[1:][steps <= 0]
+    months = as_datetimes(again * MINUTE, "M").astype(np.int64) % 12 + 1
+    went_back = (
+        (steps[steps <= 0] == step - 60).all()
+        and np.isin(months, _CHANGE_MONTHS).all()
+        and np.isin(again // 60 % 24, _CHANGE_HOURS).all()
+        and (np.diff(again) > _DAYS_BETWEEN_CHANGES * MINUTES_IN_DAY).all()
+    )
+    return (times + 60 * went_back * np.append(0, np.cumsum(steps <= 0)))[order.argsort()]
+
+
+def _as_the_clock_ran(local: IntArray) -> IntArray:
+    """The order of the times, with the second pass through an hour after all of the first."""
+    is_newest_first = np.sign(np.diff(local)).sum() < 0
+    order = np.lexsort((np.arange(len(local)) * (-1 if is_newest_first else 1), local))
+    times = local[order]
+    is_second = np.append(False, np.diff(times) == 0)
+    if not is_second.any():
+        return order
+    twice = times[is_second]
+    ends = np.where(is_second, twice[twice.searchsorted(times + 60) - 1], times)
+    return order[np.lexsort((times, is_second, ends))]
+
+
+@cache
+def _zones() -> list[ZoneInfo]:
+    return list(map(ZoneInfo, sorted(available_timezones())))
+
+
+def _has_offsets(zone: ZoneInfo, instants: IntArray, offsets: IntArray) -> bool:
+    zero, tick = EPOCH.replace(tzinfo=UTC), timedelta(microseconds=1)
+    return all(
+        (zero + int(instant) * tick).astimezone(zone).utcoffset() == int(offset) * tick
+        for instant, offset in zip(instants, offsets, strict=True)
+    )
