@@ -14,17 +14,14 @@ from sabl.frames.columns import (
     taken,
     text_of,
 )
+from sabl.frames.dates import MOST_CANDIDATES, date_labels, dates_in
 from sabl.frames.rows import Rows
 from sabl.tables.table import Failure
 from sabl_core.arrays import IntArray
-from sabl_core.dates.column import holds_dates
-from sabl_core.dates.text import is_date_object
 from sabl_core.errors import SablError, listing
-from sabl_core.inputs import clues_of
 from sabl_core.series import Series
 
 Dating = Mapping[str, Any]
-_MOST_CANDIDATES = 20
 
 
 @dataclass(frozen=True)
@@ -94,31 +91,31 @@ def from_frame(
 ) -> Panel:
     if not len(columns.frame):
         raise SablError("no_values", "The frame has no rows. Give one with data.", "table")
+    given = [columns.require(key, "keys") for key in _listed(keys)]
+    others = {label: c for label, c in columns.every.items() if label not in (*given, value)}
+    dated = [date] if isinstance(date, tuple) else _listed(date) or date_labels(others, dating)
     dating = dict(dating)
     dates = dating.pop("dates", None)
-    if date is None:
-        date = _date_column(columns, dating, may_be_numbers=dates is None and "start" not in dating)
-    if date is not None and dates is None and "start" not in dating:
-        dates = columns.every[columns.require(date, "date")]
+    if dated and dates is None and "start" not in dating:
+        dates = dates_in(columns.every, [columns.require(label, "date") for label in dated])
     if dates is None and not {"start", "period"} & set(dating):
         raise no_dates("Neither the frame's index nor any of its columns holds dates")
-    if keys is None:
-        keys = [] if dates is None else _keys(columns, list(dates), (date, value))
-    keys = [
-        columns.require(key, "keys") for key in (keys if isinstance(keys, list | tuple) else [keys])
-    ]
-    labels = [label for label in columns.own if label != date and label not in keys]
+    keys = (
+        given if keys is not None or dates is None else _keys(columns, list(dates), (*dated, value))
+    )
+    labels = [label for label in columns.own if label not in (*dated, *keys)]
     if value is not None:
         labels = [columns.require(value, "value")]
     if not labels:
         raise SablError("no_values", "The frame has no column of values. Add one.", "table")
-    leading = {label: columns.own[label] for label in (*keys, date) if label in columns.own}
+    leading = {label: columns.own[label] for label in (*keys, *dated) if label in columns.own}
     if keys:
         values = columns.every[_value_column(columns, labels)]
+        own_dates = {label: leading[label] for label in dated if label in leading}
         members = _groups([columns.every[key] for key in keys], dates, values, dating)
         for label, member in members.items():
             if member.rows is not None and member.numbers is not None:
-                own = _own_rows(columns, member.rows, {date: dates} if date in leading else {})
+                own = _own_rows(columns, member.rows, own_dates)
                 members[label] = replace(member, rows=_some_rows(own, member.numbers))
         return Panel(members, long=replace(columns, own=leading))
     rows = _own_rows(columns, Rows.dated(len(columns.frame), dates, dating), leading)
@@ -126,15 +123,8 @@ def from_frame(
     return Panel(members)
 
 
-def _date_column(columns: Columns, dating: Dating, may_be_numbers: bool) -> Hashable | None:
-    """The first of date objects, or else of text that gives dates, or else of such numbers."""
-    every, said = columns.every, (dating.get("frequency"), dating.get("period"))
-    texts = [label for label, column in every.items() if not is_numeric(column)]
-    texts.sort(key=lambda label: not is_date_object(next(iter(every[label]))))
-    numbers = [label for label in every if label not in texts] if may_be_numbers else []
-    # As in a file, only columns near either edge are tried.
-    tried = texts + numbers[:_MOST_CANDIDATES] + numbers[_MOST_CANDIDATES:][-1:]
-    return next((each for each in tried if holds_dates(every[each], clues_of(each, *said))), None)
+def _listed(labels: Any) -> list[Hashable]:
+    return list(labels) if isinstance(labels, list | tuple) else [] if labels is None else [labels]
 
 
 def _own_rows(columns: Columns, rows: Rows, leading: dict[Hashable, Any]) -> Rows:
@@ -170,7 +160,7 @@ def _keys(columns: Columns, dates: list[Any], other: tuple[Hashable, ...]) -> li
 
     keys = [label for label in every if label in columns.levels or not is_numeric(every[label])]
     if distinct(keys) < len(dates):
-        numbers = [label for label in every if label not in keys][:_MOST_CANDIDATES]
+        numbers = [label for label in every if label not in keys][:MOST_CANDIDATES]
         repeats = len(dates) - distinct(keys)
         codes = [label for label in numbers if 3 * len(set(values(label))) <= repeats]
         codes = codes[: len(numbers) - 1]  # One column must be left for the values.

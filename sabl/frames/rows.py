@@ -37,7 +37,7 @@ class Rows:
     index: Any = None
     """The input's own, if it came from pandas."""
     leading: Mapping[Any, Any] = field(default_factory=dict)
-    """The input's own column of dates, by its label, if they were not in the index."""
+    """The input's own columns of dates, by label, if they were not in the index."""
 
     @classmethod
     def of_series(cls, series: Series) -> "Rows":
@@ -96,9 +96,9 @@ class Rows:
 
     def dates(self) -> Any:
         """Of each row, in the form in which they were given."""
-        if self.leading:
+        if len(self.leading) == 1:
             return next(iter(self.leading.values()))
-        if self.index is not None:
+        if self.index is not None and not self.leading:
             return self.index
         return _as_objects(self.library, taken(self.template.dates, self.positions))
 

@@ -128,6 +128,12 @@ def holds_dates(column: Any, clues: Clues) -> bool:
     return notation_of(list(dict.fromkeys(map(text_of, _items(column)))), clues) is not None
 
 
+def has_days_in_a_row(texts: Any) -> bool:
+    orders: tuple[DateOrder, ...] = ("dmy", "mdy")
+    readings = ({parse_date(text, order).moment for text in texts} for order in orders)
+    return any(start + DAY in reading for reading in readings for start in reading)
+
+
 def parse_dates(
     texts: Any, notation: str | None, order: DateOrder | None, source: Source
 ) -> tuple[Dates, list[Notice]]:

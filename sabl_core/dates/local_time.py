@@ -11,9 +11,10 @@ from sabl_core.arrays import IntArray
 from sabl_core.dates.clock import MINUTES_IN_DAY, Clock
 from sabl_core.dates.column import Dates, Source
 from sabl_core.dates.spacing import FARTHEST_EAST, as_datetimes, usual_step
-from sabl_core.dates.text import DAY, EPOCH, HOUR, MINUTE, SECOND
+from sabl_core.dates.text import DAY, EPOCH, HOUR, MINUTE
 from sabl_core.errors import Notice
 
+_LEAST_OFFSET = 15 * MINUTE
 # Where clocks go back, they do so in these months and hours, and once in this many days at most.
 _CHANGE_MONTHS, _CHANGE_HOURS, _DAYS_BETWEEN_CHANGES = (2, 3, 4, 9, 10, 11), (23, 0, 1, 2, 3), 300
 
@@ -29,12 +30,13 @@ def local_days(dates: Dates, clock: Clock | None, source: Source) -> tuple[Dates
     moments, is_utc = dates.moments, dates.has_offset.all()
     if dates.offsets.any() or dates.zone not in (None, "UTC", "Etc/UTC") or (clock and is_utc):
         return dates, []
-    # A day may also be dated by its last second.
-    edges = moments + np.where(-moments % MINUTE <= SECOND, -moments % MINUTE, 0)
+    # A day may also be dated by its last minute.
+    short = -moments % _LEAST_OFFSET
+    edges = moments + short * (short <= MINUTE)
     ahead = FARTHEST_EAST - (edges + FARTHEST_EAST) % DAY
     unit = "M" if usual_step(moments) > 27 * DAY else "D"
     before, after = as_datetimes(moments, unit), as_datetimes(moments + ahead, unit)
-    is_like_a_zone = np.ptp(ahead) <= 2 * HOUR and not (ahead % (15 * MINUTE)).any()
+    is_like_a_zone = np.ptp(ahead) <= 2 * HOUR and not (ahead % _LEAST_OFFSET).any()
     if (before == after).all() or not is_like_a_zone or (ahead == 12 * HOUR).all():
         return dates, []
 

@@ -16,9 +16,9 @@ from sabl.tables.layout.sample import TOP_ROWS, Sample, year_columns
 from sabl.tables.options import ReadOptions
 from sabl_core.arrays import IntArray
 from sabl_core.dates import words
-from sabl_core.dates.column import Dates, Source, parse_dates
+from sabl_core.dates.column import Dates, Source, has_days_in_a_row, parse_dates
 from sabl_core.dates.notations import Clues, Notation, notation_of
-from sabl_core.dates.text import DAY, DateOrder, is_date, parse_count, parse_date, unit_named
+from sabl_core.dates.text import DateOrder, is_date, parse_count, unit_named
 from sabl_core.errors import Notice
 
 _MOST_SEASON_COLUMNS = 3
@@ -174,18 +174,12 @@ def _with_clock(axis: DateAxis, samples: list[Sample]) -> DateAxis:
         is_next = clock.index == max(axis.columns) + 1
         has_times = is_next and sum(":" in cell[1:3] for cell in clock.filled) > len(days[0]) / 2
         has_hours = clock.headings & words.HOUR and clock.holds_counts
-        if has_times or (has_hours and _has_days_in_a_row(axis.normalize(*days))):
+        if has_times or (has_hours and has_days_in_a_row(axis.normalize(*days))):
             normalize = partial(date_text.with_clock, axis.normalize)
             if count_dates(normalize(*days, clock.cells)) >= count_dates(axis.normalize(*days)):
                 columns = (*axis.columns, clock.index)
                 return replace(axis, columns=columns, normalize=normalize, score=axis.score + 1)
     return axis
-
-
-def _has_days_in_a_row(texts: date_text.Cells) -> bool:
-    orders: tuple[DateOrder, ...] = ("dmy", "mdy")
-    readings = ({parse_date(text, order).moment for text in texts} for order in orders)
-    return any(start + DAY in reading for reading in readings for start in reading)
 
 
 def _seasons_for(years: Sample, samples: list[Sample]) -> list[Sample]:
