@@ -11,10 +11,11 @@ from sabl_core.inputs import clues_of
 
 MOST_CANDIDATES = 20
 """Columns of numbers are tried as dates or keys only near the edge of a frame, as in a file."""
+_Columns = Mapping[Hashable, Any]
 _CLOCK = words.HOUR | {"time"}
 
 
-def date_labels(columns: Mapping[Hashable, Any], dating: Mapping[str, Any]) -> list[Hashable]:
+def date_labels(columns: _Columns, dating: Mapping[str, Any]) -> list[Hashable]:
     """Of the columns that hold the dates: objects before text, and text before numbers."""
     said = dating.get("frequency"), dating.get("period")
     texts = [label for label, column in columns.items() if not is_numeric(column)]
@@ -33,7 +34,7 @@ def date_labels(columns: Mapping[Hashable, Any], dating: Mapping[str, Any]) -> l
     return found + hours if found and hours and _are_hours(columns, found, hours) else found
 
 
-def dates_in(columns: Mapping[Hashable, Any], labels: list[Hashable]) -> Any:
+def dates_in(columns: _Columns, labels: list[Hashable]) -> Any:
     """One column as it is, or the parts in several as one text a row."""
     if len(labels) == 1:
         return columns[labels[0]]
@@ -51,7 +52,7 @@ def _headed(labels: Iterable[Hashable], terms: frozenset[str]) -> list[Hashable]
     return [label for label in labels if words.term(str(label)) in terms]
 
 
-def _split(columns: Mapping[Hashable, Any]) -> list[Hashable]:
+def _split(columns: _Columns) -> list[Hashable]:
     """A year, the finest of its seasons, and any day."""
     seasons = [label for names in words.UNITS.values() for label in _headed(columns, names)]
     years, days = _headed(columns, words.YEAR)[:1], _headed(columns, words.DAY)[:1]
@@ -61,18 +62,12 @@ def _split(columns: Mapping[Hashable, Any]) -> list[Hashable]:
     return next((labels for labels in tried if is_date(_first_text(columns, labels))), [])
 
 
-def _are_hours(
-    columns: Mapping[Hashable, Any], days: list[Hashable], hours: list[Hashable]
-) -> bool:
+def _are_hours(columns: _Columns, days: list[Hashable], hours: list[Hashable]) -> bool:
     """Times of day belong to dates that repeat, and follow each other day by day."""
     texts = list(map(text_of, dates_in(columns, days)))
-    distinct = set(texts)
-    return (
-        has_days_in_a_row(distinct)
-        and len(distinct) < len(texts)
-        and is_date(_first_text(columns, days + hours))
-    )
+    repeat = len(set(texts)) < len(texts)
+    return repeat and has_days_in_a_row(set(texts)) and is_date(_first_text(columns, days + hours))
 
 
-def _first_text(columns: Mapping[Hashable, Any], labels: list[Hashable]) -> str:
+def _first_text(columns: _Columns, labels: list[Hashable]) -> str:
     return text_of(dates_in({label: [next(iter(columns[label]))] for label in labels}, labels)[0])

@@ -18,6 +18,8 @@ from sabl.frames.dates import MOST_CANDIDATES, date_labels, dates_in
 from sabl.frames.rows import Rows
 from sabl.tables.table import Failure
 from sabl_core.arrays import IntArray
+from sabl_core.dates.column import holds_dates
+from sabl_core.dates.notations import Clues
 from sabl_core.errors import SablError, listing
 from sabl_core.series import Series
 
@@ -59,7 +61,7 @@ class Columns:
         if library_of(frame) == "pandas":
             for rank, name in enumerate(frame.index.names):
                 level = frame.index.get_level_values(rank)
-                if name is not None or not is_numeric(level):
+                if name is not None or not is_numeric(level) or holds_dates(level, Clues()):
                     levels[f"level_{rank}" if name is None else name] = level
         return cls(frame, {label: frame[label] for label in labels}, levels)
 
@@ -100,9 +102,8 @@ def from_frame(
         dates = dates_in(columns.every, [columns.require(label, "date") for label in dated])
     if dates is None and not {"start", "period"} & set(dating):
         raise no_dates("Neither the frame's index nor any of its columns holds dates")
-    keys = (
-        given if keys is not None or dates is None else _keys(columns, list(dates), (*dated, value))
-    )
+    is_open = keys is None and dates is not None
+    keys = _keys(columns, list(dates), (*dated, value)) if is_open else given
     labels = [label for label in columns.own if label not in (*dated, *keys)]
     if value is not None:
         labels = [columns.require(value, "value")]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -28,6 +29,8 @@ from sabl_core.dates.text import (
 from sabl_core.errors import Notice, SablError
 
 _FULL_YEAR = re.compile(r"(?<![\d.:+])\d{4}(?!\d)|(?<=\.)\d{4}(?= |$)")
+_MONTH = re.compile(r"[12]\d{3}-\d\d")
+_DAY_OR_TIME = re.compile(r"[12]\d{3}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
 _STORED = re.compile(r"\d{4}-\d\d-(\d\d)")
 _TYPED = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-]\d\d")
 _ARRAYS = ("moments", "resolutions", "is_month", "is_iso_week", "has_offset", "offsets")
@@ -66,7 +69,9 @@ class Dates:
 
     @classmethod
     def of(cls, parsed: Sequence[ParsedDate]) -> "Dates":
-        table = np.array(parsed, dtype=np.int64).reshape(-1, len(ParsedDate._fields))
+        table = np.fromiter(chain.from_iterable(parsed), np.int64).reshape(
+            -1, len(ParsedDate._fields)
+        )
         moments, resolutions, is_month, is_iso_week, _, has_offset, offsets = table.T
         return cls(
             moments=moments,
@@ -99,6 +104,8 @@ def read_dates(
     column: Any, clues: Clues, order: DateOrder | None, source: Source
 ) -> tuple[Dates, list[Notice]]:
     """A list, an array, an index or a column of dates in any form. Each must be one."""
+    if (plain := _plain(column, clues)) is not None:
+        return plain, []
     items = _items(column)
     texts = list(map(text_of, items))
     notation = None if is_date_object(items[0]) else notation_of(list(dict.fromkeys(texts)), clues)
@@ -157,9 +164,26 @@ def parse_dates(
     return replace(dates.take(codes), shows_offsets=notation != UNIX), notices
 
 
+def _plain(column: Any, clues: Clues) -> Dates | None:
+    """What NumPy holds or reads as it is. Most series come so, and are read several times as fast."""
+    is_month = False
+    if not (isinstance(getattr(column, "dtype", None), np.dtype) and column.dtype.kind == "M"):
+        if not isinstance(column, list) or set(map(type, column)) != {str}:
+            return None
+        is_month = clues.unit in (None, "m") and all(map(_MONTH.fullmatch, column))
+        if not (is_month or all(map(_DAY_OR_TIME.fullmatch, column))):
+            return None
+    try:
+        times = np.asarray(column, "datetime64[us]")
+    except ValueError:
+        return None
+    if not times.max() < np.datetime64(str(BUDDHIST_YEARS.start)):  # Nor is it so with a NaT.
+        return None
+    alike = Dates.of([ParsedDate(0, is_month=is_month)]).take(np.zeros(len(times), np.int64))
+    return replace(alike, moments=times.astype(np.int64))
+
+
 def _items(column: Any) -> list[Any]:
-    if isinstance(getattr(column, "dtype", None), np.dtype) and column.dtype.kind == "M":
-        return list(np.datetime_as_string(np.asarray(column, "datetime64[us]")).tolist())
     return list(column.to_pylist() if hasattr(column, "to_pylist") else column)
 
 

@@ -34,6 +34,7 @@ _YEAR_AND_NUMBER = (
     re.compile(rf"\D*{_YEAR}(?P<mark>\D*)(?P<number>\d{{1,3}})\D*"),
     re.compile(rf"\D*(?P<number>\d{{1,3}})(?P<mark>\D*){_YEAR}\D*"),
 )
+_NOT_A_YEAR = re.compile(r"(?![12]\d{3}$)\D*\d")
 _ANNUAL_CODE = re.compile(r"(\d{4})[-/:]?(?:13|00)")
 _LONGEST = 40
 _COUNTS = SEASONS_A_YEAR | {"w": 53, "d": 366}
@@ -41,6 +42,7 @@ _NAMES = {"m": "month", "b": "bimester", "q": "quarter", "c": "third", "h": "hal
 # Words that name one unit or another, by the language: a kwartaal or a Kalenderwoche, SDMX's third
 # or a trimestre, a semester or a semaine.
 _SENSES = {"kw": "qw", "t": "cq", "s": "hw"}
+_SENSED = re.compile(rf"(?<![a-z])({'|'.join(_SENSES)})(?![a-z])", re.I)
 _TELLING = {"fy", "fiscal", *words.MONTH_NUMBERS, *words.ROMAN}.union(*words.UNITS.values())
 
 
@@ -78,12 +80,14 @@ class Clues(NamedTuple):
 def notation_of(distinct: list[str], clues: Clues) -> Notation | None:
     """The first notation in which nearly all of the `distinct` cells are evenly spaced dates."""
     # Years may stand among the months, for their totals.
-    cells = [c for c in distinct if re.search(r"\d", c) and not re.fullmatch(r"[12]\d{3}", c)]
+    cells = list(filter(_NOT_A_YEAR.match, distinct))
     some = cells[:: len(cells) // 20 + 1]
     for notation in _notations(cells, some, clues):
         if _mostly(notation.spell, some) and _gives_dates(notation, cells, distinct, clues):
             return notation
-    return None
+    # A word of two senses needs settling even among other dates: 2020KW01 beside 2020MM01.
+    few = list(filter(_SENSED.search, cells))
+    return notation_of(few, clues) if 0 < len(few) < len(cells) else None
 
 
 def with_annual_codes(texts: list[str]) -> list[str]:
@@ -188,7 +192,7 @@ def _year_and_number(
     unit = _unit({(e.year, number(e)) for e in found}, found[0].words, is_like_month, clues)
 
     def spell(cell: str) -> str | None:
-        if (counted := find(cell)) is None:
+        if (counted := find(cell)) is None or counted.words != found[0].words:
             return None
         year, count = counted.year, number(counted)
         if unit == "d":
@@ -196,7 +200,9 @@ def _year_and_number(
             return str(day) if day.year == year else None
         return f"{year}-{count:02}" if unit == "m" else f"{year}-{unit}{count}"
 
-    return Notation(f"year and {_NAMES.get(unit, 'day')}", spell) if unit else None
+    is_plain = unit == "m" and is_like_month and not found[0].words  # It needs no spelling out.
+    name = f"year and {_NAMES.get(unit, 'day')}"
+    return Notation(name, spell) if unit and not is_plain else None
 
 
 def _unit(pairs: set[tuple[int, int]], said: set[str], is_like_month: bool, clues: Clues) -> str:

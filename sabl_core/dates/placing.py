@@ -15,6 +15,7 @@ from sabl_core.dates.opening import with_opening
 from sabl_core.dates.spacing import (
     LENGTHS,
     as_datetimes,
+    distinct_of,
     frequency_of,
     off_beat,
     steps_between,
@@ -213,14 +214,14 @@ class Dating:
 
         period = self.period or USUAL_PERIOD[frequency]
         timeline = Timeline(period, frequency, int(local.min()), clock=clock)
-        if len(np.unique(local)) == len(np.unique(instants)):  # No hour comes twice.
+        if len(distinct_of(local)) == len(distinct_of(instants)):  # No hour comes twice.
             timeline = self._opened(timeline, local, source)
         if timeline.opening is None:
             timeline, local = replace(timeline, origin=int(instants.min())), instants
         return Placement(timeline, timeline.positions(local), notices)
 
     def _opened(self, timeline: Timeline, counts: IntArray, source: Source) -> Timeline:
-        timeline = with_opening(timeline, np.unique(counts), self.period)
+        timeline = with_opening(timeline, distinct_of(counts), self.period)
         if timeline.opening:
             is_closed = ~np.isin(timeline.steps_into_week(counts)[1], timeline.opening)
             if is_closed.any():
@@ -343,7 +344,7 @@ def _order(placed: Placement, dates: Dates, source: Source) -> list[Notice]:
 
 
 def _absent(placed: Placement) -> list[Notice]:
-    taken = np.unique(placed.positions)
+    taken = distinct_of(placed.positions)
     if not (count := int(taken[-1]) + 1 - len(taken)):
         return []
     first = np.setdiff1d(np.arange(min(len(taken) + 5, taken[-1])), taken)[:5].tolist()

@@ -23,15 +23,21 @@ _MONTHS_VARY = 132 * HOUR
 _STEPS_VARY = 0.35
 
 
+def distinct_of(counts: IntArray) -> IntArray:
+    """In order. `np.unique` would hash them, and dates come nearly sorted."""
+    ordered = np.sort(counts)
+    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) > 0]
+
+
 def usual_step(moments: IntArray) -> int:
     """The median distance between distinct moments, or 0 if there is only one."""
-    steps = np.sort(np.diff(np.unique(moments)))
+    steps = np.sort(np.diff(distinct_of(moments)))
     return int(steps[(len(steps) - 1) // 2]) if len(steps) else 0
 
 
 def frequency_of(moments: IntArray) -> Frequency | None:
     """That whose step is the usual distance between `moments`, give or take a late reading."""
-    distinct, usual = np.unique(moments), usual_step(moments)
+    distinct, usual = distinct_of(moments), usual_step(moments)
     frequency = min(reversed(LENGTHS), key=lambda each: abs(LENGTHS[each] - usual))
     steps, length = np.diff(distinct), LENGTHS[frequency]
     if frequency in IN_MONTHS:
@@ -58,11 +64,11 @@ def steps_between(distinct: IntArray) -> IntArray | None:
 
 def is_even(moments: IntArray) -> bool:
     """Whether they keep to one step, and fill at least half of their span."""
-    distinct = np.unique(moments)
+    distinct = distinct_of(moments)
     if (frequency := frequency_of(distinct)) is None:
         return steps_between(distinct) is not None
     if frequency in IN_MINUTES:  # Opening hours may fill far less, so their days must do.
-        distinct, frequency = np.unique(distinct // DAY) * DAY, "daily"
+        distinct, frequency = distinct_of(distinct // DAY) * DAY, "daily"
     steps = np.rint(np.diff(distinct) / LENGTHS[frequency])
     return bool(steps.all() and 2 * len(distinct) > steps.sum())
 

@@ -141,7 +141,7 @@ def test_masked_values_are_missing():
 )
 def test_a_spec_takes_date_objects(day):
     def spec(given):
-        outliers = {"fixed": [{"type": "AO", "date": given}], "since": given}
+        outliers = {"fixed": [{"type": "ao", "date": given}], "since": given}
         return sabl.Spec(
             outliers=outliers, calendar={"holidays": [{"name": "a", "dates": [given]}]}
         )
@@ -196,6 +196,12 @@ def test_24_o_clock_ends_the_day(form):
     hours = pd.date_range("2024-03-04 01:00", periods=48, freq="h")
     (series,) = sabl.read(saved(workbook))
     assert (series.dates, series.values.tolist()) == (hours.strftime("%FT%H:%M").tolist(), NORTH)
+
+
+def test_dutch_quarters_and_years_among_months_are_left_out():
+    rows = [[f"{month:%YMM%m}", value] for month, value in zip(MONTHS, NORTH, strict=True)]
+    rows += [[f"{y}{code}", 9] for y in range(2015, 2019) for code in ("KW01", "KW02", "JJ00")]
+    assert sabl.read(text(rows))[0].values.tolist() == NORTH
 
 
 def test_buddhist_years_beside_months():

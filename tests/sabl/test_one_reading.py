@@ -1,4 +1,4 @@
-"""Whatever dates a file takes, frames and JSON take too. Each seed writes known dates its own way."""
+"""Whatever dates a file takes, frames and JSON take too. Each seed writes them its own way."""
 
 import csv
 import io
@@ -109,13 +109,18 @@ def test_a_year_and_a_number_however_joined(rng):
         [
             ("monthly", "MS", lambda t: t.month, lambda t: f"{t:%Y-%m}"),
             ("quarterly", "QS", lambda t: t.quarter, lambda t: f"{t.year}-Q{t.quarter}"),
-            ("half-yearly", "6MS", lambda t: t.month // 6 + 1, lambda t: f"{t.year}-H{t.month // 6 + 1}"),
+            (
+                "half-yearly",
+                "6MS",
+                lambda t: t.month // 6 + 1,
+                lambda t: f"{t.year}-H{t.month // 6 + 1}",
+            ),
             ("bimonthly", "2MS", lambda t: t.month // 2 + 1, lambda t: f"{t:%Y-%m}"),
             ("four-monthly", "4MS", lambda t: t.month // 4 + 1, lambda t: f"{t:%Y-%m}"),
             ("weekly", "W-MON", lambda t: t.week, lambda t: f"{t:%G-W%V}"),
             ("daily", "D", lambda t: t.day_of_year, lambda t: f"{t:%F}"),
         ]
-    )  # fmt: skip
+    )
     times = pd.date_range("2015", periods=500, freq=step)[rng.randrange(9) :]
     times = times[: {"daily": 400, "weekly": 120}.get(frequency, rng.choice([9, 40]))]
     marks = ["-", "/", ".", ",", " ", "  ", "_", ":", " - ", " / ", ". ", "P", " per. ", "#", ""]
@@ -210,10 +215,16 @@ def test_rolling_months_are_dated_by_the_last(rng):
 def test_buddhist_years(rng):
     step, form = rng.choice(
         [
-            *(("MS", form) for form in ["{y}-{t:%m}", "{t:%m}/{y}", "{y}{t:%m}", "{m} {y}", "{m}-{yy}"]),
-            *(("D", form) for form in ["{y}-{t:%m-%d}", "{t:%d/%m}/{y}", "{t:%d.%m}.{y}", "{y}{t:%m%d}"]),
+            *(
+                ("MS", form)
+                for form in ["{y}-{t:%m}", "{t:%m}/{y}", "{y}{t:%m}", "{m} {y}", "{m}-{yy}"]
+            ),
+            *(
+                ("D", form)
+                for form in ["{y}-{t:%m-%d}", "{t:%d/%m}/{y}", "{t:%d.%m}.{y}", "{y}{t:%m%d}"]
+            ),
         ]
-    )  # fmt: skip
+    )
     times = pd.date_range("2012-02", periods=50, freq=step)  # With a leap day.
     cells = [
         form.format(t=t, y=t.year + 543, yy=t.year - 1957, m=THAI.split()[t.month - 1])
