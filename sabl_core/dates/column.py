@@ -165,7 +165,7 @@ def parse_dates(
 
 
 def _plain(column: Any, clues: Clues) -> Dates | None:
-    """What NumPy holds or reads as it is. Most series come so, and are read several times as fast."""
+    """What NumPy holds or reads as it is. Most dates come so, and this is far quicker."""
     is_month = False
     if not (isinstance(getattr(column, "dtype", None), np.dtype) and column.dtype.kind == "M"):
         if not isinstance(column, list) or set(map(type, column)) != {str}:

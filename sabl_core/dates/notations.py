@@ -200,9 +200,7 @@ def _year_and_number(
             return str(day) if day.year == year else None
         return f"{year}-{count:02}" if unit == "m" else f"{year}-{unit}{count}"
 
-    is_plain = unit == "m" and is_like_month and not found[0].words  # It needs no spelling out.
-    name = f"year and {_NAMES.get(unit, 'day')}"
-    return Notation(name, spell) if unit and not is_plain else None
+    return Notation(f"year and {_NAMES.get(unit, 'day')}", spell) if unit else None
 
 
 def _unit(pairs: set[tuple[int, int]], said: set[str], is_like_month: bool, clues: Clues) -> str:

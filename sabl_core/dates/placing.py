@@ -54,6 +54,8 @@ class Placement(NamedTuple):
     positions: IntArray
     """Of each date."""
     warnings: list[Notice]
+    minutes: IntArray = np.zeros(0, np.int64)
+    """Of each date, on the local clock."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ class Dating:
         if not self.merges:
             _refuse_repeats(placed, source)
         notices += [*_order(placed, dates, source), *placed.warnings, *_absent(placed)]
-        return placed._replace(warnings=notices)
+        return placed._replace(warnings=notices, minutes=dates.minutes)
 
     @property
     def _clues(self) -> Clues:
@@ -320,7 +322,7 @@ def _refuse_repeats(placed: Placement, source: Source) -> None:
 
 def _order(placed: Placement, dates: Dates, source: Source) -> list[Notice]:
     """Oldest first and newest first are both usual. Any other order may hide a wrong date."""
-    timeline, positions, _ = placed
+    timeline, positions = placed.timeline, placed.positions
     firsts = np.sort(np.unique(positions, return_index=True)[1])
     steps = np.diff(positions[firsts])
     steps *= 1 if np.sign(steps).sum() >= 0 else -1
