@@ -2,22 +2,24 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from sabl.frames.columns import (
-    holds_dates,
     is_numeric,
     is_pandas,
     library_of,
     taken,
     text_of,
 )
+from sabl.frames.dates import MOST_CANDIDATES, date_labels, dates_in
 from sabl.frames.rows import Rows
 from sabl.tables.table import Failure
 from sabl_core.arrays import IntArray
+from sabl_core.dates.column import holds_dates
+from sabl_core.dates.notations import Clues
 from sabl_core.errors import SablError, listing
 from sabl_core.series import Series
 
@@ -59,7 +61,7 @@ class Columns:
         if library_of(frame) == "pandas":
             for rank, name in enumerate(frame.index.names):
                 level = frame.index.get_level_values(rank)
-                if name is not None or not is_numeric(level):
+                if name is not None or not is_numeric(level) or holds_dates(level, Clues()):
                     levels[f"level_{rank}" if name is None else name] = level
         return cls(frame, {label: frame[label] for label in labels}, levels)
 
@@ -91,36 +93,39 @@ def from_frame(
 ) -> Panel:
     if not len(columns.frame):
         raise SablError("no_values", "The frame has no rows. Give one with data.", "table")
+    given = [columns.require(key, "keys") for key in _listed(keys)]
+    others = {label: c for label, c in columns.every.items() if label not in (*given, value)}
+    dated = [date] if isinstance(date, tuple) else _listed(date) or date_labels(others, dating)
     dating = dict(dating)
     dates = dating.pop("dates", None)
-    if date is None:
-        date = next((label for label, c in columns.every.items() if holds_dates(c)), None)
-    if date is not None and dates is None and "start" not in dating:
-        dates = columns.every[columns.require(date, "date")]
+    if dated and dates is None and "start" not in dating:
+        dates = dates_in(columns.every, [columns.require(label, "date") for label in dated])
     if dates is None and not {"start", "period"} & set(dating):
         raise no_dates("Neither the frame's index nor any of its columns holds dates")
-    if keys is None:
-        keys = [] if dates is None else _keys(columns, list(dates), (date, value))
-    keys = [
-        columns.require(key, "keys") for key in (keys if isinstance(keys, list | tuple) else [keys])
-    ]
-    labels = [label for label in columns.own if label != date and label not in keys]
+    is_open = keys is None and dates is not None
+    keys = _keys(columns, list(dates), (*dated, value)) if is_open else given
+    labels = [label for label in columns.own if label not in (*dated, *keys)]
     if value is not None:
         labels = [columns.require(value, "value")]
     if not labels:
         raise SablError("no_values", "The frame has no column of values. Add one.", "table")
-    leading = {label: columns.own[label] for label in (*keys, date) if label in columns.own}
+    leading = {label: columns.own[label] for label in (*keys, *dated) if label in columns.own}
     if keys:
         values = columns.every[_value_column(columns, labels)]
+        own_dates = {label: leading[label] for label in dated if label in leading}
         members = _groups([columns.every[key] for key in keys], dates, values, dating)
         for label, member in members.items():
             if member.rows is not None and member.numbers is not None:
-                own = _own_rows(columns, member.rows, {date: dates} if date in leading else {})
+                own = _own_rows(columns, member.rows, own_dates)
                 members[label] = replace(member, rows=_some_rows(own, member.numbers))
         return Panel(members, long=replace(columns, own=leading))
     rows = _own_rows(columns, Rows.dated(len(columns.frame), dates, dating), leading)
     members = {label: _on(lambda: rows, columns.every[label], label) for label in labels}
     return Panel(members)
+
+
+def _listed(labels: Any) -> list[Hashable]:
+    return list(labels) if isinstance(labels, list | tuple) else [] if labels is None else [labels]
 
 
 def _own_rows(columns: Columns, rows: Rows, leading: dict[Hashable, Any]) -> Rows:
@@ -142,27 +147,33 @@ def _on(rows_of: Callable[[], Rows], column: Any, label: Hashable) -> Member:
 
 
 def _keys(columns: Columns, dates: list[Any], other: tuple[Hashable, ...]) -> list[Hashable]:
-    """As few of the index's levels and the columns of text as tell the rows of a date apart."""
+    """As few of the index's levels and the columns as tell the rows of a date apart.
+
+    Columns of numbers serve only where text does not, and if they leave series of some length.
+    """
     if len(set(dates)) == len(dates):
         return []
-    texts = {
-        label: _key_values(column)
-        for label, column in columns.every.items()
-        if label not in other and (label in columns.levels or not is_numeric(column))
-    }
+    every = {label: column for label, column in columns.every.items() if label not in other}
+    values = cache(lambda label: _key_values(every[label]))
 
     def distinct(labels: list[Hashable]) -> int:
-        return len(set(zip(dates, *(texts[label] for label in labels), strict=True)))
+        return len(set(zip(dates, *map(values, labels), strict=True)))
 
-    keys = list(texts)
+    keys = [label for label in every if label in columns.levels or not is_numeric(every[label])]
+    if distinct(keys) < len(dates):
+        numbers = [label for label in every if label not in keys][:MOST_CANDIDATES]
+        repeats = len(dates) - distinct(keys)
+        codes = [label for label in numbers if 3 * len(set(values(label))) <= repeats]
+        codes = codes[: len(numbers) - 1]  # One column must be left for the values.
+        keys += codes if distinct(keys + codes) == len(dates) else []
     most = distinct(keys)
-    for label in reversed(texts):
+    for label in keys[::-1]:
         if distinct(fewer := [key for key in keys if key != label]) == most:
             keys = fewer
     if not keys and 2 * most <= len(dates):
         raise SablError(
             "keys_needed",
-            "The dates repeat, and no column of text tells the series apart. Name the columns "
+            "The dates repeat, and no column tells the series apart. Name the columns "
             "that do as `keys`.",
             "keys",
         )

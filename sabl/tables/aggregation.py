@@ -4,7 +4,7 @@ import numpy as np
 
 from sabl.tables.alignment import Alignment
 from sabl_core.arrays import BoolArray, GappyArray, IntArray
-from sabl_core.clock import MINUTES_IN_DAY
+from sabl_core.dates.clock import MINUTES_IN_DAY
 from sabl_core.errors import Notice, listing
 from sabl_core.timeline import IN_MINUTES, IN_MONTHS, Timeline, ticks
 

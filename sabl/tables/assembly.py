@@ -8,13 +8,13 @@ import numpy as np
 from sabl.tables.aggregation import aggregated
 from sabl.tables.alignment import Alignment, align
 from sabl.tables.cells import words
-from sabl.tables.cells.dates import Resolution
 from sabl.tables.cells.numbers import NumberFormat
 from sabl.tables.grid import factorize, quoted, refusal
 from sabl.tables.layout.raw_series import RawSeries
 from sabl.tables.options import Limits, ReadOptions
 from sabl_core.arrays import GappyArray
-from sabl_core.clock import MINUTES_IN_DAY, Clock
+from sabl_core.dates.clock import MINUTES_IN_DAY
+from sabl_core.dates.text import Resolution
 from sabl_core.errors import Notice, SablError
 from sabl_core.missing_codes import without_codes
 from sabl_core.series import Series
@@ -48,9 +48,7 @@ def series_of(
         )
     numbers, rescaled = _in_one_unit(numbers, raw, alignment)
     if options.repeated and raw.dates:
-        dates = raw.dates.take(used)
-        dates = dates.on_clock(Clock.of_zone(options.time_zone)) if options.time_zone else dates
-        values, partial = aggregated(numbers, dates.minutes, alignment, options.repeated)
+        values, partial = aggregated(numbers, alignment.minutes, alignment, options.repeated)
         notices += partial
     else:
         values = np.full(alignment.length, np.nan)

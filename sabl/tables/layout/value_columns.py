@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from sabl.tables.cells import words
-from sabl.tables.cells.dates import parse_count
 from sabl.tables.cells.years import parse_year
 from sabl.tables.layout.body import Body
 from sabl.tables.layout.keys import MOST_CANDIDATES, Grouping
 from sabl_core.arrays import IntArray
+from sabl_core.dates.text import parse_count
 
 _ID = re.compile(r"(?:^|[\W_]|[a-z](?=I))(?i:id|key)$|^(?i:object|row|f|u)(?i:id)$")
 _COUNTER = re.compile(

@@ -43,10 +43,10 @@ def sheets_of(data: bytes, options: ReadOptions, limits: Limits) -> Iterator[Wor
     if options.sheet is not None and kind in (None, "parquet"):
         raise refusal("unknown_sheet", "The file has no sheets. Leave `sheet` out.")
     if kind is not None:
-        for (name, strays), rows in binary.unpack(data, kind, options.sheet, limits):
+        for (name, strays, is_1904), rows in binary.unpack(data, kind, options.sheet, limits):
             message = f"Cells far from the table are left out: {listing(strays)}."
             notices = (Notice("stray_cells", message),) if strays else ()
-            grid = Grid.of(rows, limits.cells)
+            grid = replace(Grid.of(rows, limits.cells), counts_from_1904=is_1904)
             sheet = Worksheet(grid=grid, format=kind, name=name, warnings=notices)
             yield _split_again(sheet, options, limits)
         return

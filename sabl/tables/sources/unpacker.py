@@ -1,7 +1,8 @@
 """A script that turns a workbook or Parquet file on standard input into lines of JSON.
 
-It prints the names of all sheets; then, for each one read, its name with its stray cells, its rows
-and `null`. It imports nothing of the project's, so that it starts in a few hundredths of a second.
+It prints the names of all sheets; then, for each one read, its name with its stray cells and
+whether its days count from 1904, its rows and `null`. It imports nothing of the project's, so that
+it starts in a few hundredths of a second.
 """
 
 import io
@@ -22,6 +23,12 @@ _ODS_ERROR = re.compile(rb'office:string-value=""(?= [^<>]*value-type="error")')
 _FORMULA = rb'(<(\w*:?)c r="\w+")(?![^>]* t="str")[^>]*>(?:<\2f\b[^>]*/>|<\2f\b[^>]*>[^<]*</\2f>)'
 _NO_VALUE = rb"(?:<\2v ?/>|<\2v>%b</\2v>)?(?=</\2c>)"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+# Calamine applies it only to cells with a date's format. In xls, CalcPrecision follows Date1904.
+_FROM_1904 = {
+    "xlsx": re.compile(rb"""date1904=["'](1|true)"""),
+    "ods": re.compile(rb"<table:null-date [^>]*1904-01-01"),
+    "xls": re.compile(rb"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"),
+}
 _WIDEST_GAP, _MOST_STRAYS = 1000, 20
 _MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 _WEEKDAYS = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"]
@@ -53,12 +60,13 @@ def _workbook(file: io.BytesIO, kind: str, wanted: str | None) -> Iterator[objec
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     file, strays = (file, {}) if kind == "xls" else _prepared(file)
+    is_1904 = _FROM_1904[kind].search(file.getbuffer()) is not None  # No part is compressed now.
     workbook = CalamineWorkbook.from_filelike(file)
     sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     yield [sheet.name for sheet in sheets]
     for sheet in sheets:
         if sheet.name == wanted or (wanted is None and sheet.visible == SheetVisibleEnum.Visible):
-            yield sheet.name, strays.get(sheet.name, [])
+            yield sheet.name, strays.get(sheet.name, []), is_1904
             yield from map(_texts, workbook.get_sheet_by_name(sheet.name).to_python(False))
             yield None
 
@@ -137,7 +145,7 @@ def _parquet(file: io.BytesIO) -> Iterator[object]:
 
     table = parquet.ParquetFile(file, pre_buffer=False)
     yield []
-    yield None, []
+    yield None, [], False
     yield [re.sub(r"^__index_level_\d+__$", "", name) for name in table.schema_arrow.names]
     frequencies = [_period_frequency(field.metadata or {}) for field in table.schema_arrow]
     for batch in table.iter_batches(batch_size=1024, use_threads=False):
@@ -162,7 +170,7 @@ def _period_frequency(metadata: dict[bytes, bytes]) -> str | None:
 
 
 def _period_start(ordinal: int | None, frequency: str) -> object:
-    """pandas counts periods from 1970, and names years, quarters and weeks by where they end."""
+    """pandas counts periods from 1970, and names them by where they end. So is a week dated."""
     unit, _, end = frequency.partition("-")
     if ordinal is None or unit not in _MONTHS_A_PERIOD | _SECONDS_A_PERIOD:
         return ordinal
@@ -170,7 +178,7 @@ def _period_start(ordinal: int | None, frequency: str) -> object:
         month = ordinal * _MONTHS_A_PERIOD[unit] + _MONTHS.index(end or "DEC") - 11
         return f"{1970 + month // 12}-{month % 12 + 1:02}"
     if unit == "W":
-        ordinal = 7 * ordinal - 10 + _WEEKDAYS.index(end)
+        ordinal = 7 * ordinal - 4 + _WEEKDAYS.index(end)
     elif unit == "B":
         ordinal += 2 * ((ordinal + 3) // 5)
     return datetime(1970, 1, 1) + timedelta(seconds=ordinal * _SECONDS_A_PERIOD[unit])
