@@ -49,6 +49,7 @@ def decompose(series: Any, spec: SpecLike | None = None, **keywords: Any) -> Dec
 
     `series` is a pandas series on dates, a frame or a table of one series, a `Series`, or any
     values with `start`, `dates` or `period`. `frequency`, `time_zone` and `name` may join those.
+    `missing` lists codes for a missing value, such as -999.
     Other keywords are fields of `Spec`, and replace those of `spec`:
 
         decompose(sales)
@@ -272,6 +273,7 @@ def _on_rows(column: Any, rows: Rows) -> Any:
         column = column.reindex(rows.index)
     values = plain_values(column)
     try:
+        rows = replace(rows, missing="none")
         return rows.series(values, None).values if len(values) == len(rows.positions) else values
     except SablError:
         return values

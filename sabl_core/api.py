@@ -5,6 +5,7 @@ from typing import Any
 from sabl_core import pipeline
 from sabl_core.dates.text import DateOrder
 from sabl_core.inputs import as_series
+from sabl_core.missing_codes import Missing
 from sabl_core.result import Decomposition
 from sabl_core.result.power import PowerSelection
 from sabl_core.series import Series, Values
@@ -22,6 +23,7 @@ def decompose(
     period: int | None = None,
     time_zone: str | None = None,
     date_order: DateOrder | None = None,
+    missing: Missing = None,
     **options: Any,
 ) -> Decomposition:
     """Split a series into trend, seasonal, calendar and irregular.
@@ -34,7 +36,7 @@ def decompose(
 
     Bad input raises `SablError`. Warnings are in the result's `warnings`.
     """
-    dated = as_series(series, start, dates, frequency, period, time_zone, date_order)
+    dated = as_series(series, start, dates, frequency, period, time_zone, date_order, missing)
     return pipeline.adjust(dated, as_spec(spec, **options))
 
 
@@ -48,11 +50,12 @@ def select_power(
     period: int | None = None,
     time_zone: str | None = None,
     date_order: DateOrder | None = None,
+    missing: Missing = None,
     **options: Any,
 ) -> PowerSelection:
     """Find the power under which the seasonal's amplitude depends least on the trend.
 
     The arguments are those of `decompose`.
     """
-    dated = as_series(series, start, dates, frequency, period, time_zone, date_order)
+    dated = as_series(series, start, dates, frequency, period, time_zone, date_order, missing)
     return pipeline.search_powers(dated, as_spec(spec, **options))

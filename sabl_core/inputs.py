@@ -7,6 +7,7 @@ from sabl_core.dates.column import holds_dates
 from sabl_core.dates.notations import Clues
 from sabl_core.dates.text import DateOrder
 from sabl_core.errors import SablError
+from sabl_core.missing_codes import Missing
 from sabl_core.series import Series, Values
 from sabl_core.timeline import Frequency
 
@@ -19,14 +20,17 @@ def as_series(
     period: int | None = None,
     time_zone: str | None = None,
     date_order: DateOrder | None = None,
+    missing: Missing = None,
 ) -> Series:
     """A `Series` as it is, a pandas series by its index, or values with their dating."""
     if isinstance(data, Series):
-        if any(given is not None for given in (start, dates, frequency, period, time_zone)):
+        if any(
+            given is not None for given in (start, dates, frequency, period, time_zone, missing)
+        ):
             raise SablError(
                 "conflicting_dates",
                 "A `Series` already has its dates. Drop `start`, `dates`, `frequency`, "
-                "`period` and `time_zone`, or pass its values instead.",
+                "`period`, `time_zone` and `missing`, or pass its values instead.",
                 "series",
             )
         return data
@@ -43,6 +47,7 @@ def as_series(
         name=name,
         time_zone=time_zone,
         date_order=date_order,
+        missing=missing,
     )
 
 

@@ -15,6 +15,7 @@ from sabl_core.arrays import BoolArray, GappyArray
 from sabl_core.dates.placing import Dating
 from sabl_core.dates.text import DateOrder
 from sabl_core.errors import Notice, SablError, listing
+from sabl_core.missing_codes import Missing, without_codes
 from sabl_core.timeline import IN_MINUTES, USUAL_PERIOD, Frequency, Timeline
 
 Values = Sequence[float | None] | NDArray[Any]
@@ -51,12 +52,13 @@ class Series:
         name: str | None = None,
         time_zone: str | None = None,
         date_order: DateOrder | None = None,
+        missing: Missing = None,
     ) -> Self:
         """Check `values`, where None, NaN or a masked value is missing, and date them.
 
         Give one of `start`, `dates`, or `period` alone. Dates are text, numbers or objects, in any
         order. With them, `period` overrides the usual cycle of their frequency. `time_zone` is that
-        of the clock that people there live by.
+        of the clock that people there live by. `missing` lists codes such as -999, or is `none`.
         """
         numbers = as_numbers(values)
         dating = Dating(frequency, period, time_zone, date_order)
@@ -76,6 +78,7 @@ class Series:
             assert period is not None
             series = cls(numbers, Timeline(period))
         series.timeline.require_in_calendar(len(series))
+        series = replace(series, values=without_codes(series.values, missing, series.dates_where))
         check_magnitude(series)
         timeline = (series if period else series.with_cycle_in_reach()).timeline
         return cls(series.values, timeline, name, series.warnings)
@@ -114,7 +117,11 @@ class Series:
         assert frequency is not None
         frequency = "daily" if frequency == "business-daily" else frequency
         whole = Series.of(
-            self.values, dates=self.dates, frequency=frequency, period=USUAL_PERIOD[frequency]
+            self.values,
+            dates=self.dates,
+            frequency=frequency,
+            period=USUAL_PERIOD[frequency],
+            missing="none",
         )
         return replace(whole, name=self.name, warnings=(*self.warnings, *whole.warnings))
 

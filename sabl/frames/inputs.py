@@ -19,8 +19,8 @@ from sabl_core.errors import SablError
 from sabl_core.inputs import as_series, dates_of_index
 from sabl_core.series import Series, as_numbers
 
-DATING = ("start", "dates", "frequency", "period", "time_zone", "date_order")
-"""The keywords that say how values are dated. The others belong to the spec."""
+DATING = ("start", "dates", "frequency", "period", "time_zone", "date_order", "missing")
+"""The keywords that say how values are dated, and which are missing. The others are the spec's."""
 
 
 def one_series(data: Any, dating: Dating, name: str | None = None) -> tuple[Series, Rows]:

@@ -18,6 +18,7 @@ from sabl.frames.columns import (
     taken,
 )
 from sabl_core.arrays import GappyArray, IntArray
+from sabl_core.missing_codes import Missing, without_codes
 from sabl_core.result import Decomposition
 from sabl_core.series import Series, as_numbers, check_magnitude
 from sabl_core.timeline import parse_date
@@ -38,6 +39,7 @@ class Rows:
     """The input's own, if it came from pandas."""
     leading: Mapping[Any, Any] = field(default_factory=dict)
     """The input's own columns of dates, by label, if they were not in the index."""
+    missing: Missing = None
 
     @classmethod
     def of_series(cls, series: Series) -> "Rows":
@@ -47,9 +49,10 @@ class Rows:
     def dated(cls, count: int, dates: Any, dating: Mapping[str, Any]) -> "Rows":
         """`dating` holds the other keywords of `Series.of`."""
         dating = {key: v.item() if isinstance(v, np.integer) else v for key, v in dating.items()}
+        missing = dating.pop("missing", None)
         template = Series.of(np.arange(count), dates=dates, **dating)
         positions = template.values.argsort()[:count]  # Absent dates are NaN, which sorts last.
-        return cls(template, positions)
+        return cls(template, positions, missing=missing)
 
     @property
     def are_in_order(self) -> bool:
@@ -59,6 +62,7 @@ class Rows:
         """The series whose values are a `column` of these rows."""
         values = np.full(len(self.template), np.nan)
         values[self.positions] = as_numbers(plain_values(column))
+        values = without_codes(values, self.missing, self.template.dates_where)
         series = replace(self.template, values=values, name=name)
         check_magnitude(series)
         return series

@@ -12,11 +12,12 @@ _WEEK = 7 * MINUTES_IN_DAY
 
 
 def aggregated(
-    numbers: GappyArray, minutes: IntArray, alignment: Alignment, rule: str
+    numbers: GappyArray, alignment: Alignment, rule: str
 ) -> tuple[GappyArray, list[Notice]]:
     """One value for each period. A period that the dates cover only in part has none."""
     is_kept = ~np.isnan(numbers) | (rule == "sum")
-    numbers, minutes, positions = numbers[is_kept], minutes[is_kept], alignment.positions[is_kept]
+    numbers, minutes = numbers[is_kept], alignment.minutes[is_kept]
+    positions = alignment.positions[is_kept]
     values, counts = np.full(alignment.length, np.nan), np.bincount(positions)
     periods = np.flatnonzero(counts)
     is_finer = len(np.unique(minutes)) > 1.5 * len(periods)

@@ -48,12 +48,12 @@ def series_of(
         )
     numbers, rescaled = _in_one_unit(numbers, raw, alignment)
     if options.repeated and raw.dates:
-        values, partial = aggregated(numbers, alignment.minutes, alignment, options.repeated)
+        values, partial = aggregated(numbers, alignment, options.repeated)
         notices += partial
     else:
         values = np.full(alignment.length, np.nan)
         values[alignment.positions] = numbers
-    checked = Series.of(values, period=alignment.timeline.period)
+    checked = Series.of(values, period=alignment.timeline.period, missing="none")
     warnings = (*alignment.warnings, *notices, *rescaled)
     series = Series(checked.values, alignment.timeline, raw.name, warnings).trimmed()
     if options.period is None:

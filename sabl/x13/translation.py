@@ -18,6 +18,7 @@ from sabl.x13.syntax import SpecFile, refusal
 from sabl.x13.table_names import SHORT_NAMES
 from sabl.x13.transform import tests_logs, translate_transform
 from sabl_core.errors import SablError
+from sabl_core.missing_codes import stray_code
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 
@@ -69,13 +70,18 @@ def _series(file: SpecFile, data: Columns, usual_name: str) -> Series:
     block, span = file.series_or_composite, data.span
     name = block.get("name")
     try:
-        checked = Series.of(data.values[:, 0], period=2)
+        checked = Series.of(data.values[:, 0], period=2, missing="none")
         timeline = span.dating.timeline(span.first)
         if timeline.frequency:
             timeline.position(timeline.label(0), "its first date")
             timeline.require_in_calendar(len(checked))
     except SablError as error:
         raise block.invalid(f"cannot be used: {error.message}") from None
+    if not block.get("missingcode") and (code := stray_code(checked.values)):
+        raise block.invalid(
+            f"has {code:.12g} far from its other values. If that marks a missing value, give it as "
+            "`missingcode`. If it was observed, give `missingcode = -99999`."
+        )
     given = " ".join(item.text.strip() for item in name.items()) if name else ""
     return Series(checked.values, timeline, (given or usual_name)[:_LONGEST_NAME])
 

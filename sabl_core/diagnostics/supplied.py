@@ -74,7 +74,7 @@ def from_components(
 def _column(series: Series, name: str, values: Values) -> GappyArray:
     field = f"components.{name}"
     try:
-        column = Series.of(values, period=series.period).values
+        column = Series.of(values, period=series.period, missing="none").values
     except SablError as error:
         message = error.message.replace("series.values", field).replace("he series", f"he {name}")
         raise SablError(error.code, message, field) from None

@@ -78,7 +78,7 @@ def total_of(parts: list[Part], name: str | None) -> Series:
     timeline = parts[0].series.timeline
     values = np.sum([part.weight * part.series.values for part in parts], axis=0)
     with refusals_of_total():
-        checked = Series.of(values, period=timeline.period, name=name)
+        checked = Series.of(values, period=timeline.period, name=name, missing="none")
     return replace(checked, timeline=timeline)
 
 

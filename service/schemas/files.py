@@ -1,7 +1,7 @@
 """An uploaded file with its options, and what is answered about it."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import UploadFile
 from pydantic import BeforeValidator, Field, ValidationInfo
@@ -12,6 +12,7 @@ from sabl.tables import Reading, ReadOptions
 from sabl.tables.writers import OutputFormat
 from sabl_core.arrays import GappyArray
 from sabl_core.errors import Notice, SablError
+from sabl_core.missing_codes import stray_code
 from sabl_core.series import Series
 from sabl_core.timeline import Frequency, Timeline
 from service.schemas.batch import BatchAnswer
@@ -76,6 +77,8 @@ class FileSeries:
     frequency: Frequency | None
     period: int
     values: GappyArray
+    missing: Literal["none"] | None
+    """`none` where a number that is like a code for a missing value was said to be observed."""
 
     @classmethod
     def of(cls, series: Series) -> "FileSeries":
@@ -90,6 +93,7 @@ class FileSeries:
             frequency=timeline.frequency,
             period=timeline.period,
             values=series.values,
+            missing="none" if stray_code(series.values) else None,
         )
 
 

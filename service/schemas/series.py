@@ -1,7 +1,7 @@
 """A series as callers send it, and the request that most routes take or extend."""
 
 from dataclasses import replace
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
@@ -57,6 +57,8 @@ class SeriesIn(RequestBody):
     """Such as `Europe/Berlin`. Hours and days are those of its clock, with its changes."""
     date_order: DateOrder | None = None
     """The order of day, month and year in a date such as 01/02/2020, if the dates leave it open."""
+    missing: Annotated[list[Number], Field(max_length=20)] | Number | Literal["none"] | None = None
+    """Codes for a missing value, such as -999; or `none`, if every number was observed."""
 
     def to_series(self, spec: Spec | None = None) -> Series:
         """The checked series, held to the limit on points that applies under `spec`."""
@@ -69,6 +71,7 @@ class SeriesIn(RequestBody):
             name=self.name,
             time_zone=self.time_zone,
             date_order=self.date_order,
+            missing=self.missing,
         )
         check_length(series, spec, "series.values")
         return series

@@ -168,3 +168,13 @@ def test_report():
     page = Path("south.html").read_text()
     assert "south" in page.partition("</title>")[0]
     assert page.count("<svg") > 10
+
+
+def test_a_code_for_missing_is_settled_by_its_flag(capfd):
+    rows = one_series()
+    rows[9][1] = -999
+    Path("coded.csv").write_bytes(text(rows))
+    assert main(["adjust", "coded.csv", "--method", "stl"]) == 2
+    assert "give -999 as --missing" in capfd.readouterr().err
+    assert main(["adjust", "coded.csv", "--method", "stl", "--missing", "-999"]) == 0
+    assert list(csv.DictReader(io.StringIO(capfd.readouterr().out)))[8]["observed"] == ""

@@ -180,3 +180,19 @@ def test_the_limits_of_the_service_apply(client_with):
         assert post(client, "/v1/read", text(panel(4))).json()["code"] == "too_many_series"
         answer = post(client, "/v1/decompose/file", text(one_series()), spec='{"outliers": {}}')
         assert answer.json()["results"][0]["error"]["code"] == "too_many_points"
+
+
+def test_a_code_for_missing_is_settled_in_a_file_and_in_json(client):
+    rows = one_series()
+    rows[9][1] = -999
+    assert "`missing`" in post(client, "/v1/read", text(rows)).text
+    (gappy,) = post(client, "/v1/read", text(rows), missing="-999").json()["series"]
+    (kept,) = post(client, "/v1/read", text(rows), missing="none").json()["series"]
+    assert (gappy["values"][8], kept["values"][8]) == (None, -999)
+
+    def answer(series):
+        return client.post("/v1/decompose", json={"series": series, "spec": {"method": "stl"}})
+
+    assert answer(kept).json()["observed"][8] == -999
+    assert answer(kept | {"missing": [-999]}).json()["observed"][8] is None
+    assert "missing_code" in answer(kept | {"missing": None}).text
