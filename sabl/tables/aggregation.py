@@ -50,7 +50,7 @@ def _are_partial(
     _, firsts, counts = np.unique(positions[once], return_index=True, return_counts=True)
     bounds = _bounds(minutes[firsts], timeline)
     usual_step = np.median(np.diff(minutes))
-    is_in_months = usual_step >= 28 * MINUTES_IN_DAY
+    is_in_months = usual_step >= 28 * MINUTES_IN_DAY and np.diff(_months(minutes)).all()
     if is_in_months:
         steps, bounds = _months(minutes), _months(bounds)
         step = np.gcd.reduce(np.diff(steps))
@@ -63,9 +63,10 @@ def _are_partial(
     if rule == "sum" and (is_in_months or np.mean(counts >= sizes) > 0.75):
         is_partial = sizes - counts > (0 if is_in_months else np.maximum(2, sizes / 6))
     for end, lacking, unaffected in ((0, late, "last"), (-1, early[::-1], "first")):
-        # Holidays shorten a few periods, and the same season in every cycle.
+        # Holidays shorten a few periods, and the same season in every cycle. Sparse dates vary.
         same_season = lacking[timeline.period :: timeline.period].tolist() or [0]
-        usual = max(np.quantile(lacking[1:].tolist() or [0], 0.9, method="lower"), min(same_season))
+        median, high = np.quantile(lacking[1:].tolist() or [0], [0.5, 0.9], method="lower")
+        usual = max(2 * high - median, min(same_season))
         is_partial[end] |= rule != unaffected and lacking[0] > usual
     return is_partial
 
@@ -91,12 +92,12 @@ def _open_steps(
 
 def _bounds(minutes: IntArray, timeline: Timeline) -> IntArray:
     """When the period of each of `minutes` begins, and when the next one does."""
-    step, both = timeline.step, np.array([[0], [timeline.step]])
+    step = timeline.step
     if timeline.frequency in IN_MINUTES:
-        return minutes - minutes % step + both
+        return np.array([minutes - minutes % step + ahead for ahead in (0, step)])
     unit = "datetime64[M]" if timeline.frequency in IN_MONTHS else "datetime64[D]"
     counts = ticks(minutes.astype("datetime64[m]"), timeline.frequency or "daily")
-    counts = counts - (counts - timeline.origin) % step + both
+    counts = counts - (counts - timeline.origin) % step + np.array([[0], [step]])
     return ticks(counts.astype(unit), "1-minute")
 
 

@@ -127,6 +127,8 @@ class Header:
         spanned = [own[0], *np.where(is_spanned, merged[1:], own[1:]).tolist()]
         starts = [cell or own[index] for index, cell in enumerate(spanned)], merged
         levels = max((_refined({first: each}, further) for each in starts), key=_count_distinct)
+        if levels.keys() & self.spare_rows and len(set(levels[first])) == 1:
+            del levels[first]  # Only a unit, below the real headings.
         # Headings in two languages come in pairs of rows, and a name keeps both.
         twins = {row + 1: further.get(row + 1, []) for row in levels if row + 1 not in levels}
         if len(twins) == len(levels) > 1 and all(
@@ -182,12 +184,14 @@ def _lines_above(
             sections = np.cumsum((cells != "") & (grid.cells[first_row] == "")).tolist()
             names = {(sections[column], cells[column]) for column in values if cells[column]}
             corner = list(filter(None, cells[list(dates)].tolist()))
+            names_dates = any(words.term(cell) in words.DATE | words.CALENDAR for cell in corner)
+            is_span = len(texts) == 1 < len(values) and _DATE.search(texts[0])
             yield _Line(
                 row=row,
                 block=block,
                 texts=texts,
                 corner=corner,
-                heads_dates=any(words.term(cell) in words.DATE | words.CALENDAR for cell in corner),
+                heads_dates=names_dates and not is_span,
                 can_name=_can_name(texts, grid.width),
                 worth=len(names) * (_WORTH_OF_A_CODE if _are_codes(set(texts)) else 1),
             )
