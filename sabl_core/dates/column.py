@@ -24,6 +24,7 @@ from sabl_core.dates.text import (
     is_date_object,
     not_a_date,
     parse_date,
+    split_heading,
     text_of,
 )
 from sabl_core.errors import Notice, SablError
@@ -107,8 +108,11 @@ def read_dates(
     if (plain := _plain(column, clues)) is not None:
         return plain, []
     items = _items(column)
-    texts = list(map(text_of, items))
-    notation = None if is_date_object(items[0]) else notation_of(list(dict.fromkeys(texts)), clues)
+    texts, notation = list(map(text_of, items)), None
+    if not is_date_object(items[0]):
+        if split_heading(texts[0])[1]:
+            texts = [split_heading(text)[0] for text in texts]
+        notation = notation_of(list(dict.fromkeys(texts)), clues)
     spelt, name = (notation.spelt(texts), notation.name) if notation else (texts, None)
     dates, notices = parse_dates(spelt, name, order, source)
     if (is_bad := dates.resolutions == Resolution.NONE).any():
@@ -130,7 +134,7 @@ def zone_of(value: Any) -> str | None:
 def holds_dates(column: Any, clues: Clues) -> bool:
     """Whether a column that may be anything holds dates."""
     first = next(iter(column), None)
-    if is_date_object(first) or is_date(text_of(first)):
+    if is_date_object(first) or is_date(split_heading(text_of(first))[0]):
         return True
     return notation_of(list(dict.fromkeys(map(text_of, _items(column)))), clues) is not None
 

@@ -27,35 +27,39 @@ def on_clock(dates: Dates, clock: Clock) -> Dates:
 
 def local_days(dates: Dates, clock: Clock | None, source: Source) -> tuple[Dates, list[Notice]]:
     """Undo the turning of local midnights into UTC, which moves them into the day before."""
-    moments, is_utc = dates.moments, dates.has_offset.all()
-    if dates.offsets.any() or dates.zone not in (None, "UTC", "Etc/UTC") or (clock and is_utc):
+    moments, is_utc = dates.instants, dates.has_offset.all() and not dates.offsets.any()
+    is_local = dates.offsets.any() and np.ptp(dates.moments % DAY) == 0
+    if is_local or dates.zone not in (None, "UTC", "Etc/UTC") or (clock and dates.has_offset.all()):
         return dates, []
     # A day may also be dated by its last minute.
     short = -moments % _LEAST_OFFSET
     edges = moments + short * (short <= MINUTE)
     ahead = FARTHEST_EAST - (edges + FARTHEST_EAST) % DAY
     unit = "M" if usual_step(moments) > 27 * DAY else "D"
-    before, after = as_datetimes(moments, unit), as_datetimes(moments + ahead, unit)
+    before, after = as_datetimes(dates.moments, unit), as_datetimes(moments + ahead, unit)
     is_like_a_zone = np.ptp(ahead) <= 2 * HOUR and not (ahead % _LEAST_OFFSET).any()
-    if (before == after).all() or not is_like_a_zone or (ahead == 12 * HOUR).all():
+    if (before == after).all() or not is_like_a_zone:
         return dates, []
 
     are_months = not (as_datetimes(edges + ahead, "D") - as_datetimes(edges + ahead, "M")).any()
+    is_noon = (ahead == 12 * HOUR).all()  # The usual time to stand for a whole day.
     if clock:
         is_told = (clock.offsets(edges // MINUTE) * MINUTE == ahead).all()
     elif np.ptp(ahead):
         is_told = are_months or any(_has_offsets(zone, edges, ahead) for zone in _zones())
     else:
-        is_told = are_months and is_utc
+        is_told = are_months and is_utc and not is_noon
     row = int((before != after).argmax())
-    time = as_datetimes(moments[row : row + 1], "m")[0]
+    time = as_datetimes(dates.moments[row : row + 1], "m")[0]
     if is_told:
         message = (
             f"The times are taken as local midnights that were turned into UTC, so {time} is "
             f"{after[row]}. If that is wrong, give the `time_zone`."
         )
-        return replace(dates, moments=moments + ahead), [Notice("local_midnights", message)]
-    if clock is None and (is_utc or are_months):
+        return replace(dates, moments=moments + ahead, offsets=ahead * dates.has_offset), [
+            Notice("local_midnights", message)
+        ]
+    if clock is None and (are_months or (is_utc and not is_noon)):
         raise source.refusal(
             "ambiguous_date",
             row,

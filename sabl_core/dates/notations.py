@@ -16,6 +16,7 @@ from sabl_core.dates.text import (
     EPOCH,
     FLAG,
     HOUR,
+    MINUTE,
     NO_DATE,
     SEASONS_A_YEAR,
     Resolution,
@@ -29,7 +30,7 @@ UNIX = "Unix times"
 _SERIALS = "spreadsheet day numbers"
 _DIGITS = "year, month and day"
 
-_YEAR = r"(?P<year>(?:1[6-9]|2[0145])\d\d)"
+_YEAR = r"(?P<year>(?:1[6-9]|2[015])\d\d)"
 _YEAR_AND_NUMBER = (
     re.compile(rf"\D*{_YEAR}(?P<mark>\D*)(?P<number>\d{{1,3}})\D*"),
     re.compile(rf"\D*(?P<number>\d{{1,3}})(?P<mark>\D*){_YEAR}\D*"),
@@ -38,7 +39,8 @@ _NOT_A_YEAR = re.compile(r"(?![12]\d{3}$)\D*\d")
 _ANNUAL_CODE = re.compile(r"(\d{4})[-/:]?(?:13|00)")
 _LONGEST = 40
 _COUNTS = SEASONS_A_YEAR | {"w": 53, "d": 366}
-_NAMES = {"m": "month", "b": "bimester", "q": "quarter", "c": "third", "h": "half", "w": "week"}
+_PARTS = "month bimester quarter third half week day period"
+_NAMES = {unit: f"year and {part}" for unit, part in zip("mbqchwdp", _PARTS.split(), strict=True)}
 # Words that name one unit or another, by the language: a kwartaal or a Kalenderwoche, SDMX's third
 # or a trimestre, a semester or a semaine.
 _SENSES = {"kw": "qw", "t": "cq", "s": "hw"}
@@ -139,10 +141,14 @@ def _gives_dates(notation: Notation, cells: list[str], distinct: list[str], clue
         return False
     if notation.name == _SERIALS and frequency in (None, "daily") and moments.min() < 0:
         return False  # Any counter steps by one.
+    if frequency is None and notation.name not in (_DIGITS, _SERIALS, UNIX, _NAMES["p"]):
+        return False
     if clues.is_named or notation.name == _DIGITS:
         return True
-    if frequency is None or abs(turns.sum()) < 0.9 * len(turns):
+    if abs(turns.sum()) < 0.9 * len(turns):
         return False
+    if frequency is None:
+        return notation.name != _SERIALS and not (moments % MINUTE).any()
     return notation.name not in (_SERIALS, UNIX) or _keep_to_the_calendar(moments, frequency)
 
 
@@ -195,12 +201,13 @@ def _year_and_number(
         if (counted := find(cell)) is None or counted.words != found[0].words:
             return None
         year, count = counted.year, number(counted)
-        if unit == "d":
-            day = date(year := gregorian(year), 1, 1) + timedelta(count - 1)
+        if unit in "dp":  # Parts of a year that have no frequency are spread evenly over it.
+            days = (count - 1) * 365 // (clues.period if unit == "p" and clues.period else 365)
+            day = date(year := gregorian(year), 1, 1) + timedelta(days)
             return str(day) if day.year == year else None
         return f"{year}-{count:02}" if unit == "m" else f"{year}-{unit}{count}"
 
-    return Notation(f"year and {_NAMES.get(unit, 'day')}", spell) if unit else None
+    return Notation(_NAMES[unit], spell) if unit else None
 
 
 def _unit(pairs: set[tuple[int, int]], said: set[str], is_like_month: bool, clues: Clues) -> str:
@@ -220,12 +227,15 @@ def _unit(pairs: set[tuple[int, int]], said: set[str], is_like_month: bool, clue
     )
     if given and highest <= _COUNTS[given] and not are_months:
         return given
+    if has_years and highest == clues.period and not clues.frequency:
+        return "p"
     if is_finer:
-        return ("w" if highest <= _COUNTS["w"] else "d") if runs_on else ""
+        unit = "w" if highest <= _COUNTS["w"] else "d"
+        return unit if runs_on and (highest >= _COUNTS[unit] - 1 or not has_years) else ""
     is_named = unit_named(set(clues.headings)) in ("q", "h")
     if has_years and runs_on and highest in (2, 4) and (is_named or not is_like_month):
         return "m" if clues.frequency == "monthly" else "q" if highest == 4 else "h"
-    return "m"
+    return "" if numbers[0] == 0 and 12 not in numbers else "m"
 
 
 def _digits(match: re.Match[str]) -> str:

@@ -273,12 +273,12 @@ def _length(distance: int) -> str:
 
 def _rolling(dates: Dates) -> tuple[Dates, list[Notice]] | None:
     """Spans of several months that move on a month at a time are dated by their last month."""
-    span = NAMED_FREQUENCY.get(int(dates.resolutions[0]))
-    if span is None or frequency_of(dates.moments) != "monthly":
+    resolution = int(dates.resolutions[0])
+    if resolution == Resolution.FINE or frequency_of(dates.moments) != "monthly":
         return None
-    months = 12 // USUAL_PERIOD[span]
-    last = (as_datetimes(dates.moments, "M") + months - 1).astype("M8[us]").astype(np.int64)
-    message = f"Each value covers {months} months, and is dated by the last of them."
+    lead = 12 // USUAL_PERIOD[NAMED_FREQUENCY.get(resolution, "monthly")] - 1
+    last = (as_datetimes(dates.moments, "M") + lead).astype("M8[us]").astype(np.int64)
+    message = "Each value covers several months, and is dated by the last of them."
     monthly = replace(dates, moments=last, resolutions=np.full_like(last, Resolution.FINE))
     return monthly, [Notice("rolling_months", message)]
 

@@ -64,15 +64,17 @@ NO_DATE = ParsedDate(0, Resolution.NONE)
 # The year before each era's first: Japan's, and Taiwan's.
 _ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018}
 _ERAS |= {"s": 1925, "h": 1988, "r": 2018, "民國": 1911, "民国": 1911, "": 1911}
-_LONGEST = 80
+_LONGEST, _MOST_WORDS_A_DATE = 80, 4
 _TICK = timedelta(microseconds=1)
 _ISO = re.compile(r"\d{4}-\d\d(-\d\d(?:[T ]\d\d[\d:.+Z-]*)?)?")
 _TIME = re.compile(
-    r"[t ,_]+(?P<hour>[01]?\d|2[0-4])[:h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
-    r" ?(?:(?P<half>[ap])\.?m\.?)?(?:(?: - | to | ?– ?)\d\d?:[\d:]+(?: ?[ap]m)?)?"
+    r"(?:[t ,_]+|(?<=\d{4}):)(?P<hour>[01]?\d|2[0-4])"
+    r"(?:[:h.](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d(?:[.,]\d+)?))?)?"
+    r" ?(?:(?P<half>[ap])\.?m\.?)?(?:(?: - | to | ?– ?)\d[\d:]*(?: ?[ap]m)?)?"
     r" ?(?P<zone>z|(?:utc|gmt)?(?P<sign>[+-])(?P<hours>[01]?\d|2[0-4]):?(?P<minutes>[0-5]\d)?"
-    r"(?: utc)?|utc|gmt)?$"
+    r"(?: utc)?|utc|gmt)?(?:\[[\w/]+\])?$"
 )
+_DAY = re.compile(r"\d{8}|(?:(?:\d++|[^\W\d_]++)[\W_]*+){2}\d++")
 _UNTIL = re.compile(r"(?<=[\w.)])(?: ?[-–—/~] ?| (?:to|bis|au|al?|tot) )(?=\w)")
 _FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "e", "eme", "o", "г", "p", "期", "พศ"}
 _FILLERS |= {"月", "月份", "日", "월", "일"}
@@ -141,7 +143,8 @@ def parse_date(cell: str, order: DateOrder) -> ParsedDate:
         if first.resolution == Resolution.FINE:
             last = _single(text[mark.end() :], order)
             if last.resolution == Resolution.FINE and last.is_month == first.is_month:
-                return _range(first, last)
+                with suppress(ValueError, OverflowError):
+                    return _range(first, last)
     return NO_DATE
 
 
@@ -179,6 +182,23 @@ def parse_season(cell: str) -> str | None:
         return None
     is_annual = (unit, numbers[0]) == ("m", 13)
     return f"{unit}{numbers[0]}" if 1 <= numbers[0] <= SEASONS_A_YEAR[unit] or is_annual else None
+
+
+@lru_cache(maxsize=4096)
+def split_heading(cell: str) -> tuple[str, str]:
+    """The date in a cell such as "Exports Jan 2020" or "Week to 4.1.2020", and the rest of it."""
+    if re.match(r"X\d{4}\.\d\d", cell):  # As R makes a name of 2020-01.
+        return cell[1:].replace(".", "-"), ""
+    parts = re.split(r"[\s_]+", cell[:200])
+    years = [index for index, part in enumerate(parts) if re.search(r"(?<!\d)[12]\d{3}", part)]
+    if len(parts) > 1 and years and not is_date(cell) and not words.FINANCIAL.search(cell.lower()):
+        for size in range(min(_MOST_WORDS_A_DATE, len(parts) - 1), 0, -1):
+            for start in range(max(years[-1] - size + 1, 0), min(years[-1], len(parts) - size) + 1):
+                text = " ".join(parts[start : start + size])
+                rest = " ".join(parts[:start] + parts[start + size :]).strip(" ,:;-")
+                if is_date(text) and rest[:1] not in "0123456789":
+                    return text, rest
+    return cell, ""
 
 
 def parse_count(cell: str) -> int | None:
@@ -239,11 +259,13 @@ def _single(text: str, order: DateOrder) -> ParsedDate:
 
 def _without_time(text: str) -> tuple[str, int, int | None]:
     """The text before any time, that time, and the offset from UTC."""
-    if (time := _TIME.search(text)) is None:
+    # A time follows a whole day, and so the 03.04 of "2020 03.04" is none.
+    day = _DAY.match(text)
+    if day is None or (time := _TIME.search(text, len(day[0].rstrip(" ,:")))) is None:
         return text, 0, None
     hour = int(time["hour"]) % 12 + 12 * (time["half"] == "p") if time["half"] else time["hour"]
     seconds = float((time["second"] or "0").replace(",", "."))
-    since_midnight = int(hour) * HOUR + int(time["minute"]) * MINUTE + int(seconds * SECOND)
+    since_midnight = int(hour) * HOUR + int(time["minute"] or 0) * MINUTE + int(seconds * SECOND)
     ahead = int(time["hours"] or 0) * HOUR + int(time["minutes"] or 0) * MINUTE
     offset = (-ahead if time["sign"] == "-" else ahead) if time["zone"] else None
     return text[: time.start()], since_midnight, offset
@@ -268,6 +290,8 @@ def _tokens(text: str) -> tuple[str, list[int], str]:
         elif token not in _FILLERS and not (token in ("to", "bis", "a") and shape[-1:] == "M"):
             named = unit_named({token})
             shape, unit = shape + ("U" if named else "?"), named or unit
+    if shape in ("MMMY", "MMMN"):  # Nov-Dec-Jan runs from November to January.
+        shape, numbers = shape[1:], [numbers[0], *numbers[2:]]
     # "kw" is a German week, but a Polish quarter.
     return shape, numbers, "q" if unit == "w" and "R" in shape else unit
 
@@ -296,17 +320,20 @@ def _span(parts: dict[str, int], unit: str) -> ParsedDate:
 
 
 def _months(year: int, first: int, count: int) -> ParsedDate:
-    """A run of no usual length, such as the year to date, counts as a year."""
-    moment = (datetime(year, first, 1) - EPOCH) // _TICK
-    return ParsedDate(moment, _RESOLUTION_OF_MONTHS.get(count, Resolution.YEAR), count == 1)
+    """A run of no usual length, such as the year to date, counts as a year, dated by its end."""
+    resolution = _RESOLUTION_OF_MONTHS.get(count, Resolution.YEAR)
+    start = datetime(year, first, 1)
+    if resolution == Resolution.YEAR:
+        start = datetime(year + (first + count - 2) // 12, (first + count - 2) % 12 + 1, 1)
+    return ParsedDate((start - EPOCH) // _TICK, resolution, count == 1)
 
 
 def _range(first: ParsedDate, last: ParsedDate) -> ParsedDate:
     """Weeks and fortnights are dated by their last day, and other spans by their start."""
     days, rest = divmod(last.moment - first.moment, DAY)
-    if first.is_month and days > 0:
-        start = EPOCH + first.moment * _TICK
-        return _months(start.year, start.month, round(days / 30.44) + 1)
+    start = EPOCH + first.moment * _TICK
+    if days >= 27 and start.day == 1 and (start + timedelta(days + 1)).day <= 2:
+        return _months(start.year, start.month, round(days / 30.44) + first.is_month)
     if 4 <= days <= 14 and not rest:  # From Monday to Monday, the second belongs to the next.
         return last._replace(moment=last.moment - DAY * (days % 7 == 0))
     return first

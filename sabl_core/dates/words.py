@@ -65,7 +65,7 @@ DAY = set_of("day tag jour dia giorno dag 日 일")
 HOUR = set_of("hour hour_ending stunde heure hora ora uur")
 DATE = set_of(
     "date dates datum data fecha ds time zeit period periode periodo perioden time_period "
-    "ref_date observation_date timestamp datetime epoch yyyymm 年月 日期 时间 時間軸 날짜"
+    "ref_date observation_date timestamp datetime ts epoch yyyymm 年月 日期 时间 時間軸 날짜"
 )
 FINANCIAL = re.compile(r"\bfy(\b|\d)|\b(fiscal|financial year)\b")
 WORD = re.compile(r"(?:[^\W\d_]|[\u0e31-\u0e4e])+")

@@ -17,6 +17,7 @@ from sabl_core.dates.text import (
     is_date,
     parse_count,
     parse_season,
+    split_heading,
     unit_named,
 )
 
@@ -28,7 +29,6 @@ UNIT_BY_HIGHEST = {2: "h", 4: "q", 12: "m", 52: "w", 53: "w"}
 
 _DAY_LONG = re.compile(r"^(?:1 day,|1899-12-31|1900-01-01)(?: 0?0(?=:)|$)")
 """How a workbook gives back a time from 24:00 on."""
-_MOST_WORDS_A_DATE = 4
 
 
 def normalizer_of(sample: Sample, year: YearLabel | None) -> Normalizer:
@@ -37,7 +37,7 @@ def normalizer_of(sample: Sample, year: YearLabel | None) -> Normalizer:
         return partial(_with_years_carried, year, None)
     if year and sample.holds_counts and (unit := unit_named(sample.headings & words.CALENDAR)):
         return partial(_with_years_carried, year, unit)
-    if sample.mostly(lambda cell: _split_heading(cell)[0] != cell):
+    if sample.mostly(lambda cell: split_heading(cell)[0] != cell):
         return dates_of_headings
     return lambda cells: cells
 
@@ -112,28 +112,11 @@ def beside_year(cell: str) -> str:
 
 
 def beside_date(cell: str) -> str:
-    return _split_heading(cell)[1]
+    return split_heading(cell)[1]
 
 
 def dates_of_headings(cells: Cells) -> list[str]:
-    return [_split_heading(cell)[0] for cell in cells]
-
-
-@lru_cache(maxsize=4096)
-def _split_heading(cell: str) -> tuple[str, str]:
-    """The date in a heading such as "Exports Jan 2020", and the rest of it."""
-    if re.match(r"X\d{4}\.\d\d", cell):  # As R makes a name of 2020-01.
-        return cell[1:].replace(".", "-"), ""
-    parts = re.split(r"[\s_]+", cell[:200])
-    years = [index for index, part in enumerate(parts) if re.search(r"(?<!\d)[12]\d{3}", part)]
-    if len(parts) > 1 and years and not is_date(cell) and not words.FINANCIAL.search(cell.lower()):
-        for size in range(min(_MOST_WORDS_A_DATE, len(parts) - 1), 0, -1):
-            for start in range(max(years[-1] - size + 1, 0), min(years[-1], len(parts) - size) + 1):
-                text = " ".join(parts[start : start + size])
-                rest = " ".join(parts[:start] + parts[start + size :]).strip(" ,:;-")
-                if is_date(text) and rest[:1] not in "0123456789":
-                    return text, rest
-    return cell, ""
+    return [split_heading(cell)[0] for cell in cells]
 
 
 def _as_text(year: YearLabel) -> str:
