@@ -13,7 +13,7 @@ _CELL = re.compile(r"(?:(?=\S*[a-z]{2})[^\s0]++ (?=[^\s0]+(?!\S)))*\S+")
 """A word, or a name of several, in a line whose digits are all zeros."""
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _ZEROS = str.maketrans("123456789", "0" * 9)
-_LONGEST_LINE = 2000
+_LONGEST_LINE, _MOST_TITLES = 2000, 3
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class FixedWidth:
     def of(cls, lines: Iterable[str]) -> "FixedWidth | None":
         """None unless each column's numbers line up: left, right or on their decimal mark."""
         shapes: dict[int, set[tuple[int, int, str]]] = defaultdict(set)
+        counts: Counter[int] = Counter()
         padding = 0
         for line, count in Counter(line.translate(_ZEROS) for line in lines).items():
             if len(line) > _LONGEST_LINE:
@@ -32,9 +33,11 @@ class FixedWidth:
             found = list(_CELL.finditer(line))
             if _is_data([word[0] for word in found]):
                 shapes[len(found)].update((*word.span(), word[0]) for word in found)
+                counts[len(found)] += count
                 padding += count if "  " in line.strip() else -count
-        # The shortest lines may be titles, such as "Table 24".
-        cells = sorted(cell for n, own in shapes.items() if 2 * n > max(shapes) for cell in own)
+        # A few short lines may be titles, such as "Table 24".
+        usual = [n for n in shapes if 2 * n > max(shapes) or counts[n] > _MOST_TITLES]
+        cells = sorted(cell for n in usual for cell in shapes[n])
         spans: list[tuple[int, int]] = []
         anchors: list[set[tuple[int, int, int]]] = []
         for start, end, text in cells:
@@ -45,9 +48,8 @@ class FixedWidth:
             if is_number(text.replace("0", "1")):
                 mark = re.search(r"[.,]0*\D*$|\D*$", text)
                 anchors[-1].add((start, end, start + (mark.start() if mark else 0)))
-        lined_up = (
-            min(map(len, map(set, zip(*each, strict=True)))) == 1 for each in anchors if each
-        )
+        edges = (zip(*each, strict=True) for each in anchors if each)
+        lined_up = (any(len(set(edge)) == 1 for edge in column) for column in edges)
         return cls(tuple(spans)) if padding > 0 and len(spans) > 1 and all(lined_up) else None
 
     def cells(self, line: str) -> list[str]:

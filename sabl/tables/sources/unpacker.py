@@ -79,10 +79,11 @@ def _prepared(file: io.BytesIO) -> tuple[io.BytesIO, dict[str, list[str]]]:
     prepared, strays = io.BytesIO(), {}
     with zipfile.ZipFile(file) as given, zipfile.ZipFile(prepared, "w") as archive:
         sheets = _sheets_by_part(given)
+        is_stale = bool(sheets) and b'fullCalcOnLoad="1"' in given.read("xl/workbook.xml")
         for part in given.namelist():
             xml = given.read(part)
             if name := sheets.get(part.rpartition("xl/")[2]):
-                xml, strays[name] = _without_strays(_with_errors_shown(xml))
+                xml, strays[name] = _without_strays(_with_errors_shown(xml, is_stale))
             archive.writestr(part, _ODS_ERROR.sub(b"", xml) if part == "content.xml" else xml)
     prepared.seek(0)
     return prepared, strays
@@ -102,11 +103,11 @@ def _sheets_by_part(archive: zipfile.ZipFile) -> dict[str, str]:
     }
 
 
-def _with_errors_shown(xml: bytes) -> bytes:
-    """A program that cannot calculate stores no value for a formula, or a zero for every one."""
+def _with_errors_shown(xml: bytes, is_stale: bool) -> bytes:
+    """A program that cannot calculate stores no value for a formula, or a stale zero for each."""
     if b"f>" in xml:
         values = set(re.findall(rb"f>\s*<(?:\w+:)?v>([^<]+)", xml))
-        empty = _NO_VALUE % (b"0?" if values == {b"0"} else b"")
+        empty = _NO_VALUE % (b"0?" if is_stale and values == {b"0"} else b"")
         xml = re.sub(_FORMULA + empty, rb'\1 t="str"><\2v>#UNCALCULATED!</\2v>', xml)
     return _ERROR_TYPE.sub(b' t="str"', xml)
 

@@ -195,6 +195,13 @@ def test_text_with_a_series_a_column_is_read_by_position(seed):
     assert found_in(read(laid_out(rng, rows))) == expected
 
 
+def test_text_keeps_a_discontinued_series_apart_from_its_successors():
+    rows = [[day, v, "", "", ""] for day, v in zip(DATES[:24], NORTH, strict=False)]
+    rows += [[day, "", v, v, v] for day, v in zip(DATES[24:], SOUTH, strict=False)]
+    old, new, *_ = read(laid_out(random.Random(1), [["Month", *"ABCD"], *rows])).entries
+    assert (old.values.tolist(), new.values.tolist()) == (NORTH[:24], SOUTH[:24])
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_text_with_a_series_a_row_keeps_names_of_several_words(seed):
     expected = {"All food items": values(0), "Rent": values(1), "Fuel and light": values(2)}

@@ -146,12 +146,13 @@ def test_errors_in_any_language(cell):
     assert cell in warnings_of(read(text(with_cell(cell))))["error_cells"]
 
 
-def with_stored(data, results):
+def with_stored(data, results, is_stale=False):
     """The workbook `data`, with `results` stored for its formulas."""
     file, results = io.BytesIO(), iter(results)
     with zipfile.ZipFile(io.BytesIO(data)) as given, zipfile.ZipFile(file, "w") as archive:
         for name in given.namelist():
-            first, *parts = given.read(name).decode().replace("<v></v>", "<v />").split("<v />")
+            xml = given.read(name).decode().replace('OnLoad="1"', f'OnLoad="{is_stale:d}"')
+            first, *parts = xml.replace("<v></v>", "<v />").split("<v />")
             archive.writestr(name, first + "".join(f"<v>{next(results)}</v>{p}" for p in parts))
     return file.getvalue()
 
@@ -160,10 +161,15 @@ def test_a_series_of_formulas_is_read_only_if_they_were_calculated():
     header, *body = two_series()
     data = xlsx([header, *([day, north, "=B2/5"] for day, north, _ in body)])
     assert read(with_stored(data, [0, *SOUTH[1:]])).entries[1].values.tolist() == [0, *SOUTH[1:]]
-    for uncalculated in (data, with_stored(data, [0] * 48)):
+    for uncalculated in (data, with_stored(data, [0] * 48, is_stale=True)):
         north, south = read(uncalculated).entries
         assert north.values.tolist() == NORTH
         assert "never calculated" in south.error.message
+
+
+def test_a_calculated_zero_is_a_value():
+    data = with_stored(xlsx(with_cell("=1-1")), [0])
+    assert read(data).series[0].values[8] == 0
 
 
 SCALES = {
