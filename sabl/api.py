@@ -13,6 +13,7 @@ import sabl_core
 from sabl.frames.columns import is_frame, library_of, plain_values
 from sabl.frames.inputs import DATING, one_series, panel_of
 from sabl.frames.rows import Rows
+from sabl.regressor_columns import RegressorColumns
 from sabl.results.adjustments import Adjustment, Decomposition, Diagnostics
 from sabl.results.model_checks import ModelChecks
 from sabl.results.studies import (
@@ -129,10 +130,11 @@ def compare(
 
     Seasonals are measured against the first. Keywords that are fields of `Spec` go into each.
     """
-    series, rows = one_series(series, take_dating(keywords), keywords.pop("name", None))
+    dating, name = take_dating(keywords), keywords.pop("name", None)
     if isinstance(specs, Mapping):
         labels, specs = labels or list(specs), list(specs.values())
     rivals = [as_spec(spec, **keywords) for spec in specs]
+    series, rows = one_series(series, dating, name, RegressorColumns.of(*rivals))
     study = sabl_core.compare(series, rivals, labels, _stability_options(options))
     entries = [replace(e, result=Decomposition._of(e.result, rows)) for e in study.entries]
     return Comparison._of(study, rows, entries=entries)
@@ -155,7 +157,8 @@ def aggregate(
     dating = take_dating(keywords)
     given: list[tuple[Part, Rows | None]] = []
     if is_frame(parts) or isinstance(parts, Table | Mapping):
-        for member in panel_of(parts, dating).members.values():
+        named = RegressorColumns.of(as_spec(spec, **keywords))
+        for member in panel_of(parts, dating, named=named).members.values():
             if isinstance(member.entry, Failure):
                 raise member.entry.named_error
             given.append((Part(member.entry), member.rows))
@@ -240,7 +243,10 @@ def take_dating(keywords: dict[str, Any]) -> dict[str, Any]:
 def _inputs(
     data: Any, spec: SpecLike | None, keywords: dict[str, Any]
 ) -> tuple[Series, Rows, SpecLike | None]:
-    series, rows = one_series(data, take_dating(keywords), keywords.pop("name", None))
+    dating, name = take_dating(keywords), keywords.pop("name", None)
+    is_table = is_frame(data) or isinstance(data, Table)
+    named = RegressorColumns.of(*([as_spec(spec, **keywords)] if is_table else []))
+    series, rows = one_series(data, dating, name, named)
     spec = getattr(series, "spec", None) if spec is None else spec
     return series, rows, as_spec(spec, **keywords) if keywords else spec
 

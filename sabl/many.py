@@ -12,6 +12,7 @@ from sabl.api import take_dating
 from sabl.frames.inputs import panel_of
 from sabl.frames.panel import Panel
 from sabl.panel.runners import Entries, Outputs, adjust_panel
+from sabl.regressor_columns import RegressorColumns
 from sabl.results.adjustments import Decomposition
 from sabl.results.many import Decompositions
 from sabl.tables.table import Outcome
@@ -46,7 +47,7 @@ def decompose_many(
     """
     jobs, dating = checked_jobs(jobs), take_dating(keywords)
     shared = as_spec(spec, **keywords)
-    panel = panel_of(table, dating, date, keys, value)
+    panel = panel_of(table, dating, date, keys, value, RegressorColumns.of(shared))
     entries = [member.entry for member in panel.members.values()]
     done = adjust_panel(entries, specs_of(entries, shared, spec, keywords), Unwritten(), jobs=jobs)
     return Decompositions(panel, *collected(panel, done, progress))

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from types import NoneType
@@ -38,6 +38,8 @@ class Series:
     timeline: Timeline
     name: str | None = None
     warnings: tuple[Notice, ...] = ()
+    columns: "Mapping[str, Series | SablError] | None" = None
+    """Those of its frame or file that regressors name, or why one could not be read."""
 
     @classmethod
     def of(

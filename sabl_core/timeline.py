@@ -1,7 +1,7 @@
 """Evenly spaced dates: their labels, their place in the year, and the reading of a label."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, Literal
 
@@ -134,6 +134,8 @@ class Timeline:
     """For steps under a day. Ticks are then in UTC, unless there is an `opening`."""
     iso_weeks: bool = False
     """Whether weeks are labelled as 2020-W53. Each begins on a Monday."""
+    local_clock: Clock | None = field(default=None, compare=False)
+    """What is known of its time zone, even where no label shows it, to line other dates up by."""
 
     def __post_init__(self) -> None:
         if self.frequency == "business-daily" and self.opening is None:

@@ -14,6 +14,7 @@ from sabl.frames.columns import (
 )
 from sabl.frames.panel import Columns, Dating, Member, Panel, from_frame, no_dates, quoted
 from sabl.frames.rows import Rows
+from sabl.regressor_columns import NO_COLUMNS, RegressorColumns
 from sabl.tables.table import Failure, Table
 from sabl_core.errors import SablError
 from sabl_core.inputs import as_series, dates_of_index
@@ -23,11 +24,13 @@ DATING = ("start", "dates", "frequency", "period", "time_zone", "date_order")
 """The keywords that say how values are dated. The others belong to the spec."""
 
 
-def one_series(data: Any, dating: Dating, name: str | None = None) -> tuple[Series, Rows]:
+def one_series(
+    data: Any, dating: Dating, name: str | None = None, named: RegressorColumns = NO_COLUMNS
+) -> tuple[Series, Rows]:
     """A series, its values, or a frame or a table that holds one series."""
     _refuse_path(data)
     if is_frame(data) or isinstance(data, Table):
-        members = panel_of(data, dating).members
+        members = panel_of(data, dating, named=named).members
         if len(members) > 1:
             raise SablError(
                 "several_series",
@@ -54,11 +57,16 @@ def panel_of(
     date: Hashable | None = None,
     keys: Sequence[Hashable] | None = None,
     value: Hashable | None = None,
+    named: RegressorColumns = NO_COLUMNS,
 ) -> Panel:
     """A frame, a table that was read, or a mapping or a sequence of series."""
     _refuse_path(table)
     if is_frame(table):
-        return from_frame(Columns.of(table), dating, date, keys, value)
+        return named.in_frame(
+            Columns.of(table),
+            value,
+            lambda frame, label: from_frame(frame, dating, date, keys, label),
+        )
     if (date, keys, value) != (None, None, None):
         raise SablError(
             "invalid_table", "`date`, `keys` and `value` name columns of a frame. Leave them out."
@@ -69,7 +77,7 @@ def panel_of(
                 "conflicting_dates",
                 f"A table already has its dates. Give `{next(iter(dating))}` to `read` instead.",
             )
-        table = [with_file_warnings(table, entry) for entry in table.entries]
+        table = [with_file_warnings(table, entry) for entry in named.in_table(table).entries]
     if isinstance(table, list | tuple) and all(hasattr(each, "name") for each in table):
         names = [each.name for each in table]
         is_named = all(names) and len(set(names)) == len(names)
@@ -85,7 +93,7 @@ def panel_of(
         for label, member in members.items():  # One frame cannot be on the rows of two libraries.
             rows = member.rows and Rows(member.rows.template, member.rows.positions)
             members[label] = replace(member, rows=rows)
-    return Panel(members)
+    return named.in_panel(Panel(members))
 
 
 def with_file_warnings(table: Table, entry: Series | Failure) -> Series | Failure:

@@ -15,7 +15,7 @@ from sabl.panel.runners import Outputs
 from sabl.results.many import Decompositions
 from sabl.results.rounds import Round
 from sabl.rounds.ledger import Ledger
-from sabl.rounds.plan import RoundPlan
+from sabl.rounds.plan import RoundPlan, regressor_columns
 from sabl.rounds.previous import Previous, Published
 from sabl.rounds.spec_file import SpecFile, spec_text
 from sabl.tables import Limits, Table
@@ -51,9 +51,9 @@ def run_round(
     The other arguments are those of `decompose_many`.
     """
     jobs, dating = checked_jobs(jobs), take_dating(keywords)
-    panel = panel_of(table, dating, date, keys, value)
+    shared, file = as_spec(spec, **keywords), None if specs is None else _spec_file(specs)
+    panel = panel_of(table, dating, date, keys, value, regressor_columns(shared, file))
     entries = [replace(each.entry, name=text_of(label)) for label, each in panel.members.items()]
-    shared = as_spec(spec, **keywords)
     has_own = spec is None and any(getattr(entry, "spec", None) for entry in entries)
     reading = replace(table.reading, warnings=[]) if isinstance(table, Table) else _NOT_FROM_A_FILE
     plan = RoundPlan(
@@ -61,7 +61,7 @@ def run_round(
             entries, reading, tuple(specs_of(entries, shared, spec, keywords) if has_own else ())
         ),
         spec=shared,
-        specs=None if specs is None else _spec_file(specs),
+        specs=file,
         previous=None if previous is None else _previous(previous),
         freeze_before=freeze_before,
     )

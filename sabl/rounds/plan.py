@@ -8,6 +8,7 @@ from typing import Any
 
 from sabl.panel.chunks import WORK_OF_A_REFUSAL, cut, work_of_entry
 from sabl.panel.runners import Outputs, Work, run_chunks
+from sabl.regressor_columns import RegressorColumns
 from sabl.rounds.ledger import Ledger
 from sabl.rounds.previous import Previous
 from sabl.rounds.spec_file import SpecFile
@@ -17,6 +18,12 @@ from sabl_core.errors import SablError
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.timeline import parse_date
+
+
+def regressor_columns(spec: Spec, specs: SpecFile | None) -> RegressorColumns:
+    if specs is None:
+        return RegressorColumns.of(spec)
+    return RegressorColumns.of(spec, specs.new_series or spec, stored=specs.series)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +38,8 @@ class RoundPlan:
     """Whether series were left out on purpose, so that none is taken to have vanished."""
 
     def __post_init__(self) -> None:
+        table = regressor_columns(self.spec, self.specs).in_table(self.table)
+        object.__setattr__(self, "table", table)
         name, count = Counter(self.names).most_common(1)[0]
         if count > 1:
             raise SablError(

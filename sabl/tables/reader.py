@@ -1,5 +1,6 @@
 """Read a file: bytes → grid → layout → number format → series."""
 
+from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
@@ -87,7 +88,8 @@ def _table(sheet: Worksheet, layout: Layout, options: ReadOptions, limits: Limit
         decimal=number_format.decimal,
         warnings=[*sheet.warnings, *layout.warnings, *warnings],
     )
-    return Table(entries, reading)
+    others = partial(_entries_named, layout.series, number_format, options, limits)
+    return Table(entries, reading, unselected=others if options.select else None)
 
 
 def _only_counts(entry: Series | Failure) -> bool:
@@ -143,6 +145,17 @@ def _entries(
                 f"{limits.cells:,} points. Check their dates, or split the file.",
             )
     return entries
+
+
+def _entries_named(
+    raw_series: list[RawSeries],
+    number_format: NumberFormat,
+    options: ReadOptions,
+    limits: Limits,
+    is_wanted: Callable[[str], bool],
+) -> list[Series | Failure]:
+    wanted = [raw for raw in raw_series if is_wanted(raw.name)]
+    return _entries(wanted, number_format, options, limits) if wanted else []
 
 
 def _summary(sheet: Worksheet, layout: Layout, number_format: NumberFormat, count: int) -> str:

@@ -1,5 +1,6 @@
 """What reading a file gives: its series, and an account of how it was read."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from sabl.tables.layout.raw_series import LayoutName
@@ -68,6 +69,8 @@ class Table:
     reading: Reading
     specs: tuple[Spec, ...] = ()
     """One for each entry, if the file says how to adjust its series, as X-13's do."""
+    unselected: Callable[[Callable[[str], bool]], list[Series | Failure]] | None = None
+    """Reads those of the series that `select` left out whose names pass a test."""
 
     @property
     def series(self) -> list[Series]:

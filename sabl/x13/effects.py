@@ -9,10 +9,12 @@ from collections.abc import Container
 import numpy as np
 
 from sabl.x13.request import Request
+from sabl_core.alignment import Placed
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.calendar.moving import easter_windows
 from sabl_core.calendar.periods import Periods
 from sabl_core.result import Decomposition
+from sabl_core.transform.prior import prior_effects
 
 _CALENDAR_GROUPS = ("td", "holiday")
 
@@ -32,11 +34,12 @@ class Effects:
         self.seasonal = self._shown(self._extended("seasonal"))
         self.removed = self._shown(self._extended("calendar"))
         """All that the adjusted series lacks beside the seasonal."""
+        priors = prior_effects(spec, self._timeline, 0, self.length)
         others = set(self._groups.values()).difference(_CALENDAR_GROUPS)
-        foreign = self._own(others, "calendar") + self._prior("permanent")
+        foreign = self._own(others, "calendar") + priors.permanent
         self._calendar = self._extended("calendar") - foreign
         self.calendar = self._shown(self._calendar)
-        kept = self._own(["user"], "irregular") + self._prior("temporary")
+        kept = self._own(["user"], "irregular") + priors.temporary
         self.unassigned = self._shown(kept - self._own(["ao"], "calendar"))
         """What the adjusted series has beyond X-13's trend and irregular."""
         given = request.spec.outliers.fixed if request.spec.outliers else None
@@ -68,12 +71,6 @@ class Effects:
         known = getattr(self._result.transformed, component)
         return np.append(known, getattr(self._result.forecast, component))[: self.length]
 
-    def _placed(self, values: FloatArray, start: str | None) -> FloatArray:
-        """The part of `values` that lies on the result's dates, with 0 elsewhere."""
-        positions = np.arange(self.length) - (self._timeline.position(start, "") if start else 0)
-        is_known = (positions >= 0) & (positions < len(values))
-        return np.where(is_known, values[positions.clip(0, len(values) - 1)], 0.0)
-
     def _coefficient(self, name: str) -> float:
         fitted = self._result.fit.regression if self._result.fit else ()
         return next((each.value for each in fitted if each.name == name), 0.0)
@@ -82,16 +79,8 @@ class Effects:
         total = np.zeros(self.length)
         for own in self._result.spec.regressors or ():
             if self._groups.get(own.name, "") in groups and component in (None, own.component):
-                total += self._coefficient(own.name) * self._placed(np.array(own.values), own.start)
-        return total
-
-    def _prior(self, kind: str) -> FloatArray:
-        total = np.zeros(self.length)
-        for prior in self._result.spec.prior_factors or ():
-            if prior.type == kind:
-                values = np.array(prior.values) / (100 if prior.mode == "percent" else 1)
-                is_log = prior.mode != "difference"
-                total += self._placed(np.log(values) if is_log else values, prior.start)
+                values = Placed.of(own, self._timeline, "").between(0, self.length, 0.0)
+                total += self._coefficient(own.name) * values
         return total
 
     def _holiday(self) -> FloatArray | None:

@@ -97,7 +97,10 @@ class Dating:
         if not self.merges:
             _refuse_repeats(placed, source)
         notices += [*_order(placed, dates, source), *placed.warnings, *_absent(placed)]
-        return placed._replace(warnings=notices)
+        clock = placed.timeline.clock or clock
+        if clock is None and dates.has_offset.all():
+            clock = Clock.showing(dates.instants // MINUTE, dates.offsets // MINUTE)
+        return Placement(replace(placed.timeline, local_clock=clock), placed.positions, notices)
 
     @property
     def _clues(self) -> Clues:

@@ -5,13 +5,13 @@ series → transform → pre-adjust (optional) → method → put effects back �
 
 from dataclasses import replace
 
+from sabl_core.alignment import with_dates
 from sabl_core.diagnostics.level import wrong_sign
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods import arima, auto, harmonic, sabl, stl, structural, x11
 from sabl_core.methods.contract import Method, Plan, Task
 from sabl_core.methods.stl.inputs import counts_closed_times
 from sabl_core.models.components.innovations import with_innovations_shared
-from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline.assembly import assemble
 from sabl_core.pipeline.checks import require_enough_data, span_to_adjust
 from sabl_core.pipeline.estimates import INVERSE_UNDEFINED
@@ -43,8 +43,8 @@ METHODS: dict[MethodName, Method] = {
 def adjust(series: Series, spec: Spec) -> Decomposition:
     """Decompose `series` as `spec` says."""
     if counts_closed_times(series, spec.stl):
-        series = series.with_closed_times()
-    return refreshed(span_to_adjust(series, spec), with_dated_regressors(spec, series), _run)
+        series = replace(series.with_closed_times(), columns=series.columns)
+    return refreshed(span_to_adjust(series, spec), with_dates(spec, series), _run)
 
 
 def _run(series: Series, spec: Spec) -> Decomposition:
@@ -78,7 +78,7 @@ def _plan_in_logs(series: Series, logged: Spec, reason: str, code: str) -> Plan:
 
 def search_powers(series: Series, spec: Spec) -> PowerSelection:
     """SABL's evidence for each power, with the effects that `spec` names taken out first."""
-    series, spec = series.trimmed(), with_dated_regressors(spec, series)
+    series, spec = series.trimmed(), with_dates(spec, series)
     require_enough_data(series, sabl.METHOD.least_cycles)
     selection = choose_power(prior_adjusted(series, spec), spec)
     return replace(selection, warnings=[*series.warnings, *selection.warnings])

@@ -1,11 +1,12 @@
 """Regressors of the user's own."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from sabl_core.spec.base import Date, Name, Options, Switch, Value
 from sabl_core.spec.calendar import CalendarOptions
+from sabl_core.spec.dated import MOST_VALUES, DatedFields, Dates
 from sabl_core.spec.outliers import OutlierOptions
 
 ComponentName = Literal["trend", "seasonal", "calendar", "irregular"]
@@ -16,10 +17,15 @@ class Regressor(Options):
 
     name: Name
     """What the fit calls it."""
-    values: list[Value] = Field(min_length=1, max_length=20_000)
-    """One for each point, from `start` through the forecasts: a cycle past the series' end."""
+    values: list[Value] = Field(max_length=MOST_VALUES, fail_fast=True)
+    """One for each point through the forecasts: a cycle past the series' end. With `column`, they
+    and `name` may be left out."""
     start: Date | None = None
-    """The date of the first value. Left out, it is the first date of the series."""
+    """The date of the first value. With no `dates` either, it is the first date of the series."""
+    dates: Dates | None = None
+    """The date of each value, in any order."""
+    column: Name | None = None
+    """The column of the frame or file that has the values. They are taken afresh in every run."""
     component: Literal[ComponentName, "none"] = "irregular"
     """Where its effect goes. `seasonal` and `calendar` are taken out of the adjusted series.
     With `none` it serves the fit and the forecasts, and stays in what a filter sees."""
@@ -28,8 +34,18 @@ class Regressor(Options):
     test: Switch = False
     """Keep it only if it lowers AICc. All that are so marked stay or go together."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _unpack(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("column") is not None:
+            given = {"name": given["column"], "values": []} | given
+        return DatedFields().unpacked(given)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
+        DatedFields().check(self)
+        if not (self.values or self.column):
+            raise ValueError("there are no `values`. Give them, or name their `column`")
         if self.test and self.coefficient is not None:
             raise ValueError("a held `coefficient` cannot be tested. Remove it, or `test`")
         return self

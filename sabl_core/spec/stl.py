@@ -4,7 +4,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from sabl_core.spec.base import Count, Number, Options, Switch
+from sabl_core.spec.base import Count, Date, Number, Options, Switch
+from sabl_core.spec.dated import MOST_VALUES, DatedFields, Dates
+
+WEIGHTS = DatedFields("weights", "weights_start", "weights_dates")
 
 _LONGEST_WINDOW = 9_999_999
 
@@ -49,7 +52,6 @@ _UNREAD_BY_SMOOTHER = {
         "low_pass_jump",
     ),
 }
-_DEPENDS_ON = {"post_trend_degree": "post_trend_window", "weights_start": "weights"}
 
 
 class StlOptions(Options):
@@ -77,10 +79,12 @@ class StlOptions(Options):
     """Passes between seasonal and trend for each set of weights. Left out, 5, or 2 if robust."""
     outer_iterations: Annotated[Count, Field(ge=0, le=100)] | None = None
     """Times that the robustness weights are renewed. Left out, none, or 15 if robust."""
-    weights: list[Weight] | None = Field(default=None, min_length=1, max_length=1_000_000)
+    weights: list[Weight] | None = Field(default=None, min_length=1, max_length=MOST_VALUES)
     """Prior weights from 0 to 1, one for each point. Robustness weights multiply them."""
-    weights_start: str | None = Field(default=None, max_length=30)
+    weights_start: Date | None = None
     """The date of the first prior weight. With it, points that `weights` do not reach weigh 1."""
+    weights_dates: Dates | None = None
+    """Or the date of each prior weight, in any order."""
     trading_day: Switch = False
     """Estimate the effect of each month's or quarter's weekdays inside the loop, with no model."""
     post_trend_window: Annotated[Count, Field(ge=3, le=_LONGEST_WINDOW)] | None = None
@@ -125,6 +129,11 @@ class StlOptions(Options):
         rounded = [round(period) for period in exact]
         return given | {"periods": rounded, "fractional_periods": None if is_whole else exact}
 
+    @model_validator(mode="before")
+    @classmethod
+    def _unpack_weights(cls, given: Any) -> Any:
+        return WEIGHTS.unpacked(given)
+
     def exact_periods(self, own: int) -> list[float]:
         """The cycles to remove from a series whose period is `own`."""
         return [*(self.fractional_periods or self.periods or [own])]
@@ -143,9 +152,11 @@ class StlOptions(Options):
         for winner, lost in rivals.items():
             for option in filter(self._is_given, lost):
                 raise ValueError(f"with {winner}, `{option}` would be ignored. Keep one of the two")
-        for option, needed in _DEPENDS_ON.items():
-            if self._is_given(option) and not self._is_given(needed):
-                raise ValueError(f"`{option}` would be ignored. Remove it, or give `{needed}`")
+        if self._is_given("post_trend_degree") and not self._is_given("post_trend_window"):
+            raise ValueError(
+                "`post_trend_degree` would be ignored. Remove it, or give `post_trend_window`"
+            )
+        WEIGHTS.check(self)
         return self
 
     @model_validator(mode="after")

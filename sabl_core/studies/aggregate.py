@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sabl_core.alignment import with_dates
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.diagnostics import checks
 from sabl_core.diagnostics.adjustment import Adjustment
@@ -12,7 +13,6 @@ from sabl_core.diagnostics.cycles import cycle_tests
 from sabl_core.diagnostics.verdict import Check
 from sabl_core.errors import Notice, SablError
 from sabl_core.inputs import as_series
-from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline import adjust
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
@@ -95,7 +95,7 @@ def aggregate(
     given = [part if isinstance(part, Part) else Part(part) for part in parts]
     given = [replace(part, series=as_series(part.series)) for part in given]
     members, warnings = aligned(given)
-    spec = with_dated_regressors(as_spec(spec), given[0].series)
+    spec = with_dates(as_spec(spec), given[0].series)
     total = total_of(members, name)
     specs = [spec, *(part.spec or spec for part in members)]
     work = sum(work_of_series(total, each) for each in specs)
@@ -172,6 +172,7 @@ def _shared_spec(total: Series, spec: Spec) -> Spec:
         outer_iterations=0,
         weights=first.stl.weights.tolist(),
         weights_start=first.dates[0],
+        weights_dates=None,
     )
     return first.spec.but(stl=fixed)
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from sabl_core.alignment import with_dates
 from sabl_core.errors import SablError
 from sabl_core.methods.model_based import plan
-from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline import METHODS, adjust
 from sabl_core.pipeline.checks import require_enough_data
 from sabl_core.result import Decomposition
@@ -56,7 +56,7 @@ def transformed_for(
             raise SablError(
                 "option_ignored", f"spec.{path} would be ignored here. Remove it.", f"spec.{path}"
             )
-    series, spec = series.trimmed(), with_dated_regressors(spec, series)
+    series, spec = series.trimmed(), with_dates(spec, series)
     require_enough_data(series, METHODS[spec.method].least_cycles)
     spec = plan(series, spec.but(origin=None)).spec
     return transform(series, spec), spec

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sabl_core.alignment import with_dates
 from sabl_core.errors import Notice, SablError
-from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.series import LARGEST_VALUE, Series
 from sabl_core.spec import Spec
 from sabl_core.studies.reruns import refusals_of
@@ -89,7 +89,7 @@ def refusals_of_total() -> AbstractContextManager[None]:
 
 def _cut(part: Part, start: int, stop: int) -> Part:
     series = replace(part.series.window(start, stop), warnings=part.series.warnings)
-    return Part(series, part.weight, part.spec and with_dated_regressors(part.spec, part.series))
+    return Part(series, part.weight, part.spec and with_dates(part.spec, part.series))
 
 
 def _offset(part: Part, rank: int, timeline: Timeline) -> int:

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from sabl_core.alignment import with_dates
 from sabl_core.calendar.cycles import longest_cycle
 from sabl_core.errors import Notice, SablError
 from sabl_core.inputs import as_series
-from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.pipeline import adjust
 from sabl_core.pipeline.checks import span_to_adjust
 from sabl_core.result import Decomposition
@@ -161,7 +161,7 @@ def _held(series: Series, given: Spec, whole: Decomposition, options: StabilityO
     """The spec of the shorter runs, with what is given point by point tied to its dates."""
     if options.hold == "everything":
         return whole.spec
-    spec = with_dated_regressors(given, series)
-    if spec.stl and spec.stl.weights:
+    spec = with_dates(given, series)
+    if spec.stl and spec.stl.weights and not spec.stl.weights_dates:
         spec = spec.but(stl=spec.stl.but(weights_start=spec.stl.weights_start or whole.dates[0]))
     return spec.but(power=whole.power) if options.hold == "power" else spec

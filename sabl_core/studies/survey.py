@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sabl_core.alignment import Placed
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import SablError
 from sabl_core.inputs import as_series
@@ -28,7 +29,7 @@ from sabl_core.spec import Spec, SpecLike
 from sabl_core.spec.arima_model import PARTS, ArimaModel
 from sabl_core.spec.regression import ComponentName
 from sabl_core.spec.structural import StructuralOptions
-from sabl_core.spec.survey import SamplingError
+from sabl_core.spec.survey import STANDARD_ERRORS, SamplingError
 from sabl_core.studies.modelled import transformed_for
 from sabl_core.transform.power import inverse
 
@@ -122,14 +123,16 @@ def _direct_errors(series: Series, options: SamplingError) -> GappyArray:
     elif options.standard_errors is None:
         errors = np.full(len(series), options.standard_error, dtype=np.float64)
     else:
-        field, errors = "sampling_error.standard_errors", np.array(options.standard_errors, float)
-        if len(errors) != len(series):
+        field, count = "sampling_error.standard_errors", len(options.standard_errors)
+        if not (options.start or options.dates or count == len(series)):
             raise SablError(
                 "length_mismatch",
-                f"There are {len(errors):,} standard errors, and the series has {len(series):,} "
-                "values. Give one for each value, with null where that is missing.",
+                f"There are {count:,} standard errors, and the series has {len(series):,} "
+                "values. Give one for each value, with null where that is missing, or their dates.",
                 field,
             )
+        placed = Placed.of(options, series.timeline, "sampling_error", STANDARD_ERRORS)
+        errors = placed.between(0, len(series))
         if (lacking := observed & np.isnan(errors)).any():
             raise SablError(
                 "standard_error_missing",

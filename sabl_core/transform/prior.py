@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sabl_core.alignment import Placed
 from sabl_core.arrays import FloatArray
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -27,12 +28,9 @@ def prior_effects(spec: Spec, timeline: Timeline, start: int, stop: int) -> Prio
     """The effects at the positions from `start` up to `stop`, which may lie outside the series."""
     effects = PriorEffects(np.zeros(stop - start), np.zeros(stop - start))
     for number, prior in enumerate(spec.prior_factors or ()):
-        field = f"spec.prior_factors[{number}].start"
-        first = 0 if prior.start is None else timeline.position(prior.start, field)
-        values = np.array(prior.values) / (100 if prior.mode == "percent" else 1)
-        places = np.arange(len(values)) + first - start
-        inside = (places >= 0) & (places < stop - start)
-        getattr(effects, prior.type)[places[inside]] += forward(values[inside], prior.power)
+        placed = Placed.of(prior, timeline, f"spec.prior_factors[{number}]")
+        values = forward(placed.values / (100 if prior.mode == "percent" else 1), prior.power)
+        getattr(effects, prior.type)[:] += placed._replace(values=values).between(start, stop, 0.0)
     return effects
 
 

@@ -8,6 +8,7 @@ from itertools import repeat
 from pathlib import Path
 
 from sabl.panel import SeriesOutput, Tally
+from sabl.regressor_columns import RegressorColumns
 from sabl.tables import Table
 from sabl.tables.writers import WRITERS, OutputFormat, Writer
 from sabl.x13 import is_x13
@@ -57,6 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             x13.refuse_flags(arguments)
             spec, table = inputs.spec_of(arguments), inputs.table_of(arguments)
+            table = RegressorColumns.of(spec).in_table(table)
             done = _adjusted(table, spec, writer, arguments)
         with closing(done):
             writer.write(output, table.reading, map(tally.count, done))

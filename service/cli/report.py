@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import sabl_core
+from sabl.regressor_columns import RegressorColumns
 from sabl.tables import Table
 from sabl.x13 import is_x13
 from sabl_core.errors import SablError, listing
@@ -42,6 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             x13.refuse_flags(arguments)
             spec, table = inputs.spec_of(arguments), inputs.table_of(arguments)
+            table = RegressorColumns.of(spec).in_table(table)
         series = _only_series(table)
         from sabl.report import report_html  # Matplotlib is slow to import.
 

@@ -9,6 +9,7 @@ from fastapi import APIRouter, Query, Request, Response
 from sabl.panel import adjust_entry, prepare
 from sabl.panel.chunks import work_of_entries
 from sabl.problems import Problem
+from sabl.regressor_columns import RegressorColumns
 from sabl.tables import Failure, ReadOptions, Table, read_table
 from sabl.tables.writers import WRITERS, OutputFormat, to_json
 from sabl_core.errors import SablError
@@ -121,5 +122,6 @@ def _plan(function: Callable[[Series | Failure], Any], table: Table, spec: Spec)
             return Failure(series.name, error)
         return series
 
+    table = RegressorColumns.of(spec).in_table(table)
     entries = [checked(entry) if isinstance(entry, Series) else entry for entry in table.entries]
     return Plan.of(function, entries, work_of_entries(entries, spec))

@@ -48,7 +48,7 @@ def describe_filters(body: FiltersRequest) -> Filters:
 def estimate_survey_signal(body: SurveyRequest) -> SurveySignal:
     """Estimate the true values behind a repeated survey whose sampling error is known."""
     series = body.checked_series()
-    return survey.survey(series, body.error_for(series), body.spec)
+    return survey.survey(series, body.dated_error(), body.spec)
 
 
 @router.post("/v1/survey/plot", response_class=Response, responses=PICTURE_RESPONSES)
@@ -57,5 +57,5 @@ def draw_survey_signal(body: SurveyRequest, format: Format = None, accept: Accep
     from sabl.plots.survey import survey_plot
 
     format, series = format or picture_format(accept), body.checked_series()
-    study = survey.survey(series, body.error_for(series), body.spec)
+    study = survey.survey(series, body.dated_error(), body.spec)
     return picture_response(survey_plot(study, series.timeline).file(format), format)

@@ -71,11 +71,12 @@ class SurveyRequest(_ModelRequest):
     spec: Spec | None = None
     """Its method is `arima` or `structural`. Left out, the signal follows the airline model."""
 
-    def error_for(self, series: Series) -> SamplingError:
-        """The sampling error, with a null standard error for any date that `dates` leaves out."""
-        given, dates = self.sampling_error.standard_errors, self.series.dates
-        if given is None or dates is None or len(given) != len(dates):
-            return self.sampling_error
-        places = Series.of([*range(len(dates))], dates=dates, frequency=series.timeline.frequency)
-        spread = [None if math.isnan(place) else given[int(place)] for place in places.values]
-        return self.sampling_error.but(standard_errors=spread)
+    def dated_error(self) -> SamplingError:
+        """Standard errors that have no dates of their own go with the series' `dates`."""
+        error, dates = self.sampling_error, self.series.dates
+        given = error.standard_errors
+        if error.start or error.dates or given is None or dates is None or len(given) != len(dates):
+            return error
+        places = self.series.model_copy(update={"values": range(len(dates))}).to_series().values
+        spread = [None if math.isnan(place) else given[int(place)] for place in places]
+        return error.but(standard_errors=spread)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+from sabl_core.alignment import with_dates
 from sabl_core.errors import Notice
 from sabl_core.lazy import lazy
 from sabl_core.methods.auto.events import Event, find_events, with_events
@@ -11,7 +12,6 @@ from sabl_core.models.regarima.identification import Identification
 from sabl_core.models.regarima.preadjustment import modelled_span
 from sabl_core.models.regarima.regression import Estimate
 from sabl_core.models.regarima.taper import tapered
-from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.calendar import CalendarOptions
@@ -33,7 +33,7 @@ class Search:
 
     @classmethod
     def of(cls, series: Series, spec: Spec) -> Self:
-        spec = with_dated_regressors(spec, series)
+        spec = with_dates(spec, series)
         extended = modelled_span(transform(series, spec), spec)
         identification = Identification(extended, spec, screens=True)
         return cls(series, spec, identification, identification.identify(_start(spec, series)), [])

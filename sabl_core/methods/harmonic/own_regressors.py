@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sabl_core.alignment import Placed
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
 from sabl_core.methods.harmonic.grid import Grid
@@ -23,8 +24,8 @@ def forecasts_covered(series: Series, regressors: list[Regressor], horizon: int)
     """How much of `horizon` the regressors reach. Those that stay in the series need none of it."""
     label, length = series.timeline.label, len(series)
     for number, own in enumerate(regressors):
-        start = _start(series, own, number)
-        stop = start + len(own.values)
+        placed = Placed.of(own, series.timeline, f"spec.regressors[{number}]")
+        start, stop = placed.first, placed.last + 1
         is_removed = _effect_of(own) == "own removed"
         needed = length + is_removed * series.period
         if start > 0 or stop < needed:
@@ -51,8 +52,8 @@ class OwnRegressor:
 
     @classmethod
     def of(cls, series: Series, grid: Grid, options: Regressor, number: int) -> "OwnRegressor":
-        ranks = np.arange(len(grid.rows)) - _start(series, options, number)
-        values = np.array(options.values, dtype=np.float64).take(ranks, mode="clip")
+        placed = Placed.of(options, series.timeline, f"spec.regressors[{number}]")
+        values = placed.bridged(np.arange(len(grid.rows)))
         row_means, field = grid.row_means(values), f"spec.regressors[{number}].values"
         if np.abs(values).max() * abs(options.coefficient or 1) > LARGEST_VALUE:
             raise SablError(
@@ -74,11 +75,6 @@ class OwnRegressor:
     def block(self) -> Block:
         effect = _effect_of(self.options)
         return Block(UNSHRUNK, effect, self.row_means[:, None] / self.scale)
-
-
-def _start(series: Series, own: Regressor, number: int) -> int:
-    field = f"spec.regressors[{number}].start"
-    return 0 if own.start is None else series.timeline.position(own.start, field)
 
 
 def _effect_of(own: Regressor) -> Effect:

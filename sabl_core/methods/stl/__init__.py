@@ -55,7 +55,7 @@ def decompose(task: Task) -> Components:
     periods, reach = given.exact_periods(period), max(len(task.values), task.span.stop + period)
     values, gap_notices = smoothable_values(task, periods)
     prior, weight_notices = prior_weights(task, given)
-    if prior is not None and given.weights_start is None:
+    if prior is not None and not (given.weights_start or given.weights_dates):
         given = given.but(weights_start=task.transformed.timeline.label(0))
     days = trading_day.regressors(task.timeline, reach) if given.trading_day else None
 

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sabl_core.alignment import Placed
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.methods.contract import Task
 from sabl_core.series import Series
-from sabl_core.spec.stl import StlOptions
+from sabl_core.spec.stl import WEIGHTS, StlOptions
 
 # Less counts as none, because loess could not divide by a sum of such weights.
 _LEAST_WEIGHT = 1e-100
@@ -23,7 +24,8 @@ def counts_closed_times(series: Series, options: StlOptions | None) -> bool:
     periods = set(options.periods or ())
     if periods & {timeline.period, timeline.points_in_week}:
         return False
-    return bool(periods & set(whole)) or len(options.weights or ()) > 1.1 * len(series)
+    has_more = options.weights_dates is None and len(options.weights or ()) > 1.1 * len(series)
+    return bool(periods & set(whole)) or has_more
 
 
 def smoothable_values(task: Task, periods: Sequence[float]) -> tuple[GappyArray, list[Notice]]:
@@ -51,32 +53,27 @@ def prior_weights(task: Task, options: StlOptions) -> tuple[FloatArray | None, l
     """A weight for each of the task's values. Forecasts and backcasts weigh 1."""
     if options.weights is None:
         return None, []
-    series, given = task.transformed, np.array(options.weights, dtype=np.float64)
-    given[given < _LEAST_WEIGHT] = 0
-    if options.weights_start is not None:
-        first = series.timeline.position(options.weights_start, "spec.stl.weights_start")
-    elif len(given) == len(series):
-        first = 0
-    else:
+    series, count = task.transformed, len(options.weights)
+    if not (options.weights_start or options.weights_dates or count == len(series)):
         extent = f"{series.timeline.label(0)} to {series.timeline.label(len(series) - 1)}"
         raise SablError(
             "length_mismatch",
-            f"spec.stl.weights has {len(given):,} weights, and the series has {len(series):,} "
+            f"spec.stl.weights has {count:,} weights, and the series has {len(series):,} "
             f"points from its first value to its last, {extent}. Give one weight for each, or the "
             "date of the first as `weights_start`.",
             "spec.stl.weights",
         )
-    ranks = np.arange(len(series)) - first
-    reached = (ranks >= 0) & (ranks < len(given))
-    weights = np.ones(len(task.values))
-    weights[task.span][reached] = given[ranks[reached]]
+    given = Placed.of(options, series.timeline, "spec.stl", WEIGHTS).between(0, len(series))
+    given[given < _LEAST_WEIGHT] = 0
+    weights, reached = np.ones(len(task.values)), ~np.isnan(given)
+    weights[task.span][reached] = given[reached]
     if not weights[task.span][~np.isnan(series.values)].any():
         raise SablError(
             "no_weight",
             "spec.stl.weights is 0 at every value of the series. Give some of them a weight.",
             "spec.stl.weights",
         )
-    if reached.all():
+    if (reached := reached | np.isnan(series.values)).all():
         return weights, []
     message = f"The prior weights do not reach {series.dates_where(~reached)}, which weigh 1."
     return weights, [Notice("weights_extended", message)]

@@ -18,6 +18,7 @@ from sabl_core.models.regarima.stepwise_outliers import StepwiseOutliers
 from sabl_core.models.regarima.taper import tapered, with_tapered
 from sabl_core.models.regarima.terms import (
     at_recorded_sizes,
+    carried_on,
     constant_term,
     estimable,
     own_term,
@@ -44,7 +45,7 @@ class Identification:
         search = StepwiseOutliers if outliers.procedure == "stepwise" else Outliers
         self.outliers = search(extended, outliers)
         self.own = {own_term(extended, own, i): own for i, own in enumerate(spec.regressors or ())}
-        self.warnings: list[Notice] = []
+        self.warnings: list[Notice] = carried_on(extended, spec.regressors or ())
 
     def identify(self, error_model: ErrorModel) -> Estimate:
         tested = self._tested(self.as_named(error_model).refitted())

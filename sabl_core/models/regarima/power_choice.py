@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from sabl_core.alignment import with_dates
 from sabl_core.models.regarima.arima import Arima
 from sabl_core.models.regarima.design import OutlierTerm
 from sabl_core.models.regarima.identification import Identification
 from sabl_core.models.regarima.preadjustment import modelled_span
 from sabl_core.models.regarima.regression import Estimate
-from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.series import Series
 from sabl_core.smoothing.linear import cycle_means
 from sabl_core.smoothing.order import centers
@@ -99,7 +99,7 @@ def _named(
     series: Series, spec: Spec, power: float, start: Arima | None = None
 ) -> tuple[Identification, Estimate]:
     """The fit at this power, before any test or search."""
-    model, spec = spec.model or ArimaModel(), with_dated_regressors(spec.but(power=power), series)
+    model, spec = spec.model or ArimaModel(), with_dates(spec.but(power=power), series)
     extended = modelled_span(replace(series, values=forward(series.values, power)), spec)
     identification = Identification(extended, spec)
     start = start or Arima.from_options(model, series.period)

@@ -5,6 +5,7 @@ from typing import get_args
 
 import numpy as np
 
+from sabl_core.alignment import with_dates
 from sabl_core.arrays import FloatArray
 from sabl_core.calendar.periods import Periods
 from sabl_core.errors import Notice, SablError
@@ -16,7 +17,6 @@ from sabl_core.models.regarima.identification import Identification
 from sabl_core.models.regarima.regression import Estimate
 from sabl_core.models.regarima.spans import model_span
 from sabl_core.models.regarima.summary import fit_warnings, summarise
-from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.result.fit import Fit
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -77,7 +77,7 @@ def preadjust(transformed: Series, spec: Spec) -> Preadjustment:
 def preadjust_with(transformed: Series, spec: Spec, error_model: ErrorModel) -> Preadjustment:
     """Likewise, for any model of the errors. Its fit begins from `error_model`."""
     power = 1.0 if spec.power is None else spec.power
-    model, spec = spec.model or ArimaModel(), with_dated_regressors(spec, transformed)
+    model, spec = spec.model or ArimaModel(), with_dates(spec, transformed)
     whole, lengths = extended_series(transformed, spec)
     identification = Identification(_within_model_span(whole, model), spec)
     estimate = identification.identify(error_model)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sabl_core.alignment import Placed
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.models.error_model import ErrorModel
 from sabl_core.models.regarima.design import ExtendedSeries, OutlierTerm, Term
@@ -31,30 +32,22 @@ def constant_term(extended: ExtendedSeries, error_model: ErrorModel) -> Term:
     )
 
 
-def with_dated_regressors(spec: Spec, series: Series) -> Spec:
-    """Give each regressor and prior factor a start, to stay in step when the series is cut."""
-    for name in ("regressors", "prior_factors"):
-        if given := getattr(spec, name):
-            first = series.timeline.label(0)
-            spec = spec.but(**{name: [each.but(start=each.start or first) for each in given]})
-    return spec
-
-
 def own_term(extended: ExtendedSeries, regressor: Regressor, number: int) -> Term:
     timeline, field = extended.series.timeline, f"spec.regressors[{number}]"
-    start = 0 if regressor.start is None else timeline.position(regressor.start, f"{field}.start")
+    placed = Placed.of(regressor, timeline, field)
+    start, end = placed.first, placed.last
     first, last = extended.positions[[0, -1]].tolist()
-    end = start + len(regressor.values) - 1
-    if start > first or end < last:
+    if start > first or (end < last and not _may_end_with_data(regressor)):
+        lacking = max(start - first, 0) + max(last - end, 0)
         raise SablError(
             "regressor_too_short",
             f"The regressor {regressor.name!r} runs from {timeline.label(start)} to "
             f"{timeline.label(end)}, and is needed from {timeline.label(first)} to "
             f"{timeline.label(last)}, the last of {extended.forecasts} forecasts. Add "
-            f"{max(start - first, 0) + max(last - end, 0):,} values.",
+            f"{lacking:,} values{' to its column, in rows of their own' * bool(regressor.column)}.",
             f"{field}.values",
         )
-    values = np.array(regressor.values[first - start : last - start + 1], dtype=np.float64)
+    values = placed.bridged(extended.positions)
     size = float(np.abs(values).max())
     if 0 < size < _SMALLEST_REGRESSOR or size * abs(regressor.coefficient or 1) > LARGEST_VALUE:
         raise SablError(
@@ -71,6 +64,26 @@ def own_term(extended: ExtendedSeries, regressor: Regressor, number: int) -> Ter
         held=regressor.coefficient,
         is_filtered=regressor.component == "none",
     )
+
+
+def _may_end_with_data(regressor: Regressor) -> bool:
+    """A column often does. If its effect stays in, only the model's forecasts need more of it."""
+    return regressor.column is not None and regressor.component in ("trend", "irregular")
+
+
+def carried_on(extended: ExtendedSeries, regressors: Sequence[Regressor]) -> list[Notice]:
+    """Of the regressors that end before the forecasts do."""
+    timeline = extended.series.timeline
+    ends = [(own, Placed.of(own, timeline, "").last) for own in regressors if own.column]
+    return [
+        Notice(
+            "regressor_carried_on",
+            f"The column {own.column!r} ends in {timeline.label(end)}, so the model's forecasts "
+            "take it to stay at its last value. The components do not depend on that.",
+        )
+        for own, end in ends
+        if end < extended.positions[-1]
+    ]
 
 
 def seasonal_breaks(
