@@ -231,7 +231,7 @@ def _from_dates(values: GappyArray, dates: Any, dating: Dating) -> Series:
             "each value.",
             "series.dates",
         )
-    timeline, positions, warnings = dating.read(dates)
+    timeline, positions, warnings, _ = dating.read(dates)
     length = int(positions.max()) + 1
     if length > _LONGEST_SPAN:
         raise SablError(

@@ -31,6 +31,8 @@ class Alignment:
     positions: IntArray
     """One for each of `used`."""
     warnings: list[Notice]
+    minutes: IntArray
+    """Of each of `used`, on the local clock."""
 
     @property
     def length(self) -> int:
@@ -42,21 +44,21 @@ def align(raw: RawSeries, options: ReadOptions, limits: Limits) -> Alignment:
         indexes = np.arange(len(raw.cells()))
         given = options.model_dump(include={"start", "frequency", "period", "time_zone"})
         timeline = Series.of(indexes, **given).timeline
-        return Alignment(timeline=timeline, used=indexes, positions=indexes, warnings=[])
+        return Alignment(timeline, indexes, indexes, [], indexes)
 
     used = np.flatnonzero(raw.dates.resolutions == raw.dates.resolutions.min())
     dating = Dating(
         options.frequency, options.period, options.time_zone, merges=bool(options.repeated)
     )
     source = Source(lambda index: raw.place(used[index]), "file", _ON_REPEATS)
-    timeline, positions, warnings = dating.place(raw.dates.take(used), source)
+    timeline, positions, warnings, minutes = dating.place(raw.dates.take(used), source)
     if coarser := np.count_nonzero(raw.dates.resolutions != Resolution.NONE) - len(used):
         message = (
             f"The {timeline.frequency} values are the series, and {coarser:,} values for longer "
             "periods are left out."
         )
         warnings.append(Notice("coarser_left_out", message))
-    alignment = Alignment(timeline, used, positions, warnings)
+    alignment = Alignment(timeline, used, positions, warnings, minutes)
     _require_plausible_span(raw, alignment, options, limits)
     return alignment
 

@@ -15,6 +15,7 @@ from sabl_core.dates.opening import with_opening
 from sabl_core.dates.spacing import (
     LENGTHS,
     as_datetimes,
+    distinct_of,
     frequency_of,
     off_beat,
     steps_between,
@@ -53,6 +54,8 @@ class Placement(NamedTuple):
     positions: IntArray
     """Of each date."""
     warnings: list[Notice]
+    minutes: IntArray = np.zeros(0, np.int64)
+    """Of each date, on the local clock."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +103,8 @@ class Dating:
         clock = placed.timeline.clock or clock
         if clock is None and dates.has_offset.all():
             clock = Clock.showing(dates.instants // MINUTE, dates.offsets // MINUTE)
-        return Placement(replace(placed.timeline, local_clock=clock), placed.positions, notices)
+        timeline = replace(placed.timeline, local_clock=clock)
+        return placed._replace(timeline=timeline, warnings=notices, minutes=dates.minutes)
 
     @property
     def _clues(self) -> Clues:
@@ -216,14 +220,14 @@ class Dating:
 
         period = self.period or USUAL_PERIOD[frequency]
         timeline = Timeline(period, frequency, int(local.min()), clock=clock)
-        if len(np.unique(local)) == len(np.unique(instants)):  # No hour comes twice.
+        if len(distinct_of(local)) == len(distinct_of(instants)):  # No hour comes twice.
             timeline = self._opened(timeline, local, source)
         if timeline.opening is None:
             timeline, local = replace(timeline, origin=int(instants.min())), instants
         return Placement(timeline, timeline.positions(local), notices)
 
     def _opened(self, timeline: Timeline, counts: IntArray, source: Source) -> Timeline:
-        timeline = with_opening(timeline, np.unique(counts), self.period)
+        timeline = with_opening(timeline, distinct_of(counts), self.period)
         if timeline.opening:
             is_closed = ~np.isin(timeline.steps_into_week(counts)[1], timeline.opening)
             if is_closed.any():
@@ -322,7 +326,7 @@ def _refuse_repeats(placed: Placement, source: Source) -> None:
 
 def _order(placed: Placement, dates: Dates, source: Source) -> list[Notice]:
     """Oldest first and newest first are both usual. Any other order may hide a wrong date."""
-    timeline, positions, _ = placed
+    timeline, positions = placed.timeline, placed.positions
     firsts = np.sort(np.unique(positions, return_index=True)[1])
     steps = np.diff(positions[firsts])
     steps *= 1 if np.sign(steps).sum() >= 0 else -1
@@ -346,7 +350,7 @@ def _order(placed: Placement, dates: Dates, source: Source) -> list[Notice]:
 
 
 def _absent(placed: Placement) -> list[Notice]:
-    taken = np.unique(placed.positions)
+    taken = distinct_of(placed.positions)
     if not (count := int(taken[-1]) + 1 - len(taken)):
         return []
     first = np.setdiff1d(np.arange(min(len(taken) + 5, taken[-1])), taken)[:5].tolist()

@@ -177,7 +177,9 @@ def test_the_routes_of_files(client, tmp_path):
     specs = ("s.json", json.dumps(post("/v1/round", FIRST, spec).json()["specs"]))
     answer = post("/v1/round", NEXT, {"refresh": "complete", "with_results": "true"}, specs=specs)
     north, _ = answer.json()["results"]
-    np.testing.assert_allclose(north["result"]["adjusted"], by_hand(NEXT, "north").adjusted, rtol=1e-9)
+    np.testing.assert_allclose(
+        north["result"]["adjusted"], by_hand(NEXT, "north").adjusted, rtol=1e-9
+    )
 
 
 def test_the_routes_of_json_take_dates(client):
