@@ -91,9 +91,9 @@ def _dated(block: _Block, timeline: Timeline, field: str, names: DatedFields = _
     changes: dict[str, Any] = {names.values: placed.values.tolist(), names.dates: None}
     if placed.last - placed.first < len(placed.values) and timeline.opening is None:
         return block.but(**changes, **{names.start: timeline.label(placed.first)})
-    labels = timeline.labels(placed.first, placed.last + 1)
-    changes[names.dates] = [labels[rank] for rank in (placed.positions - placed.first).tolist()]
-    return block.but(**changes)
+    runs = np.split(placed.positions, np.flatnonzero(np.diff(placed.positions) > 1) + 1)
+    dates = [label for run in runs for label in timeline.labels(int(run[0]), int(run[-1]) + 1)]
+    return block.but(**changes | {names.dates: dates})
 
 
 def _regressor(own: Regressor, series: Series, number: int) -> Regressor:
@@ -127,7 +127,7 @@ def _from_column(own: Regressor, series: Series, field: str) -> Regressor:
         message = f"{field}.column is {own.column!r}, and the data has no such column. {remedy}"
         raise SablError("unknown_column", message, f"{field}.column")
     if isinstance(column, SablError):
-        message = f"The regressor's column {own.column!r} cannot be read. {column.message}"
+        message = f"The regressor's column {own.column!r} cannot be used. {column.message}"
         raise SablError(column.code, message, f"{field}.column")
     today = {"values": column.values.tolist(), "dates": column.dates, "start": None}
     return checked(Regressor, dict(own) | today, field, "invalid_spec")
@@ -152,8 +152,7 @@ def _positions(
 ) -> tuple[IntArray, IntArray]:
     """In rising order, and the row of `dates` that each is for. Closed times are left out."""
     if timeline.frequency is None:
-        counts = timeline.origin + np.array([timeline.position(date, field) for date in dates])
-        rows = np.arange(len(dates))
+        counts, rows = _point_numbers(dates, timeline, field), np.arange(len(dates))
     else:
         counts, rows = _ticks(dates, timeline, clock, field)
     if (is_between := (counts - timeline.origin) % timeline.step > 0).any():
@@ -174,6 +173,18 @@ def _positions(
     return positions, rows[firsts]
 
 
+def _point_numbers(dates: Sequence[str], timeline: Timeline, field: str) -> IntArray:
+    try:
+        return timeline.origin + np.array([timeline.position(date, field) for date in dates])
+    except SablError:
+        raise SablError(
+            "dates_needed",
+            f"{field} cannot be matched: the series has no dates, or none of a known frequency. "
+            "Date the series, or give these values as a plain list from its first point on.",
+            field,
+        ) from None
+
+
 def _ticks(
     dates: Sequence[str], timeline: Timeline, clock: Clock | None, field: str
 ) -> tuple[IntArray, IntArray]:
@@ -187,7 +198,7 @@ def _ticks(
         )
     except SablError as error:
         message = error.message.replace("series.dates", field)
-        raise SablError(error.code, f"{field} must be {frequency}. {message}", field) from None
+        raise SablError(error.code, f"As {frequency} dates: {message}", field) from None
     own, is_dated = numbered.timeline, ~np.isnan(numbered.values)
     counts = ticks(own.moments(0, len(numbered)), frequency)[is_dated]
     if frequency in IN_MINUTES and clock:

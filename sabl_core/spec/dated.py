@@ -1,5 +1,6 @@
 """Options with a value for each point: how they take their dates from whatever holds both."""
 
+import math
 from collections.abc import Collection, Sized
 from decimal import Decimal
 from typing import Annotated, Any, NamedTuple, TypeGuard
@@ -44,7 +45,7 @@ class DatedFields(NamedTuple):
                 "Give one date for each"
             )
         rows = zip(values, dates, strict=True)
-        present = [(value, date) for value, date in rows if value is not None and value == value]
+        present = [(value, date) for value, date in rows if not _is_missing(value)]
         return given | {
             self.values: [value for value, _ in present],
             self.dates: [text_of(date) for _, date in present],
@@ -64,7 +65,7 @@ def _values_and_dates(data: Any, name: str) -> tuple[Any, Any]:
     dates = None
     if hasattr(data, "timeline"):
         return data.values.tolist(), data.dates if data.timeline.frequency else None
-    if hasattr(data, "columns"):
+    if hasattr(data, "shape") and hasattr(data, "columns"):
         columns = [data[label] for label in data.columns]
         if len(columns) == 2 and any(is_dated := list(map(_holds_dates, columns))):
             dates = columns.pop(is_dated.index(True))
@@ -87,6 +88,10 @@ def _holds_dates(column: Any) -> bool:
     first = next(iter(column), None)
     is_count = isinstance(first, int | np.integer) and first < _LEAST_NUMERIC_DATE
     return not (is_count or isinstance(first, float | None)) and holds_dates(column, Clues())
+
+
+def _is_missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
 
 
 def _is_column(given: Any) -> TypeGuard[Collection[Any]]:

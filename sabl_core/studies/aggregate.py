@@ -17,7 +17,7 @@ from sabl_core.pipeline import adjust
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.spec import Spec, SpecLike, as_spec
-from sabl_core.studies.parts import Part, aligned, refusals_of_total, total_of
+from sabl_core.studies.parts import Part, aligned, refusals_of_total, total_of, with_shared_columns
 from sabl_core.studies.reruns import Percent, mean_size, refusals_of
 from sabl_core.studies.work import require_within_limit, work_of_series
 
@@ -95,7 +95,7 @@ def aggregate(
     given = [part if isinstance(part, Part) else Part(part) for part in parts]
     given = [replace(part, series=as_series(part.series)) for part in given]
     members, warnings = aligned(given)
-    spec = with_dates(as_spec(spec), given[0].series)
+    spec = with_dates(as_spec(spec), with_shared_columns(given))
     total = total_of(members, name)
     specs = [spec, *(part.spec or spec for part in members)]
     work = sum(work_of_series(total, each) for each in specs)

@@ -65,6 +65,19 @@ def aligned(parts: list[Part]) -> tuple[list[Part], list[Notice]]:
     return cut, notices
 
 
+def with_shared_columns(parts: list[Part]) -> Series:
+    """The first part. Only a regressor's column that serves every part can serve their total."""
+    first, *others = (part.series for part in parts)
+    if first.columns is None:
+        return first
+    unshared = SablError("unknown_column", "Each part has its own, and so the total has none.")
+    columns = {
+        name: column if all((o.columns or {}).get(name) is column for o in others) else unshared
+        for name, column in first.columns.items()
+    }
+    return replace(first, columns=columns)
+
+
 def total_of(parts: list[Part], name: str | None) -> Series:
     """The weighted sum of aligned parts."""
     for rank, part in enumerate(parts):

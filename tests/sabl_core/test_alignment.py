@@ -208,7 +208,7 @@ def test_harmonic_takes_a_dated_regressor():
         ({"values": [1.0], "dates": ["2012-01"], "start": "2012-01"}, "Keep one"),
         ({"values": [1.0], "dates": ["soon"]}, r"spec.regressors\[0\].dates\[0\]"),
         ({"values": []}, "Give them, or name their `column`"),
-        ({"values": PRICE.resample("D").ffill()}, "must be monthly"),
+        ({"values": PRICE.resample("D").ffill()}, "As monthly dates: 2010-01 has a value at"),
         ({"values": PRICE.resample("QS").mean()}, "no value at 2012-02"),
         ({"values": PRICE.iloc[OWN]}, "Add 12 values"),
         ({"values": pd.DataFrame({"a": PRICE, "b": PRICE})}, "one column of them"),

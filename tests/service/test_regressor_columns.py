@@ -86,6 +86,12 @@ def test_one_series_and_its_studies():
     np.testing.assert_array_equal(sabl.aggregate(FIRST, BY_COLUMN).parts[0].trend, result.trend)
 
 
+def test_a_total_does_not_take_the_column_of_one_of_its_parts():
+    frames = {"a": frame_of(108, 1), "b": frame_of(108, 2)}
+    with pytest.raises(SablError, match="Each part has its own"):
+        sabl.aggregate(pd.concat(frames, names=["region"]).drop(columns="south"), BY_COLUMN)
+
+
 @pytest.mark.parametrize("method", ["auto", "x11", "arima"])
 def test_a_column_whose_effect_stays_in_may_end_with_the_data(method):
     frame = FIRST.assign(days=FIRST["days"] > 0)[["north", "days"]]
@@ -102,7 +108,7 @@ def test_a_column_whose_effect_stays_in_may_end_with_the_data(method):
         (FIRST[["north"]], "the data has no such column. Check its spelling"),
         (FIRST["north"], "Give the frame or the file that has it"),
         (FIRST[["north", "days"]].dropna(), "Add 12 values to its column"),
-        (FIRST[["north", "days"]].assign(days="many"), "column 'days' cannot be read"),
+        (FIRST[["north", "days"]].assign(days="many"), "column 'days' cannot be used"),
         (FIRST[["north"]].assign(days=FIRST["days"].iloc[:100]), "no value at 2020-05"),
         (sabl.read(FIRST[["days"]].to_csv().encode()), "There are only regressors: 'days'"),
     ],
