@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from service.cli import main
-from tests.peers.x13_specs import read_saved
-from tests.x13_files import PLAIN, SALES, composite, request_of, with_data, written, zipped
+from tests.peers.x13_specs import read_saved, run_files
+from tests.x13_files import PLAIN, SALES, SERIES, composite, request_of, with_data, written, zipped
 
 BAD = PLAIN.replace("x11{", "x11{shrink=local ")
 
@@ -113,3 +113,20 @@ def test_import_prints_what_the_route_answers(folder, client, capfd):
     assert [request] == post(client, with_data({"a.spc": PLAIN})).json()["requests"]
     assert main(["import", "all.mta"]) == 0
     assert json.loads(capfd.readouterr().out) == post(client, with_data(composite())).json()
+
+
+def test_a_span_and_a_pick_of_no_model_give_x13s_numbers_by_every_way(client, tmp_path):
+    spec = SERIES.replace("}", " span=(1969.4,)}") + (
+        'transform{function=log file="p"}\nregression{user=a file="x" usertype=td}\n'
+        "pickmdl{fcstlim=1}\nestimate{tol=1e-11}\nx11{save=d11}\n"
+    )
+    values = {"p": [95 + at % 7 for at in range(170)], "x": [at**2 % 11 for at in range(170)]}
+    files = {"a.spc": spec} | {name: "\n".join(map(str, v)) for name, v in values.items()}
+    theirs = read_saved(run_files(with_data(files), ["a"]).files["a.d11"])[1][:, 0]
+    (request,) = post(client, with_data(files)).json()["requests"]
+    result = client.post("/v1/decompose", json=request).json()
+    assert result["adjusted"] == pytest.approx(theirs, rel=2e-5)
+    written(tmp_path, files)
+    assert main(["adjust", str(tmp_path / "a.spc"), "-q", "-o", str(tmp_path / "a.csv")]) == 0
+    rows = csv.DictReader(io.StringIO((tmp_path / "a.csv").read_text()))
+    assert [float(row["adjusted"]) for row in rows] == pytest.approx(theirs, rel=2e-5)
