@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sabl_core.alignment import with_dates
 from sabl_core.errors import Notice, SablError
-from sabl_core.models.regarima.terms import with_dated_regressors
 from sabl_core.series import LARGEST_VALUE, Series
 from sabl_core.spec import Spec
 from sabl_core.studies.reruns import refusals_of
@@ -65,6 +65,19 @@ def aligned(parts: list[Part]) -> tuple[list[Part], list[Notice]]:
     return cut, notices
 
 
+def with_shared_columns(parts: list[Part]) -> Series:
+    """The first part. Only a regressor's column that serves every part can serve their total."""
+    first, *others = (part.series for part in parts)
+    if first.columns is None:
+        return first
+    unshared = SablError("unknown_column", "Each part has its own, and so the total has none.")
+    columns = {
+        name: column if all((o.columns or {}).get(name) is column for o in others) else unshared
+        for name, column in first.columns.items()
+    }
+    return replace(first, columns=columns)
+
+
 def total_of(parts: list[Part], name: str | None) -> Series:
     """The weighted sum of aligned parts."""
     for rank, part in enumerate(parts):
@@ -89,7 +102,7 @@ def refusals_of_total() -> AbstractContextManager[None]:
 
 def _cut(part: Part, start: int, stop: int) -> Part:
     series = replace(part.series.window(start, stop), warnings=part.series.warnings)
-    return Part(series, part.weight, part.spec and with_dated_regressors(part.spec, part.series))
+    return Part(series, part.weight, part.spec and with_dates(part.spec, part.series))
 
 
 def _offset(part: Part, rank: int, timeline: Timeline) -> int:
