@@ -34,7 +34,9 @@ def write(path, count, layout):
 
 def measure(source, jobs=1):
     output = source.with_name("out.csv")
-    return measure_command("adjust", source, "-q", "--method", "sabl", "-o", output, "--jobs", str(jobs))
+    return measure_command(
+        "adjust", source, "-q", "--method", "sabl", "-o", output, "--jobs", str(jobs)
+    )
 
 
 def measure_command(*command):

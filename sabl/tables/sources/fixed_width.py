@@ -1,7 +1,7 @@
 """Text that is laid out in columns, where a cell is known by its place in the line."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,7 +13,7 @@ _CELL = re.compile(r"(?:(?=\S*[a-z]{2})[^\s0]++ (?=[^\s0]+(?!\S)))*\S+")
 """A word, or a name of several, in a line whose digits are all zeros."""
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _ZEROS = str.maketrans("123456789", "0" * 9)
-_LONGEST_LINE, _MOST_TITLES = 2000, 3
+_LONGEST_LINE, _MOST_SHAPES = 2000, 2000
 
 
 @dataclass(frozen=True)
@@ -24,20 +24,21 @@ class FixedWidth:
     @classmethod
     def of(cls, lines: Iterable[str]) -> "FixedWidth | None":
         """None unless each column's numbers line up: left, right or on their decimal mark."""
-        shapes: dict[int, set[tuple[int, int, str]]] = defaultdict(set)
-        counts: Counter[int] = Counter()
+        shapes: list[list[tuple[int, int, str]]] = []
+        openings: Counter[str] = Counter()
         padding = 0
         for line, count in Counter(line.translate(_ZEROS) for line in lines).items():
-            if len(line) > _LONGEST_LINE:
+            if len(line) > _LONGEST_LINE or len(shapes) > _MOST_SHAPES:
                 return None
             found = list(_CELL.finditer(line))
             if _is_data([word[0] for word in found]):
-                shapes[len(found)].update((*word.span(), word[0]) for word in found)
-                counts[len(found)] += count
+                shapes.append([(*word.span(), word[0]) for word in found])
+                openings[found[0][0]] += count
                 padding += count if "  " in line.strip() else -count
-        # A few short lines may be titles, such as "Table 24".
-        usual = [n for n in shapes if 2 * n > max(shapes) or counts[n] > _MOST_TITLES]
-        cells = sorted(cell for n in usual for cell in shapes[n])
+        # A title such as "Table 24" opens like no other line. Where each has a name, it is short.
+        longest, is_named = max(map(len, shapes), default=0), 2 * len(openings) > openings.total()
+        shapes = [s for s in shapes if openings[s[0][2]] > 1 or (is_named and len(s) == longest)]
+        cells = sorted({cell for shape in shapes for cell in shape})
         spans: list[tuple[int, int]] = []
         anchors: list[set[tuple[int, int, int]]] = []
         for start, end, text in cells:
@@ -50,7 +51,9 @@ class FixedWidth:
                 anchors[-1].add((start, end, start + (mark.start() if mark else 0)))
         edges = (zip(*each, strict=True) for each in anchors if each)
         lined_up = (any(len(set(edge)) == 1 for edge in column) for column in edges)
-        return cls(tuple(spans)) if padding > 0 and len(spans) > 1 and all(lined_up) else None
+        figures = max((sum("0" in text for *_, text in shape) for shape in shapes), default=0)
+        are_columns = padding > 0 and len(spans) >= max(figures, 2) and all(lined_up)
+        return cls(tuple(spans)) if are_columns else None
 
     def cells(self, line: str) -> list[str]:
         cells = [""] * len(self.spans)

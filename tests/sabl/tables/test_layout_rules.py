@@ -187,9 +187,9 @@ def test_text_of_years_by_months_is_read_by_position(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_text_with_a_series_a_column_is_read_by_position(seed):
     rng = random.Random(seed)
-    names = rng.sample(["Exports", "Total sales", "Ventes au détail", "Lager"], 3)
+    names = rng.sample(["Exports", "Total sales", "Ventes au détail", "Lager"], rng.randint(1, 4))
     number, lengths = spelling(rng), [rng.choice([30, 48]) for _ in names]
-    lengths[rng.randrange(3)] = 48
+    lengths[rng.randrange(len(names))] = 48
     expected = {name: values(n)[: lengths[n]] for n, name in enumerate(names)}
     rows = turned([["Month", *DATES], *([k, *map(number, v)] for k, v in expected.items())])
     assert found_in(read(laid_out(rng, rows))) == expected
