@@ -25,7 +25,9 @@ def on_clock(dates: Dates, clock: Clock) -> Dates:
     return replace(dates, moments=dates.instants + offsets, offsets=offsets)
 
 
-def local_days(dates: Dates, clock: Clock | None, source: Source) -> tuple[Dates, list[Notice]]:
+def local_days(
+    dates: Dates, clock: Clock | None, in_months: bool, source: Source
+) -> tuple[Dates, list[Notice]]:
     """Undo the turning of local midnights into UTC, which moves them into the day before."""
     moments, is_utc = dates.instants, dates.has_offset.all() and not dates.offsets.any()
     is_local = dates.offsets.any() and np.ptp(dates.moments % DAY) == 0
@@ -35,13 +37,16 @@ def local_days(dates: Dates, clock: Clock | None, source: Source) -> tuple[Dates
     short = -moments % _LEAST_OFFSET
     edges = moments + short * (short <= MINUTE)
     ahead = FARTHEST_EAST - (edges + FARTHEST_EAST) % DAY
-    unit = "M" if usual_step(moments) > 27 * DAY else "D"
+    unit = "M" if in_months or usual_step(moments) > 27 * DAY else "D"
     before, after = as_datetimes(dates.moments, unit), as_datetimes(moments + ahead, unit)
     is_like_a_zone = np.ptp(ahead) <= 2 * HOUR and not (ahead % _LEAST_OFFSET).any()
     if (before == after).all() or not is_like_a_zone:
         return dates, []
 
-    are_months = not (as_datetimes(edges + ahead, "D") - as_datetimes(edges + ahead, "M")).any()
+    are_months = (
+        unit == "M"
+        and not (as_datetimes(edges + ahead, "D") - as_datetimes(edges + ahead, "M")).any()
+    )
     is_noon = (ahead == 12 * HOUR).all()  # The usual time to stand for a whole day.
     if clock:
         is_told = (clock.offsets(edges // MINUTE) * MINUTE == ahead).all()

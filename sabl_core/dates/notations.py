@@ -120,9 +120,10 @@ def _notations(cells: list[str], some: list[str], clues: Clues) -> Iterator[Nota
     zero = datetime(1904, 1, 1) if clues.counts_from_1904 else datetime(1899, 12, 30)
     yield of(_SERIALS, r"[1-7]?\d{4}(?:[.,](\d+))?", partial(_serial, zero))
     # The longest count says whether they are seconds, or thousandths, millionths or billionths.
-    digits = max((len(cell.lstrip("-").partition(".")[0]) for cell in some), default=0)
-    if digits in (9, 10, 12, 13, 15, 16, 18, 19):
-        yield of(UNIX, rf"(-?\d{{1,{digits + 1}}})(\.\d+)?", partial(_unix_time, digits // 3 - 3))
+    counts = filter(str.isdecimal, (cell.lstrip("-").partition(".")[0] for cell in some))
+    thousands, rest = divmod(max(map(len, counts), default=0) - 9, 3)
+    if 0 <= thousands <= 3 and rest < 2:
+        yield of(UNIX, rf"-?\d{{1,{10 + 3 * thousands}}}(\.\d+)?", partial(_unix_time, thousands))
 
 
 def _gives_dates(notation: Notation, cells: list[str], distinct: list[str], clues: Clues) -> bool:
@@ -194,7 +195,7 @@ def _year_and_number(
         """A spreadsheet drops the last zero of 2020.10."""
         return int(counted.digits.ljust(width if is_decimal else 1, "0"))
 
-    is_like_month = is_padded and not is_decimal and len(found[0].mark) == 1
+    is_like_month = not is_decimal and all((len(e.digits), len(e.mark)) == (2, 1) for e in found)
     unit = _unit({(e.year, number(e)) for e in found}, found[0].words, is_like_month, clues)
 
     def spell(cell: str) -> str | None:
@@ -222,9 +223,8 @@ def _unit(pairs: set[tuple[int, int]], said: set[str], is_like_month: bool, clue
         return senses[highest > _COUNTS[senses[0]]] if has_years else ""
     is_finer = numbers[4 * len(numbers) // 5] > 13  # One such number is a slip.
     # 2020-01 to 2020-12, year after year, are months, and so are 2020-01 and 2020-04.
-    are_months = is_like_month and (
-        not runs_on or (has_years and given not in SEASONS_A_YEAR and not is_finer)
-    )
+    skips = not runs_on and (is_like_month or len(pairs) > 1)
+    are_months = not is_finer and (skips or (is_like_month and has_years and given in ("w", "d")))
     if given and highest <= _COUNTS[given] and not are_months:
         return given
     if has_years and highest == clues.period and not clues.frequency:

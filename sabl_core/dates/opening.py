@@ -7,17 +7,33 @@ from numpy.typing import NDArray
 
 from sabl_core.arrays import IntArray
 from sabl_core.dates.clock import MINUTES_IN_DAY
+from sabl_core.dates.column import Source
+from sabl_core.dates.spacing import distinct_of
 from sabl_core.timeline import IN_DAYS, Timeline
 
 _LEAST_SHARE_OPEN = 0.8
 """Of the open times, the share that must have a date. With fewer, the dates are merely sparse."""
 
 
-def with_opening(timeline: Timeline, counts: IntArray, period: int | None) -> Timeline:
-    """Leave out the times of the week that never have a date, unless `period` counts them.
+def with_opening(
+    timeline: Timeline, counts: IntArray, period: int | None, source: Source
+) -> Timeline:
+    """Leave out the times of the week at which no local tick lies, unless `period` counts them."""
+    timeline = _opened(timeline, distinct_of(counts), period)
+    if timeline.opening:
+        is_closed = ~np.isin(timeline.steps_into_week(counts)[1], timeline.opening)
+        if is_closed.any():
+            row = int(is_closed.argmax())
+            raise source.refusal(
+                "uneven_dates",
+                row,
+                f"The date at {{}} is {np.datetime64(int(counts[row]), 'D')}, on a weekend, but "
+                "the series is business-daily. Correct it, or give the frequency as daily.",
+            )
+    return timeline
 
-    `counts` are distinct local ticks.
-    """
+
+def _opened(timeline: Timeline, counts: IntArray, period: int | None) -> Timeline:
     is_daily = timeline.frequency in IN_DAYS
     in_day = 1 if is_daily else MINUTES_IN_DAY // timeline.step
     weeks, steps = timeline.steps_into_week(counts)

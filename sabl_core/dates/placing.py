@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sabl_core.arrays import IntArray
+from sabl_core.arrays import BoolArray, IntArray
 from sabl_core.dates.clock import Clock
 from sabl_core.dates.column import Dates, Source, read_dates, zone_of
 from sabl_core.dates.local_time import instants_of, local_days, on_clock
@@ -86,7 +86,7 @@ class Dating:
         notices: list[Notice] = []
         clock = None if self.time_zone is None else Clock.of_zone(self.time_zone)
         if self.frequency not in IN_MINUTES:
-            dates, notices = local_days(dates, clock, source)
+            dates, notices = local_days(dates, clock, self.frequency in IN_MONTHS, source)
         if clock:
             dates = on_clock(dates, clock)
         if rolling := _rolling(dates):
@@ -175,7 +175,7 @@ class Dating:
         is_iso = frequency == "weekly" and bool(dates.is_iso_week.all())
         timeline = replace(timeline, origin=int(counts.min()), iso_weeks=is_iso)
         if frequency in IN_DAYS:
-            timeline = self._opened(timeline, counts, source)
+            timeline = with_opening(timeline, counts, self.period, source)
         return Placement(timeline, timeline.positions(counts), notices)
 
     def _place_times(self, dates: Dates, frequency: Frequency, source: Source) -> Placement:
@@ -202,7 +202,7 @@ class Dating:
                 "back. If it is a mistake, keep one value for each date."
             )
             notices.append(Notice("clock_change", message))
-        if clock and (is_skipped := instants + clock.offsets(instants) != local).any():
+        if name and clock and (is_skipped := instants + clock.offsets(instants) != local).any():
             row = int(is_skipped.argmax())
             raise source.refusal(
                 "invalid_date",
@@ -217,24 +217,10 @@ class Dating:
         period = self.period or USUAL_PERIOD[frequency]
         timeline = Timeline(period, frequency, int(local.min()), clock=clock)
         if len(distinct_of(local)) == len(distinct_of(instants)):  # No hour comes twice.
-            timeline = self._opened(timeline, local, source)
+            timeline = with_opening(timeline, local, self.period, source)
         if timeline.opening is None:
             timeline, local = replace(timeline, origin=int(instants.min())), instants
         return Placement(timeline, timeline.positions(local), notices)
-
-    def _opened(self, timeline: Timeline, counts: IntArray, source: Source) -> Timeline:
-        timeline = with_opening(timeline, distinct_of(counts), self.period)
-        if timeline.opening:
-            is_closed = ~np.isin(timeline.steps_into_week(counts)[1], timeline.opening)
-            if is_closed.any():
-                row = int(is_closed.argmax())
-                raise source.refusal(
-                    "uneven_dates",
-                    row,
-                    f"The date at {{}} is {np.datetime64(int(counts[row]), 'D')}, on a weekend, "
-                    "but the series is business-daily. Correct it, or give the frequency as daily.",
-                )
-        return timeline
 
 
 @lru_cache(maxsize=128)  # Panels and repeated calls share a few starts.
@@ -298,7 +284,7 @@ def _require_alike(dates: Dates, source: Source) -> None:
             raise source.refusal("conflicting_dates", row, f"The date at {{}} {fault}.")
 
 
-def _refuse_uneven(is_odd: np.typing.NDArray[np.bool_], frequency: str, source: Source) -> None:
+def _refuse_uneven(is_odd: BoolArray, frequency: str, source: Source) -> None:
     if is_odd.any():
         raise source.refusal(
             "uneven_dates",

@@ -1,6 +1,7 @@
 """How far apart some moments are: their frequency, and how well they keep to its beat."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sabl_core.arrays import IntArray
 from sabl_core.dates.text import DAY, HOUR, MINUTE
@@ -83,6 +84,6 @@ def off_beat(counts: IntArray, step: int) -> IntArray:
     return around(first + int(np.sort(around(first))[len(counts) // 2]))
 
 
-def as_datetimes(moments: IntArray, unit: str) -> np.typing.NDArray[np.datetime64]:
+def as_datetimes(moments: IntArray, unit: str) -> NDArray[np.datetime64]:
     """Cut to whole months (`M`), days (`D`) or minutes (`m`)."""
     return moments.astype("datetime64[us]").astype(f"datetime64[{unit}]")

@@ -61,6 +61,8 @@ def test_dating(dating, period, phase, labels):
         ([1, 2], {"start": "9999-12"}, "invalid_date", "9999"),
         ([1, 2], {"start": "2000-01-01"}, "frequency_needed", "`frequency`"),
         ([1, 2], {"start": "2000-Q1", "frequency": "monthly"}, "conflicting_dates", "2000-Q1"),
+        ([1, 2], {"start": "2000-10", "frequency": "weekly"}, "conflicting_dates", "2000-10"),
+        ([1, 2], {"start": "2000-12", "frequency": "daily"}, "conflicting_dates", "2000-12"),
         ([1, 2], {"dates": ["2000-01"]}, "length_mismatch", "1 dates"),
         ([1, 2], {"dates": ["2000-02", "2000-02"]}, "repeated_date", "dates[1]"),
         ([1, 2], {"dates": ["2000", "2001"]}, "annual_data", "dates[0]"),
