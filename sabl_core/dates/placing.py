@@ -100,7 +100,11 @@ class Dating:
         if not self.merges:
             _refuse_repeats(placed, source)
         notices += [*_order(placed, dates, source), *placed.warnings, *_absent(placed)]
-        return placed._replace(warnings=notices, minutes=dates.minutes)
+        clock = placed.timeline.clock or clock
+        if clock is None and dates.has_offset.all():
+            clock = Clock.showing(dates.instants // MINUTE, dates.offsets // MINUTE)
+        timeline = replace(placed.timeline, local_clock=clock)
+        return placed._replace(timeline=timeline, warnings=notices, minutes=dates.minutes)
 
     @property
     def _clues(self) -> Clues:
