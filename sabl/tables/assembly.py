@@ -142,7 +142,8 @@ def _final_zeros(series: Series) -> list[Notice]:
     """A sheet laid out to December may show zeros for the months to come. So may a closure."""
     values, timeline = series.values, series.timeline
     first = int(np.argmax(values <= 0))
-    if first == 0 or values[first:].any():
+    is_dummy = first == 0 or np.ptp(values[:first]) == 0
+    if is_dummy or values[first:].any():
         return []
     message = (
         f"The series is zero from {timeline.label(first)} on, and never before. If those values "

@@ -51,6 +51,11 @@ def test_zeros_that_fill_the_last_year_are_refused_until_they_are_settled():
     assert read(data, missing="none").series[0].values.tolist() == [*NORTH[:43], *[0] * 5]
 
 
+def test_a_dummy_may_end_in_zeros():
+    dummy = [*[1] * 43, *[0] * 5]
+    assert read(text(zip(DATES, dummy, strict=True))).series[0].values.tolist() == dummy
+
+
 def test_brackets_around_a_number_like_the_others_need_the_option():
     data = text(with_cell(f"({NORTH[8]})"))
     assert "`brackets`" in refusal_of(data).message
