@@ -1,8 +1,8 @@
 """The functions of `sabl`: those of the core, for pandas, polars or plain values.
 
 A `series` is a pandas or polars series, a frame or a table of one series, a `Series`, or plain
-values. Of the `keywords`, `start`, `dates`, `frequency`, `period` and `time_zone` date values that
-have no dates, and `name` names them. The others are fields of `Spec`, and replace those of `spec`.
+values. Of the `keywords`, `start`, `dates`, `frequency`, `period`, `time_zone` and `date_order`
+date the values, and `name` names them. The rest are fields of `Spec`, and replace those of `spec`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,6 +13,7 @@ import sabl_core
 from sabl.frames.columns import is_frame, library_of, plain_values
 from sabl.frames.inputs import DATING, one_series, panel_of
 from sabl.frames.rows import Rows
+from sabl.regressor_columns import RegressorColumns
 from sabl.results.adjustments import Adjustment, Decomposition, Diagnostics
 from sabl.results.model_checks import ModelChecks
 from sabl.results.studies import (
@@ -49,16 +50,18 @@ def decompose(series: Any, spec: SpecLike | None = None, **keywords: Any) -> Dec
 
     `series` is a pandas series on dates, a frame or a table of one series, a `Series`, or any
     values with `start`, `dates` or `period`. `frequency`, `time_zone` and `name` may join those.
+    `missing` lists codes for a missing value, such as -999.
     Other keywords are fields of `Spec`, and replace those of `spec`:
 
         decompose(sales)
         decompose(values, start="1967-01", method="x11", power=0, calendar={})
         decompose(newer_sales, earlier.spec)
 
+    If the rows are not oldest first, the result's `dates` and arrays follow the rows too.
     Bad input raises `SablError`. Warnings are not printed: they are in the result.
     """
     series, rows, spec = _inputs(series, spec, keywords)
-    return Decomposition._of(sabl_core.decompose(series, spec), rows)
+    return Decomposition._of(sabl_core.decompose(series, spec), rows)._in_row_order()
 
 
 def select_power(series: Any, spec: SpecLike | None = None, **keywords: Any) -> PowerSelection:
@@ -128,10 +131,11 @@ def compare(
 
     Seasonals are measured against the first. Keywords that are fields of `Spec` go into each.
     """
-    series, rows = one_series(series, take_dating(keywords), keywords.pop("name", None))
+    dating, name = take_dating(keywords), keywords.pop("name", None)
     if isinstance(specs, Mapping):
         labels, specs = labels or list(specs), list(specs.values())
     rivals = [as_spec(spec, **keywords) for spec in specs]
+    series, rows = one_series(series, dating, name, RegressorColumns.of(*rivals))
     study = sabl_core.compare(series, rivals, labels, _stability_options(options))
     entries = [replace(e, result=Decomposition._of(e.result, rows)) for e in study.entries]
     return Comparison._of(study, rows, entries=entries)
@@ -154,7 +158,8 @@ def aggregate(
     dating = take_dating(keywords)
     given: list[tuple[Part, Rows | None]] = []
     if is_frame(parts) or isinstance(parts, Table | Mapping):
-        for member in panel_of(parts, dating).members.values():
+        named = RegressorColumns.of(as_spec(spec, **keywords))
+        for member in panel_of(parts, dating, named=named).members.values():
             if isinstance(member.entry, Failure):
                 raise member.entry.named_error
             given.append((Part(member.entry), member.rows))
@@ -188,7 +193,7 @@ def check_model(
     settings = checked(ModelCheckOptions, options or {}, "options")
     if isinstance(source, sabl_core.Decomposition):
         _refuse_spec_of_result(spec, keywords)
-        rows = getattr(source, "_rows", None)
+        source, rows = source.by_date(), getattr(source, "_rows", None)
     else:
         series, rows, spec = _inputs(source, spec, keywords)
         source = with_model(series, spec)
@@ -239,7 +244,10 @@ def take_dating(keywords: dict[str, Any]) -> dict[str, Any]:
 def _inputs(
     data: Any, spec: SpecLike | None, keywords: dict[str, Any]
 ) -> tuple[Series, Rows, SpecLike | None]:
-    series, rows = one_series(data, take_dating(keywords), keywords.pop("name", None))
+    dating, name = take_dating(keywords), keywords.pop("name", None)
+    is_table = is_frame(data) or isinstance(data, Table)
+    named = RegressorColumns.of(*([as_spec(spec, **keywords)] if is_table else []))
+    series, rows = one_series(data, dating, name, named)
     spec = getattr(series, "spec", None) if spec is None else spec
     return series, rows, as_spec(spec, **keywords) if keywords else spec
 
@@ -271,6 +279,7 @@ def _on_rows(column: Any, rows: Rows) -> Any:
         column = column.reindex(rows.index)
     values = plain_values(column)
     try:
+        rows = replace(rows, missing="none")
         return rows.series(values, None).values if len(values) == len(rows.positions) else values
     except SablError:
         return values

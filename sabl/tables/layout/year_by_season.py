@@ -5,22 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sabl.tables.cells import words
-from sabl.tables.cells.dates import SEASONS_A_YEAR, parse_count, parse_date, parse_season
 from sabl.tables.cells.numbers import is_number
 from sabl.tables.cells.years import YearLabel, find_years, parse_year
 from sabl.tables.grid import Grid, refusal
-from sabl.tables.layout.body import Body
+from sabl.tables.layout.body import FINANCIAL_YEARS, Body
 from sabl.tables.layout.date_text import given_unit, opening_month, season_in
 from sabl.tables.layout.keys import end_of_first_table, group_rows
-from sabl.tables.layout.raw_series import CellRange, Dates, Layout, RawSeries
+from sabl.tables.layout.raw_series import CellRange, Layout, RawSeries
 from sabl.tables.layout.sample import TOP_ROWS, Sample, year_columns
 from sabl.tables.options import ReadOptions
 from sabl.tables.sources import Worksheet
+from sabl_core.dates.column import Dates
+from sabl_core.dates.text import SEASONS_A_YEAR, ParsedDate, parse_count, parse_date, parse_season
 
-FINANCIAL_YEARS = (
-    "Write each financial year like 2019-20, and name its seasons in order from the first: Apr to "
-    "Mar, or Apr-Jun to Jan-Mar."
-)
 _WIDEST = 200
 
 
@@ -42,7 +39,10 @@ def find_crosstab(grid: Grid, samples: list[Sample], options: ReadOptions) -> Cr
         # Years beside the seasons belong to a table with a season on each row.
         if not seasons or (row and parse_year(grid.cells[row - 1, min(seasons)])):
             continue
-        for sample in year_columns([sample for sample in samples if sample.index not in seasons]):
+        others = [sample for sample in samples if sample.index not in seasons]
+        # The figures of a title, such as 1982-84=100, must not hide the years below it.
+        below = [Sample(s.index, [""] * row + s.cells[row:]) for s in others]
+        for sample in year_columns(below) or year_columns(others):
             if any(find_years(sample.cells[row + 1 :])):
                 score = len(seasons) * len({label.year for label in sample.years})
                 return Crosstab(
@@ -68,21 +68,18 @@ def crosstab_layout(sheet: Worksheet, crosstab: Crosstab, options: ReadOptions) 
     texts = np.where(np.arange(grid.height) > crosstab.row, grid.cells[:, crosstab.years], "")
     warnings += body.skipped_rows(texts, columns)
     warnings += body.columns_left_out({*grouping.keys, *body.empty})
-    warnings += body.financial_years(crosstab.years)
+    body.refuse_financial_years(crosstab.years)
 
     dates = {label: _dates_of(label, crosstab) for label in set(labels.values())}
     series = []
     for group, members in grouping.groups():
         own_rows = rows[members][np.argsort(years[members], kind="stable")]
-        found = np.array([dates[labels[row]] for row in own_rows.tolist()]).reshape(-1, 2)
-        order = np.argsort(found[:, 0], kind="stable")
+        found = Dates.of([date for row in own_rows.tolist() for date in dates[labels[row]]])
+        order = np.argsort(found.moments, kind="stable")
         cells = CellRange(
             grid, own_rows.repeat(len(columns))[order], np.tile(columns, len(own_rows))[order]
         )
-        own_dates = Dates(
-            minutes=found[order, 0], resolutions=found[order, 1], is_year_inferred=False
-        )
-        series.append(RawSeries(name=group or "value", ranges=(cells,), dates=own_dates))
+        series.append(RawSeries(name=group or "value", ranges=(cells,), dates=found.take(order)))
     return Layout(
         name="year-by-season",
         series=series,
@@ -127,7 +124,7 @@ def _years_by_row(crosstab: Crosstab) -> dict[int, YearLabel]:
     }
 
 
-def _dates_of(year: YearLabel, crosstab: Crosstab) -> list[tuple[int, int]]:
+def _dates_of(year: YearLabel, crosstab: Crosstab) -> list[ParsedDate]:
     seasons = list(crosstab.seasons.values())
     opening = opening_month(seasons)
     numbers = [int(season[1:]) for season in seasons]
@@ -138,7 +135,7 @@ def _dates_of(year: YearLabel, crosstab: Crosstab) -> list[tuple[int, int]]:
             f"The years or the seasons in {crosstab.grid.row(crosstab.row)} are those of a "
             f"financial year, and a value's calendar year is in doubt. {FINANCIAL_YEARS}",
         )
-    return [parse_date(season_in(year, season, opening), "ymd")[:2] for season in seasons]
+    return [parse_date(season_in(year, season, opening), "ymd") for season in seasons]
 
 
 def _seasons_in(cells: list[str], given: str | None) -> dict[int, str]:
@@ -152,10 +149,14 @@ def _seasons_in(cells: list[str], given: str | None) -> dict[int, str]:
         is_counted = list(counted.values()) == list(range(1, count + 1))
         if is_counted and unit in ("m", "q", given) and not any(map(parse_year, cells)):
             return {column: f"{unit}{number}" for column, number in counted.items()}
-        found = {c: season for c, season in named.items() if season[0] == unit and season != "m13"}
+        cited = [
+            (c, season) for c, season in named.items() if season[0] == unit and season != "m13"
+        ]
+        # A season that comes again heads another figure, such as the change since last December.
+        found = dict(sorted({season: (c, season) for c, season in reversed(cited)}.values()))
         numbers = sorted(int(season[1:]) for season in found.values())
         # Mar, Jun, Sep and Dec also make a year.
         is_year = len(found) > 1 and set(np.diff(numbers).tolist()) == {count / len(found)}
-        if len(set(numbers)) == len(found) and (is_year or len(found) >= 6):
+        if len(cited) <= 1.25 * len(found) and (is_year or len(found) >= 6):
             return found
     return {}

@@ -9,7 +9,7 @@ import pytest
 
 from sabl.tables import Limits, read_table
 from sabl_core import SablError
-from tests.sample_files import MONTHS, NORTH, SOUTH
+from tests.sample_files import MONTHS, NORTH, SOUTH, text
 
 DATES = [f"{month:%Y-%m}" for month in MONTHS]
 BY_DATE = [value for pair in zip(NORTH, SOUTH, strict=True) for value in pair]
@@ -179,3 +179,56 @@ def test_damaged_cubes_are_read_or_refused_and_never_crash():
         except SablError as error:
             outcomes.add(error.code)
     assert {"long", "unreadable_file"} <= outcomes
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_data_sets_replace_and_delete_in_turn_and_end_in_one_unit(seed):
+    rng = random.Random(seed)
+    powers = {"id": "UNIT_MULT", "values": [{"id": "3", "name": "Thousands"}, {"id": "6"}]}
+    level, is_flat = rng.choice([("observation", True), ("observation", False), ("series", False)])
+
+    def dataset(action, cells, power):
+        """`cells` are in thousands, by place and month."""
+        own = [None, power] if level == "observation" else []
+        cells = {key: [] if v is None else [v / 1000**power, *own] for key, v in cells.items()}
+        if is_flat:
+            return {
+                "action": action,
+                "observations": {f"{g}:{t}": v for (g, t), v in cells.items()},
+            }
+        series = {}
+        for (place, month), cell in cells.items():
+            series.setdefault(str(place), {"attributes": [None, power], "observations": {}})
+            series[str(place)]["observations"][str(month)] = cell
+        return {"action": action, "series": series}
+
+    expected = np.array([NORTH, SOUTH])
+    datasets = [dataset("Information", dict(np.ndenumerate(expected)), 0)]
+    for _ in range(rng.randint(1, 4)):
+        action = rng.choice(["Replace", "Append", "Delete"])
+        keys = [(rng.randrange(2), rng.randint(1, 46)) for _ in range(5)]
+        cells = {key: None if action == "Delete" else 125.0 * rng.randint(1, 9) for key in keys}
+        datasets.append(dataset(action, cells, rng.randrange(2)))
+        for key, value in cells.items():
+            expected[key] = value
+    message = sdmx(*(([], [GEO, TIME]) if is_flat else ([GEO], [TIME])), None)
+    message["dataSets"] = datasets
+    message["structure"]["attributes"] = {level: [{"id": "OBS_STATUS", "values": []}, powers]}
+    table = read(rng.choice([message, in_version_2(message)]))
+    assert [series.name for series in table.entries] == ["north", "south"]
+    np.testing.assert_array_equal([series.values for series in table.entries], expected)
+
+
+def test_a_whole_series_can_be_deleted():
+    message = sdmx([FREQUENCY, GEO], [TIME], SERIES)
+    message["dataSets"].append({"action": "Delete", "series": {"0:0": {}}})
+    assert [series.values.tolist() for series in read(message).entries] == [SOUTH]
+
+
+def test_the_actions_of_sdmx_csv():
+    rows = [["I", place, *pair] for place in "ABC" for pair in zip(DATES, NORTH, strict=True)]
+    rows += [["R", "A", DATES[1], 1200], ["D", "A", DATES[2], ""], ["D", "B", "", ""]]
+    heading = ["STRUCTURE", "STRUCTURE_ID", "ACTION", "GEO", "TIME_PERIOD", "OBS_VALUE"]
+    a, c = read_table(text([heading, *(["dataflow", "X:Y(1.0)", *row] for row in rows)])).entries
+    assert (a.name, c.name, c.values.tolist()) == ("A", "C", NORTH)
+    np.testing.assert_array_equal(a.values, [NORTH[0], 1200, np.nan, *NORTH[3:]])
