@@ -10,7 +10,7 @@ import numpy as np
 
 from sabl_core.arrays import IntArray
 from sabl_core.dates import words
-from sabl_core.dates.spacing import LENGTHS, as_datetimes, frequency_of, is_even
+from sabl_core.dates.spacing import LENGTHS, as_datetimes, frequency_of, is_even, usual_step
 from sabl_core.dates.text import (
     DAY,
     EPOCH,
@@ -146,7 +146,9 @@ def _gives_dates(notation: Notation, cells: list[str], distinct: list[str], clue
         return False
     if clues.is_named or notation.name == _DIGITS:
         return True
-    if abs(turns.sum()) < 0.9 * len(turns):
+    # Values in no order may fill a range of day numbers, but not one of any other notation.
+    is_whole = len(moments) >= 24 and np.diff(np.sort(moments)).max() < 1.5 * usual_step(moments)
+    if abs(turns.sum()) < 0.9 * len(turns) and (notation.name == _SERIALS or not is_whole):
         return False
     if frequency is None:
         return notation.name != _SERIALS and not (moments % MINUTE).any()

@@ -91,6 +91,15 @@ def test_every_type_of_column(dates):
     assert sabl_core.Series.of(NORTH, dates=dates).dates == LABELS
 
 
+@pytest.mark.parametrize("index", [STARTS.year * 100 + STARTS.month, STARTS.as_unit("s").asi8])
+def test_a_shuffled_index_of_numbers_needs_no_name(index):
+    column = pd.Series(NORTH, index).sample(frac=1, random_state=0)
+    series = one_series(column, {"period": 12})[0]
+    assert (series.dates, series.values.tolist()) == (LABELS, NORTH)
+    spec = sabl.Spec(regressors=[{"name": "x", "values": column}])
+    assert spec.regressors[0].dates == list(map(str, column.index))
+
+
 def test_other_holders_of_dates():
     zoned = pl.Series(MONTHS).cast(pl.Datetime).dt.replace_time_zone("Asia/Tokyo")
     for dates in (zoned, pa.array(MONTHS), np.array(LABELS, "M8[M]"), np.array(LABELS), MONTHS):
