@@ -25,20 +25,20 @@ if TYPE_CHECKING:
     from sabl.files import Table as Table
     from sabl.files import read as read
     from sabl.many import decompose_many as decompose_many
+    from sabl.many import run_round as run_round
     from sabl.plots.catalog import PLOTS as PLOTS
     from sabl.results.adjustments import Adjustment as Adjustment
     from sabl.results.adjustments import Decomposition as Decomposition
     from sabl.results.adjustments import Diagnostics as Diagnostics
     from sabl.results.many import Decompositions as Decompositions
+    from sabl.results.many import Round as Round
     from sabl.results.model_checks import ModelChecks as ModelChecks
-    from sabl.results.rounds import Round as Round
     from sabl.results.studies import Aggregation as Aggregation
     from sabl.results.studies import Comparison as Comparison
     from sabl.results.studies import ModelComparison as ModelComparison
     from sabl.results.studies import PowerSelection as PowerSelection
     from sabl.results.studies import Stability as Stability
     from sabl.results.studies import SurveySignal as SurveySignal
-    from sabl.rounds.api import run_round as run_round
     from sabl.series import Series as Series
     from sabl_core import Notice as Notice
     from sabl_core import Operator as Operator
@@ -65,15 +65,13 @@ _EXPORTS = {
         "stl_operators",
         "survey",
     ),
-    "sabl.many": ("decompose_many",),
-    "sabl.rounds.api": ("run_round",),
+    "sabl.many": ("decompose_many", "run_round"),
     "sabl.files": ("Table", "read"),
     "sabl.series": ("Series",),
     "sabl.plots.catalog": ("PLOTS",),
     "sabl.results.adjustments": ("Adjustment", "Decomposition", "Diagnostics"),
-    "sabl.results.many": ("Decompositions",),
+    "sabl.results.many": ("Decompositions", "Round"),
     "sabl.results.model_checks": ("ModelChecks",),
-    "sabl.results.rounds": ("Round",),
     "sabl.results.studies": (
         "Aggregation",
         "Comparison",

@@ -15,12 +15,18 @@ from sabl.results.base import Summarised
 from sabl.results.summary import Section, Summary
 from sabl.series import Series
 from sabl.tables import Failure, Limits, ReadOptions, read_table
+from sabl.whole_file import Sources
+from sabl.x13_sources import read_x13
 from sabl_core.errors import SablError, listing
 from sabl_core.spec.base import checked
 
 
 class Table(Summarised, tables.Table):
     """The series of a file: `table["name"]`, or `table[0]`."""
+
+    _sources: Sequence[Path] = ()
+    """The files that it came from, which a round's outputs must not replace."""
+    _is_selection = False
 
     @property
     def names(self) -> list[str | None]:
@@ -101,19 +107,23 @@ def read(
         return _of_specs(path, **options)
     chosen = checked(ReadOptions, options, "")
     data = _bytes_of(source)
-    return Table._of(read_table(data, chosen, Limits.for_own_file(len(data), max_unpacked)), None)
+    table = read_table(data, chosen, Limits.for_own_file(len(data), max_unpacked))
+    name = source if isinstance(source, str | PathLike) else getattr(source, "name", None)
+    paths = [Path(name).expanduser().resolve()] if isinstance(name, str | PathLike) else []
+    return Table._of(table, None, _sources=paths, _is_selection=bool(chosen.select))
 
 
 def _of_specs(
     path: Path, select: Sequence[str] = (), data_metafile: str | PathLike[str] | None = None
 ) -> Table:
-    imported = x13.read(path, data_metafile=data_metafile)
+    imported = read_x13(sources := Sources(), path, data_metafile=data_metafile)
     table = (imported.selected(select) if select else imported).table()
     entries = [
         entry if isinstance(entry, Failure) else replace(Series._of(entry), spec=spec)
         for entry, spec in zip(table.entries, table.specs, strict=True)
     ]
-    return Table._of(replace(table, entries=list(entries)), None)
+    table = replace(table, entries=list(entries))
+    return Table._of(table, None, _sources=list(sources), _is_selection=bool(select))
 
 
 def _bytes_of(source: str | PathLike[str] | bytes | IO[Any]) -> bytes:

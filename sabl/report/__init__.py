@@ -15,8 +15,7 @@ from sabl.plots.drawing import plot, scale_name
 from sabl.plots.seasons import PLOT_UNAVAILABLE
 from sabl.plots.studies import stability_plot
 from sabl.report.stability import ALLOWANCE, studied
-from sabl.results.model_checks import forecast_finding, residual_tests
-from sabl.results.summary import prose
+from sabl.wording import forecast_finding, prose, residual_tests
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.summary import Diagnostics, diagnose
 from sabl_core.diagnostics.verdict import CheckName

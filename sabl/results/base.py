@@ -10,7 +10,8 @@ from markupsafe import Markup
 
 from sabl.frames.columns import Library, installed_library, new_frame
 from sabl.frames.rows import Rows, dated_frame
-from sabl.results.summary import Summary, prose
+from sabl.results.summary import Summary
+from sabl.wording import prose
 from sabl_core.arrays import GappyArray
 from sabl_core.errors import SablError
 

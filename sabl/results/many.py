@@ -1,8 +1,18 @@
-"""The adjustments of a panel."""
+"""The adjustments of a panel, and those of a round with its specs and its summary."""
 
 from collections.abc import Hashable, Iterator, Mapping
-from typing import Any
+from contextlib import contextmanager
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import IO, Any
 
+from sabl.batch.large_files import Shelf
+from sabl.batch.ledger import Ledger
+from sabl.batch.outputs import WRITERS
+from sabl.batch.spec_file import SpecFile, spec_from, spec_text
+from sabl.batch.summary import SummaryRow
+from sabl.batch.summary_files import HEADINGS, cells, write_page, writer_for
 from sabl.frames.columns import text_of
 from sabl.frames.layouts import long_frame, stacked_frame, wide_frame
 from sabl.frames.panel import Panel
@@ -10,22 +20,49 @@ from sabl.results import sections
 from sabl.results.adjustments import Decomposition
 from sabl.results.base import Summarised
 from sabl.results.summary import Section, Summary
-from sabl.tables.table import COLUMNS
+from sabl.tables.table import COLUMNS, Reading
+from sabl.tables.writers.outcome import Figures, Outcome
+from sabl.whole_file import Content, Sources, replacing
 from sabl_core.errors import SablError, listing
+from sabl_core.spec import Spec, as_spec
+
+_Path = str | PathLike[str]
+
+
+@dataclass(frozen=True)
+class Run:
+    """A batch that has been carried out, with all that its files are written from."""
+
+    outcomes: list[Outcome]
+    reading: Reading
+    ledger: Ledger
+    sources: Sources
+
+    @contextmanager
+    def writing(self, path: _Path, content: Content | None = None) -> Iterator[IO[bytes]]:
+        with replacing(target := Path(path).expanduser()) as file:
+            self.sources.refuse_loss(target, content)
+            yield file
+        if content:
+            self.sources.add(target, content)
 
 
 class Decompositions(Summarised, Mapping[Hashable, Decomposition]):
     """The result of each series that could be adjusted, by its column or its keys."""
 
-    def __init__(
-        self,
-        panel: Panel,
-        results: dict[Hashable, Decomposition],
-        failures: dict[Hashable, SablError],
-    ) -> None:
-        self._panel, self._results = panel, results
-        self.failures = failures
+    _formats: tuple[str, ...] = (".csv", ".xlsx", ".json")
+
+    def __init__(self, panel: Panel, run: Run) -> None:
+        self._panel, self._run = panel, run
+        self._results: dict[Hashable, Decomposition] = {}
+        self.failures: dict[Hashable, SablError] = {}
         """Why each of the others could not."""
+        for (label, member), outcome in zip(panel.members.items(), run.outcomes, strict=False):
+            if result := outcome.result:
+                warnings = [*run.reading.warnings, *result.warnings]
+                self._results[label] = Decomposition._of(result, member.rows, warnings=warnings)
+            elif outcome.error:
+                self.failures[label] = outcome.error
 
     def __getitem__(self, label: Hashable) -> Decomposition:
         if label in self.failures:
@@ -40,7 +77,17 @@ class Decompositions(Summarised, Mapping[Hashable, Decomposition]):
 
     def __repr__(self) -> str:
         failed = listing(list(map(repr, self.failures)))
-        return f"<Decompositions of {len(self):,} series{failed and f'. Failed: {failed}'}>"
+        return f"<{type(self).__name__} of {len(self):,} series{failed and f'. Failed: {failed}'}>"
+
+    def save(self, path: _Path) -> None:
+        """Write the results as `sabl adjust` does, in the format that the extension names."""
+        run, extension = self._run, Path(path).suffix.lower()
+        if extension not in self._formats:
+            message = f"End {path} with one of {', '.join(self._formats)}."
+            raise SablError("unknown_format", message, "path")
+        writer = next(writer for name, writer in WRITERS.items() if extension == f".{name}")
+        with run.writing(path, "figures") as file:
+            writer.write(file, run.reading, self._ledger(), map(writer.piece, run.outcomes))
 
     def to_frame(self, component: str | None = None) -> Any:
         """A long frame of every component, or one `component` in the layout of the input.
@@ -89,3 +136,83 @@ class Decompositions(Summarised, Mapping[Hashable, Decomposition]):
                 Section("Series", series, columns, is_detail=True),
             ],
         )
+
+    def _ledger(self) -> Ledger:
+        return self._run.ledger
+
+
+class Round(Decompositions):
+    """The result of each series, as `decompose_many` gives it, and what the next round needs."""
+
+    _formats = (*Decompositions._formats, ".zip")
+
+    def __init__(self, panel: Panel, run: Run, had_specs: bool) -> None:
+        super().__init__(panel, run)
+        self._had_specs, self._texts = had_specs, dict(run.ledger.specs.series)
+        self.rows: list[SummaryRow] = list(run.ledger.rows())
+        """The summary: a row for each series, worst first."""
+        self.specs: dict[str, Any] = {name: _spec_or_text(t) for name, t in self._texts.items()}
+        """The spec of each series for the next round, by name. Edit it before it is saved."""
+        self.carried: dict[str, Figures] = {
+            each.carried.name: each.carried for each in run.outcomes if each.carried
+        }
+        """By name, the rows of `previous` that no result has. They are saved with the results."""
+
+    def save_specs(self, path: _Path) -> None:
+        """Write the file of specs. One that is there already keeps its other series."""
+        file, target = self._spec_file(), Path(path).expanduser()
+        with self._run.writing(target, "specs") as output:
+            file.keep(SpecFile.unread_at(target, self._run.sources), may_replace=self._had_specs)
+            file.write(output)
+
+    def save_summary(self, path: _Path) -> None:
+        """Write the summary as .csv, .json, .xlsx or .html."""
+        write = writer_for(path)
+        with self._run.writing(path) as file:
+            write(file, self._run.ledger)
+
+    def summary_frame(self) -> Any:
+        """The summary, in the input's own library."""
+        records = [dict(zip(HEADINGS, cells(row), strict=True)) for row in self.rows]
+        return next(iter(self.values()))._table(records)
+
+    def report(self, path: _Path) -> Path:
+        """Write the summary as one HTML page, with a small chart for each series."""
+        with self._run.writing(path) as file:
+            write_page(file, self._run.ledger)
+        return Path(path).expanduser()
+
+    def summary(self) -> Summary:
+        """The series that need a look first."""
+        rows = [
+            (r.series, r.verdict or r.status, r.last_change, r.revision, r.why) for r in self.rows
+        ]
+        return Summary.of(
+            f"A round of {len(self._panel.members):,} series",
+            [
+                sections.facts(**self._run.ledger.counts),
+                Section("Worst first", rows, ("series", "verdict", "change %", "revision %", "")),
+            ],
+        )
+
+    def _ledger(self) -> Ledger:
+        self._run.ledger.specs = self._spec_file()  # An archive has them, with any edits.
+        return self._run.ledger
+
+    def _spec_file(self) -> SpecFile:
+        texts = ((name, self._text_of(name, spec)) for name, spec in self.specs.items())
+        return SpecFile(Shelf(texts), self._run.ledger.specs.new_series)
+
+    def _text_of(self, name: str, spec: Any) -> bytes:
+        """A spec that was not edited stays as it was written."""
+        if (text := self._texts.get(name)) and _spec_or_text(text) == spec:
+            return text
+        return spec.encode() if isinstance(spec, str) else spec_text(as_spec(spec))
+
+
+def _spec_or_text(text: bytes) -> Spec | str:
+    """A stored spec that is wrong is kept as it was written, for its owner to mend."""
+    try:
+        return spec_from(text)
+    except SablError:
+        return text.decode()

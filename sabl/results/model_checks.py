@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 from sabl.results import sections
 from sabl.results.base import Drawn, figure_of
 from sabl.results.summary import Section, Summary
+from sabl.wording import forecast_finding, residual_tests
 from sabl_core.errors import SablError
 from sabl_core.result import Decomposition, model_checks
 
@@ -57,27 +58,3 @@ class ModelChecks(Drawn, model_checks.ModelChecks):
         from sabl.plots.drawing import drawing
 
         return drawing(name, self._examined)
-
-
-def residual_tests(
-    found: model_checks.ResidualChecks, period: int
-) -> list[tuple[str, float, float]]:
-    """Ljung and Box's at each whole cycle and at the last lag, and then normality."""
-    tests = [
-        (f"Ljung-Box Q({test.lags})", test.statistic, test.p_value)
-        for test in found.ljung_box
-        if test.lags % period == 0 or test is found.ljung_box[-1]
-    ]
-    if found.normality:
-        tests.append(("Jarque-Bera normality", found.normality.statistic, found.normality.p_value))
-    return tests
-
-
-def forecast_finding(found: model_checks.ForecastErrors) -> str:
-    percent, naive = found.mean_absolute_percent, found.naive_root_mean_square
-    return (
-        f"from {found.dates[0]} on, up to a cycle ahead, they miss by "
-        + ("" if percent is None else f"{percent:.3g}% on average, and by ")
-        + f"a root mean square of {found.root_mean_square:.3g}"
-        + ("" if naive is None else f"; repeating the cycle before gives {naive:.3g}")
-    )

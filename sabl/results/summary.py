@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
+from sabl.wording import prose
+
 _WIDTH = 100
 _MOST_ROWS = 40
 _LONGEST_UNBROKEN = 24
@@ -135,8 +137,3 @@ def _html_cell(text: str) -> Markup:
         )
         return Markup(badge).format(_BADGES[status], status, rest)
     return prose(text)
-
-
-def prose(text: str) -> Markup:
-    """Escaped, with what stands between backticks set as code."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(Markup.escape(text))))

@@ -87,7 +87,7 @@ def _table(sheet: Worksheet, layout: Layout, options: ReadOptions, limits: Limit
         decimal=number_format.decimal,
         warnings=[*sheet.warnings, *layout.warnings, *warnings],
     )
-    return Table(entries, reading)
+    return Table(entries, reading, short_names=layout.short_names)
 
 
 def _only_counts(entry: Series | Failure) -> bool:

@@ -1,12 +1,11 @@
 """What reading a file gives: its series, and an account of how it was read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sabl.tables.layout.raw_series import LayoutName
 from sabl.tables.options import DecimalMark, Separator
 from sabl.tables.sources import FileFormat
 from sabl_core.errors import Notice, SablError
-from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 
@@ -57,8 +56,9 @@ class Failure:
     @property
     def named_error(self) -> SablError:
         """The error, for a place where nothing else says which series it is about."""
-        error = self.error
-        return SablError(error.code, f"Series {self.name!r}: {error.message}", error.field)
+        if self.name is None:
+            return self.error
+        return SablError(self.error.code, f"Series {self.name!r}: {self.error}", self.error.field)
 
 
 @dataclass(frozen=True)
@@ -68,14 +68,14 @@ class Table:
     reading: Reading
     specs: tuple[Spec, ...] = ()
     """One for each entry, if the file says how to adjust its series, as X-13's do."""
+    short_names: dict[str, str] = field(default_factory=dict)
+    """By a series' name, the fewest of its keys that tell it from the others. Release 1.0 stored
+    specs and figures under those."""
 
     @property
     def series(self) -> list[Series]:
         return [entry for entry in self.entries if isinstance(entry, Series)]
 
-
-Outcome = Decomposition | Failure
-"""What became of one series."""
 
 COLUMNS = ("observed", "adjusted", "trend", "seasonal", "calendar", "irregular")
 """The components in a written table, after `series` and `date`."""

@@ -40,6 +40,8 @@ def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
         return recorded(run(series, given.spec), given)
 
     request = _with_zeros_allowed(series, Request.of(spec), given.spec)
+    if spec.implied_power is None:  # It was deleted, to have it chosen again.
+        request = request.but(power=run(series, options).power)
     if policy == "forecast_factors" or (policy == "current" and not _models_new_points(spec)):
         return with_forecast_factors(series, request, run)
     request = _under(policy, series, request, given)

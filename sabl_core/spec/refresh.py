@@ -24,6 +24,8 @@ HOLDING: tuple[Policy, ...] = ("forecast_factors", "current", "fixed")
 """The policies that hold the regression effects at their sizes."""
 SEARCHING: tuple[Policy, ...] = ("last_outliers", "outliers", "stochastic", "complete")
 """Those that look for outliers."""
+REVIEWING: tuple[Policy, ...] = ("outliers", "stochastic", "complete")
+"""Those whose choices a later round under a lesser policy would not make again."""
 
 _DEEPEST = 8
 

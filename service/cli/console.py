@@ -29,7 +29,9 @@ class _Stopped(BaseException):
 def say(message: str) -> None:
     """Print to standard error, with options named as flags and no control codes of a user's."""
     is_about_x13 = re.search(r", line [\d,]+: ", message)  # Its `start` and `period` are its own.
-    for option in () if is_about_x13 else (*ReadOptions.model_fields, "freeze_before", "previous"):
+    for option in (
+        () if is_about_x13 else (*ReadOptions.model_fields, "freeze_before", "previous", "specs")
+    ):
         message = message.replace(f"`{option}`", "--" + option.replace("_", "-"))
     print("sabl:", re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", message), file=sys.stderr)
 

@@ -2,9 +2,10 @@
 
 import argparse
 
-from sabl import x13
 from sabl.encoding import to_json
+from sabl.whole_file import Sources
 from sabl.x13.bodies import import_answer
+from sabl.x13_sources import read_x13
 from service.cli.console import SOME_FAILED, guarded, say
 from service.cli.output import whole_output
 from service.cli.x13 import add_data_metafile
@@ -30,8 +31,10 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(arguments: argparse.Namespace) -> int:
     first, *others = arguments.files
-    with whole_output(arguments.output, first) as output:
-        imported = x13.read(first, *others, data_metafile=arguments.data_metafile)
+    with whole_output(arguments.output) as output:
+        sources = Sources()
+        imported = read_x13(sources, first, *others, data_metafile=arguments.data_metafile)
+        sources.refuse_loss(arguments.output)
         answer = import_answer(imported)
         is_many = others or arguments.data_metafile or first.lower().endswith((".mta", ".zip"))
         output.write(to_json(answer if is_many else answer["requests"][0]) + b"\n")

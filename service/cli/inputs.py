@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sabl.tables import Limits, ReadOptions, Table, read_table
+from sabl.whole_file import Sources
 from sabl_core.errors import SablError
 from sabl_core.spec import Spec
 from service.cli.console import say
@@ -56,7 +57,7 @@ def spec_of(arguments: argparse.Namespace) -> Spec:
     if arguments.spec is not None:
         if arguments.spec == arguments.file == "-":
             raise SablError("invalid_field", "FILE and --spec are both -. Give one as a file.")
-        is_inline = arguments.spec.lstrip().startswith("{")
+        is_inline = _is_inline(arguments.spec)
         text = os.fsencode(arguments.spec) if is_inline else _bytes_of(arguments.spec)
         content = read_json(text.removeprefix(codecs.BOM_UTF8), "--spec")
     if isinstance(content, dict):
@@ -83,6 +84,16 @@ def table_of(arguments: argparse.Namespace) -> Table:
         for notice in table.reading.warnings:
             say(f"warning: {notice.message}")
     return table
+
+
+def sources_of(arguments: argparse.Namespace) -> Sources:
+    """FILE and the spec. Standard input may be a file too."""
+    spec = [] if arguments.spec is None or _is_inline(arguments.spec) else [arguments.spec]
+    return Sources(Path("/dev/stdin" if path == "-" else path) for path in [arguments.file, *spec])
+
+
+def _is_inline(spec: str) -> bool:
+    return spec.lstrip().startswith("{")
 
 
 def _bytes_of(path: str) -> bytes:

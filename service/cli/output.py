@@ -13,14 +13,15 @@ from sabl_core.errors import SablError
 
 
 @contextmanager
-def whole_output(target: str, source: str, flag: str = "-o") -> Iterator[IO[bytes]]:
+def whole_output(target: str) -> Iterator[IO[bytes]]:
     """A file whose content reaches `target`, or standard output for `-`, if the block ends well."""
     path = Path(target)
     try:
         if target == "-" or (path.exists() and not path.is_file() and not path.is_dir()):
             yield from _spooled(None if target == "-" else path)
         else:
-            _refuse_overwriting(path, source, flag)
+            if path.is_dir():
+                raise SablError("unwritable", f"{path} is a folder. Give the name of a file.")
             with replacing(path) as stream:
                 yield stream
     except BrokenPipeError:
@@ -28,13 +29,6 @@ def whole_output(target: str, source: str, flag: str = "-o") -> Iterator[IO[byte
     except OSError as error:
         place = "the output" if target == "-" else target
         raise SablError("unwritable", f"Cannot write {place}: {error.strerror}.") from None
-
-
-def _refuse_overwriting(path: Path, source: str, flag: str) -> None:
-    if path.is_dir():
-        raise SablError("unwritable", f"{path} is a folder. Give {flag} the name of a file.")
-    if source != "-" and path.exists() and Path(source).exists() and path.samefile(source):
-        raise SablError("unwritable", f"{path} is the input. Give {flag} another name.")
 
 
 def _spooled(device: Path | None) -> Iterator[IO[bytes]]:

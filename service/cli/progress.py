@@ -3,46 +3,63 @@
 from collections.abc import Generator
 from contextlib import closing
 
-from sabl.panel import SeriesOutput, Tally
+from sabl.batch.ledger import Ledger
+from sabl.batch.plan import Batch
+from sabl.batch.task import Receipt
+from sabl_core.errors import listing
 from sabl_core.series import Series
-from sabl_core.spec import Spec
 from service.cli.console import SOME_FAILED, compiling_announced, say
 
 _FAILURES_SHOWN = 20
 
 
 def with_progress(
-    done: Generator[SeriesOutput, None, None],
-    total: int,
-    is_quiet: bool,
-    first: tuple[Series, Spec] | None = None,
-) -> Generator[SeriesOutput, None, None]:
-    """`first` is the first adjustment to be made, if that is known."""
+    receipts: Generator[Receipt, None, None], batch: Batch, is_quiet: bool
+) -> Generator[Receipt, None, None]:
     from tqdm import tqdm
 
     tqdm.monitor_interval = 0  # A process with threads is not safe to fork.
     progress = tqdm(
-        done,
-        total=total,
+        receipts,
+        total=len(batch),
         unit=" series",
         delay=1,
         leave=False,
         disable=is_quiet or None,  # None: unless standard error is a terminal.
     )
-    with closing(done), progress, compiling_announced(is_quiet, first):
+    tasks = map(batch.task, range(len(batch)))
+    first = next(((t.data, t.spec) for t in tasks if isinstance(t.data, Series)), None)
+    with closing(receipts), progress, compiling_announced(is_quiet, first):
         yield from progress
 
 
-def sum_up(tally: Tally, is_quiet: bool) -> int:
+def tell_of_round(batch: Batch, specs: str | None, is_saved: bool) -> None:
+    if batch.new:
+        how = "" if batch.table.specs else f", adjusted by {batch.new_series.method}"
+        say(f"New series{how}: {_named(batch.new)}.")
+    if batch.vanished:
+        kept = "their specs and figures are kept"
+        say(f"warning: These series have vanished, and {kept}: {_named(batch.vanished)}.")
+    if specs and batch.has_first_spec and not batch.new:
+        say("warning: Every series has a stored spec, so the spec given here served none.")
+    if specs and not is_saved:
+        say(f"{specs} is unchanged. To keep this round's specs, add --save-specs.")
+
+
+def sum_up(ledger: Ledger, is_quiet: bool) -> int:
     """Tell of the warnings and failures, and give the exit status."""
-    for code, (name, notice) in {} if is_quiet else tally.first_warnings.items():
-        more = tally.warnings[code] - 1
+    for code, (name, notice) in {} if is_quiet else ledger.first_warnings.items():
+        more = ledger.warnings[code] - 1
         others = f" The output has {more:,} more like it." if more else ""
         say(f"warning: Series {name!r}: {notice.message}{others}")
-    for failure in tally.failures[:_FAILURES_SHOWN]:
+    for failure in ledger.failures[:_FAILURES_SHOWN]:
         say(f"error: {failure.named_error.message}")
-    if not tally.failures:
+    if not ledger.failures:
         return 0
-    total = tally.adjusted + len(tally.failures)
-    say(f"{len(tally.failures):,} of {total:,} series failed. The output lists them all.")
+    total = ledger.adjusted + len(ledger.failures)
+    say(f"{len(ledger.failures):,} of {total:,} series failed. The output lists them all.")
     return SOME_FAILED
+
+
+def _named(names: list[str]) -> str:
+    return listing(list(map(repr, names)), 20)

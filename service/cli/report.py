@@ -35,9 +35,12 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def run(arguments: argparse.Namespace) -> int:
     beside = f"{Path(arguments.file).stem.lstrip('-') or 'series'}-report.html"
     target = arguments.output or (beside if sys.stdout.isatty() else "-")
-    with whole_output(target, arguments.file) as output:
+    sources = inputs.sources_of(arguments)
+    with whole_output(target) as output:
+        sources.refuse_loss(target)
         if is_x13(arguments.file):
-            table = x13.table_of(arguments)[1]
+            table = x13.table_of(arguments, sources)[1]
+            sources.refuse_loss(target)
             spec = table.specs[0]
         else:
             x13.refuse_flags(arguments)

@@ -2,18 +2,18 @@
 
 import argparse
 import re
-from collections.abc import Callable, Generator
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
 from sabl import x13
-from sabl.panel import SeriesOutput
 from sabl.tables import Table
-from sabl.tables.table import Outcome
-from sabl.tables.writers import Writer
+from sabl.tables.writers.outcome import Outcome
+from sabl.whole_file import Sources
+from sabl.x13_sources import read_x13
 from sabl_core.errors import SablError, listing
 from service.cli import inputs
 from service.cli.console import say
@@ -34,14 +34,14 @@ def refuse_flags(arguments: argparse.Namespace) -> None:
             raise SablError("invalid_field", f"{flag} is for a .spc, a .mta or a .zip. Remove it.")
 
 
-def table_of(arguments: argparse.Namespace) -> tuple[x13.Imported, Table]:
+def table_of(arguments: argparse.Namespace, sources: Sources) -> tuple[x13.Imported, Table]:
     """What FILE asks for, and its series with their specs under the flags."""
     reading = inputs.reading_flags(arguments)
     wanted = reading.pop("select", None)
     if unused := [*reading, *(["spec"] if arguments.spec else [])]:
         flag = "--" + unused[0].replace("_", "-")
         raise SablError("invalid_field", f"X-13's specs say that themselves. Remove {flag}.")
-    imported = x13.read(arguments.file, data_metafile=arguments.data_metafile)
+    imported = read_x13(sources, arguments.file, data_metafile=arguments.data_metafile)
     imported = imported.selected(wanted) if wanted else imported
     table = imported.table()
     if not arguments.quiet:
@@ -53,30 +53,27 @@ def table_of(arguments: argparse.Namespace) -> tuple[x13.Imported, Table]:
 class TableSaver:
     """Writes the tables that each spec saves, as its result comes by."""
 
-    def __init__(self, imported: x13.Imported, arguments: argparse.Namespace) -> None:
+    def __init__(
+        self, imported: x13.Imported, arguments: argparse.Namespace, sources: Sources
+    ) -> None:
         self._imported, self._arguments = imported, arguments
         self._lacking: dict[str, None] = {}
         self._count = 0
         if arguments.tables:
-            self._require_distinct_outputs()
+            self._require_distinct_outputs(sources)
 
-    def beside(self, writer: Writer) -> Writer:
-        """The writer whose pieces `saving` takes."""
-        if not self._arguments.tables:
-            return writer
-        return replace(writer, piece=partial(_with_outcome, writer.piece))
+    def beside(self, piece: Callable[[Outcome], Any]) -> Callable[[Outcome], Any]:
+        """What makes the pieces that `saving` takes."""
+        return partial(_with_outcome, piece) if self._arguments.tables else piece
 
-    def saving(
-        self, outputs: Generator[SeriesOutput, None, None]
-    ) -> Generator[SeriesOutput, None, None]:
-        with closing(outputs):
-            for entry, output in zip(self._imported.entries, outputs, strict=True):
-                if self._arguments.tables:
-                    piece, outcome = output.piece
-                    output = replace(output, piece=piece)
-                    if isinstance(entry, x13.Request) and not output.failure:
-                        self._write(entry, x13.saved_tables(entry, outcome))
-                yield output
+    def saving(self, pieces: Iterable[Any]) -> Iterator[Any]:
+        # The series that are only carried over come last, and have no request.
+        for piece, entry in zip(pieces, chain(self._imported.entries, repeat(None)), strict=False):
+            if self._arguments.tables:
+                piece, outcome = piece
+                if isinstance(entry, x13.Request) and outcome.result:
+                    self._write(entry, x13.saved_tables(entry, outcome.result))
+            yield piece
         if not self._arguments.quiet:
             self._sum_up()
 
@@ -88,7 +85,7 @@ class TableSaver:
             except OSError as error:
                 fault = f"Cannot make the folder {start.parent}: {error.strerror}."
                 raise SablError("unwritable", fault) from None
-            with whole_output(f"{start}.{name}", self._arguments.file) as output:
+            with whole_output(f"{start}.{name}") as output:
                 output.write(text.encode())
         self._count += len(tables)
         self._lacking |= {name: None for name in request.saving.tables if name not in tables}
@@ -100,10 +97,12 @@ class TableSaver:
         is_elsewhere = re.match(r"[/\\]|\w:|\.\.", output)
         return Path(self._arguments.tables, *(parts[-1:] if is_elsewhere else parts) or ["series"])
 
-    def _require_distinct_outputs(self) -> None:
+    def _require_distinct_outputs(self, sources: Sources) -> None:
         seen: dict[Path, x13.Request] = {}
         for request in (each for each in self._imported.requests if each.saving.tables):
             start = self._start_of_names(request)
+            for name in request.saving.tables:
+                sources.refuse_loss(f"{start}.{name}")
             if (other := seen.setdefault(start, request)) is not request:
                 raise SablError(
                     "unwritable",

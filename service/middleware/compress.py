@@ -7,12 +7,12 @@ from isal import isal_zlib
 from starlette.middleware.gzip import DEFAULT_EXCLUDED_CONTENT_TYPES, GZipResponder
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from sabl.tables.writers import WRITERS
+from sabl.tables.writers import MEDIA_TYPES
 from service.middleware import header
 from service.negotiation import takes_gzip
 
 _LEAST_BYTES = 1024
-_COMPRESSED = (*DEFAULT_EXCLUDED_CONTENT_TYPES, WRITERS["xlsx"].media_type)
+_COMPRESSED = (*DEFAULT_EXCLUDED_CONTENT_TYPES, MEDIA_TYPES["xlsx"])
 _GZIP_FRAMING = 16 + isal_zlib.MAX_WBITS
 
 

@@ -8,7 +8,10 @@ from typing import Any, cast
 from fastapi import APIRouter
 
 import sabl_core
-from sabl.panel.chunks import WORK_OF_A_REFUSAL
+from sabl.batch.executors import WORK_OF_A_REFUSAL
+from sabl.batch.plan import under
+from sabl.batch.task import Receipt, Step, Task, attempt
+from sabl.tables.writers import to_json
 from sabl_core.errors import SablError
 from sabl_core.result import Decomposition
 from sabl_core.result.power import PowerSelection
@@ -55,11 +58,18 @@ def _work(shared: Spec, unchecked: Any) -> int:
             own, period = unchecked.get("spec"), unchecked.get("period")
             period = period if isinstance(period, int) and 2 <= period <= len(values) else 12
             with suppress(SablError):
-                return work_of_run(len(values), period, check(Spec, own) if own else shared)
+                spec = under(shared.refresh, check(Spec, own)) if own else shared
+                return work_of_run(len(values), period, spec)
     return WORK_OF_A_REFUSAL
 
 
-def _decompose_entry(shared: Spec, packed: bytes) -> Decomposition:
+def _decompose_entry(shared: Spec, packed: bytes) -> Receipt:
+    task = attempt(_task_of, shared, packed)
+    return Step(to_json.entry)(task if isinstance(task, Task) else Task(None, task))
+
+
+def _task_of(shared: Spec, packed: bytes) -> Task:
+    """Checking a series takes as long as a quick method does, so the workers share that too."""
     entry = check(BatchSeries, marshal.loads(packed), "series")
-    spec = entry.spec or shared
-    return sabl_core.decompose(entry.to_series(spec), spec)
+    spec = under(shared.refresh, entry.spec or shared)
+    return Task(entry.name, entry.to_series(spec), spec)

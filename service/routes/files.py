@@ -1,19 +1,14 @@
 """Uploaded files: read as JSON series, or adjusted whole."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from fastapi import APIRouter, Query, Request, Response
 
-from sabl.panel import adjust_entry, prepare
-from sabl.panel.chunks import work_of_entries
+from sabl.batch.plan import Batch
 from sabl.problems import Problem
 from sabl.tables import Failure, ReadOptions, Table, read_table
-from sabl.tables.writers import WRITERS, OutputFormat, to_json
-from sabl_core.errors import SablError
-from sabl_core.result import Decomposition
-from sabl_core.series import Series
+from sabl.tables.writers import MEDIA_TYPES, OutputFormat, to_json
 from sabl_core.spec import Spec
 from service.limits import check_length, file_limits
 from service.negotiation import takes_gzip
@@ -30,18 +25,18 @@ from service.schemas.files import (
 )
 from service.validation import parse
 from service.work.batch import BatchJob
-from service.work.job import Plan
+from service.work.job import Job, Plan
 from service.work.route import WorkRoute, respond
-from service.work.table import SPOOLED_WRITERS, TableJob
+from service.work.table import TableJob
 
 router = APIRouter(route_class=WorkRoute, tags=["files"])
 
-_MEDIA_TYPES = {output: writer.media_type for output, writer in WRITERS.items()}
+_MEDIA_TYPES = {output: MEDIA_TYPES[output] for output in get_args(OutputFormat)}
 _TABLES: dict[int | str, dict[str, Any]] = {
     200: {
         "content": {
-            WRITERS["csv"].media_type: {"schema": {"type": "string"}},
-            WRITERS["xlsx"].media_type: {"schema": {"type": "string", "format": "binary"}},
+            MEDIA_TYPES["csv"]: {"schema": {"type": "string"}},
+            MEDIA_TYPES["xlsx"]: {"schema": {"type": "string", "format": "binary"}},
         }
     },
     406: {},
@@ -67,11 +62,9 @@ async def decompose_file(
     """Adjust every series of a file. A series that fails costs only its own entry."""
     output = answer_format(request, query.format, _MEDIA_TYPES)
     upload = await form.file.read(), form.read_options(), form.spec or "{}"
-    if output == "json":
-        return await respond(request, _as_batch, *upload)
     gzip = takes_gzip(request.headers.get("accept-encoding", ""))
-    answer = await respond(request, _as_table, *upload, output, gzip)
-    return attach(answer, form.file.filename, f"adjusted.{output}")
+    answer = await respond(request, _as_job, *upload, output, gzip)
+    return answer if output == "json" else attach(answer, form.file.filename, f"adjusted.{output}")
 
 
 def _read(data: bytes, options: ReadOptions) -> Table:
@@ -92,34 +85,12 @@ def _contents(data: bytes, options: ReadOptions) -> FileContents:
     )
 
 
-def _as_batch(data: bytes, options: ReadOptions, spec_json: str) -> BatchJob:
-    spec, table = parse(Spec, spec_json, "spec"), _read(data, options)
-    plan = _plan(partial(_result_or_refusal, spec), table, spec)
-    return BatchJob(plan, to_json.opening(table.reading))
-
-
-def _result_or_refusal(spec: Spec, entry: Series | Failure) -> Decomposition:
-    outcome = adjust_entry(entry, spec)
-    if isinstance(outcome, Failure):
-        raise outcome.named_error
-    return outcome
-
-
-def _as_table(
+def _as_job(
     data: bytes, options: ReadOptions, spec_json: str, output: OutputFormat, gzip: bool
-) -> TableJob:
-    spec, table = parse(Spec, spec_json, "spec"), _read(data, options)
-    plan = _plan(partial(prepare, spec=spec, writer=SPOOLED_WRITERS[output]), table, spec)
-    return TableJob(plan, table.reading, output, gzip)
-
-
-def _plan(function: Callable[[Series | Failure], Any], table: Table, spec: Spec) -> Plan:
-    def checked(series: Series) -> Series | Failure:
-        try:
-            check_length(series, spec, "file")
-        except SablError as error:
-            return Failure(series.name, error)
-        return series
-
-    entries = [checked(entry) if isinstance(entry, Series) else entry for entry in table.entries]
-    return Plan.of(function, entries, work_of_entries(entries, spec))
+) -> Job:
+    spec = parse(Spec, spec_json, "spec")
+    batch = Batch(_read(data, options), spec, check=partial(check_length, field="file"))
+    if output != "json":
+        return TableJob.of(batch, output, gzip)
+    plan = Plan.of(batch.step(to_json.entry), batch.tasks(), batch.work())
+    return BatchJob(plan, batch.table.reading)

@@ -1,33 +1,40 @@
 """The monthly round. The caller keeps the specs and the published figures, and sends them back."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from io import BytesIO
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
-from sabl.rounds.ledger import Ledger
-from sabl.rounds.plan import RoundPlan
-from sabl.rounds.previous import Previous
-from sabl.rounds.spec_file import SpecFile, spec_from, spec_text
+from sabl.batch.outputs import ROUND_JSON, ROUND_JSON_WITHOUT_RESULTS
+from sabl.batch.plan import Batch
+from sabl.batch.previous import Previous
+from sabl.batch.spec_file import SpecFile, spec_from, spec_text
 from sabl.tables import ReadOptions, read_table
+from sabl.tables.writers import MEDIA_TYPES, RoundFormat
 from sabl_core.spec import Spec
 from sabl_core.spec.refresh import Policy
 from service.limits import check_length, check_series_count, file_limits
+from service.negotiation import takes_gzip
 from service.routes.uploads import MULTIPART, answer_format, attach
 from service.schemas.files import NoQuery
-from service.schemas.rounds import RoundAnswer, RoundForm, RoundFormat, RoundQuery, SpecsForm
+from service.schemas.rounds import RoundAnswer, RoundForm, RoundQuery, SpecsForm
 from service.validation import parse
-from service.work.job import Plan
-from service.work.round import MEDIA_TYPES, RoundJob, piece_for
 from service.work.route import WorkRoute, respond
+from service.work.table import TableJob
 
 router = APIRouter(route_class=WorkRoute, tags=["files"])
 
 _BINARY = {"schema": {"type": "string", "format": "binary"}}
 _ARCHIVES: dict[int | str, dict[str, Any]] = {
-    200: {"content": {MEDIA_TYPES["zip"]: _BINARY, MEDIA_TYPES["xlsx"]: _BINARY}},
+    200: {
+        "content": {
+            MEDIA_TYPES["zip"]: _BINARY,
+            MEDIA_TYPES["xlsx"]: _BINARY,
+            MEDIA_TYPES["csv"]: {"schema": {"type": "string"}},
+        }
+    },
     406: {},
 }
 
@@ -39,7 +46,7 @@ class _Uploads:
     spec: str
     specs: bytes | None
     refresh: Policy | None
-    previous: bytes | None
+    previous: list[bytes]
     freeze_before: str | None
 
 
@@ -57,10 +64,11 @@ async def run_round(
         spec=form.spec or "{}",
         specs=await form.specs.read() if form.specs else None,
         refresh=form.refresh,
-        previous=await form.previous.read() if form.previous else None,
+        previous=[await each.read() for each in form.previous],
         freeze_before=form.freeze_before,
     )
-    answer = await respond(request, _as_job, uploads, output, form.with_results)
+    gzip = takes_gzip(request.headers.get("accept-encoding", ""))
+    answer = await respond(request, _as_job, uploads, output, gzip, form.with_results)
     return answer if output == "json" else attach(answer, form.file.filename, f"round.{output}")
 
 
@@ -74,25 +82,23 @@ async def tidy_specs(
     return await respond(request, _tidied, await form.file.read())
 
 
-def _as_job(uploads: _Uploads, output: RoundFormat, with_results: bool) -> RoundJob:
-    spec, limits, previous = parse(Spec, uploads.spec, "spec"), file_limits(), None
-    if uploads.previous is not None:
-        previous = Previous()
-        previous.read(BytesIO(uploads.previous), limits)
-    plan = RoundPlan(
-        table=read_table(uploads.data, uploads.options, limits),
-        spec=spec.but(refresh=uploads.refresh or spec.refresh),
+def _as_job(uploads: _Uploads, output: RoundFormat, gzip: bool, with_results: bool) -> TableJob:
+    spec, limits = parse(Spec, uploads.spec, "spec"), file_limits()
+    previous = [Previous.read(BytesIO(data), limits) for data in uploads.previous]
+    for each in previous:
+        check_series_count(len(each.series), "previous")
+    batch = Batch(
+        read_table(uploads.data, uploads.options, limits),
+        spec.but(refresh=uploads.refresh or spec.refresh),
+        is_round=True,
         specs=None if uploads.specs is None else _spec_file(uploads.specs, "specs"),
         previous=previous,
         freeze_before=uploads.freeze_before,
         is_selection=bool(uploads.options.select),
+        check=partial(check_length, field="file"),
     )
-    step = replace(
-        plan.step(piece_for(output, with_results)), check=partial(check_length, field="file")
-    )
-    tasks = [plan.task(number) for number in range(len(plan.names))]
-    ledger = partial(Ledger, plan.new_series, list(plan.absent()), not plan.is_selection)
-    return RoundJob(Plan.of(step, tasks, plan.work()), plan.table.reading, output, ledger)
+    as_json = ROUND_JSON if with_results else ROUND_JSON_WITHOUT_RESULTS
+    return TableJob.of(batch, output, gzip, as_json if output == "json" else None)
 
 
 def _spec_file(data: bytes, field: str) -> SpecFile:

@@ -15,7 +15,7 @@ class BatchSeries(SeriesIn):
     """A series of a batch."""
 
     spec: Spec | None = None
-    """This series' own spec, which replaces the batch's whole."""
+    """This series' own spec, which replaces all of the batch's but its `refresh`."""
 
 
 # Each is checked later, so that a bad one costs only its own entry. With `SkipValidation`, the

@@ -27,7 +27,7 @@ export function takePanel(latest) {
   specs = undefined;
   $("round").hidden = !panel;
   if (!$("refresh").length) {
-    const option = (name) => h("option", { selected: name === "fixed_parameters" }, name);
+    const option = (name) => h("option", { selected: name === "last_outliers" }, name);
     $("refresh").append(...policies().map(option));
   }
   return refreshRound();

@@ -2,27 +2,25 @@
 
 import asyncio
 import pickle
-from collections.abc import AsyncGenerator, Callable
+from collections.abc import AsyncGenerator
 from contextlib import aclosing
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
-from sabl.encoding import to_json
-from sabl.problems import Problem
+from sabl.tables import Reading
+from sabl.tables.writers import to_json
+from sabl.tables.writers.outcome import Outcome
 from sabl_core.errors import SablError
 from service.budget import Admission
-from service.errors import internal_error
-from service.logs import log
 from service.work.job import CHUNKS_AHEAD_A_WORKER, Chunk, Job, Stream
 from service.work.pool import Pool
 
 
 @dataclass(frozen=True)
 class BatchJob(Job):
-    """The answer is `results`, with a `{result}` or an `{error}` for each item."""
+    """The function of its plan gives a `Receipt`, whose piece is an entry of `results`."""
 
-    opening: bytes = b'{"results":['
+    reading: Reading | None = None
 
     async def respond(self, pool: Pool, admission: Admission) -> Stream:
         return Stream(self._pieces(pool, admission), media_type="application/json")
@@ -34,10 +32,10 @@ class BatchJob(Job):
             is_scarce = 2 * budget.used > budget.limit
             return 1 if is_scarce else CHUNKS_AHEAD_A_WORKER * pool.settings.workers
 
-        yield self.opening
+        yield to_json.opening(self.reading)
         separator = b""
         run = partial(self._finish, pool, admission)
-        async with aclosing(self.plan.in_order(run, window)) as finished:
+        async with aclosing(self.plan.results(run, window)) as finished:
             async for entries, reserved in finished:
                 if separator:
                     yield separator
@@ -45,7 +43,7 @@ class BatchJob(Job):
                 separator = b","
                 del entries
                 admission.unsent.shrink(reserved)
-        yield b"]}"
+        yield to_json.CLOSING
 
     async def _finish(self, pool: Pool, admission: Admission, chunk: Chunk) -> tuple[bytes, int]:
         """A chunk's entries, and the bytes reserved for them. No failure costs another chunk."""
@@ -64,22 +62,9 @@ class BatchJob(Job):
                 refusal = error.with_traceback(None)
             except TimeoutError:
                 pass
-        return b",".join([_refused(refusal)] * chunk.count), 0
+        return b",".join([to_json.entry(Outcome(None, error=refusal))] * chunk.count), 0
 
 
 def _entries(function: bytes, items: bytes) -> bytes:
-    return b",".join(map(partial(_entry, pickle.loads(function)), pickle.loads(items)))
-
-
-def _entry(function: Callable[[Any], Any], item: Any) -> bytes:
-    try:
-        return to_json({"result": function(item)})
-    except SablError as refusal:
-        return _refused(refusal)
-    except Exception:
-        log.exception("A series of a batch failed")
-        return _refused(internal_error())
-
-
-def _refused(refusal: SablError) -> bytes:
-    return to_json({"error": Problem.of(refusal)})
+    receipts = map(pickle.loads(function), pickle.loads(items))
+    return b",".join(receipt.piece for receipt in receipts)

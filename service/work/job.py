@@ -3,9 +3,8 @@
 import asyncio
 import pickle
 from abc import ABC, abstractmethod
-from collections import deque
 from collections.abc import AsyncGenerator, Callable, Coroutine, Sequence
-from contextlib import aclosing
+from contextlib import aclosing, closing
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
@@ -13,7 +12,7 @@ from fastapi import Response
 from fastapi.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
-from sabl.panel.chunks import cut
+from sabl.batch.executors import cut, in_order
 from service import settings
 from service.budget import Admission
 from service.work.pool import Pool
@@ -50,21 +49,20 @@ class Plan:
     def size(self) -> int:
         return len(self.function) + sum(len(chunk.items) for chunk in self.chunks)
 
-    async def in_order(
+    async def results(
         self, run: Callable[[Chunk], Coroutine[Any, Any, _Result]], window: Callable[[], int]
     ) -> AsyncGenerator[_Result, None]:
         """What `run` gives for each chunk. At most `window()` are started and not yet taken."""
-        waiting = deque(self.chunks)
-        running: deque[asyncio.Task[_Result]] = deque()
-        try:
-            while waiting or running:
-                while waiting and len(running) < window():
-                    running.append(asyncio.create_task(run(waiting.popleft())))
-                yield await running.popleft()
-        finally:
-            for task in running:
-                if not task.cancel() and not task.cancelled():
-                    task.exception()  # Or asyncio would log that nobody looked at it.
+
+        def start(chunk: Chunk) -> asyncio.Task[_Result]:
+            task = asyncio.create_task(run(chunk))
+            # Or asyncio would log the error of one that was given up, as never looked at.
+            task.add_done_callback(lambda done: done.cancelled() or done.exception())
+            return task
+
+        with closing(in_order(start, self.chunks, window)) as tasks:
+            for task in tasks:
+                yield await task
 
 
 @dataclass(frozen=True)
@@ -72,6 +70,11 @@ class Job(ABC):
     """What a route returns in place of an answer that is too much work for one worker."""
 
     plan: Plan
+
+    @property
+    def size(self) -> int:
+        """The bytes that it holds while it waits."""
+        return self.plan.size
 
     @abstractmethod
     async def respond(self, pool: Pool, admission: Admission) -> Response: ...

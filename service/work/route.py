@@ -91,7 +91,7 @@ async def _respond(scope: Scope, task: Callable[..., _Answer], *arguments: Any) 
     if isinstance(answer, Response):
         return answer
     admission: Admission = scope["state"]["admission"]
-    admission.queue.grow(answer.plan.size)
+    admission.queue.grow(answer.size)
     return await answer.respond(pool, admission)
 
 

@@ -1,4 +1,4 @@
-"""A CSV or xlsx answer, whose pieces the workers write and compress.
+"""A table, or the answer of a round, whose pieces the workers write and compress.
 
 Its status and `Sabl-Failed-Series` depend on every series, and must be sent first. So the pieces
 go to a temporary file as they arrive, and the answer is streamed from there.
@@ -6,66 +6,88 @@ go to a temporary file as they arrive, and the answer is streamed from there.
 
 import asyncio
 import pickle
-from abc import abstractmethod
-from collections.abc import AsyncGenerator, Callable
-from contextlib import AbstractContextManager, ExitStack, aclosing, suppress
+from collections.abc import AsyncGenerator
+from contextlib import ExitStack, aclosing, suppress
 from dataclasses import dataclass
 from tempfile import SpooledTemporaryFile
-from typing import IO, Any
+from typing import IO, Self
 
 from isal.igzip import IGzipFile
 
-from sabl.panel import Tally
+from sabl.batch.ledger import Ledger
+from sabl.batch.outputs import GZIPPED_CSV, WRITERS, Append, Writer
+from sabl.batch.plan import Batch
 from sabl.tables import Reading
-from sabl.tables.writers import GZIPPED_CSV, WRITERS, OutputFormat, Writer
+from sabl.tables.writers import MEDIA_TYPES, RoundFormat
 from sabl_core.errors import SablError
 from service.budget import Admission
 from service.logs import log
-from service.work.job import CHUNKS_AHEAD_A_WORKER, Chunk, Job, Stream
+from service.work.job import CHUNKS_AHEAD_A_WORKER, Chunk, Job, Plan, Stream
 from service.work.pool import Pool
-
-SPOOLED_WRITERS: dict[OutputFormat, Writer] = {"csv": GZIPPED_CSV, "xlsx": WRITERS["xlsx"]}
 
 _BLOCK_BYTES = 2**18
 
 
 @dataclass(frozen=True)
-class SpooledJob(Job):
-    """The function of its plan gives a `SeriesOutput`, whose piece `appender` takes."""
+class TableJob(Job):
+    """The function of its plan is a `Step`."""
+
+    reading: Reading
+    ledger: bytes
+    """Pickled, as the plan is."""
+    format: RoundFormat
+    writer: Writer
+    takes_gzip: bool
+
+    @classmethod
+    def of(
+        cls, batch: Batch, format: RoundFormat, takes_gzip: bool, writer: Writer | None = None
+    ) -> Self:
+        writer = writer or (GZIPPED_CSV if format == "csv" else WRITERS[format])
+        plan = Plan.of(batch.step(writer.piece, writer.has_summary), batch.tasks(), batch.work())
+        ledger = pickle.dumps(batch.ledger())
+        return cls(plan, batch.table.reading, ledger, format, writer, takes_gzip)
+
+    @property
+    def size(self) -> int:
+        return self.plan.size + len(self.ledger)
 
     async def respond(self, pool: Pool, admission: Admission) -> Stream:
         spool = SpooledTemporaryFile(_BLOCK_BYTES)  # noqa: SIM115 (The stream closes it.)
         try:
-            tally = await self._fill(spool, pool, admission)
-            tally.require_a_result()
+            ledger = await self._fill(spool, pool, admission)
+            ledger.require_a_result()
         except BaseException:
             _discard(spool)
             raise
-        return self.answer(spool, {"Sabl-Failed-Series": str(len(tally.failures))})
+        headers = {"Sabl-Failed-Series": str(len(ledger.failures))}
+        needs_unpacking = self.format == "csv" and not self.takes_gzip
+        # The middleware compresses JSON, as it does every other such answer.
+        if self.format != "json" and not needs_unpacking:
+            headers["Content-Length"] = str(spool.tell())
+            if self.format == "csv":
+                headers["Content-Encoding"] = "gzip"
+        content = _blocks(spool, needs_unpacking)
+        return Stream(content, headers=headers, media_type=MEDIA_TYPES[self.format])
 
-    @abstractmethod
-    def appender(self, spool: IO[bytes]) -> AbstractContextManager[Callable[[Any], None]]: ...
-
-    @abstractmethod
-    def answer(self, spool: IO[bytes], headers: dict[str, str]) -> Stream: ...
-
-    async def _fill(self, spool: IO[bytes], pool: Pool, admission: Admission) -> Tally:
+    async def _fill(self, spool: IO[bytes], pool: Pool, admission: Admission) -> Ledger:
         async def run(chunk: Chunk) -> bytes:
-            outputs = await pool.run(_outputs, self.plan.function, chunk.items)
-            admission.spool.grow(len(outputs))
-            return outputs
+            receipts = await pool.run(_receipts, self.plan.function, chunk.items)
+            admission.spool.grow(len(receipts))
+            return receipts
 
-        def write(outputs: bytes, append: Callable[[Any], None]) -> None:
-            for output in pickle.loads(outputs):
-                append(tally.count(output))
+        def write(receipts: bytes, append: Append) -> None:
+            for receipt in pickle.loads(receipts):
+                append(ledger.enter(receipt))
 
-        tally, window = Tally(), CHUNKS_AHEAD_A_WORKER * pool.settings.workers
+        window = CHUNKS_AHEAD_A_WORKER * pool.settings.workers
         try:
+            ledger: Ledger = await asyncio.to_thread(pickle.loads, self.ledger)
             with ExitStack() as writing:
-                append = writing.enter_context(self.appender(spool))
-                async with aclosing(self.plan.in_order(run, lambda: window)) as finished:
-                    async for outputs in finished:
-                        await asyncio.to_thread(write, outputs, append)
+                append = writing.enter_context(self.writer.open(spool, self.reading, ledger))
+                async with aclosing(self.plan.results(run, lambda: window)) as finished:
+                    async for receipts in finished:
+                        await asyncio.to_thread(write, receipts, append)
                 await asyncio.to_thread(writing.pop_all().close)
             spool.flush()
         except OSError:
@@ -75,35 +97,14 @@ class SpooledJob(Job):
                 "The service could not write the table to its temporary folder, which may be "
                 "full. Try again in a moment, or ask for JSON.",
             ) from None
-        return tally
+        return ledger
 
 
-@dataclass(frozen=True)
-class TableJob(SpooledJob):
-    """Its pieces are for one of the `SPOOLED_WRITERS`."""
-
-    reading: Reading
-    format: OutputFormat
-    takes_gzip: bool
-
-    def appender(self, spool: IO[bytes]) -> AbstractContextManager[Callable[[Any], None]]:
-        return SPOOLED_WRITERS[self.format].open(spool, self.reading)
-
-    def answer(self, spool: IO[bytes], headers: dict[str, str]) -> Stream:
-        needs_unpacking = self.format == "csv" and not self.takes_gzip
-        if not needs_unpacking:
-            headers["Content-Length"] = str(spool.tell())
-            if self.format == "csv":
-                headers["Content-Encoding"] = "gzip"
-        media_type = SPOOLED_WRITERS[self.format].media_type
-        return Stream(blocks(spool, needs_unpacking), headers=headers, media_type=media_type)
-
-
-def _outputs(function: bytes, items: bytes) -> bytes:
+def _receipts(function: bytes, items: bytes) -> bytes:
     return pickle.dumps(list(map(pickle.loads(function), pickle.loads(items))))
 
 
-async def blocks(spool: IO[bytes], needs_unpacking: bool = False) -> AsyncGenerator[bytes, None]:
+async def _blocks(spool: IO[bytes], needs_unpacking: bool) -> AsyncGenerator[bytes, None]:
     try:
         spool.seek(0)
         source = IGzipFile(fileobj=spool, mode="rb") if needs_unpacking else spool  # type: ignore[no-untyped-call]

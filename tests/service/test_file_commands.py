@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from openpyxl import load_workbook
 
-from sabl.panel import Tally
+from sabl.batch.ledger import Ledger
 from sabl.tables.writers import spreadsheetml
 from sabl_core import Spec, decompose
 from service.cli import main
@@ -124,13 +124,13 @@ def terminate_within_a_finalizer():
 
 @pytest.mark.parametrize("stop", [terminate, terminate_within_a_finalizer])
 def test_a_run_that_is_stopped_leaves_the_old_output(stop, monkeypatch):
-    def stop_at_the_second(tally, done):
+    def stop_at_the_second(ledger, done):
         if done.name == "south":
             stop()
-        return count(tally, done)
+        return enter(ledger, done)
 
-    count = Tally.count
-    monkeypatch.setattr(Tally, "count", stop_at_the_second)
+    enter = Ledger.enter
+    monkeypatch.setattr(Ledger, "enter", stop_at_the_second)
     Path("out.csv").write_text("old")
     assert main(["adjust", "two.csv", "-o", "out.csv"]) == 143
     assert Path("out.csv").read_text() == "old"
@@ -141,15 +141,15 @@ def test_a_run_that_is_stopped_leaves_the_old_output(stop, monkeypatch):
 WITH_A_KILLED_WORKER = """
 import os, pathlib, signal, sys
 from service.cli import main
-from sabl.panel import chunks, prepare, runners
+from sabl.batch import executors, task
 
-def prepare_or_die(entry, *rest):
-    if entry.name == "s25" and not os.path.exists("killed"):
+def adjust_or_die(own, adjust=task.adjust):
+    if own.name == "s25" and not os.path.exists("killed"):
         pathlib.Path("killed").touch()
         os.kill(os.getpid(), signal.SIGKILL)
-    return prepare(entry, *rest)
+    return adjust(own)
 
-runners.prepare, chunks._WORK_A_CHUNK = prepare_or_die, 1
+task.adjust, executors._WORK_A_CHUNK = adjust_or_die, 1
 sys.exit(main())
 """
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 
-from sabl.tables.writers import WRITERS
+from sabl.tables.writers import MEDIA_TYPES
 from sabl_core import decompose
 from service.cli import main
 from tests.sample_files import NORTH, SOUTH, one_series, panel, text, two_series, xlsx
 
-XLSX = WRITERS["xlsx"].media_type
+XLSX = MEDIA_TYPES["xlsx"]
 SPEC = {"spec": '{"power": 0}'}
 
 

@@ -5,10 +5,14 @@ import json
 import os
 import subprocess
 import time
+from functools import partial
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
+from sabl.batch.task import Step, Task, attempt
+from sabl.tables.writers.to_json import entry
 from sabl_core.errors import SablError
 from service.budget import Admission, Budgets
 from service.settings import Settings
@@ -37,9 +41,16 @@ def with_pool(use, workers=1, **settings):
     return asyncio.run(run())
 
 
+def receipt_of(function, item):
+    found = attempt(function, item)
+    if isinstance(found, SablError):
+        return Step(entry)(Task(None, found))
+    return SimpleNamespace(piece=json.dumps({"result": found}).encode())
+
+
 async def pieces(pool, function, items, seconds=PATIENCE):
     admission = Admission(Budgets(pool.settings), asyncio.get_running_loop().time() + seconds)
-    job = BatchJob(Plan.of(function, items, [OWN_CHUNK] * len(items)))
+    job = BatchJob(Plan.of(partial(receipt_of, function), items, [OWN_CHUNK] * len(items)))
     return (await job.respond(pool, admission)).body_iterator
 
 

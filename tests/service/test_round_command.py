@@ -39,7 +39,7 @@ def may(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx", "json"])
 def test_published_rows_stay_to_the_digit_and_revised_data_is_reported(kind):
-    assert sabl(f"adjust may.csv -o then.{kind} --specs specs.json") == 0
+    assert sabl(f"adjust may.csv -o then.{kind} --method auto") == 0
     Path("june.csv").write_bytes(month(90, changes=[("east", 59, "1000"), ("east", 71, "1100")]))
     frozen = f"--previous then.{kind} --freeze-before 2018-01 --summary summary.csv"
     assert sabl(f"{JUNE} --refresh parameters {frozen}") == 0
@@ -73,7 +73,7 @@ def test_failed_new_and_vanished_series(capsys):
     ]
     messages = capsys.readouterr().err
     assert "New series, adjusted by auto: 'west'" in messages
-    assert f"vanished, and their specs are kept: {NAMES[1]!r}" in messages
+    assert f"vanished, and their specs and figures are kept: {NAMES[1]!r}" in messages
 
 
 def test_a_wrong_spec_costs_only_its_series_and_is_kept(capsys):
@@ -84,7 +84,8 @@ def test_a_wrong_spec_costs_only_its_series_and_is_kept(capsys):
 
 
 def test_the_same_data_gives_the_same_file_of_specs():
-    assert sabl("adjust may.csv -o again.csv --specs specs.json --save-specs again.json") == 0
+    flags = "--specs specs.json --save-specs again.json --refresh fixed_parameters"
+    assert sabl(f"adjust may.csv -o again.csv {flags}") == 0
     assert read("again.json") == read("specs.json")
     assert sabl(f"{JUNE} --select north --save-specs one.json --summary summary.csv") == 0
     assert (list(summary()), len(json.loads(read("one.json"))["series"])) == (["north"], 3)
@@ -137,7 +138,7 @@ def test_jobs_and_dask_change_nothing():
         ("--summary summary.pdf", "End it with .csv"),
         ("--summary june-sa.csv", "are both june-sa.csv"),
         ("--summary absent/summary.csv", "Cannot write absent/summary.csv"),
-        ("--specs may.csv", "{ is expected, on line 1"),
+        ("--specs may.csv", "expecting value, on line 1"),
     ],
 )
 def test_a_refusal_writes_nothing(flags, phrase, capsys):

@@ -1,6 +1,7 @@
 """Long tables: the columns that tell one series from another, and the rows of each series."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,12 @@ from sabl_core.errors import Notice, listing
 _REPEATS_A_GROUP = 3
 _ALIKE = str.maketrans("‐‑–—’‘", "----''", " ")
 MOST_CANDIDATES = 20
+# Such a heading, or a cell with a date or a serial number, may differ in the next release.
+_ABOUT_THE_FILE = re.compile(
+    r"\b(action|dataflow|decimals|freq|frequency|release|scalar|source|structure|units?|uom|"
+    r"updated?|version|vintage)\b"
+)
+_STAMPED = re.compile(r"\d{4}|\d[-/:]\d")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +36,8 @@ class Grouping:
     """The group of each row."""
     labels: tuple[TextArray, ...] = ()
     """Keys that have no column of their own, such as the titles of blocks of rows."""
+    further_keys: tuple[int, ...] = ()
+    """Those that are not needed to tell today's series apart, but would be beside others."""
 
     @property
     def count(self) -> int:
@@ -67,12 +76,27 @@ class Grouping:
         members = np.split(order, np.flatnonzero(np.diff(self.codes[order])) + 1)
         members.sort(key=lambda indexes: int(indexes[0]))
         firsts = [indexes[0] for indexes in members]
-        keys = [*map(self._key, self.labels), *map(self._key, sorted(self.keys))]
-        parts = [[distinct[code] for code in codes[firsts]] for distinct, codes in keys]
-        return [
-            (", ".join(part[group] for part in parts if part[group])[:LONGEST_NAME], indexes)
-            for group, indexes in enumerate(members)
-        ]
+        names = self._names([*self.keys, *self.further_keys], firsts)
+        if any(len(name) > LONGEST_NAME for name in names):
+            pairs = zip(names, self._names(self.keys, firsts), strict=True)
+            names = [name if len(name) <= LONGEST_NAME else short for name, short in pairs]
+        return [(name[:LONGEST_NAME], own) for name, own in zip(names, members, strict=True)]
+
+    def short_names(self, name_each: Callable[[str], list[str]]) -> dict[str, str]:
+        """What the needed keys alone call each series. `name_each` names those of a group."""
+        if not self.further_keys:
+            return {}
+        pairs = zip(self.groups(), replace(self, further_keys=()).groups(), strict=True)
+        return {
+            name: short
+            for (group, _), (short_group, _) in pairs
+            for name, short in zip(name_each(group), name_each(short_group), strict=True)
+        }
+
+    def _names(self, columns: list[int], rows: list[int]) -> list[str]:
+        keys = [*map(self._key, self.labels), *map(self._key, sorted(columns))]
+        parts = [[distinct[code] for code in codes[rows]] for distinct, codes in keys]
+        return [", ".join(part[at] for part in parts if part[at]) for at in range(len(rows))]
 
     def _key(self, key: int | TextArray) -> tuple[list[str], IntArray]:
         """The values of a key, of which those that look alike are one, and that of each row."""
@@ -114,6 +138,7 @@ def group_rows(
         finer, remaining = _refined(grouping, unlikely, slots)
         if remaining <= repeats / 100:
             grouping = finer
+    grouping = replace(grouping, further_keys=_further_keys(grouping, labels))
     return grouping, _spliced(grouping, labels) + _similar_names(grouping)
 
 
@@ -146,6 +171,27 @@ def _refined(
         if repeats - remaining >= _REPEATS_A_GROUP * max(finer.count - grouping.count, 1):
             grouping, repeats = finer, remaining
     return grouping, repeats
+
+
+def _further_keys(grouping: Grouping, labels: list[int]) -> tuple[int, ...]:
+    """The other labels that hold for a whole series. With them, a name needs no neighbours."""
+    body, term = grouping.body, grouping.body.header.term
+    has_values = any(term(column) in words.VALUE for column in body.numbers[:MOST_CANDIDATES])
+    if not (grouping.is_keyed or has_values):
+        return ()
+    declared = _declared_keys(body)
+    if any(term(key) in words.IDENTIFIER for key in grouping.keys):
+        return ()  # A series' identifier is all of its name.
+
+    def is_key(column: int) -> bool:
+        if column in grouping.keys or not term(column) or _ABOUT_THE_FILE.search(term(column)):
+            return False
+        if column not in declared and any(map(_STAMPED.search, grouping._key(column)[0])):
+            return False
+        return grouping.split_by(column).count == grouping.count
+
+    candidates = [column for column in labels if column in declared] or labels
+    return tuple(filter(is_key, candidates[:MOST_CANDIDATES]))
 
 
 def _possible_codes(body: Body, keys: list[int]) -> list[int]:

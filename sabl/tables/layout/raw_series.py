@@ -103,6 +103,7 @@ class Layout:
     warnings: list[Notice]
     sheets: list[str] = field(default_factory=list)
     """Their names, if several were joined."""
+    short_names: dict[str, str] = field(default_factory=dict)
 
     def as_first_table(self, last_line: str) -> "Layout":
         """With a warning that another table follows `last_line`."""

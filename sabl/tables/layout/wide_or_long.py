@@ -54,7 +54,7 @@ def wide_or_long_layout(sheet: Worksheet, axis: DateAxis, options: ReadOptions) 
     warnings += body.new_headings(axis.columns[0], values) + body.financial_years(axis.columns[0])
     warnings += body.skipped_rows(texts, values)
     names, labels = body.header.names(values)
-    warnings += body.columns_left_out({*values, *labels, *grouping.keys})
+    warnings += body.columns_left_out({*values, *labels, *grouping.keys, *grouping.further_keys})
     if axis.numeric_format:
         message = (
             f"The numbers in {grid.column(axis.columns[0])} are taken as {axis.numeric_format}."
@@ -65,12 +65,15 @@ def wide_or_long_layout(sheet: Worksheet, axis: DateAxis, options: ReadOptions) 
         message = "There are no headings, so every comma is taken to separate two series' values."
         warnings.append(Notice("no_headings", message))
 
+    def name_each(group: str) -> list[str]:
+        if not group:
+            return names
+        return [group] if len(values) == 1 else [f"{group}, {name}" for name in names]
+
     raw_series = []
     for group, members in grouping.groups():
         own_rows, own_dates = rows[members], dates.take(members)
-        for name, column in zip(names, values, strict=True):
-            if group:
-                name = group if len(values) == 1 else f"{group}, {name}"
+        for name, column in zip(name_each(group), values, strict=True):
             raw_series.append(
                 RawSeries(name=name, ranges=(CellRange(grid, own_rows, column),), dates=own_dates)
             )
@@ -79,6 +82,7 @@ def wide_or_long_layout(sheet: Worksheet, axis: DateAxis, options: ReadOptions) 
         series=raw_series,
         dates_in=" and ".join(map(grid.column, sorted(axis.columns))),
         keys=grouping.headings,
+        short_names=grouping.short_names(name_each),
         warnings=warnings,
     )
 

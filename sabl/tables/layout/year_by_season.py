@@ -67,7 +67,7 @@ def crosstab_layout(sheet: Worksheet, crosstab: Crosstab, options: ReadOptions) 
     body.require_cells_in_line(sheet)
     texts = np.where(np.arange(grid.height) > crosstab.row, grid.cells[:, crosstab.years], "")
     warnings += body.skipped_rows(texts, columns)
-    warnings += body.columns_left_out({*grouping.keys, *body.empty})
+    warnings += body.columns_left_out({*grouping.keys, *grouping.further_keys, *body.empty})
     warnings += body.financial_years(crosstab.years)
 
     dates = {label: _dates_of(label, crosstab) for label in set(labels.values())}
@@ -88,6 +88,7 @@ def crosstab_layout(sheet: Worksheet, crosstab: Crosstab, options: ReadOptions) 
         series=series,
         dates_in=f"{grid.column(crosstab.years)} and {grid.row(crosstab.row)}",
         keys=grouping.headings,
+        short_names=grouping.short_names(lambda group: [group or "value"]),
         warnings=warnings,
     )
 

@@ -8,7 +8,8 @@ from tempfile import SpooledTemporaryFile
 from typing import IO
 from zipfile import ZipFile
 
-from sabl.tables.table import COLUMNS, Failure, Outcome, Reading
+from sabl.tables.table import COLUMNS, Reading
+from sabl.tables.writers.outcome import Figures, Outcome
 from sabl.tables.writers.spreadsheetml import (
     LONGEST_TEXT,
     Rows,
@@ -17,7 +18,6 @@ from sabl.tables.writers.spreadsheetml import (
     text_cell,
 )
 from sabl.tables.writers.to_csv import number_rows
-from sabl_core.result import Decomposition
 
 _TABLE_WIDTHS = {"series": 24, "date": 22} | dict.fromkeys(COLUMNS, 13)
 _NOTE_WIDTHS = {"series": 24, "kind": 10, "code": 24, "message": 120}
@@ -28,31 +28,29 @@ _Note = tuple[str, str, str]
 
 
 @dataclass(frozen=True)
-class Piece:
+class XlsxPiece:
     table: Rows
     notes: Rows
 
 
-def piece(outcome: Outcome) -> Piece:
-    name = outcome.name or ""
-    if isinstance(outcome, Failure):
-        error = ("error", outcome.error.code, outcome.error.message)
-        return Piece(Rows.of([]), _note_rows(name, [error]))
-    return Piece(_table_rows(name, outcome), _note_rows(name, _notes(outcome)))
+def piece(outcome: Outcome) -> XlsxPiece:
+    name, figures = outcome.name or "", outcome.figures
+    rows = _table_rows(name, figures) if figures else Rows.of([])
+    return XlsxPiece(rows, _note_rows(name, _notes(outcome)))
 
 
 @contextmanager
 def appender(
-    output: IO[bytes], reading: Reading, *more: Callable[[ZipFile], Table]
-) -> Iterator[Callable[[Piece], None]]:
-    """Each of `more` writes a further sheet, once every piece is in."""
+    output: IO[bytes], reading: Reading, more: Callable[[ZipFile], list[Table]]
+) -> Iterator[Callable[[XlsxPiece], None]]:
+    """`more` writes any further sheets, once every piece is in."""
     about_file: list[_Note] = [("reading", reading.layout, reading.summary)]
     about_file += [("warning", notice.code, notice.message) for notice in reading.warnings]
     # An archive takes one sheet at a time, so the notes wait.
     with ZipFile(output, "w") as archive, SpooledTemporaryFile(_NOTE_BYTES_IN_MEMORY) as waiting:
         table = Table(archive, "Adjusted", _TABLE_WIDTHS)
 
-        def append(piece: Piece) -> None:
+        def append(piece: XlsxPiece) -> None:
             table.append(piece.table)
             pickle.dump(piece.notes, waiting)
 
@@ -65,21 +63,25 @@ def appender(
         while waiting.tell() < end:
             notes.append(pickle.load(waiting))
         notes.finish()
-        finish_workbook(archive, [table, notes, *(write(archive) for write in more)])
+        finish_workbook(archive, [table, notes, *more(archive)])
 
 
-def _table_rows(name: str, result: Decomposition) -> Rows:
+def _table_rows(name: str, figures: Figures) -> Rows:
     named = text_cell(name)
     rows = []
-    for date, numbers in zip(result.dates, number_rows(result), strict=True):
+    for date, numbers in zip(figures.dates, number_rows(figures), strict=True):
         cells = b"<c><v>%b</v></c>" % numbers.replace(b",", b"</v></c><c><v>")
         rows.append(named + text_cell(date) + cells.replace(b"<v></v>", b""))
     return Rows.of(rows)
 
 
-def _notes(result: Decomposition) -> Iterator[_Note]:
-    for notice in result.warnings:
+def _notes(outcome: Outcome) -> Iterator[_Note]:
+    if outcome.error:
+        yield "error", outcome.error.code, outcome.error.message
+    for notice in outcome.warnings:
         yield "warning", notice.code, notice.message
+    if (result := outcome.result) is None:
+        return
     for decision in result.auto.decisions if result.auto else []:
         yield "decision", decision.topic, f"{decision.choice}. {decision.reason}"
     spec = result.spec.model_dump_json(exclude_none=True)

@@ -63,7 +63,7 @@ SAMPLES = {
     ),
     "nbsp-splits-series.csv": (["North Coast", "South Hills"], "2019-01", 172.2, 224.2, None),
     "time-code-row.csv": (["Mining", "Steel"], "2019-01", 172.2, 224.2, "columns_left_out"),
-    "month-13-annual.csv": (["value"], "2019-01", 172.2, 224.2, "coarser_left_out"),
+    "month-13-annual.csv": (["COAL"], "2019-01", 172.2, 224.2, "coarser_left_out"),
     "weights-row-above-dates.csv": (
         ["All", "Food", "Rent"], "2019-01", 172.2, 224.2, "rows_left_out",
     ),

@@ -9,25 +9,29 @@ import pytest
 from openpyxl import load_workbook
 from python_calamine import CalamineWorkbook
 
-from sabl.tables import Failure, read_table
+from sabl.batch.ledger import Ledger
+from sabl.batch.outputs import GZIPPED_CSV, WRITERS
+from sabl.batch.spec_file import SpecFile
+from sabl.tables import read_table
 from sabl.tables.table import COLUMNS
-from sabl.tables.writers import GZIPPED_CSV, WRITERS, spreadsheetml
+from sabl.tables.writers import spreadsheetml
+from sabl.tables.writers.outcome import Outcome
 from sabl_core import SablError, Series, decompose
 from tests.sample_files import NORTH, one_series, text
 
 READING = read_table(text(one_series())).reading
-FAILURE = Failure("west", SablError("too_short", "Send <more> & more."))
+FAILURE = Outcome("west", error=SablError("too_short", "Send <more> & more."))
 
 
 def result(name):
     values = np.array(NORTH, dtype=float) * 1e-7
     values[7] = np.nan
-    return decompose(Series.of(values, start="2015-01", name=name))
+    return Outcome(name, decompose(Series.of(values, start="2015-01", name=name), method="sabl"))
 
 
 def written(writer, outcomes):
     output = io.BytesIO()
-    writer.write(output, READING, map(writer.piece, outcomes))
+    writer.write(output, READING, Ledger(SpecFile(), []), map(writer.piece, outcomes))
     return output.getvalue()
 
 
@@ -47,9 +51,11 @@ def test_a_workbook_holds_every_digit_in_its_own_column():
     found = sheets(written(WRITERS["xlsx"], [FAILURE, north]))
     header, *rows = found["Adjusted"]
     columns = dict(zip(header, zip(*rows, strict=True), strict=True))
-    assert list(columns["date"]) == north.dates
+    assert list(columns["date"]) == north.result.dates
     for name in COLUMNS:
-        assert list(columns[name]) == ["" if np.isnan(v) else v for v in getattr(north, name)]
+        assert list(columns[name]) == [
+            "" if np.isnan(v) else v for v in getattr(north.result, name)
+        ]
     assert ["west", "error", "too_short", "Send <more> & more."] in found["Notes"]
 
 

@@ -1,34 +1,35 @@
 """The summary as CSV, JSON, a sheet of a workbook, or one HTML page."""
 
+import math
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import fields
 from os import PathLike
 from pathlib import PurePath
-from typing import IO, Any
+from typing import IO
 from zipfile import ZipFile
 
+import numpy as np
 import orjson
 
+from sabl.batch.ledger import Ledger
+from sabl.batch.summary import RecentValues, SummaryRow
 from sabl.encoding import to_json
-from sabl.rounds.ledger import Ledger
-from sabl.rounds.summary import SummaryRow
-from sabl.rounds.summary_page import write_page
-from sabl.tables.table import Reading
-from sabl.tables.writers import WRITERS, OutputFormat, spreadsheetml, to_csv, to_xlsx
+from sabl.tables.writers import spreadsheetml, to_csv
 from sabl_core.errors import SablError
 
 HEADINGS = [field.name for field in fields(SummaryRow) if field.name != "recent"]
 
 _WIDTHS = dict.fromkeys(HEADINGS, 14) | {"series": 28, "why": 60, "model": 18, "new_outliers": 24}
+_CHART_WIDTH, _CHART_HEIGHT = 180, 48
+_DIGITS = 6
 
 SummaryWriter = Callable[[IO[bytes], Ledger], None]
 
 
 def cells(row: SummaryRow) -> list[str | float | None]:
     """One for each of `HEADINGS`."""
-    values = (getattr(row, heading) for heading in HEADINGS)
-    return [", ".join(value) if isinstance(value, list) else value for value in values]
+    values = (vars(row) | {"changed": "; ".join(row.changed)}).get
+    return [", ".join(v) if isinstance(v, list) else v for v in map(values, HEADINGS)]
 
 
 def write_csv(output: IO[bytes], ledger: Ledger) -> None:
@@ -46,7 +47,16 @@ def write_json(output: IO[bytes], ledger: Ledger) -> None:
 
 def write_workbook(output: IO[bytes], ledger: Ledger) -> None:
     with ZipFile(output, "w") as archive:
-        spreadsheetml.finish_workbook(archive, [_sheet(archive, ledger)])
+        spreadsheetml.finish_workbook(archive, [write_sheet(archive, ledger)])
+
+
+def write_page(output: IO[bytes], ledger: Ledger) -> None:
+    from sabl.pages import template  # Most rounds write no page, and need no Jinja.
+
+    page = template("batch/summary.html", paths=_paths, figure=_figure, percent=_percent)
+    box = _CHART_WIDTH, _CHART_HEIGHT
+    for text in page.generate(rows=ledger.rows(), counts=ledger.counts, box=box):
+        output.write(text.encode(errors="replace"))
 
 
 SUMMARY_WRITERS: dict[str, SummaryWriter] = {
@@ -66,16 +76,7 @@ def writer_for(path: str | PathLike[str]) -> SummaryWriter:
     )
 
 
-def open_table(
-    output: IO[bytes], format: OutputFormat, reading: Reading, ledger: Ledger
-) -> AbstractContextManager[Callable[[Any], None]]:
-    """The usual table of results. A workbook gets the summary as one more sheet."""
-    if format == "xlsx":
-        return to_xlsx.appender(output, reading, lambda archive: _sheet(archive, ledger))
-    return WRITERS[format].open(output, reading)
-
-
-def _sheet(archive: ZipFile, ledger: Ledger) -> spreadsheetml.Table:
+def write_sheet(archive: ZipFile, ledger: Ledger) -> spreadsheetml.Table:
     sheet = spreadsheetml.Table(archive, "Summary", _WIDTHS)
     for row in ledger.rows():
         sheet.append(spreadsheetml.Rows.of([b"".join(map(_sheet_cell, cells(row)))]))
@@ -95,3 +96,31 @@ def _sheet_cell(value: str | float | None) -> bytes:
     if isinstance(value, str):
         return spreadsheetml.text_cell(value)
     return b"<c><v>%b</v></c>" % orjson.dumps(value)
+
+
+def _paths(recent: RecentValues) -> list[str]:
+    """The observed and the adjusted series as SVG paths on one scale, broken at gaps."""
+    both = np.array([recent.observed, recent.adjusted])
+    low, high = np.nanmin(both), np.nanmax(both)
+    heights = (_CHART_HEIGHT - 2) * (high - both) / (high - low or 1) + 1
+    across = np.linspace(1, _CHART_WIDTH - 1, both.shape[1]).tolist()
+    return [
+        "".join(
+            f"{'M' if math.isnan(before) else 'L'}{x:.0f} {y:.1f}"
+            for x, y, before in zip(across, line, [math.nan, *line], strict=False)
+            if not math.isnan(y)
+        )
+        for line in heights.tolist()
+    ]
+
+
+def _figure(value: float | None) -> str:
+    if value is None:
+        return ""
+    if not 1e-4 < abs(value) < 1e15:
+        return f"{value:.{_DIGITS}g}"
+    return f"{value:,.{max(_DIGITS - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def _percent(value: float | None) -> str:
+    return "" if value is None else f"{value:+z,.2f}%"

@@ -8,8 +8,7 @@ from typing import get_args
 import pytest
 
 import sabl
-from sabl.rounds import json_stream
-from sabl.rounds.spec_file import SpecFile
+from sabl.batch.spec_file import SpecFile
 from sabl_core import SablError
 from sabl_core.spec.refresh import Policy
 
@@ -18,10 +17,9 @@ STORED = json.loads(SAMPLE.read_text())["series"]
 PANEL = {name: sabl.datasets.load(name) for name in STORED}
 
 
-@pytest.mark.parametrize("block", [7, 2**16])
-def test_the_stored_sample_is_read_and_written_whole(block, monkeypatch):
-    monkeypatch.setattr(json_stream, "_BLOCK", block)
-    SpecFile.read(io.BytesIO(SAMPLE.read_bytes())).write(output := io.BytesIO())
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+def test_the_stored_sample_is_read_and_written_whole(mark):
+    SpecFile.read(io.BytesIO(mark + SAMPLE.read_bytes())).write(output := io.BytesIO())
     assert output.getvalue() == SAMPLE.read_bytes()
 
 
@@ -48,7 +46,7 @@ def test_the_stored_sample_takes_every_policy(policy):
         (b'{"series": {"a": {"power": NaN}}}', "cannot be read as JSON"),
         (b'{"series": {"a": ' + b"[" * 5000, "nested too deeply"),
         (b'{"series": {"\xe9": {}}}', "not in UTF-8"),
-        (b"{} {}", "more after the end"),
+        (b"{} {}", "extra data, on line 1"),
     ],
     ids=range(9),
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import sabl_core
-from sabl.rounds.previous import Published
+from sabl.tables.writers.outcome import Figures
 from sabl_core.arrays import GappyArray
 from sabl_core.diagnostics.adjustment import timeline_of
 from sabl_core.errors import SablError
@@ -28,7 +28,7 @@ class Revision:
     from_model: float | None = None
 
 
-def largest_revision(result: Decomposition, published: Published, policy: Policy) -> Revision:
+def largest_revision(result: Decomposition, published: Figures, policy: Policy | None) -> Revision:
     """Today's spec on the published raw data shows the model's part. The rest is the data's."""
     then = published.at(result.dates)["adjusted"]
     percent = Percent.suiting(result.observed, result.adjusted, then)
@@ -44,15 +44,17 @@ def largest_revision(result: Decomposition, published: Published, policy: Policy
     return Revision(result.dates[at], size, size - from_model, from_model)
 
 
-def _on_earlier_data(result: Decomposition, published: Published, policy: Policy) -> GappyArray:
+def _on_earlier_data(
+    result: Decomposition, published: Figures, policy: Policy | None
+) -> GappyArray:
     """At the result's dates. It is all missing if that data cannot carry the spec."""
     timeline, spec = timeline_of(result), result.spec
     with suppress(SablError):
         timeline = timeline.shifted(timeline.position(published.dates[0], "previous"))
-        earlier = Series(np.ascontiguousarray(published.table[:, 0]), timeline)
+        earlier = Series(np.ascontiguousarray(published.observed), timeline)
         if earlier.dates == published.dates:
             rerun = sabl_core.decompose(
                 earlier, spec.but(refresh=policy) if policy in HOLDING else spec
             )
-            return Published.of(rerun.dates, rerun.columns().values()).at(result.dates)["adjusted"]
+            return Figures.of(rerun).at(result.dates)["adjusted"]
     return np.full(len(result.dates), np.nan)

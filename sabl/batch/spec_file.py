@@ -4,16 +4,16 @@ It is laid out for `git diff`: series in order of name, options in a fixed order
 their defaults, and an outlier or an effect to a line.
 """
 
-import io
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import IO, Any
 
 import orjson
 
-from sabl.rounds.json_stream import JsonStream
-from sabl.rounds.shelf import Shelf
-from sabl_core.errors import SablError
+from sabl.batch.large_files import Shelf, json_members
+from sabl.whole_file import Sources
+from sabl_core.errors import SablError, listing
 from sabl_core.spec import Spec, as_spec
 
 FORMAT, VERSION = "sabl-specs", 1
@@ -23,42 +23,67 @@ _ALWAYS_WRITTEN = ("version", "method")
 
 @dataclass
 class SpecFile:
-    series: Shelf = field(default_factory=Shelf)
+    series: Shelf[bytes] = field(default_factory=Shelf)
     """The text of each spec. It is checked when it is used, so a bad one costs only its series."""
     new_series: Spec | None = None
     """What a series starts from if it has no spec yet."""
 
     @classmethod
     def read(cls, source: IO[bytes]) -> "SpecFile":
-        file, text = cls(), io.TextIOWrapper(source, "utf-8-sig", newline="")
+        file = cls()
         try:
-            heading = dict(file._fill(JsonStream(text)))
+            heading = dict(file._fill(source))
         except SablError:
             raise
         except ValueError as error:
-            cause = "it is not in UTF-8" if isinstance(error, UnicodeError) else error
-            raise _refusal(f"cannot be read as JSON: {cause}. Mend it") from None
-        finally:
-            text.detach()
+            raise _refusal(f"cannot be read as JSON: {error}. Mend it") from None
         _check_heading(heading)
         if heading.get("new_series") is not None:
             file.new_series = _checked(heading["new_series"], "The spec for `new_series`")
         return file
 
-    def _fill(self, stream: JsonStream) -> Iterator[tuple[str, Any]]:
+    @classmethod
+    def at(cls, path: Path, sources: Sources) -> "SpecFile":
+        sources.add(path, "specs")
+        with path.open("rb") as source:
+            return cls.read(source)
+
+    @classmethod
+    def unread_at(cls, path: Path, sources: Sources) -> "SpecFile":
+        """The specs that saving to `path` would replace, unless the round started from them."""
+        if path in sources or not (path.is_file() and path.stat().st_size):
+            return cls()
+        try:
+            return cls.at(path, Sources())
+        except SablError:
+            message = f"{path} is there already, and is no file of specs. Give another name."
+            raise SablError("unwritable", message) from None
+
+    def _fill(self, source: IO[bytes]) -> Iterator[tuple[str, Any]]:
         """Shelve the specs, and give the file's other fields."""
-        for key in stream.names():
-            if key != "series":
-                yield key, (value := orjson.loads(stream.value()))
+        for key, name, value in json_members(source, {"series"}):
+            if name is None:
+                yield key, value
                 if key == "version":
                     _check_version(value)  # Before a later layout can fail in some other way.
-                continue
-            for name in stream.names():
-                if name in self.series:
-                    raise _refusal(f"has two specs for {name!r}. Remove one")
-                orjson.loads(text := stream.value())
-                self.series[name] = text.encode()
-        stream.require_end()
+            elif isinstance(name, int):
+                raise _refusal("has a list of `series`. Give each spec under its series' name")
+            elif name in self.series:
+                raise _refusal(f"has two specs for {name!r}. Remove one")
+            else:
+                self.series[name] = _laid_out(value, 2)
+
+    def keep(self, older: "SpecFile", may_replace: bool) -> None:
+        """Take in the other series of a file that this one is about to be saved over."""
+        replaced = [n for n, text in older.series.items() if self.series.get(n, text) != text]
+        if replaced and not may_replace:
+            raise SablError(
+                "unwritable",
+                f"The round started from no specs, and would replace the stored ones of "
+                f"{listing(list(map(repr, replaced)))}. Give their file as `specs` too or, to "
+                "start afresh, delete it.",
+            )
+        self.series.update((n, older.series[n]) for n in older.series if n not in self.series)
 
     def write(self, output: IO[bytes]) -> None:
         output.write(b'{\n  "format": "%b",\n  "version": %d,\n' % (FORMAT.encode(), VERSION))

@@ -1,0 +1,231 @@
+"""A batch: named series with their specs and what was published of them, and the task of each."""
+
+from collections import Counter
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from functools import partial
+
+from sabl.batch.executors import WORK_OF_A_REFUSAL, Executor, cut
+from sabl.batch.freezing import was_fitted_to
+from sabl.batch.large_files import Shelf
+from sabl.batch.ledger import Ledger
+from sabl.batch.names import renamed, share_unrevised
+from sabl.batch.previous import Previous
+from sabl.batch.spec_file import SpecFile, spec_from
+from sabl.batch.task import Receipt, Step, Task, attempt
+from sabl.tables.table import Failure, Table
+from sabl.tables.writers.outcome import Figures, Outcome
+from sabl_core.errors import Notice, SablError
+from sabl_core.series import Series
+from sabl_core.spec import Spec
+from sabl_core.spec.refresh import Policy
+from sabl_core.studies.work import work_of_series
+from sabl_core.timeline import parse_date
+
+USUAL_POLICY: Policy = "last_outliers"
+"""For a stored spec. Any that seeks no outliers lets a shock into the seasonal."""
+
+
+class Batch:
+    """The series of `table`, and after them any that only `previous` has.
+
+    The `refresh` of `spec` is the policy, and the rest serves the series that have no spec yet.
+    `previous` has the latest output first. In a selection, no series is taken to have vanished.
+    `check` may refuse a series under its spec.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        spec: Spec,
+        *,
+        is_round: bool = False,
+        specs: SpecFile | None = None,
+        previous: Sequence[Previous] = (),
+        freeze_before: str | None = None,
+        is_selection: bool = False,
+        check: Callable[[Series, Spec], None] | None = None,
+    ) -> None:
+        self.table = table = replace(table, entries=list(map(_writable, table.entries)))
+        self._policy, self._freeze_before, self._check = spec.refresh, freeze_before, check
+        self._is_round, self._has_specs = is_round, specs is not None
+        names = [entry.name or "" for entry in table.entries]
+        if is_round:
+            _require_distinct(names)
+        if freeze_before is not None:
+            _require_freezable(table, previous, freeze_before)
+
+        self.has_first_spec = has_options(spec)
+        inherited = None if self.has_first_spec or specs is None else specs.new_series
+        self.new_series = (inherited or spec).but(refresh=None)
+        self._former_names: dict[str, str] = {}
+        self._published = self._latest_figures(previous)
+        self._stored = self._stored_specs(specs or SpecFile(), previous)
+
+        present = set(names)
+        self._carried = [name for name in self._published if name not in present]
+        absent = dict.fromkeys(n for n in (*self._stored, *self._carried) if n not in present)
+        self.vanished = [] if is_selection else list(absent)
+        self.new = [name for name in names if self._has_specs and name not in self._stored]
+
+    def __len__(self) -> int:
+        return len(self.table.entries) + len(self._carried)
+
+    def step(self, piece: Callable[[Outcome], object], summarises: bool = True) -> Step:
+        """`piece` is the writer's. The summary is dear, so a round may go without."""
+        return Step(piece, self._is_round, self._is_round and summarises)
+
+    def ledger(self) -> Ledger:
+        return Ledger(SpecFile(Shelf(self._stored.items()), self.new_series), self.vanished)
+
+    def task(self, number: int) -> Task:
+        task = self._task_without_figures(number)
+        return replace(task, published=self._published.get(task.name or ""))
+
+    def tasks(self) -> list[Task]:
+        return list(map(self.task, range(len(self))))
+
+    def work(self) -> list[int]:
+        """The price of each task."""
+        return [_work_of(self._task_without_figures(number)) for number in range(len(self))]
+
+    def run(self, step: Step, executor: Executor) -> Generator[Receipt, None, None]:
+        """Each series' receipt, in order. A task is made only when its chunk is sent off."""
+        chunks = cut(range(len(self)), self.work(), executor.workers)
+        works = (partial(step.on_each, list(map(self.task, chunk))) for chunk in chunks)
+        with closing(executor.results(works)) as results:
+            for receipts in results:
+                yield from receipts
+
+    def _task_without_figures(self, number: int) -> Task:
+        if (beyond := number - len(self.table.entries)) >= 0:
+            return Task(self._carried[beyond], None)
+        entry = self.table.entries[number]
+        if isinstance(entry, Failure):
+            return Task(entry.name, entry.error)
+        own = self.table.specs[number] if self.table.specs else None
+        task = attempt(self._task_of, entry, own)
+        return task if isinstance(task, Task) else Task(entry.name, task)
+
+    def _task_of(self, series: Series, own: Spec | None) -> Task:
+        """`own` is what the series' file says of it, as X-13's do."""
+        name = series.name or ""
+        if (text := self._stored.get(name)) is None:
+            spec = under(self._policy, own or self.new_series)
+        else:
+            spec = _with_regressors_of(own, spec_from(text))
+            spec = spec.but(refresh=self._policy or spec.refresh or USUAL_POLICY)
+        if self._check:
+            self._check(series, spec)
+        if former := self._former_names.get(name):
+            notice = Notice("renamed", f"It takes the spec and figures stored as {former!r}.")
+            series = replace(series, warnings=(*series.warnings, notice))
+        return Task(
+            series.name,
+            series,
+            spec,
+            is_stored=text is not None,
+            is_new=self._has_specs and text is None,
+            freeze_before=self._freeze_before,
+        )
+
+    def _latest_figures(self, outputs: Sequence[Previous]) -> Shelf[Figures]:
+        """By today's names. An older output fills in the dates that the later ones lack."""
+        latest = Shelf[Figures]()
+        for output in outputs:
+            evidence = partial(_agreement_of_figures, output)
+            for stored, name in self._todays_names(output.series, evidence):
+                figures = replace(output.series[stored], name=name)
+                later = latest.get(name)
+                latest[name] = later.joined(figures.beyond(later)) if later else figures
+        return latest
+
+    def _stored_specs(self, specs: SpecFile, outputs: Sequence[Previous]) -> Shelf[bytes]:
+        """By today's names."""
+        names = self._todays_names(specs.series, partial(_agreement_of_spec, specs, outputs))
+        return Shelf((name, specs.series[stored]) for stored, name in names)
+
+    def _todays_names(
+        self, stored: Iterable[str], evidence: Callable[[str, Series], float]
+    ) -> Iterator[tuple[str, str]]:
+        stored = list(stored)
+        others = renamed(stored, self.table, evidence)
+        self._former_names |= {new: old for old, new in others.items()}
+        return ((name, others.get(name, name)) for name in stored)
+
+
+def has_options(spec: Spec) -> bool:
+    """Whether it says more than a policy."""
+    return bool(spec.model_fields_set - {"refresh"})
+
+
+def under(policy: Policy | None, spec: Spec) -> Spec:
+    """A series' own spec under the policy of its batch, unless it names one itself."""
+    return spec if spec.refresh or policy is None else spec.but(refresh=policy)
+
+
+def _with_regressors_of(own: Spec | None, stored: Spec) -> Spec:
+    """Regressors that come with today's data are newer than the stored ones of their names."""
+    if not (own and own.regressors and stored.regressors):
+        return stored
+    data = {each.name: {"values": each.values, "start": each.start} for each in own.regressors}
+    return stored.but(
+        regressors=[each.but(**data.get(each.name, {})) for each in stored.regressors]
+    )
+
+
+def _agreement_of_figures(output: Previous, name: str, series: Series) -> float:
+    return share_unrevised(output.series[name], series)
+
+
+def _agreement_of_spec(
+    specs: SpecFile, outputs: Sequence[Previous], name: str, series: Series
+) -> float:
+    """Its checksum tells unless data was revised. Then the figures of the same round may."""
+    spec = attempt(spec_from, specs.series[name])
+    if isinstance(spec, SablError) or spec.origin is None:
+        return name == series.name  # It was written by hand, for the series of that name.
+    if was_fitted_to(spec.origin, series.dates, series.values):
+        return 1
+    for output in outputs:
+        if (figures := output.series.get(name)) and figures.dates[-1] == spec.origin.through:
+            return share_unrevised(figures, series)
+    return 0
+
+
+def _work_of(task: Task) -> int:
+    if isinstance(task.data, Series):
+        with suppress(SablError):  # The spec does not suit this series, whose own run says so.
+            return work_of_series(task.data, task.spec)
+    return WORK_OF_A_REFUSAL
+
+
+def writable_name(name: str) -> str:
+    """No file can hold a lone surrogate, such as a file's name in another encoding leaves."""
+    return name.encode(errors="backslashreplace").decode()
+
+
+def _writable(entry: Series | Failure) -> Series | Failure:
+    name = entry.name and writable_name(entry.name)
+    return entry if name == entry.name else replace(entry, name=name)
+
+
+def _require_distinct(names: list[str]) -> None:
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise SablError(
+            "repeated_name",
+            f"{count} series are called {name!r}, and specs are kept by name. Rename them.",
+        )
+
+
+def _require_freezable(table: Table, previous: Sequence[Previous], before: str) -> None:
+    if not previous:
+        raise SablError(
+            "previous_needed",
+            "`freeze_before` keeps published figures. Give their output as `previous`.",
+            "previous",
+        )
+    if any(series.timeline.frequency for series in table.series):
+        parse_date(before, "freeze_before")
