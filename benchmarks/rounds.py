@@ -33,6 +33,7 @@ def speed(source=None):
 
     def adjusting(flags):
         def run():
+            Path("next.json").unlink(missing_ok=True)
             assert main(f"adjust -q --save-specs next.json {flags}".split()) == 0
 
         return run
@@ -67,6 +68,7 @@ def memory():
         writer = multiprocessing.Process(target=prepare, args=(None, count))
         writer.start()
         writer.join()
+        Path("specs.json").unlink(missing_ok=True)
         first = ["-o", "may-sa.csv", "--method", "x11", "--save-specs", "specs.json"]
         measure_command("adjust", "may.csv", "-q", *first)
         rows.append((f"{count:,}", *(f"{figure:.0f}" for figure in june(str(count)))))

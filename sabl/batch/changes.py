@@ -13,10 +13,7 @@ from sabl_core.spec import Spec
 
 _MOST_ITEMS = 12
 _NOTHING = "none"
-_ESTIMATES = (
-    *(f"{block}.{name}" for block, names in PARAMETERS.items() for name in names),
-    "outliers.since",
-)
+_ESTIMATES = [f"{block}.{name}" for block, names in PARAMETERS.items() for name in names]
 
 
 @dataclass(frozen=True)
@@ -30,10 +27,12 @@ class Change:
         return f"{self.field}: {self.old} → {self.new}"
 
     @property
-    def is_routine(self) -> bool:
-        """Whether any month brings it: a new estimate, or a new outlier."""
-        is_estimate = any(f"{self.field}.".startswith(f"{each}.") for each in _ESTIMATES)
-        return is_estimate or (self.field == "outliers.fixed" and self.old == _NOTHING)
+    def is_estimate(self) -> bool:
+        return any(f"{self.field}.".startswith(f"{each}.") for each in _ESTIMATES)
+
+    @property
+    def only_adds_outliers(self) -> bool:
+        return self.field == "outliers.fixed" and self.old == _NOTHING
 
 
 def changes(stored: Spec, returned: Spec) -> list[Change]:

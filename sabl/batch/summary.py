@@ -12,6 +12,7 @@ from sabl_core.arrays import GappyArray
 from sabl_core.errors import SablError
 from sabl_core.result import Decomposition
 from sabl_core.spec import MethodName, Spec
+from sabl_core.spec.refresh import REVIEWING
 from sabl_core.studies.reruns import Percent
 
 RowStatus = Literal["failed", "vanished", "new", "adjusted"]
@@ -29,6 +30,7 @@ _NEWS = {
     "now_adjusted",
     "outlier_at_end",
     "outlier_suspected",
+    "power_replaced",
     "renamed",
     "upheaval_at_end",
     "upheaval_ended",
@@ -118,7 +120,7 @@ def adjusted_row(
     """The verdict is on the adjustment as `fitted`, and the figures are those of `result`."""
     verdict, faults = _verdict(fitted)
     changed = changes(stored, result.spec) if stored else []
-    review = _review(changed) if stored and stored.origin else []
+    review = _review(changed, stored.refresh in REVIEWING) if stored and stored.origin else []
     news = [notice.message for notice in result.warnings if notice.code in _NEWS]
     growth = Percent.suiting(result.observed, result.adjusted).changes(result.adjusted)
     drawn = slice(-min(_POINTS_DRAWN, len(result.dates)), None)
@@ -160,8 +162,13 @@ def _verdict(result: Decomposition) -> tuple[RowVerdict, list[str]]:
     return verdict.status, [check.reason for check in faults]
 
 
-def _review(changed: list[Change]) -> list[str]:
-    notable = [str(change) for change in changed if not change.is_routine]
+def _review(changed: list[Change], is_review: bool) -> list[str]:
+    """Any month brings new estimates, and may bring an outlier, which has a column of its own."""
+    notable = [
+        str(change)
+        for change in changed
+        if not change.is_estimate and (is_review or not change.only_adds_outliers)
+    ]
     return [f"{_REVIEWED}: {'; '.join(notable)}."] if notable else []
 
 

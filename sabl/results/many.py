@@ -42,8 +42,9 @@ class Run:
     def writing(self, path: _Path, content: Content | None = None) -> Iterator[IO[bytes]]:
         with replacing(target := Path(path).expanduser()) as file:
             self.sources.refuse_loss(target, content)
+            was_read = target in self.sources
             yield file
-        if content:
+        if was_read:
             self.sources.add(target, content)
 
 
@@ -149,6 +150,7 @@ class Round(Decompositions):
     def __init__(self, panel: Panel, run: Run, had_specs: bool) -> None:
         super().__init__(panel, run)
         self._had_specs, self._texts = had_specs, dict(run.ledger.specs.series)
+        self._saved_to: set[Path] = set()
         self.rows: list[SummaryRow] = list(run.ledger.rows())
         """The summary: a row for each series, worst first."""
         self.specs: dict[str, Any] = {name: _spec_or_text(t) for name, t in self._texts.items()}
@@ -162,8 +164,10 @@ class Round(Decompositions):
         """Write the file of specs. One that is there already keeps its other series."""
         file, target = self._spec_file(), Path(path).expanduser()
         with self._run.writing(target, "specs") as output:
-            file.keep(SpecFile.unread_at(target, self._run.sources), may_replace=self._had_specs)
+            may_replace = self._had_specs or target.resolve() in self._saved_to
+            file.keep(SpecFile.unread_at(target, self._run.sources), may_replace)
             file.write(output)
+        self._saved_to.add(target.resolve())
 
     def save_summary(self, path: _Path) -> None:
         """Write the summary as .csv, .json, .xlsx or .html."""

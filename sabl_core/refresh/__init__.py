@@ -11,6 +11,8 @@ import numpy as np
 
 from sabl_core.diagnostics.level import wrong_sign
 from sabl_core.errors import Notice, SablError
+from sabl_core.methods.auto.plans import whole_cycles
+from sabl_core.methods.auto.smoothed import LEAST_CYCLES
 from sabl_core.refresh import holding, reopening
 from sabl_core.refresh.factors import with_forecast_factors
 from sabl_core.refresh.origin import Given, bare, recorded, remembered, with_correction_reopened
@@ -29,9 +31,18 @@ Run = Callable[[Series, Spec], Decomposition]
 def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
     """Adjust under `spec.refresh`, if it has one, and remember how the result's spec came about."""
     spec = with_correction_reopened(spec)
-    policy, options = spec.refresh, bare(spec)
+    if _was_too_short(series, spec):
+        return _tried_again(series, Given.of(spec), run)
+    policy = spec.refresh or holding.policy_to_repeat(series, spec)
     if policy is None:
-        return remembered(run(series, options), spec)
+        return remembered(run(series, bare(spec)), spec)
+    result = _refreshed_by(policy, series, spec, run)
+    is_held = policy in HOLDING and spec.origin is not None
+    return holding.noted_as_held(result, series, policy) if is_held else result
+
+
+def _refreshed_by(policy: Policy, series: Series, spec: Spec, run: Run) -> Decomposition:
+    options = bare(spec)
     if spec.origin is None:
         first = run(series, options)
         if bare(first.spec) != options:  # It was no returned spec, so this is its first round.
@@ -43,7 +54,7 @@ def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
         return recorded(run(series, given.spec), given)
 
     request = _with_zeros_allowed(series, Request.of(spec), given.spec)
-    if spec.implied_power is None:  # It was deleted, to have it chosen again.
+    if spec.power is None:  # It was deleted, to have it chosen again.
         request = request.but(power=run(series, options).power)
     if policy == "forecast_factors" or (policy == "current" and not _models_new_points(spec)):
         return with_forecast_factors(series, request, run)
@@ -57,6 +68,23 @@ def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
     used = result.spec.but(regressors=options.regressors)  # They were held for this round alone.
     result = replace(result, spec=used, warnings=warnings, auto=None)
     return recorded(result, given, request.upheavals)
+
+
+def _was_too_short(series: Series, spec: Spec) -> bool:
+    """Then nothing was chosen that a policy could keep. Version 1 of the spec did not record it."""
+    origin, found = spec.origin, spec.origin and spec.origin.found.get("auto")
+    if origin is None or not isinstance(found, dict) or found.get("seasonal") is not False:
+        return False
+    seen = series.window(0, Request.of(spec).known(series))
+    return origin.too_short or whole_cycles(seen, series.period) < LEAST_CYCLES
+
+
+def _tried_again(series: Series, given: Given, run: Run) -> Decomposition:
+    result = recorded(run(series, given.spec), given)
+    if result.spec.method == "auto":  # It is still left as it is, and a warning says why.
+        return result
+    message = "The series was too short to adjust, and no longer is. All its figures are revised."
+    return replace(result, warnings=[*result.warnings, Notice("now_adjusted", message)])
 
 
 def _result_or_unfit_power(

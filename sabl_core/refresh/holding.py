@@ -1,14 +1,20 @@
-"""The policies that estimate nothing again: `fixed` and `current`."""
+"""The policies that estimate nothing again, `fixed` and `current`, and how their runs repeat."""
+
+import json
+import zlib
+from dataclasses import replace
 
 import numpy as np
 
 from sabl_core.errors import Notice, SablError
-from sabl_core.refresh.origin import effect_sizes
+from sabl_core.refresh.fields import plain
+from sabl_core.refresh.origin import bare, checksum, effect_sizes
 from sabl_core.refresh.request import Request, positions
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
+from sabl_core.spec import Spec
 from sabl_core.spec.outliers import MOST_FIXED_OUTLIERS, FixedOutlier, OutlierOptions
-from sabl_core.spec.refresh import HOLDING, Policy
+from sabl_core.spec.refresh import HOLDING, HeldRun, Policy
 from sabl_core.transform.transformation import transform
 
 
@@ -31,6 +37,25 @@ def held(request: Request) -> Request:
         for own in request.spec.regressors
     ]
     return request.but(regressors=regressors)
+
+
+def noted_as_held(result: Decomposition, series: Series, policy: Policy) -> Decomposition:
+    spec = result.spec
+    assert spec.origin is not None
+    run = HeldRun(policy=policy, checksum=_checksum_of_run(series, spec))
+    return replace(result, spec=spec.but(origin=spec.origin.but(held=run)))
+
+
+def policy_to_repeat(series: Series, spec: Spec) -> Policy | None:
+    """The one that the spec was returned under, if neither it nor the series has changed."""
+    run = spec.origin.held if spec.origin else None
+    return run.policy if run and run.checksum == _checksum_of_run(series, spec) else None
+
+
+def _checksum_of_run(series: Series, spec: Spec) -> int:
+    """It is the same after a trip through any JSON, where 1 and 1.0 are one number."""
+    options = json.loads(json.dumps(plain(bare(spec))), parse_int=float)
+    return zlib.crc32(json.dumps(options, sort_keys=True).encode(), checksum(series.values))
 
 
 def require_no_record(policy: Policy, replay: Decomposition) -> None:

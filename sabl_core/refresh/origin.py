@@ -94,6 +94,8 @@ def recorded(
         power=result.power,
         effects=effect_sizes(result),
         upheavals=list(upheavals),
+        too_short=any(notice.code == "too_short_to_adjust" for notice in result.warnings),
+        held=None,
     )
     return _with_spec(result, spec.but(origin=origin))
 

@@ -57,6 +57,14 @@ class EffectSize(Options):
     """On the transformed scale."""
 
 
+class HeldRun(Options):
+    """The last run of a spec, if that estimated less than a run with no policy would."""
+
+    policy: Policy
+    checksum: Count = Field(ge=0, lt=2**32)
+    """Of its data and its options."""
+
+
 class Origin(Options):
     """How a returned spec came about. Edit the spec around it, and leave this as it is."""
 
@@ -76,3 +84,7 @@ class Origin(Options):
     """The size of each regression effect."""
     upheavals: list[DateSpan] = Field(default=[], max_length=300)
     """The stretches of `outliers.fixed` that `auto` found as one event."""
+    too_short: Switch = False
+    """Whether `auto` left the series as it was for want of data, and has yet to choose."""
+    held: HeldRun | None = None
+    """After `forecast_factors`, `current` or `fixed`, so that the spec repeats that result."""

@@ -205,6 +205,15 @@ def test_the_next_run_clears_the_drafts_of_one_that_was_killed():
     assert folder() == before | {"july.csv": Path("july.csv").read_bytes()}
 
 
+def test_python_keeps_the_other_specs_however_often_it_saves():
+    before = stored()
+    west = sabl.run_round(sabl.read(month(89, ["west"])), method="sabl")
+    west.save_specs("specs.json")
+    west.specs["west"] = {"method": "stl"}
+    west.save_specs("specs.json")
+    assert stored() == before | {"west": {"version": 2, "method": "stl"}}
+
+
 def test_python_guards_the_same_files():
     def june(name):
         table = sabl.read("june.csv", select=[name])

@@ -62,6 +62,8 @@ def test_one_series_is_refreshed_by_its_spec_alone(client, may):
     answer = client.post("/v1/decompose", json=request).json()
     assert answer["adjusted"][:-1] == first["adjusted"]
     assert answer["adjusted"][-1] == pytest.approx(1500 / first["forecast"]["factors"][0])
+    assert answer["spec"]["origin"].pop("held")["policy"] == "forecast_factors"
+    assert first["spec"]["origin"].pop("held") is None
     assert answer["spec"] == first["spec"]
 
 

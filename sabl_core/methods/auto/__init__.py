@@ -63,7 +63,7 @@ def _too_short(spec: Spec, reason: str) -> Plan:
     if spec.auto and spec.auto.seasonal:
         message = f"{reason} Send more, or leave `auto.seasonal` out."
         raise SablError("too_short", message, "series.values")
-    remedy = "It was left as it is. When there are more, ask for `auto` afresh."
+    remedy = "It was left as it is. Its spec will adjust it once there are more."
     notice = Notice("too_short_to_adjust", f"{reason} {remedy}")
     return unadjusted(spec, Decision(topic="seasonality", choice="unknown", reason=reason), notice)
 

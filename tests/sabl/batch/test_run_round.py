@@ -117,7 +117,7 @@ def test_by_default_a_shock_stays_out_of_last_years_figures():
 
 
 def test_the_summary_says_what_a_review_changed(may):
-    old = may.specs["north"].model_dump()
+    old, (found,) = may.specs["north"].model_dump(), may.specs["north"].outliers.fixed
     old["model"] |= {"order": [1, 1, 0], "ar": [0.3], "ma": []}
     old["outliers"]["fixed"] = [{"type": "ao", "date": "2015-03"}]
     old["calendar"] = {"trading_day": "weekday", "leap_year": "off", "easter": "off"}
@@ -128,8 +128,8 @@ def test_the_summary_says_what_a_review_changed(may):
     row = row_of(sabl.run_round(frame(89), specs=may.specs | {"north": old}, refresh="complete"))
     for change in (
         "model.order: (1, 1, 0) → (0, 1, 1)",
-        "outliers.fixed: ao 2015-03 → none",
-        "calendar.trading_day: weekday → none",
+        f"outliers.fixed: ao 2015-03 → {found.type} {found.date}",
+        "calendar.trading_day: on → off",
     ):
         assert change in row.changed
         assert change in row.why

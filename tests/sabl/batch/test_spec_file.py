@@ -8,7 +8,7 @@ from typing import get_args
 import pytest
 
 import sabl
-from sabl.batch.spec_file import SpecFile
+from sabl.batch.spec_file import SpecFile, spec_from
 from sabl_core import SablError
 from sabl_core.spec.refresh import Policy
 
@@ -20,7 +20,19 @@ PANEL = {name: sabl.datasets.load(name) for name in STORED}
 @pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
 def test_the_stored_sample_is_read_and_written_whole(mark):
     SpecFile.read(io.BytesIO(mark + SAMPLE.read_bytes())).write(output := io.BytesIO())
-    assert output.getvalue() == SAMPLE.read_bytes()
+    written, sample = output.getvalue(), SAMPLE.read_bytes()
+    assert written.partition(b'"series": {')[2] == sample.partition(b'"series": {')[2]
+    assert json.loads(written)["version"] == 2
+    assert sabl.Spec(**json.loads(written)["new_series"]) == sabl.Spec(
+        **json.loads(sample)["new_series"]
+    )
+
+
+def test_in_a_file_of_version_1_a_spec_with_no_version_is_of_version_1():
+    file = SpecFile.read(
+        io.BytesIO(b'{"format": "sabl-specs", "new_series": {}, "series": {"a": {}}, "version": 1}')
+    )
+    assert (file.new_series.method, spec_from(file.series["a"]).method) == ("sabl", "sabl")
 
 
 @pytest.mark.parametrize("policy", get_args(Policy))
@@ -38,7 +50,7 @@ def test_the_stored_sample_takes_every_policy(policy):
 @pytest.mark.parametrize(
     ("content", "phrase"),
     [
-        (b'{"format": "sabl-specs", "version": 2, "series": []}', "has version 2"),
+        (b'{"format": "sabl-specs", "version": 3, "series": []}', "has version 3"),
         (b'{"method": "auto", "version": 1}', "One spec for all the series is given as `spec`"),
         (b'{"format": "sabl-specs", "version": 1, "north": {}}', "unknown field 'north'"),
         (b'{"series": {"a": {}, "a": {}}}', "two specs for 'a'"),

@@ -1,6 +1,8 @@
 """Each refresh policy does again what it names, and nothing else."""
 
+import json
 from itertools import pairwise
+from pathlib import Path
 from typing import get_args
 
 import numpy as np
@@ -8,8 +10,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
-from sabl_core.spec.refresh import Policy
+from sabl_core.spec.refresh import HOLDING, Policy
 from tests.synthetic import COLLAPSE, collapsing, resort, warning_codes
 
 POLICIES = get_args(Policy)
@@ -20,6 +23,7 @@ X11 = {
     "calendar": {"trading_day": "weekday", "easter": "test"},
     "outliers": {"detect": ["ao", "ls"], "fixed": [STRIKE]},
 }
+STL = {"method": "stl"}
 COEFFICIENTS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
 
@@ -210,3 +214,66 @@ def test_too_many_new_points_for_current_are_refused():
     first = decompose(values[:84], start="1980-01", method="arima")
     with pytest.raises(SablError, match="would add 336 outliers"):
         decompose(values, first.spec, start="1980-01", refresh="current")
+
+
+@pytest.mark.parametrize("policy", HOLDING)
+@pytest.mark.parametrize("first", [{"method": "auto"}, X11, STL], ids=["auto", "x11", "stl"])
+def test_a_spec_returned_under_a_holding_policy_repeats_its_result(first, policy):
+    series = SERIES.window(0, COLLAPSE + 4)
+    old = decompose(SERIES.window(0, COLLAPSE - 3), first)
+    held = decompose(series, old.spec, refresh=policy)
+    again = decompose(series, json.loads(held.spec.model_dump_json(exclude_defaults=True)))
+    assert_allclose(again.adjusted, held.adjusted, rtol=1e-9)
+    assert options(again.spec) == options(held.spec)
+
+
+def test_with_other_data_or_options_such_a_spec_holds_no_effects():
+    held = rounds(X11, "fixed", 90, 1)[-1]
+    for length, edits in ((92, {}), (91, {"forecast_horizon": "model"})):
+        series = SERIES.window(0, length)
+        expected = decompose(series, options(held.spec), **edits)
+        assert_array_equal(decompose(series, held.spec, **edits).adjusted, expected.adjusted)
+
+
+def test_a_stored_spec_of_a_held_run_still_repeats_it():
+    stored = json.loads(
+        (Path(__file__).parents[2] / "data" / "held_spec_version_2.json").read_text()
+    )
+    series = datasets.load("hardware_wholesale")
+    expected = decompose(series, stored, refresh="forecast_factors")
+    assert_array_equal(decompose(series, stored).adjusted, expected.adjusted)
+    assert expected.trend[-1] == expected.trend[-7]
+
+
+@pytest.mark.parametrize("policy", [None, *POLICIES])
+@pytest.mark.parametrize("start", [0, 76], ids=["grows on", "grows backwards"])
+def test_a_series_that_was_too_short_is_adjusted_once_it_is_long_enough(start, policy):
+    short = decompose(SERIES.window(start, start + 18), method="auto")
+    still = decompose(SERIES.window(start, start + 20), short.spec, refresh=policy)
+    assert "too_short_to_adjust" in warning_codes(still)
+    grown = decompose(SERIES.window(0, 96), still.spec, refresh=policy)
+    assert_allclose(grown.factors.seasonal, FACTORS[:96], rtol=0.012)
+    assert grown.spec == decompose(SERIES.window(0, 96), method="auto").spec
+    assert "now_adjusted" in warning_codes(grown)
+
+
+def test_so_is_one_whose_spec_did_not_record_why_it_was_left():
+    spec = decompose(SERIES.window(0, 20), method="auto").spec
+    spec = spec.but(origin=spec.origin.but(too_short=False))
+    assert decompose(SERIES.window(0, 96), spec, refresh="fixed_parameters").spec.method == "arima"
+
+
+def test_a_series_found_to_have_no_seasonal_waits_for_a_review():
+    noise = 1000 + np.random.default_rng(0).normal(size=48)
+    spec = decompose(noise, start="2012-01", method="auto").spec
+    assert decompose(SERIES.window(0, 96), spec, refresh="last_outliers").spec.method == "auto"
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("known", [90, COLLAPSE + 3], ids=["calm", "in an upheaval"])
+def test_a_power_that_was_deleted_is_chosen_again(known, policy):
+    spec = decompose(SERIES.window(0, known), method="auto").spec
+    series = SERIES.window(0, known + 1)
+    result = decompose(series, spec, power=None, refresh=policy)
+    assert result.power == 0
+    assert_allclose(result.adjusted, decompose(series, spec, refresh=policy).adjusted, rtol=1e-6)
