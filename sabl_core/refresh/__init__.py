@@ -27,6 +27,9 @@ from sabl_core.transform.signs import may_take_logs
 Run = Callable[[Series, Spec], Decomposition]
 """The pipeline, which knows nothing of policies."""
 
+# In the first cycles that can be tested at all, the tests miss some plain seasonals.
+_CYCLES_TO_BE_SURE = 4
+
 
 def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
     """Adjust under `spec.refresh`, if it has one, and remember how the result's spec came about."""
@@ -58,16 +61,22 @@ def _refreshed_by(policy: Policy, series: Series, spec: Spec, run: Run) -> Decom
         request = request.but(power=run(series, options).power)
     if policy == "forecast_factors" or (policy == "current" and not _models_new_points(spec)):
         return with_forecast_factors(series, request, run)
-    request = _under(policy, series, request, given)
-    result = _result_or_unfit_power(series, request.spec, run, policy, given)
-    if isinstance(result, str):
-        afresh = run(series, given.spec)
-        notice = Notice("power_replaced", f"{result}, so every choice was made again.")
-        return recorded(replace(afresh, warnings=[*afresh.warnings, notice]), given)
-    warnings = list(dict.fromkeys([*result.warnings, *request.warnings]))
-    used = result.spec.but(regressors=options.regressors)  # They were held for this round alone.
-    result = replace(result, spec=used, warnings=warnings, auto=None)
-    return recorded(result, given, request.upheavals)
+
+    def updated() -> Decomposition:
+        asked = _under(policy, series, request, given)
+        result = run(series, asked.spec)
+        warnings = list(dict.fromkeys([*result.warnings, *asked.warnings]))
+        used = result.spec.but(regressors=options.regressors)  # They were held for this round.
+        result = replace(result, spec=used, warnings=warnings, auto=None)
+        return recorded(result, given, asked.upheavals)
+
+    if policy in (*HOLDING, "fixed_parameters") or not may_take_logs(given.spec):
+        return updated()
+    if isinstance(outcome := _result_or_unfit_power(series, updated), Decomposition):
+        return outcome
+    afresh = run(series, given.spec)
+    notice = Notice("power_replaced", f"{outcome}, so every choice was made again.")
+    return recorded(replace(afresh, warnings=[*afresh.warnings, notice]), given)
 
 
 def _was_too_short(series: Series, spec: Spec) -> bool:
@@ -81,25 +90,26 @@ def _was_too_short(series: Series, spec: Spec) -> bool:
 
 def _tried_again(series: Series, given: Given, run: Run) -> Decomposition:
     result = recorded(run(series, given.spec), given)
-    if result.spec.method == "auto":  # It is still left as it is, and a warning says why.
-        return result
+    spec = result.spec
+    if spec.method == "auto":  # It is still left as it is, and a warning says why.
+        assert spec.origin is not None
+        is_open = spec.origin.too_short or whole_cycles(series, series.period) < _CYCLES_TO_BE_SURE
+        return replace(result, spec=spec.but(origin=spec.origin.but(too_short=is_open)))
     message = "The series was too short to adjust, and no longer is. All its figures are revised."
     return replace(result, warnings=[*result.warnings, Notice("now_adjusted", message)])
 
 
 def _result_or_unfit_power(
-    series: Series, spec: Spec, run: Run, policy: Policy, given: Given
+    series: Series, updated: Callable[[], Decomposition]
 ) -> Decomposition | str:
-    """The result, or how the new data rules out a power that we chose and need not hold."""
-    if policy in (*HOLDING, "fixed_parameters") or not may_take_logs(given.spec):
-        return run(series, spec)
+    """The result, or how the new data rules out the power that we chose for the old."""
     try:
-        result = run(series, spec)
+        result = updated()
     except SablError as error:
-        if error.field != "spec.power":
+        if error.field not in ("spec.power", "spec.blend", "spec.zeros_as_outliers"):
             raise
         return error.message.partition(". ")[0]
-    if spec.power == 0 or not (negative := wrong_sign(series, result.adjusted)).any():
+    if result.power == 0 or not (negative := wrong_sign(series, result.adjusted)).any():
         return result
     dates = series.dates_where(negative)
     return f"Under the stored power, the adjusted series is negative at {dates}"

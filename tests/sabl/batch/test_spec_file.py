@@ -28,11 +28,16 @@ def test_the_stored_sample_is_read_and_written_whole(mark):
     )
 
 
-def test_in_a_file_of_version_1_a_spec_with_no_version_is_of_version_1():
-    file = SpecFile.read(
-        io.BytesIO(b'{"format": "sabl-specs", "new_series": {}, "series": {"a": {}}, "version": 1}')
-    )
-    assert (file.new_series.method, spec_from(file.series["a"]).method) == ("sabl", "sabl")
+def test_a_spec_with_no_version_has_that_of_its_file():
+    for version, method in ((1, "sabl"), (2, "auto")):
+        content = {
+            "format": "sabl-specs",
+            "new_series": {},
+            "series": {"a": {}},
+            "version": version,
+        }
+        file = SpecFile.read(io.BytesIO(json.dumps(content).encode()))
+        assert file.new_series.method == spec_from(file.series["a"]).method == method
 
 
 @pytest.mark.parametrize("policy", get_args(Policy))

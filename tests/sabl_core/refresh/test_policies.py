@@ -263,6 +263,15 @@ def test_so_is_one_whose_spec_did_not_record_why_it_was_left():
     assert decompose(SERIES.window(0, 96), spec, refresh="fixed_parameters").spec.method == "arima"
 
 
+@pytest.mark.parametrize(("length", "method"), [(30, "arima"), (48, "auto")])
+def test_no_seasonal_in_its_first_cycles_is_not_the_last_word(length, method):
+    noise = Series.of(1000 + np.random.default_rng(0).normal(size=48), start="2012-01")
+    short = decompose(noise.window(0, 20), method="auto")
+    left = decompose(noise.window(0, length), short.spec, refresh="last_outliers")
+    assert "not_adjusted" in warning_codes(left)
+    assert decompose(SERIES.window(0, 96), left.spec, refresh="last_outliers").spec.method == method
+
+
 def test_a_series_found_to_have_no_seasonal_waits_for_a_review():
     noise = 1000 + np.random.default_rng(0).normal(size=48)
     spec = decompose(noise, start="2012-01", method="auto").spec
