@@ -86,6 +86,8 @@ class SpecFile:
                 "start afresh, delete it.",
             )
         self.series.update((n, older.series[n]) for n in older.series if n not in self.series)
+        if not may_replace:
+            self.new_series = older.new_series or self.new_series
 
     def _mark_as_version_1(self, heading: dict[str, Any]) -> None:
         """In a file of that version, so is a spec that was added by hand with none."""

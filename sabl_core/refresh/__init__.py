@@ -84,8 +84,10 @@ def _was_too_short(series: Series, spec: Spec) -> bool:
     origin, found = spec.origin, spec.origin and spec.origin.found.get("auto")
     if origin is None or not isinstance(found, dict) or found.get("seasonal") is not False:
         return False
+    if origin.too_short or origin.through not in series.dates:
+        return origin.too_short
     seen = series.window(0, Request.of(spec).known(series))
-    return origin.too_short or whole_cycles(seen, series.period) < LEAST_CYCLES
+    return whole_cycles(seen, series.period) < LEAST_CYCLES
 
 
 def _tried_again(series: Series, given: Given, run: Run) -> Decomposition:

@@ -14,6 +14,8 @@ FOLDER = Path(__file__).parents[2] / "openapi"
 IN_THE_CHANGELOG = [
     "CalendarOptions.find_feasts has another default",
     "CalendarOptions.find_feasts may now be null",
+    "RoundForm.previous no longer takes null",
+    "RoundForm.previous no longer takes string",
     "Spec.annual_totals has another default",
     "Spec.annual_totals may now be null",
     "Spec.bias_correction has another default",

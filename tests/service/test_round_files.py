@@ -114,8 +114,9 @@ def test_saving_specs_keeps_those_of_other_series():
     before = stored()
     Path("west.csv").write_bytes(month(89, ["west"]))
     for _ in range(2):
-        assert run("adjust west.csv -o west-sa.csv --method sabl --save-specs specs.json") == 0
+        assert run("adjust west.csv -o west-sa.csv --method stl --save-specs specs.json") == 0
     assert stored() == before | {"west": stored()["west"]}
+    assert json.loads(Path("specs.json").read_text())["new_series"]["method"] == "sabl"
 
 
 def test_a_round_that_forgets_its_specs_does_not_replace_them(capsys):
@@ -150,6 +151,15 @@ def test_no_file_that_a_run_reads_is_overwritten(command, capsys):
     Path("noted.csv").write_text(Path("sa.csv").read_text().replace("warnings", "warnings,note", 1))
     Path("link.csv").symlink_to("may.csv")
     assert "is the input" in refused(command, capsys)
+
+
+def test_a_round_of_x13s_specs_writes_their_tables_and_carries_the_others():
+    Path("a.dat").write_text("\n".join(row["observed"] for row in rows("north")))
+    Path("a.spc").write_text('series{file="a.dat" start=2012.01} x11{save=d11}')
+    assert run("adjust a.spc -o sa.csv --previous sa.csv --tables out") == 0
+    table = [float(line.split()[1]) for line in Path("out/a.d11").read_text().splitlines()[2:]]
+    assert table == pytest.approx([float(row["adjusted"]) for row in rows("a")], rel=1e-12)
+    assert len(rows("north")) == 89
 
 
 def test_specs_are_not_saved_over_some_other_file(capsys):

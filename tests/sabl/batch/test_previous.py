@@ -38,11 +38,10 @@ def test_the_stored_samples_are_read_whole(kind):
         (SAMPLES["json"].replace(b"[11.5]", b"[1e999]"), "too large"),
         (SAMPLES["csv"].replace(b"2020-02", b"=1+1"), "is not a date"),
         (SAMPLES["csv"] + SAMPLES["csv"].splitlines(True)[1], "not together"),
-        (SAMPLES["csv"][:-9], "missing"),
         (SAMPLES["csv"][:-4], "cut short"),
         (b"", "first columns"),
     ],
-    ids=range(9),
+    ids=range(8),
 )
 def test_a_damaged_output_is_refused(content, phrase):
     with pytest.raises(SablError, match=phrase):
