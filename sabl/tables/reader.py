@@ -93,7 +93,8 @@ def _table(sheet: Worksheet, layout: Layout, options: ReadOptions, limits: Limit
         warnings=[*sheet.warnings, *layout.warnings, *warnings],
     )
     others = partial(_entries_named, layout.series, number_format, options, limits)
-    return Table(entries, reading, unselected=others if options.select else None)
+    unselected = others if options.select else None
+    return Table(entries, reading, unselected=unselected, short_names=layout.short_names)
 
 
 def _layout_of(sheet: Worksheet, options: ReadOptions) -> Layout:

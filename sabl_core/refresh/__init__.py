@@ -11,6 +11,8 @@ import numpy as np
 
 from sabl_core.diagnostics.level import wrong_sign
 from sabl_core.errors import Notice, SablError
+from sabl_core.methods.auto.plans import whole_cycles
+from sabl_core.methods.auto.smoothed import LEAST_CYCLES
 from sabl_core.refresh import holding, reopening
 from sabl_core.refresh.factors import with_forecast_factors
 from sabl_core.refresh.origin import Given, bare, recorded, remembered, with_correction_reopened
@@ -25,13 +27,25 @@ from sabl_core.transform.signs import may_take_logs
 Run = Callable[[Series, Spec], Decomposition]
 """The pipeline, which knows nothing of policies."""
 
+# In the first cycles that can be tested at all, the tests miss some plain seasonals.
+_CYCLES_TO_BE_SURE = 4
+
 
 def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
     """Adjust under `spec.refresh`, if it has one, and remember how the result's spec came about."""
     spec = with_correction_reopened(spec)
-    policy, options = spec.refresh, bare(spec)
+    if _was_too_short(series, spec):
+        return _tried_again(series, Given.of(spec), run)
+    policy = spec.refresh or holding.policy_to_repeat(series, spec)
     if policy is None:
-        return remembered(run(series, options), spec)
+        return remembered(run(series, bare(spec)), spec)
+    result = _refreshed_by(policy, series, spec, run)
+    is_held = policy in HOLDING and spec.origin is not None
+    return holding.noted_as_held(result, series, policy) if is_held else result
+
+
+def _refreshed_by(policy: Policy, series: Series, spec: Spec, run: Run) -> Decomposition:
+    options = bare(spec)
     if spec.origin is None:
         first = run(series, options)
         if bare(first.spec) != options:  # It was no returned spec, so this is its first round.
@@ -43,6 +57,8 @@ def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
         return recorded(run(series, given.spec), given)
 
     request = _with_zeros_allowed(series, Request.of(spec), given.spec)
+    if spec.power is None:  # It was deleted, to have it chosen again.
+        request = request.but(power=run(series, options).power)
     if policy == "forecast_factors" or (policy == "current" and not _models_new_points(spec)):
         return with_forecast_factors(series, request, run)
 
@@ -61,6 +77,28 @@ def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
     afresh = run(series, given.spec)
     notice = Notice("power_replaced", f"{outcome}, so every choice was made again.")
     return recorded(replace(afresh, warnings=[*afresh.warnings, notice]), given)
+
+
+def _was_too_short(series: Series, spec: Spec) -> bool:
+    """Then nothing was chosen that a policy could keep. Version 1 of the spec did not record it."""
+    origin, found = spec.origin, spec.origin and spec.origin.found.get("auto")
+    if origin is None or not isinstance(found, dict) or found.get("seasonal") is not False:
+        return False
+    if origin.too_short or origin.through not in series.dates:
+        return origin.too_short
+    seen = series.window(0, Request.of(spec).known(series))
+    return whole_cycles(seen, series.period) < LEAST_CYCLES
+
+
+def _tried_again(series: Series, given: Given, run: Run) -> Decomposition:
+    result = recorded(run(series, given.spec), given)
+    spec = result.spec
+    if spec.method == "auto":  # It is still left as it is, and a warning says why.
+        assert spec.origin is not None
+        is_open = spec.origin.too_short or whole_cycles(series, series.period) < _CYCLES_TO_BE_SURE
+        return replace(result, spec=spec.but(origin=spec.origin.but(too_short=is_open)))
+    message = "The series was too short to adjust, and no longer is. All its figures are revised."
+    return replace(result, warnings=[*result.warnings, Notice("now_adjusted", message)])
 
 
 def _result_or_unfit_power(
