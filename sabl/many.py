@@ -87,7 +87,10 @@ def run_round(
     The other arguments are those of `decompose_many`.
     """
     executor, sources, dating = executor_for(jobs, dask), _sources_of(table), take_dating(keywords)
-    shared, stored = as_spec(spec, **keywords), None if specs is None else _spec_file(specs, sources)
+    shared, stored = (
+        as_spec(spec, **keywords),
+        None if specs is None else _spec_file(specs, sources),
+    )
     panel = panel_of(table, dating, date, keys, value, regressor_columns(shared, stored))
     outputs = previous if isinstance(previous, list | tuple) else [previous]
     if specs is not None or previous is not None:

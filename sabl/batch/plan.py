@@ -178,7 +178,9 @@ def _with_regressors_of(own: Spec | None, stored: Spec) -> Spec:
     """Regressors that come with today's data are newer than the stored ones of their names."""
     if not (own and own.regressors and stored.regressors):
         return stored
-    data = {r.name: {"values": r.values, "start": r.start, "dates": r.dates} for r in own.regressors}
+    data = {
+        r.name: {"values": r.values, "start": r.start, "dates": r.dates} for r in own.regressors
+    }
     return stored.but(
         regressors=[each.but(**data.get(each.name, {})) for each in stored.regressors]
     )

@@ -75,7 +75,7 @@ class Previous:
 
     def _read_workbook(self, data: bytes, limits: Limits) -> None:
         kind = binary.format_of(data, limits) or "xlsx"
-        for sheet, rows in binary.unpack(data, kind, None, limits):
+        for (sheet, *_), rows in binary.unpack(data, kind, None, limits):
             is_table = self._takes(next(rows, []))
             self._add_rows(row for row in rows if is_table)
             if not is_table:

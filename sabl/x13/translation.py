@@ -10,7 +10,6 @@ from sabl.x13.data import Columns, read_series
 from sabl.x13.dates import Span
 from sabl.x13.draft import Draft
 from sabl.x13.model import has_model, horizon, repeats_pickmdl, translate_model
-from sabl.x13.pickmdl import pick
 from sabl.x13.regression import translate_regression
 from sabl.x13.request import Request, Saving
 from sabl.x13.sources import Source, stem
@@ -49,6 +48,8 @@ def translate(
         power = sabl_core.decompose(series, trial).power
     spec = _spec(draft, data.span, power)
     if picks:
+        from sabl.x13.pickmdl import pick  # It fits models, and Numba is slow to import.
+
         pick(draft, file["pickmdl"], series)
         spec = draft.spec()
     saving = _saving(draft, data.span, output)
