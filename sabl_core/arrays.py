@@ -24,6 +24,16 @@ _BLOCK = 8  # Taking this many columns at a time keeps a QR on one thread for fo
 _MOST_BLOCKED_COLUMNS = 120
 
 
+def count_missing(values: GappyArray) -> int:
+    return int(np.count_nonzero(np.isnan(values)))
+
+
+def value_range(values: GappyArray) -> tuple[float, float]:
+    """The lowest and the highest value that is present. With none, they are +∞ and −∞."""
+    lowest = np.fmin.reduce(values, initial=np.inf)
+    return float(lowest), float(np.fmax.reduce(values, initial=-np.inf))
+
+
 def upper_triangle(columns: FloatArray) -> FloatArray:
     """The R of a QR factorisation, without the cost of Q."""
     count = columns.shape[1]

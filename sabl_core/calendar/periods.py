@@ -1,14 +1,13 @@
 """The months or quarters that a regressor covers, as runs of days."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sabl_core.arrays import FloatArray, IntArray
 from sabl_core.errors import SablError
-from sabl_core.lazy import lazy
 from sabl_core.timeline import Timeline
 
 Days = NDArray[np.datetime64]
@@ -58,21 +57,21 @@ class Periods:
     def __len__(self) -> int:
         return len(self.edges) - 1
 
-    @lazy
+    @cached_property
     def lengths(self) -> IntArray:
         return np.diff(self.edges).astype(np.int64)
 
-    @lazy
+    @cached_property
     def first_month(self) -> int:
         """Counted from January of the year 0."""
         return 12 * int(year_of(self.edges[:1])[0]) + int(month_of(self.edges[:1])[0])
 
-    @lazy
+    @cached_property
     def years(self) -> range:
         last_month = self.first_month + (len(self) - 1) * self.months_each
         return range(self.first_month // 12, last_month // 12 + 1)
 
-    @lazy
+    @cached_property
     def _seasons(self) -> IntArray:
         return month_of(self.edges[:-1]) // self.months_each
 

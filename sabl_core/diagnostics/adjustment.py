@@ -1,6 +1,7 @@
 """What the diagnostics look at: a decomposition of ours, or the components from any other tool."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,6 @@ from sabl_core.calendar.periods import Days
 from sabl_core.dates.placing import Dating
 from sabl_core.diagnostics.moments import ROUNDING
 from sabl_core.errors import Notice, SablError
-from sabl_core.lazy import lazy
 from sabl_core.result import Decomposition
 from sabl_core.result.harmonic import HarmonicDetails
 from sabl_core.series import Series
@@ -122,11 +122,11 @@ class Adjustment:
         method = self.result.spec.method
         return f"auto: {method}" if self.result.auto and method != "auto" else method
 
-    @lazy
+    @cached_property
     def dates(self) -> list[str]:
         return self.series.dates
 
-    @lazy
+    @cached_property
     def days(self) -> Days:
         """The day of each point on the local clock, or the middle day of its week."""
         days = self.timeline.moments(0, len(self)).astype("datetime64[D]")
@@ -147,12 +147,12 @@ class Adjustment:
             warnings=list(self.series.warnings),
         )
 
-    @lazy
+    @cached_property
     def adjusted(self) -> GappyArray:
         """The seasonally adjusted series, on the transformed scale."""
         return self.steadied(self.trend + self.irregular)
 
-    @lazy
+    @cached_property
     def modelled(self) -> BoolArray:
         """Where the irregular holds an outlier of the model."""
         if self.harmonic:  # Its outliers are whole days.
@@ -166,7 +166,7 @@ class Adjustment:
             marked[max(start, 0) : max(start + lengths.get(outlier.type, 0), 0)] = True
         return marked
 
-    @lazy
+    @cached_property
     def in_upheaval(self) -> BoolArray:
         """Where the model's outliers run on for two points or more, or where it found one."""
         if self.harmonic:
@@ -200,7 +200,7 @@ class Adjustment:
         series = replace(self.series, values=self.series.values[rows], timeline=local)
         return replace(self, series=series, **arrays)
 
-    @lazy
+    @cached_property
     def local_positions(self) -> IntArray:
         """Of the points that `on_local_clock` keeps."""
         timeline = self.timeline

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from sabl_core.arrays import BoolArray, GappyArray
+from sabl_core.arrays import BoolArray, GappyArray, value_range
 from sabl_core.jit import kernel
-from sabl_core.scans import value_range
 from sabl_core.series import Series
 from sabl_core.smoothing.order import median_in_place
 

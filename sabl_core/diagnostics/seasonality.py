@@ -19,7 +19,6 @@ from sabl_core.diagnostics.moments import (
     seasonal_squares,
 )
 from sabl_core.errors import Notice
-from sabl_core.records import record
 from sabl_core.series import Series
 
 SIGNIFICANCE = 0.01
@@ -35,7 +34,7 @@ _CLIPPINGS = 3
 _BLOCKS = 12
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class Significance:
     """A test of a hypothesis, or the reason why it could not be made."""
 

@@ -1,14 +1,13 @@
 """What the pipeline gives a method, and what it expects back."""
 
 from collections.abc import Callable
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import TypedDict
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice, SablError
 from sabl_core.models.estimation_errors import EstimationErrors
 from sabl_core.models.regarima.preadjustment import Preadjustment, preadjust
-from sabl_core.records import record
 from sabl_core.result.auto import AutoDetails
 from sabl_core.result.extraction import ExtractionDetails
 from sabl_core.result.harmonic import HarmonicDetails
@@ -29,7 +28,7 @@ class Details(TypedDict, total=False):
     auto: AutoDetails
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Task:
     """A series ready for a method."""
 
@@ -53,7 +52,7 @@ class Task:
         return self.timeline.period
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Components:
     """A method's answer, on the transformed scale. What is left over is the irregular."""
 
@@ -78,7 +77,7 @@ class Components:
     """Arrays in here cover the task's span."""
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class Plan:
     """Choices that a method makes from the untransformed data."""
 
@@ -97,7 +96,7 @@ def _refuse_without_logs(spec: Spec, reason: str) -> Plan:
     raise SablError("too_short", message, "series.values")
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class Method:
     """One row of the pipeline's table of methods."""
 

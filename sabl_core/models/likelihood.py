@@ -7,12 +7,12 @@ series alike into white noise, where β is found by least squares.
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
-from sabl_core.lazy import lazy
 from sabl_core.models.band_kernels import gls, schur_factor, solve_lower, solve_upper
 from sabl_core.models.polynomials import ONE, filtered
 
@@ -51,7 +51,7 @@ class CholeskyFactor:
             raise _singular() from None
         return cls(ar, np.ascontiguousarray(band.T, dtype=np.float64), stationary=False)
 
-    @lazy
+    @cached_property
     def log_determinant(self) -> float:
         return 2 * float(np.log(self.band[:, 0]).sum())
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sabl_core.arrays import GappyArray
+from sabl_core.arrays import GappyArray, value_range
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods.contract import Components, Plan, Task
 from sabl_core.pipeline.checks import input_warnings
@@ -13,7 +13,6 @@ from sabl_core.pipeline.publishable import remaining_bias, result_warnings, with
 from sabl_core.pipeline.totals import with_totals
 from sabl_core.result import Decomposition, Factors, SeasonalForecast, Transformed
 from sabl_core.result.auto import Decision
-from sabl_core.scans import value_range
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.transform.blend import blend_period, moving_mean

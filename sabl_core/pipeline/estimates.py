@@ -7,7 +7,6 @@ import numpy as np
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import SablError
 from sabl_core.result import Transformed
-from sabl_core.scans import is_finite
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.transform.back_transformation import BackTransformed, back_transform
@@ -57,7 +56,7 @@ class Estimates(NamedTuple):
 
 
 def _require_defined(series: Series, units: BackTransformed, spec: Spec) -> None:
-    if not all(map(is_finite, units)):
+    if not all(np.isfinite(each).all() for each in units):
         undefined = np.asarray(~np.isfinite(units).all(axis=0))
         safer = "1" if spec.power == 0 else "0 or 1"
         raise SablError(

@@ -3,15 +3,15 @@
 import zlib
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from sabl_core.arrays import GappyArray
+from sabl_core.arrays import GappyArray, count_missing
 from sabl_core.errors import SablError
 from sabl_core.refresh.fields import Fields, difference, plain, undone
 from sabl_core.result import Decomposition
-from sabl_core.scans import count_missing
 from sabl_core.spec import Spec, as_spec
 from sabl_core.spec.arima_model import PARTS
 from sabl_core.spec.harmonic import DateSpan
@@ -73,7 +73,7 @@ def remembered(result: Decomposition, asked: Spec) -> Decomposition:
     if asked.origin is None:
         return recorded(result, Given.of(asked) if is_settled else Given(asked))
     if is_settled:
-        return _with_spec(result, asked)
+        return replace(result, spec=asked)
     return recorded(result, Given.of(asked), asked.origin.upheavals)
 
 
@@ -85,7 +85,7 @@ def recorded(
     if result.auto:
         upheavals = [DateSpan(start=each.start, end=each.end) for each in result.auto.upheavals]
     had, found = difference(_with_search_spelled_out(given.spec, spec), spec)
-    origin = Origin.unchecked(
+    origin = Origin.model_construct(
         given=had,
         found=found,
         presumed=given.is_presumed,
@@ -97,7 +97,7 @@ def recorded(
         too_short=any(notice.code == "too_short_to_adjust" for notice in result.warnings),
         held=None,
     )
-    return _with_spec(result, spec.but(origin=origin))
+    return replace(result, spec=spec.but(origin=origin))
 
 
 def checksum(values: GappyArray) -> int:
@@ -113,14 +113,7 @@ def effect_sizes(result: Decomposition) -> list[EffectSize]:
         sizes += [(f"{o.type} {o.date}", o.effect) for o in result.fit.outliers]
     if result.harmonic:
         sizes += [(c.name, c.value) for c in result.harmonic.regression]
-    return [EffectSize.unchecked(name=name, value=float(value)) for name, value in sizes]
-
-
-def _with_spec(result: Decomposition, spec: Spec) -> Decomposition:
-    """Like `dataclasses.replace`, which would take each field out and set it again."""
-    copy = object.__new__(Decomposition)
-    vars(copy).update(vars(result), spec=spec)
-    return copy
+    return [EffectSize.model_construct(name=name, value=float(value)) for name, value in sizes]
 
 
 def _with_search_spelled_out(given: Spec, returned: Spec) -> Spec:

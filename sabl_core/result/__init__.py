@@ -1,8 +1,9 @@
 """What an adjustment returns. The service's response schemas are derived from these classes."""
 
+from dataclasses import dataclass
+
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice
-from sabl_core.records import record
 from sabl_core.result.auto import AutoDetails
 from sabl_core.result.extraction import ExtractionDetails
 from sabl_core.result.fit import Fit
@@ -14,7 +15,7 @@ from sabl_core.spec import Spec
 from sabl_core.timeline import Frequency
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Transformed:
     """The components on the transformed scale. They add up to `observed`, which includes any
     `added_constant`.
@@ -29,7 +30,7 @@ class Transformed:
     irregular: GappyArray
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Factors:
     """Multiplicative factors around 1. Times the trend, they give the observed value."""
 
@@ -38,7 +39,7 @@ class Factors:
     irregular: GappyArray
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class SeasonalForecast:
     """The next cycle's seasonal and calendar effects, for adjusting new data as it arrives.
 
@@ -56,7 +57,7 @@ class SeasonalForecast:
     """With `blend`, the latest moving mean: mix that share of it into the new value first."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class StandardErrors:
     """Standard errors of estimation under the fitted model, on the transformed scale."""
 
@@ -64,7 +65,7 @@ class StandardErrors:
     trend: FloatArray
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Decomposition:
     """A series split into trend, seasonal, calendar and irregular, which add up to it."""
 

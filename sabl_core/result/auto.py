@@ -1,16 +1,14 @@
 """What the method `auto` chose, and why."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Literal, Self
-
-from sabl_core.records import record
 
 Topic = Literal[
     "seasonality", "method", "transform", "calendar", "outliers", "model", "smoothing", "level"
 ]
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class Decision:
     """One choice, in words. The result's `spec` holds it in a form that can be posted back."""
 
@@ -19,7 +17,7 @@ class Decision:
     reason: str
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class Upheaval:
     """A stretch, such as a collapse and its recovery, that is kept out of the seasonal."""
 
@@ -28,7 +26,7 @@ class Upheaval:
     """Its last date."""
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class AutoDetails:
     """What `auto` chose, and why."""
 

@@ -1,10 +1,11 @@
 """The models by which a model-based method extracted its components."""
 
+from dataclasses import dataclass
+
 from sabl_core.arrays import FloatArray
-from sabl_core.records import record
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class ComponentModel:
     """differencing(B) ar(B) x = ma(B) e, on the transformed scale.
 
@@ -20,7 +21,7 @@ class ComponentModel:
     """The same, over the variance of the whole model's one-step forecast errors."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class ExtractionDetails:
     """The components' models. A component that the model lacks is null."""
 

@@ -1,10 +1,11 @@
 """The linear filters that a model-based adjustment amounts to."""
 
+from dataclasses import dataclass
+
 from sabl_core.arrays import FloatArray
-from sabl_core.records import record
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Filter:
     """One date's estimate, as a weighted sum of the transformed series less its effects."""
 
@@ -16,7 +17,7 @@ class Filter:
     """What a wave of each frequency is multiplied by."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class ComponentFilters:
     """For the middle of the series, and for its last date."""
 
@@ -24,7 +25,7 @@ class ComponentFilters:
     concurrent: Filter
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Filters:
     """Exact for a series of this length, up to 600 points or three cycles, with no gaps."""
 

@@ -1,11 +1,12 @@
 """A fitted model: its coefficients, likelihood, residuals and forecasts."""
 
+from dataclasses import dataclass
+
 from sabl_core.arrays import FloatArray, GappyArray
-from sabl_core.records import record
 from sabl_core.spec.outliers import FixedType
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class Coefficient:
     """An estimate on the transformed scale."""
 
@@ -15,7 +16,7 @@ class Coefficient:
     """Absent when the value was held fixed, or lies on the edge of its range."""
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class Outlier:
     """An outlier, given or detected."""
 
@@ -31,7 +32,7 @@ class Outlier:
     t_value: float | None
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class LjungBox:
     """Ljung and Box's (1978) test of the hypothesis that the residuals are uncorrelated."""
 
@@ -41,7 +42,7 @@ class LjungBox:
     p_value: float
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Residuals:
     """The model's one-step errors, each scaled to have the model's variance."""
 
@@ -58,7 +59,7 @@ class Residuals:
     """Absent when there are too few residuals, or they are all zero."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Prediction:
     """The series where it was not observed, with every regression effect in."""
 
@@ -73,7 +74,7 @@ class Prediction:
     """Of `transformed`, with the error of the regression coefficients."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Fit:
     """A regression with time series errors, fitted by exact maximum likelihood."""
 

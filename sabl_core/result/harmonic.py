@@ -1,12 +1,13 @@
 """What the method `harmonic` adds to a result."""
 
+from dataclasses import dataclass
+
 from sabl_core.arrays import FloatArray, GappyArray
-from sabl_core.records import record
 from sabl_core.result.fit import Coefficient, Outlier
 from sabl_core.spec.harmonic import Cycle, DateSpan
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class CycleSeasonal:
     """The seasonal of one cycle, on the transformed scale."""
 
@@ -16,7 +17,7 @@ class CycleSeasonal:
     """At the dates of the result's `forecast`."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class HolidayEffect:
     """What a holiday adds to an ordinary day or week, on the transformed scale."""
 
@@ -32,7 +33,7 @@ class HolidayEffect:
     """The mean effect at each of `offsets`, with that of any holiday nearby."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class HarmonicDetails:
     """The cycles, holidays and outliers of a harmonic regression."""
 

@@ -1,10 +1,11 @@
 """Where the true adjusted series, its changes and the trend lie, if the fitted model is right."""
 
+from dataclasses import dataclass
+
 from sabl_core.arrays import GappyArray
-from sabl_core.records import record
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Interval:
     """Limits for each date by itself. One is null at a gap, or if it is infinite."""
 
@@ -12,7 +13,7 @@ class Interval:
     upper: GappyArray
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class ChangeInterval:
     """A change on the point before, with its limits. The first date has none."""
 
@@ -21,7 +22,7 @@ class ChangeInterval:
     upper: GappyArray
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Intervals:
     """Confidence intervals in the data's units, around the values as they are published."""
 

@@ -1,16 +1,16 @@
 """The evidence for and against a model, after Hillmer, Bell and Tiao (1983)."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice
-from sabl_core.records import record
 from sabl_core.result.fit import Fit, LjungBox
 
 EffectKind = Literal["trading_day", "easter", "holiday", "outlier", "seasonal_break", "regressor"]
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Correlogram:
     """Sample autocorrelations, from lag 1. The lists are empty if the values are constant."""
 
@@ -23,7 +23,7 @@ class Correlogram:
     """Of each partial autocorrelation, and of each autocorrelation of white noise."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class DifferencedCorrelogram(Correlogram):
     """Of the transformed series, after some differencing."""
 
@@ -31,7 +31,7 @@ class DifferencedCorrelogram(Correlogram):
     seasonal_differences: int
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class Normality:
     """Jarque and Bera's (1980) test of the hypothesis that the residuals are normal."""
 
@@ -42,7 +42,7 @@ class Normality:
     p_value: float
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class ResidualChecks(Correlogram):
     """Whether the model's one-step errors are normal white noise."""
 
@@ -54,7 +54,7 @@ class ResidualChecks(Correlogram):
     """Null if the model fits exactly."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class ForecastErrors:
     """Each of the last cycles, forecast with coefficients estimated from the data before it."""
 
@@ -68,7 +68,7 @@ class ForecastErrors:
     """That of repeating the cycle before, which a model should beat."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class RegressionEffect:
     """What some of the regression's terms add to the series."""
 
@@ -79,7 +79,7 @@ class RegressionEffect:
     """On the transformed scale, one for each date. Under logs, exp gives the factors."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class EstimateCorrelations:
     """The correlation matrix of the estimates that have a standard error."""
 
@@ -87,7 +87,7 @@ class EstimateCorrelations:
     rows: list[FloatArray]
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class ModelChecks:
     """What suggests a model, what it found, and whether it fits."""
 

@@ -1,15 +1,15 @@
 """ARIMA and structural models of one series, side by side."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 from sabl_core.errors import Notice
-from sabl_core.records import record
 from sabl_core.spec import Spec
 
 ModelKind = Literal["airline", "arima", "structural"]
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class ComparedModel:
     """How well one model fits."""
 
@@ -26,7 +26,7 @@ class ComparedModel:
     warnings: list[Notice]
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class ModelGroup:
     """Models with the same differencing. Only these have likelihoods of the same data."""
 
@@ -38,7 +38,7 @@ class ModelGroup:
     """Lowest AIC first."""
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class ModelComparison:
     """Models fitted on one scale with the same regressors, and ranked within groups."""
 

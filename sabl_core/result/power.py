@@ -1,10 +1,11 @@
 """The evidence for a transform."""
 
+from dataclasses import dataclass
+
 from sabl_core.errors import Notice
-from sabl_core.records import record
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class Candidate:
     """One power that was tried."""
 
@@ -13,7 +14,7 @@ class Candidate:
     """How much the seasonal's amplitude still depends on the trend. Less is better."""
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class PowerSelection:
     """The power under which the seasonal depends least on the trend."""
 

@@ -4,16 +4,16 @@ Percentages are of the adjusted series. If that is not positive throughout, they
 size of the observed values, with a warning.
 """
 
+from dataclasses import dataclass
 from typing import Literal
 
 from sabl_core.arrays import GappyArray
 from sabl_core.errors import Notice
-from sabl_core.records import record
 from sabl_core.spec import Spec
 from sabl_core.spec.stability import StabilityOptions
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class SlidingSpan:
     """The first and last date of a stretch that was adjusted by itself."""
 
@@ -21,7 +21,7 @@ class SlidingSpan:
     last: str
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class SpanDisagreement:
     """How far the sliding spans differ on one quantity."""
 
@@ -35,7 +35,7 @@ class SpanDisagreement:
     """Null if no point could be compared."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class SlidingSpans:
     """Overlapping stretches, adjusted apart (Findley, Monsell, Shulman and Pugh, 1990)."""
 
@@ -51,7 +51,7 @@ class SlidingSpans:
     """Percentage changes on a cycle before: year on year."""
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class RevisionMeasures:
     """Hillmer, Bell and Tiao's measures, over the first cycle of the history."""
 
@@ -65,7 +65,7 @@ class RevisionMeasures:
     """(5.3): the mean absolute revision of the percentage changes, in percentage points."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class ImpliedRevisions:
     """What the whole series' model expects of the revisions, if its coefficients were known."""
 
@@ -75,7 +75,7 @@ class ImpliedRevisions:
     measures: list[RevisionMeasures]
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class FirstEstimates:
     """Adjusted values as they would first have been published, and how they were revised."""
 
@@ -89,7 +89,7 @@ class FirstEstimates:
     """The same in theory, for the methods `arima` and `structural`."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class RevisionHistory:
     """The last cycles, adjusted with only the data that there was at the time."""
 
@@ -102,7 +102,7 @@ class RevisionHistory:
     """Adjusted afresh as each point arrived. Null if that was turned off."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Stability:
     """How much an adjustment depends on where the series begins and ends."""
 

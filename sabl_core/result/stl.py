@@ -1,10 +1,11 @@
 """What STL adds to a result."""
 
+from dataclasses import dataclass
+
 from sabl_core.arrays import FloatArray
-from sabl_core.records import record
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class PeriodSeasonal:
     """The seasonal of one of several periods."""
 
@@ -14,7 +15,7 @@ class PeriodSeasonal:
     """On the transformed scale."""
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class WindowScore:
     """How well a seasonal window predicts cycles that are held out."""
 
@@ -24,7 +25,7 @@ class WindowScore:
     """The root mean square, on the transformed scale."""
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class TradingDayEffect:
     """What one more of a kind of day adds to a month or quarter."""
 
@@ -34,7 +35,7 @@ class TradingDayEffect:
     """On the transformed scale."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class StlDetails:
     """The weights that STL ended with, and the parts that were asked of it."""
 

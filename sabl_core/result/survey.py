@@ -1,14 +1,15 @@
 """What signal extraction makes of a repeated survey."""
 
+from dataclasses import dataclass
+
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice
-from sabl_core.records import record
 from sabl_core.result.extraction import ExtractionDetails
 from sabl_core.result.fit import Fit
 from sabl_core.spec import Spec
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class SurveyStandardErrors:
     """In the data's units. Under a transform they are to first order."""
 
@@ -19,7 +20,7 @@ class SurveyStandardErrors:
     trend: FloatArray
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class SurveySignal:
     """Estimates of the population's true values, in the data's units, at gaps too."""
 

@@ -1,11 +1,12 @@
 """What X-11 reports besides the components, under the names that the Census program uses."""
 
+from dataclasses import dataclass
+
 from sabl_core.arrays import FloatArray, GappyArray
-from sabl_core.records import record
 from sabl_core.spec.x11 import SeasonalFilter
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class X11Tables:
     """The tables of the last pass. All but D9A and D10A have one value for each date.
 
@@ -46,7 +47,7 @@ class X11Tables:
     """The final irregular. Prior factors are not in it."""
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class X11Quality:
     """Lothian and Morry's statistics, table F3. Each runs from 0 to 3; up to 1 is acceptable."""
 
@@ -78,7 +79,7 @@ class X11Quality:
     """Q without M2."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class X11Details:
     """X-11's tables, the evidence for its filters, and its quality statistics."""
 

@@ -28,30 +28,9 @@ class Options(BaseModel):
         frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
     )
 
-    @classmethod
-    def unchecked(cls, **fields: Any) -> Self:
-        """A block of values that are known to be valid. Give every field, in order."""
-        return cls._of(fields, set(fields))
-
     def but(self, **changes: Any) -> Self:
         """A copy with some fields replaced. They are not checked again."""
-        if self.__pydantic_private__:  # Only a caller's subclass has any.
-            return self.model_copy(update=changes)
-        return self._of(vars(self) | changes, self.__pydantic_fields_set__.union(changes))
-
-    def __eq__(self, other: object) -> bool:
-        return vars(other) == vars(self) if type(other) is type(self) else NotImplemented
-
-    @classmethod
-    def _of(cls, fields: dict[str, Any], given: set[str]) -> Self:
-        # Pydantic's own copies and comparisons allow for extra and private attributes. Options
-        # have neither, and a run makes many copies.
-        block, assign = object.__new__(cls), object.__setattr__
-        assign(block, "__dict__", fields)
-        assign(block, "__pydantic_fields_set__", given)
-        assign(block, "__pydantic_extra__", None)
-        assign(block, "__pydantic_private__", None)
-        return block
+        return self.model_copy(update=changes)
 
 
 _Block = TypeVar("_Block", bound=Options)

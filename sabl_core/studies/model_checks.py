@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from sabl_core.diagnostics.adjustment import timeline_of
 from sabl_core.diagnostics.correlograms import correlogram, identification, residual_checks
 from sabl_core.errors import Notice, SablError
 from sabl_core.inputs import as_series
-from sabl_core.lazy import lazy
 from sabl_core.models.polynomials import differenced
 from sabl_core.models.regarima.correlations import estimate_correlations
 from sabl_core.models.regarima.effect_series import effect_series
@@ -51,7 +51,7 @@ class FittedModel:
         priors = prior_effects(result.spec, timeline, 0, len(observed))
         self.series = Series(observed - priors.total, timeline, result.name)
 
-    @lazy
+    @cached_property
     def _fitted(self) -> Preadjustment:
         spec = self.result.spec
         if spec.origin:  # A refresh policy can hold effects that the returned spec leaves free.

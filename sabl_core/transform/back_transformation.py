@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray
+from sabl_core.arrays import FloatArray, GappyArray, count_missing, value_range
 from sabl_core.result import Transformed
-from sabl_core.scans import count_missing, value_range
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.transform import THOMSON_OZAKI

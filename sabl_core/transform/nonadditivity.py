@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray, IntArray
+from sabl_core.arrays import FloatArray, GappyArray, IntArray, count_missing, value_range
 from sabl_core.jit import inner, kernel
-from sabl_core.scans import count_missing, value_range
 from sabl_core.smoothing.gaps import fill_gaps
 from sabl_core.smoothing.linear import qlss_weights
 from sabl_core.smoothing.order import centers, median_in_place

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sabl_core.arrays import value_range
 from sabl_core.errors import Notice, SablError
 from sabl_core.result.power import Candidate, PowerSelection
-from sabl_core.scans import value_range
 from sabl_core.series import Series
 from sabl_core.spec.transform import PowerSearch
 from sabl_core.transform.nonadditivity import r_squared

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from sabl_core.arrays import GappyArray
+from sabl_core.arrays import GappyArray, value_range
 from sabl_core.errors import SablError
-from sabl_core.scans import value_range
 from sabl_core.series import LARGEST_VALUE, SMALLEST_SCALE, Series
 from sabl_core.spec import Spec
 from sabl_core.transform.blend import blend_period, blended

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sabl_core.arrays import eigenvalues, inverse_triangle, upper_triangle
+from sabl_core.arrays import eigenvalues, inverse_triangle, upper_triangle, value_range
 
 
 @pytest.mark.parametrize("shape", [(30, 0), (30, 5), (3, 5), (129, 64), (3, 65), (130, 121)])
@@ -27,3 +27,8 @@ def test_differencing_has_summing_as_its_inverse(size):
 def test_a_cyclic_shift_has_the_roots_of_unity_as_eigenvalues(size):
     angles = np.angle(eigenvalues(np.roll(np.eye(size), 1, axis=0)))
     assert_allclose(np.sort(angles), 2 * np.pi / size * (np.arange(size) - size // 2), atol=1e-12)
+
+
+def test_a_range_passes_over_missing_values():
+    assert value_range(np.array([np.nan, 2.0, -1.0])) == (-1, 2)
+    assert value_range(np.full(3, np.nan)) == (np.inf, -np.inf)

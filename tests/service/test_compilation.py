@@ -9,9 +9,9 @@ from pathlib import Path
 
 import psutil
 import pytest
+from sabl_core.scans import count_missing
 
 from sabl_core.pipeline import METHODS
-from sabl_core.scans import count_missing
 from sabl_core.series import Series
 from sabl_core.smoothing.gaps import bridge
 from sabl_core.smoothing.linear import centered_qlss, moving_average

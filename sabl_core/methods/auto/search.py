@@ -1,11 +1,11 @@
 """The regARIMA fit of `auto`, which each of its decisions takes up where the last left off."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 from sabl_core.alignment import with_dates
 from sabl_core.errors import Notice
-from sabl_core.lazy import lazy
 from sabl_core.methods.auto.events import Event, find_events, with_events
 from sabl_core.models.regarima.arima import Arima
 from sabl_core.models.regarima.identification import Identification
@@ -77,7 +77,7 @@ class Search:
     def warnings(self) -> list[Notice]:
         return self.identification.warnings
 
-    @lazy
+    @cached_property
     def found(self) -> Spec:
         """The spec with each test replaced by its outcome."""
         return self.identification.as_found(self.estimate)

@@ -1,10 +1,11 @@
 """The smoothed components of one sample, and the variances of their errors."""
 
+from functools import cached_property
+
 import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.diagnostics.seasonality import stable_f
-from sabl_core.lazy import lazy
 from sabl_core.methods.harmonic.estimation import HarmonicEstimate
 from sabl_core.methods.harmonic.model import LEVEL
 from sabl_core.methods.harmonic.outliers import Statistics, statistics
@@ -101,7 +102,7 @@ class SmoothedEffects:
         information = (candidates * solved).sum(axis=0) - (shared**2).sum(axis=0)
         return np.asarray(self._residuals[:, 0] @ solved / np.sqrt(np.maximum(information, 1e-6)))
 
-    @lazy
+    @cached_property
     def outlier_statistics(self) -> dict[OutlierType, Statistics]:
         """In the sample's units."""
         return statistics(self.sample, self._kalman, self._freed, self._residuals)

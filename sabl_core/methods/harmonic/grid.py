@@ -1,13 +1,13 @@
 """The points of a series and of its forecasts, as a table of weeks or days by times of day."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from sabl_core.arrays import FloatArray, GappyArray, IntArray
 from sabl_core.calendar.named import weekday_of
 from sabl_core.calendar.periods import Days, year_of
-from sabl_core.lazy import lazy
 from sabl_core.timeline import Timeline
 
 DAYS_IN_YEAR = 365.2425
@@ -50,7 +50,7 @@ class Grid:
     def is_weekly(self) -> bool:
         return self.days_in_row == 7
 
-    @lazy
+    @cached_property
     def slot_count(self) -> int:
         return int(self.slots.max()) + 1
 
@@ -68,7 +68,7 @@ class Grid:
         """By the series."""
         return int((self.days[self.known - 1] - self.days[0]).astype(int)) + self.days_in_row
 
-    @lazy
+    @cached_property
     def rows_a_week(self) -> int:
         return len(np.unique(weekday_of(self.days)))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from dateutil.easter import easter
@@ -16,7 +17,6 @@ from sabl_core.calendar.named import (
 )
 from sabl_core.calendar.periods import Days, year_of
 from sabl_core.errors import Notice, listing
-from sabl_core.lazy import lazy
 from sabl_core.methods.harmonic.grid import Grid
 from sabl_core.models.regarima.calendar_effects import holiday_dates, unused_name
 from sabl_core.spec.calendar import CalendarOptions
@@ -68,7 +68,7 @@ class Holidays:
     def is_weekend(self, days: Days) -> BoolArray:
         return self.country.is_weekend(days) if self.country else weekday_of(days) >= _SATURDAY
 
-    @lazy
+    @cached_property
     def days_off(self) -> Days:
         """The public holidays, with the days that stand in for them."""
         if self.country is None:

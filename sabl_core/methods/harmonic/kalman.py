@@ -1,11 +1,11 @@
 """A state space model with its variances filtered, through which columns of data can be sent."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from sabl_core.arrays import FloatArray
-from sabl_core.lazy import lazy
 from sabl_core.methods.harmonic import kernels
 
 
@@ -109,7 +109,7 @@ class Kalman:
         self._smooth(errors, self._links, estimates, np.zeros((0, 0, 0)))
         return estimates
 
-    @lazy
+    @cached_property
     def information(self) -> Information:
         design, links = self.system.design, self._links
         noise, states = np.empty(len(design)), np.empty(design.shape)

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from scipy import sparse
 
 from sabl_core.arrays import BoolArray, FloatArray, IntArray
-from sabl_core.lazy import lazy
 from sabl_core.methods.harmonic.holidays import Indicator
 
 Effect = Literal[
@@ -78,11 +78,11 @@ class Regressors:
     def __len__(self) -> int:
         return len(self.groups)
 
-    @lazy
+    @cached_property
     def group_names(self) -> list[str]:
         return list(dict.fromkeys(self.groups))
 
-    @lazy
+    @cached_property
     def group_numbers(self) -> IntArray:
         """Of each column, in `group_names`."""
         numbers = {name: number for number, name in enumerate(self.group_names)}

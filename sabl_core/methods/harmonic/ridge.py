@@ -1,12 +1,12 @@
 """The fixed coefficients, shrunk by priors whose variances come from the data (MacKay, 1992)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
 
 from sabl_core.arrays import BoolArray, FloatArray
-from sabl_core.lazy import lazy
 from sabl_core.methods.harmonic.kalman import Kalman
 from sabl_core.methods.harmonic.regressors import Regressors
 from sabl_core.methods.harmonic.sample import Sample
@@ -25,7 +25,7 @@ class Posterior:
     root: FloatArray
     """Times its transpose, the covariance of each column."""
 
-    @lazy
+    @cached_property
     def variances(self) -> FloatArray:
         return np.asarray(np.einsum("ij,ij->i", self.root, self.root))
 

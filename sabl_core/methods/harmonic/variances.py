@@ -5,11 +5,11 @@ Gilmour, Thompson and Cullis (1995), which takes one more filtered column for ea
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from sabl_core.arrays import FloatArray
-from sabl_core.lazy import lazy
 from sabl_core.methods.harmonic.model import PARAMETERS, SLOPE
 from sabl_core.methods.harmonic.sample import NOISE, Interventions, Sample
 
@@ -75,11 +75,11 @@ class Point:
         penalty = float((((parameters - START) / _DEVIATIONS) ** 2).sum()) / 2
         self.value = self.kalman.log_likelihood(self._errors, objective.count) - penalty
 
-    @lazy
+    @cached_property
     def _scores(self) -> tuple[FloatArray, FloatArray]:
         return self.kalman.scores(self._errors)
 
-    @lazy
+    @cached_property
     def gradient(self) -> FloatArray:
         model, system, count = self.objective.sample.model, self.kalman.system, self.objective.count
         (noise, states), information = self._scores, self.kalman.information
@@ -105,7 +105,7 @@ class Point:
                 break
         return np.asarray(step)
 
-    @lazy
+    @cached_property
     def _free_gradient(self) -> FloatArray:
         at_bound = np.where(self.gradient > 0, _HIGHEST, _LOWEST) == self.parameters
         return np.where(at_bound, 0.0, self.gradient)

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray
+from sabl_core.arrays import FloatArray, GappyArray, count_missing
 from sabl_core.jit import inner
 from sabl_core.methods.sabl.subseries import extend_seasons, smooth_seasons
-from sabl_core.scans import count_missing
 from sabl_core.smoothing.gaps import bridge, fill_gaps
 from sabl_core.smoothing.linear import centered_qlss, qlss_weights
 from sabl_core.smoothing.order import centers

@@ -16,7 +16,6 @@ from sabl_core.methods.x11.seasonal import years_needed
 from sabl_core.methods.x11.settings import Filters, Settings
 from sabl_core.methods.x11.weights import REACH
 from sabl_core.result.x11 import X11Details
-from sabl_core.scans import is_finite
 from sabl_core.smoothing.linear import equal_weights, moving_average
 from sabl_core.spec.x11 import X11Mode, X11Options
 from sabl_core.transform.power import outside_domain
@@ -65,7 +64,7 @@ def require_finite(
     trend: FloatArray, seasonal: FloatArray, details: X11Details, mode: X11Mode
 ) -> None:
     """Any overflow on the way ends up in one of these."""
-    if not (is_finite(trend) and is_finite(seasonal) and isfinite(details.quality.q)):
+    if not (np.isfinite([trend, seasonal]).all() and isfinite(details.quality.q)):
         raise SablError(
             "power_overflow",
             f"X-11's {mode} mode breaks down on this series, which changes by too many orders of "

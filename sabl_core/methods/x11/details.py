@@ -1,5 +1,6 @@
 """The tables and statistics of a run, cut to the data and with its regression effects back in."""
 
+from sabl_core.arrays import count_missing
 from sabl_core.methods.contract import Task
 from sabl_core.methods.x11.final import FinalTables
 from sabl_core.methods.x11.options import final_filters
@@ -10,7 +11,6 @@ from sabl_core.methods.x11.seasonal import STABLE, is_stable
 from sabl_core.methods.x11.settings import Settings
 from sabl_core.methods.x11.weights import REACH
 from sabl_core.result.x11 import X11Details, X11Tables
-from sabl_core.scans import count_missing
 from sabl_core.spec.x11 import SeasonalFilter, X11Options
 from sabl_core.transform.prior import prior_effects
 

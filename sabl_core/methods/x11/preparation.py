@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from sabl_core.arrays import BoolArray, FloatArray
+from sabl_core.arrays import BoolArray, FloatArray, count_missing
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods.contract import Task
 from sabl_core.methods.x11.scales import USUAL_POWERS, model_power
-from sabl_core.scans import count_missing
 from sabl_core.smoothing.gaps import fill_gaps
 from sabl_core.spec.x11 import X11Mode
 from sabl_core.transform.power import inverse

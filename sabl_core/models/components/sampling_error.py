@@ -1,6 +1,7 @@
 """A survey's sampling error, and the model of a signal that is observed with it."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -8,7 +9,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
-from sabl_core.lazy import lazy
 from sabl_core.models.components import search
 from sabl_core.models.components.band_sums import add_filtered, add_product
 from sabl_core.models.components.component import Component
@@ -102,7 +102,7 @@ class SignalPlusError:
     def label(self) -> str:
         return f"{self.signal.label} + sampling error"
 
-    @lazy
+    @cached_property
     def differencing(self) -> FloatArray:
         return self.signal.differencing
 
@@ -114,7 +114,7 @@ class SignalPlusError:
     def converged(self) -> bool:
         return self.signal.converged
 
-    @lazy
+    @cached_property
     def variance(self) -> float:
         """Of the last one-step forecast error."""
         length = len(self.error.standard_errors) - len(self.differencing) + 1

@@ -6,7 +6,7 @@ into regressors. The components are the same, and the AIC stays comparable with 
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any, Self
 
@@ -14,7 +14,6 @@ import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
-from sabl_core.lazy import lazy
 from sabl_core.models import polynomials
 from sabl_core.models.components import search
 from sabl_core.models.components.component import Component, ModelDecomposition
@@ -140,7 +139,7 @@ class Structural:
     def variance(self) -> float | None:
         return self.innovation_variance if self.held else None
 
-    @lazy
+    @cached_property
     def innovation_variance(self) -> float:
         """Of the one-step forecast errors of a long series."""
         return factorise(self.covariance()[1])[1]

@@ -1,14 +1,14 @@
 """The multiplicative seasonal ARIMA model of Box and Jenkins (1970)."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
-from sabl_core.lazy import lazy
 from sabl_core.models import polynomials
 from sabl_core.models.likelihood import CholeskyFactor, Differenced
 from sabl_core.models.parametrisation import partial_autocorrelations, stationary_coefficients
@@ -17,7 +17,6 @@ from sabl_core.models.regarima.arma_kernels import (
     LARGEST_PARTIAL,
     maximise_likelihood,
 )
-from sabl_core.records import record
 from sabl_core.result.fit import Coefficient
 from sabl_core.spec.arima_model import PARTS, ArimaModel
 
@@ -30,7 +29,7 @@ _ON_THE_CIRCLE = 0.999
 _MOST_WORK = 1_000_000_000
 
 
-@record()
+@dataclass(frozen=True, kw_only=True)
 class Arima:
     """φ(B)Φ(Bˢ)(1 − B)^d(1 − Bˢ)^D z = θ(B)Θ(Bˢ)a, as an `ErrorModel`."""
 
@@ -109,7 +108,7 @@ class Arima:
                 parts[part] = (*kept, *[0.0] * size)[:size]
         return replace(self, **parts)
 
-    @lazy
+    @cached_property
     def sizes(self) -> tuple[int, int, int, int]:
         return len(self.ar), len(self.ma), len(self.seasonal_ar), len(self.seasonal_ma)
 
@@ -140,12 +139,12 @@ class Arima:
         place = part, lag
         return not (part in self.held or place in self.held_lags or place in self.absent_lags)
 
-    @lazy
+    @cached_property
     def _restricted(self) -> set[str]:
         """The parts of which some coefficients are estimated, and some not."""
         return {part for part, _ in self.held_lags | self.absent_lags} - self.held
 
-    @lazy
+    @cached_property
     def parameter_count(self) -> int:
         return sum(self.sizes) - len(self.absent_lags)
 
@@ -153,15 +152,15 @@ class Arima:
     def variance(self) -> None:
         return None
 
-    @lazy
+    @cached_property
     def differencing(self) -> FloatArray:
         return polynomials.differencing(self.differences, self.seasonal_differences, self.period)
 
-    @lazy
+    @cached_property
     def ar_polynomial(self) -> FloatArray:
         return self._product(self.ar, self.seasonal_ar)
 
-    @lazy
+    @cached_property
     def ma_polynomial(self) -> FloatArray:
         return self._product(self.ma, self.seasonal_ma)
 
@@ -173,7 +172,7 @@ class Arima:
                 product[lag] += of_cycle * of_lag
         return np.array(product)
 
-    @lazy
+    @cached_property
     def _factors(self) -> dict[int, CholeskyFactor]:
         """By length. Every regression that is tried under this model needs the same one."""
         return {}
@@ -209,7 +208,7 @@ class Arima:
             return self
         return replace(self, converged=converged, **parts)
 
-    @lazy
+    @cached_property
     def _free(self) -> list[float]:
         """A 1 for each coefficient that is estimated, and a 0 for any other."""
         if not (self.held or self._restricted):
@@ -220,7 +219,7 @@ class Arima:
             for lag in range(1, size + 1)
         ]
 
-    @lazy
+    @cached_property
     def _start(self) -> list[float]:
         """The point from which a search sets out."""
         return [value for part in PARTS if getattr(self, part) for value in self._start_of(part)]

@@ -1,7 +1,8 @@
 """The calendar's terms in a regression."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,11 +11,9 @@ from sabl_core.calendar import moving, trading_day
 from sabl_core.calendar.dates import feast_dates, national_holidays, weekends
 from sabl_core.calendar.periods import Days, Periods, year_of
 from sabl_core.errors import Notice, SablError, listing
-from sabl_core.lazy import lazy
 from sabl_core.models.regarima.design import ExtendedSeries, PriorTerm, Source, Term
 from sabl_core.models.regarima.regimes import in_regimes
 from sabl_core.models.regarima.regression import Estimate
-from sabl_core.records import record
 from sabl_core.spec.calendar import CalendarOptions, Choice, DayContrasts, HeldCoefficient, Holiday
 from sabl_core.timeline import parse_date
 
@@ -24,12 +23,12 @@ _MONTH_END = 31
 _STOCK = "stock_"
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class EasterTerm(Term):
     window: int
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class FeastTerm(Term):
     """A feast that a test found."""
 
@@ -172,14 +171,14 @@ class Calendar:
             for t in terms
         ]
 
-    @lazy
+    @cached_property
     def _national(self) -> tuple[Days, range]:
         assert self.options.country is not None
         years = self.periods.years
         through = range(years.start, years.stop + trading_day.WEEKDAY_CYCLE)
         return national_holidays(self.options.country, self.options.subdivision, through)
 
-    @lazy
+    @cached_property
     def _day_counts(self) -> FloatArray:
         counts = trading_day.day_counts(self.periods)
         if self.options.country is None:
@@ -189,7 +188,7 @@ class Calendar:
             self.periods, holidays, known, self._weekends
         )
 
-    @lazy
+    @cached_property
     def _weekends(self) -> BoolArray:
         country, subdivision = self.options.country, self.options.subdivision
         if country is None:
@@ -211,7 +210,7 @@ class Calendar:
         terms = [self._term(n, "trading_day", c) for n, c in zip(names, columns.T, strict=True)]
         return self._in_regimes(terms)
 
-    @lazy
+    @cached_property
     def feast_windows(self) -> moving.FeastWindows:
         """Those to test, which leaves out any feast that the options name."""
         named = frozenset(holiday.feast for holiday in self.options.holidays or ())
@@ -238,7 +237,7 @@ class Calendar:
         )
         return self._in_regimes([prior])
 
-    @lazy
+    @cached_property
     def easter_windows(self) -> FloatArray:
         windows = (
             moving.stock_easter_windows if self.options.stock_easter else moving.easter_windows

@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
 
 from sabl_core.arrays import FloatArray, IntArray, column_squares, upper_triangle
-from sabl_core.lazy import lazy
 from sabl_core.models.error_model import ErrorModel
 from sabl_core.models.likelihood import Differenced
 from sabl_core.models.polynomials import ONE, differenced, filtered
-from sabl_core.records import record
 from sabl_core.series import Series
 from sabl_core.spec.outliers import FixedType
 from sabl_core.spec.regression import ComponentName
@@ -46,11 +45,11 @@ class ExtendedSeries:
     def __len__(self) -> int:
         return self.backcasts + len(self.series) + self.forecasts
 
-    @lazy
+    @cached_property
     def span(self) -> slice:
         return slice(self.backcasts, self.backcasts + len(self.series))
 
-    @lazy
+    @cached_property
     def positions(self) -> IntArray:
         return np.arange(-self.backcasts, len(self.series) + self.forecasts)
 
@@ -63,11 +62,11 @@ class ExtendedSeries:
             forecasts=self.forecasts + len(self.series) - stop,
         )
 
-    @lazy
+    @cached_property
     def gaps(self) -> IntArray:
         return np.flatnonzero(np.isnan(self.series.values))
 
-    @lazy
+    @cached_property
     def values(self) -> FloatArray:
         """The series with a first guess in each gap, which the gap's own pulse corrects."""
         values = self.series.values
@@ -76,17 +75,17 @@ class ExtendedSeries:
         present = np.flatnonzero(~np.isnan(values))
         return np.interp(np.arange(len(values)), present, values[present])
 
-    @lazy
+    @cached_property
     def padded(self) -> FloatArray:
         """`values` over the extended span, with the nearest of them as a guess beyond each end."""
         return self.values.take(self.positions, mode="clip")
 
-    @lazy
+    @cached_property
     def floor(self) -> float:
         return max((_ROUNDING * float(np.abs(self.values).max())) ** 2, 1e-250)
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Term:
     """One regressor."""
 
@@ -101,14 +100,14 @@ class Term:
     """Whether its effect stays in the series that a filter sees. Signal extraction sees none."""
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class PriorTerm(Term):
     """An effect that is known beforehand, and so is no parameter."""
 
     held: float | None = 1.0
 
 
-@record(eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class OutlierTerm(Term):
     type: FixedType
     position: int
@@ -152,19 +151,19 @@ class Design:
         priors = [term for term in self.held if isinstance(term, PriorTerm)]
         self.parameters = len(all_terms) - len(priors) + len(extended.gaps) - self.unobserved
 
-    @lazy
+    @cached_property
     def outliers(self) -> dict[int, OutlierTerm]:
         """Those that are estimated, by column."""
         columns = enumerate(self.terms, len(self.extended.gaps))
         return {column: term for column, term in columns if isinstance(term, OutlierTerm)}
 
-    @lazy
+    @cached_property
     def follows_error_model(self) -> bool:
         """Whether a regressor changes with the model, as an innovational outlier does."""
         outliers = [term for term in self.all_terms if isinstance(term, OutlierTerm)]
         return "io" in [term.type for term in outliers]
 
-    @lazy
+    @cached_property
     def _places(self) -> dict[Term, int]:
         return {term: column for column, term in enumerate(self.terms, len(self.extended.gaps))}
 
@@ -173,7 +172,7 @@ class Design:
         gaps, places = len(self.extended.gaps), self._places
         return [*range(gaps), *[places[term] for term in terms], gaps + len(self.terms)]
 
-    @lazy
+    @cached_property
     def columns(self) -> FloatArray:
         """Before differencing."""
         extended, target = self.extended, self.extended.padded
@@ -182,14 +181,14 @@ class Design:
         rows = np.array([*[term.values for term in self.terms], target])
         return with_pulses(extended.gaps, rows[:, extended.span].T)
 
-    @lazy
+    @cached_property
     def data(self) -> Differenced:
         lost = len(self.differencing) - 1
         shocks = {c: term.position - lost for c, term in self.outliers.items() if term.type == "io"}
         columns = differenced(self.columns, self.differencing)
         return Differenced(columns, self.unobserved, self.extended.floor, shocks)
 
-    @lazy
+    @cached_property
     def first_dependent(self) -> int | None:
         """The first regressor that, once differenced, is zero or a mix of those before it."""
         columns, count = self.data.columns, self.columns.shape[1] - 1

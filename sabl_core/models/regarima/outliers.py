@@ -6,14 +6,13 @@ Each t-value is that of adding the outlier to the regression, with all else esti
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from statistics import NormalDist
 
 import numpy as np
 
 from sabl_core.arrays import FloatArray
 from sabl_core.errors import Notice, listing
-from sabl_core.lazy import lazy
 from sabl_core.models.error_model import ErrorModel
 from sabl_core.models.polynomials import filtered, lag_polynomial
 from sabl_core.models.regarima.design import ExtendedSeries, OutlierTerm, shock_response
@@ -79,7 +78,7 @@ class Outliers:
         self.searched_span = span_between(series, options.since, options.until, "spec.outliers")
         self._paths: dict[OutlierType, FloatArray] = {}
 
-    @lazy
+    @cached_property
     def critical_values(self) -> dict[str, float]:
         return self._critical_values(self._usual_critical_value)
 
@@ -87,7 +86,7 @@ class Outliers:
         common, given = self.options.critical_value or default, self.options.critical_values
         return {kind: (given and getattr(given, kind, None)) or common for kind in _COMPONENTS}
 
-    @lazy
+    @cached_property
     def _usual_critical_value(self) -> float:
         return usual_critical_value(len(self.extended.series))
 

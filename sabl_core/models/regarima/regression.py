@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from sabl_core.arrays import FloatArray, IntArray, column_squares, inverse_triangle, upper_triangle
-from sabl_core.lazy import lazy
 from sabl_core.models import likelihood
 from sabl_core.models.error_model import ErrorModel
 from sabl_core.models.likelihood import CholeskyFactor, Differenced
@@ -59,7 +59,7 @@ class Estimate:
     def terms_from(self, source: Source) -> list[Term]:
         return [term for term in self.all_terms if term.source == source]
 
-    @lazy
+    @cached_property
     def detected(self) -> list[OutlierTerm]:
         """The outliers that a search found."""
         return [term for term in self.design.outliers.values() if term.detected]
@@ -76,7 +76,7 @@ class Estimate:
     def observations(self) -> int:
         return self.design.observations
 
-    @lazy
+    @cached_property
     def parameters(self) -> int:
         model = self.error_model
         return self.design.parameters + model.parameter_count + (model.variance is None)
@@ -90,15 +90,15 @@ class Estimate:
     def is_estimable(self) -> bool:
         return self.spare_degrees_of_freedom >= 0 and self.design.first_dependent is None
 
-    @lazy
+    @cached_property
     def factor(self) -> CholeskyFactor:
         return self.error_model.factor(self.data.length)
 
-    @lazy
+    @cached_property
     def _white(self) -> FloatArray:
         return self.factor.whiten(self.data.columns)
 
-    @lazy
+    @cached_property
     def _triangle(self) -> FloatArray:
         """Its last column holds what each regressor in turn explains, and then what is left."""
         if self.pool is None:
@@ -106,15 +106,15 @@ class Estimate:
         columns = self.pool.design.columns_of(self.terms)
         return upper_triangle(self.pool._triangle.take(columns, axis=1))
 
-    @lazy
+    @cached_property
     def _inverse(self) -> FloatArray:
         return inverse_triangle(self._triangle[:-1, :-1])
 
-    @lazy
+    @cached_property
     def _sum_of_squares(self) -> float:
         return float(self._triangle[-1, -1]) ** 2
 
-    @lazy
+    @cached_property
     def log_likelihood(self) -> float:
         """Of the observed values: gaps are integrated out, as in `band_kernels.gls`."""
         whole = self.pool or self
@@ -124,24 +124,24 @@ class Estimate:
         variance = self.error_model.variance
         return whole.data.log_likelihood(self._sum_of_squares, log_determinant, variance)
 
-    @lazy
+    @cached_property
     def aicc(self) -> float:
         return likelihood.aicc(self.log_likelihood, self.parameters, self.observations)
 
-    @lazy
+    @cached_property
     def basis(self) -> FloatArray:
         """Orthonormal columns that span the whitened regressors."""
         return self._white[:, :-1] @ self._inverse
 
-    @lazy
+    @cached_property
     def coefficients(self) -> FloatArray:
         return self._inverse @ self._triangle[:-1, -1]
 
-    @lazy
+    @cached_property
     def residuals(self) -> FloatArray:
         return self._less_effects(self._white)
 
-    @lazy
+    @cached_property
     def errors(self) -> FloatArray:
         """The series less every effect, with its gaps filled."""
         return self._less_effects(self.design.columns)
@@ -149,7 +149,7 @@ class Estimate:
     def _less_effects(self, columns: FloatArray) -> FloatArray:
         return columns[:, -1] - columns[:, :-1] @ self.coefficients
 
-    @lazy
+    @cached_property
     def variance(self) -> float:
         estimated = self._sum_of_squares / self.observations
         return self.error_model.variance or max(estimated, self.extended.floor)
@@ -159,12 +159,12 @@ class Estimate:
         """Whether the residuals are no more than rounding error."""
         return self.variance <= self.extended.floor
 
-    @lazy
+    @cached_property
     def covariance(self) -> FloatArray:
         scaled = math.sqrt(self.variance) * self._inverse
         return scaled @ scaled.T
 
-    @lazy
+    @cached_property
     def standard_errors(self) -> FloatArray:
         return math.sqrt(self.variance) * np.sqrt(column_squares(self._inverse.T))
 
@@ -172,7 +172,7 @@ class Estimate:
     def t_values(self) -> FloatArray:
         return self.coefficients / self.standard_errors
 
-    @lazy
+    @cached_property
     def _sizes(self) -> dict[Term, float | None]:
         estimated = zip(self.terms, self.coefficients[len(self.gaps) :].tolist(), strict=True)
         return {term: term.held for term in self.design.held} | dict(estimated)

@@ -5,12 +5,12 @@ until all pass. The first stage has a robust σ, and the second that of maximum 
 """
 
 import math
+from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
 
 from sabl_core.arrays import FloatArray
-from sabl_core.lazy import lazy
 from sabl_core.models.likelihood import CholeskyFactor
 from sabl_core.models.polynomials import ONE, autocovariances, differenced, filtered
 from sabl_core.models.regarima.arima import Arima
@@ -33,7 +33,7 @@ class StepwiseOutliers(Outliers):
             estimate = estimate.with_terms([*estimate.all_terms, term]).refitted()
         return self.pruned(estimate)
 
-    @lazy
+    @cached_property
     def _usual_critical_value(self) -> float:
         return x13_critical_value(len(self.searched_span))
 
