@@ -9,7 +9,7 @@ from service.schemas.derived import schema_of
 from service.schemas.series import SeriesRequest
 
 Answer = schema_of(Decomposition)
-ANSWER_TEXT = to_json(decompose(datasets.load("employed_males")))
+ANSWER_TEXT = to_json(decompose(datasets.load("employed_males"), method="sabl"))
 ANSWER = Answer.model_validate_json(ANSWER_TEXT)
 
 app = FastAPI()

@@ -16,7 +16,7 @@ from typing import get_args
 
 import httpx
 
-from benchmarks.service import SERIES
+from benchmarks.service import SABL, SERIES
 from benchmarks.timing import print_table
 from sabl import datasets
 from sabl_core.spec import MethodName
@@ -29,7 +29,8 @@ def serve(folder):
     with httpx.Client(timeout=60) as client:
         began = time.perf_counter()
         with serving(workers=2, env={"NUMBA_CACHE_DIR": folder}) as server:
-            client.post(f"{server.url}/v1/decompose", json={"series": SERIES}).raise_for_status()
+            body = {"series": SERIES, "spec": SABL}
+            client.post(f"{server.url}/v1/decompose", json=body).raise_for_status()
             return time.perf_counter() - began, server.cpu_seconds()
 
 

@@ -25,7 +25,10 @@ def structural(ar_order, **options):
 
 
 SPECS = {method: {"method": method} for method in METHODS} | {
-    "61 powers": {"power_search": {"grid": np.linspace(-3, 3, 61).round(1).tolist()}},
+    "61 powers": {
+        "method": "sabl",
+        "power_search": {"grid": np.linspace(-3, 3, 61).round(1).tolist()},
+    },
     "x11, calendar and outliers": {"method": "x11", "calendar": {}, "outliers": {}},
     "airline": arima([0, 1, 1], [0, 1, 1]),
     "airline, outliers": arima([0, 1, 1], [0, 1, 1], outliers={}),

@@ -3,6 +3,7 @@
 series → transform → pre-adjust (optional) → method → put effects back → back-transform → result
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from sabl_core.alignment import with_dates
@@ -48,17 +49,21 @@ def adjust(series: Series, spec: Spec) -> Decomposition:
 
 
 def _run(series: Series, spec: Spec) -> Decomposition:
-    """A transform that is left to us is logs wherever another would not keep the series' sign."""
+    """A transform that is left to us is logs wherever another goes below zero or has no inverse."""
     spec = as_asked(spec)
     if scale := logs_in_advance(series, spec):
         return _carry_out(series, spec.method, _plan_in_logs(series, *scale, "powers_limited"))
-    result = _carry_out(series, spec.method, _plan(series, spec))
-    if result.power == 0 or not may_take_logs(spec):
-        return result
-    if not (negative := wrong_sign(series, result.adjusted)).any():
-        return result
-    under = "With no transform" if result.power == 1 else f"Under the power {result.power:g}"
-    fault = f"{under}, the adjusted series is negative at {series.dates_where(negative)}"
+    plan = _plan(series, spec)
+    if not may_take_logs(spec):
+        return _carry_out(series, spec.method, plan)
+    outcome = _result_or_fault(_carry_out, series, spec.method, plan)
+    if isinstance(outcome, str):
+        fault = outcome
+    elif outcome.power == 0 or not (negative := wrong_sign(series, outcome.adjusted)).any():
+        return outcome
+    else:
+        under = "With no transform" if outcome.power == 1 else f"Under the power {outcome.power:g}"
+        fault = f"{under}, the adjusted series is negative at {series.dates_where(negative)}"
     if logged := in_logs(series, spec):
         plan = _plan_in_logs(series, logged, f"{fault}, so logs were taken.", "power_replaced")
     else:
@@ -121,25 +126,25 @@ def _adjust_at_best_power(series: Series, plan: Plan) -> Decomposition:
     spec, warnings = plan.spec.but(power=selection.power), (*plan.warnings, *selection.warnings)
     plan, untried = Plan(spec=spec, warnings=warnings, details=plan.details), selection.candidates
     while untried := [each for each in untried if each.power != plan.spec.power]:
-        outcome = _result_or_fault(series, plan)
+        outcome = _result_or_fault(_adjust_at_power, series, plan)
         if isinstance(outcome, Decomposition):
             return outcome
-        notice = Notice("power_replaced", f"{outcome.partition('. ')[0]}. The next best was taken.")
+        notice = Notice("power_replaced", f"{outcome}. The next best was taken.")
         power = ranking(untried, spec.power_search or PAPER_SEARCH)[0]
         plan = replace(plan, spec=spec.but(power=power), warnings=(*plan.warnings, notice))
     return _adjust_at_power(series, plan)
 
 
-def _result_or_fault(series: Series, plan: Plan) -> Decomposition | str:
-    """The result, or what is wrong with the plan's power."""
+def _result_or_fault(run: Callable[..., Decomposition], *arguments: object) -> Decomposition | str:
+    """The result, or what is wrong with the power under which it was run."""
     try:
-        result = _adjust_at_power(series, plan)
+        result = run(*arguments)
     except SablError as error:
         if error.code not in (INVERSE_UNDEFINED, "power_overflow"):
             raise
-        return error.message
+        return error.message.partition(". ")[0]
     explosions = [each.message for each in result.warnings if each.code == INVERSE_EXPLODES]
-    return explosions[0] if explosions else result
+    return explosions[0].partition(". ")[0] if explosions else result
 
 
 def _adjust_at_power(series: Series, plan: Plan) -> Decomposition:

@@ -182,7 +182,10 @@ def _years_to_force(
     sizes = np.abs(target[years]).sum(axis=1)
     if limit and (far := np.abs(gaps[years].sum(axis=1)) > limit * sizes).any():
         starts = listing([timeline.label(first) for first in years[far, 0].tolist()])
-        message = f"The years from {starts} are over {limit:.0%} from their totals, and were left."
+        message = (
+            f"Annual totals were not forced in the years that begin {starts}, which are over "
+            f"{limit:.0%} from theirs. To force those too, raise `annual_totals_limit`."
+        )
         warnings.append(Notice("totals_not_forced", message))
         years = years[~far]
     return years, warnings

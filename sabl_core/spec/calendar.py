@@ -182,6 +182,11 @@ class CalendarOptions(Options):
         names = set(self.model_dump(exclude_defaults=True))
         return names if self.find_feasts else names - {"find_feasts"}
 
+    @property
+    def not_off(self) -> set[str]:
+        """Those of them that do more than turn an effect off."""
+        return {name for name in self.given if getattr(self, name) != "off"}
+
     def closed(self) -> Self:
         """The same options, with nothing left out for `auto` to add."""
         full = self.with_defaults()

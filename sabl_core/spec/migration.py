@@ -8,6 +8,7 @@ given. So each such field is spelled out.
 from typing import TYPE_CHECKING, Any
 
 from sabl_core.spec.auto import AutoOptions
+from sabl_core.spec.refresh import Origin
 
 if TYPE_CHECKING:
     from sabl_core.spec import Spec
@@ -39,7 +40,8 @@ def changes_from_version_1(spec: "Spec") -> dict[str, Any]:
     if is_open:
         changes |= _with_nothing_added(spec)
     if spec.origin:
-        changes["origin"] = spec.origin.but(found=_left_to_choose(spec, method) | spec.origin.found)
+        origin = spec.origin.but(found=_left_to_choose(spec, method) | spec.origin.found)
+        changes["origin"] = _with_feasts_left_open(origin, spec)
     return changes
 
 
@@ -66,3 +68,11 @@ def _left_to_choose(spec: "Spec", method: str) -> dict[str, Any]:
     if had_no_need and (first in ("auto", "harmonic") or had_preset):
         chosen["bias_correction"] = "none"
     return chosen
+
+
+def _with_feasts_left_open(origin: Origin, spec: "Spec") -> Origin:
+    """`find_feasts` was false by default. Unrecorded, that would pass for an edit."""
+    found = origin.found.get("calendar")
+    if not (isinstance(found, dict) and spec.calendar and spec.calendar.find_feasts is False):
+        return origin
+    return origin.but(found=origin.found | {"calendar": found | {"find_feasts": False}})

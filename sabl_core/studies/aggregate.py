@@ -10,6 +10,7 @@ from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.diagnostics import checks
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.cycles import cycle_tests
+from sabl_core.diagnostics.level import wrong_sign
 from sabl_core.diagnostics.verdict import Check
 from sabl_core.errors import Notice, SablError
 from sabl_core.inputs import as_series
@@ -24,6 +25,11 @@ from sabl_core.studies.work import require_within_limit, work_of_series
 # The rejoinder keeps the robust run's passes. But that run built on its earlier trends, and from
 # a trend of 0 two passes can leave the total far from where it had settled.
 _SHARED_PASSES = 10
+_BELOW_ZERO = Notice(
+    "weights_not_shared",
+    "Shared weights need the power 1, which takes a series that is never negative below zero. So "
+    "each series has its own. To have the parts add up even so, set `power` to 1.",
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -102,19 +108,12 @@ def aggregate(
     require_within_limit(work, "Add up some of the parts first, or send shorter series", "parts")
 
     shared, notices = _decide_sharing(spec, members, shared_weights)
-    warnings += notices
-    with refusals_of_total():
-        if shared:
-            spec = _shared_spec(total, spec)
-        direct = adjust(total, spec)
-    results = []
-    for rank, part in enumerate(members):
-        series, place = part.series, f"parts[{rank}]"
-        if shared:  # A smoother is the same for all only if their gaps are.
-            series = replace(series, values=np.where(np.isnan(total.values), np.nan, series.values))
-        places = {"series": f"{place}.series", "spec": f"{place}.spec" if part.spec else "spec"}
-        with refusals_of(f"In {part.title(rank)}", places):
-            results.append(adjust(series, part.spec or spec))
+    direct, *results = adjusted = _adjusted(total, members, spec, shared)
+    if shared and shared_weights is None and spec.power is None:
+        observed = [total, *(part.series for part in members)]
+        if any(wrong_sign(s, r.adjusted).any() for s, r in zip(observed, adjusted, strict=True)):
+            shared, notices = False, [_BELOW_ZERO]
+            direct, *results = _adjusted(total, members, spec, shared)
 
     weights = [float(part.weight) for part in members]
     indirect = _indirect(results, weights)
@@ -128,15 +127,31 @@ def aggregate(
         shared_weights=shared,
         weights=weights,
         parts=results,
-        warnings=[*warnings, *percent.notices()],
+        warnings=[*warnings, *notices, *percent.notices()],
     )
+
+
+def _adjusted(total: Series, parts: list[Part], spec: Spec, shared: bool) -> list[Decomposition]:
+    """The total, and then each part."""
+    with refusals_of_total():
+        if shared:
+            spec = _shared_spec(total, spec)
+        results = [adjust(total, spec)]
+    for rank, part in enumerate(parts):
+        series, place = part.series, f"parts[{rank}]"
+        if shared:  # A smoother is the same for all only if their gaps are.
+            series = replace(series, values=np.where(np.isnan(total.values), np.nan, series.values))
+        places = {"series": f"{place}.series", "spec": f"{place}.spec" if part.spec else "spec"}
+        with refusals_of(f"In {part.title(rank)}", places):
+            results.append(adjust(series, part.spec or spec))
+    return results
 
 
 def _decide_sharing(spec: Spec, parts: list[Part], asked: bool | None) -> tuple[bool, list[Notice]]:
     """Sharing makes the parts add up only if everything else that is done to them is linear."""
     obstacles = {
         "a method other than `stl`": spec.method != "stl",
-        "a power other than 1": spec.power not in (None, 1),
+        "a power other than 1": spec.implied_power not in (None, 1),
         "a model, calendar, outliers or regressors": spec.fits_model,
         "`annual_totals`": spec.annual_totals,
         "`prior_factors`": bool(spec.prior_factors),

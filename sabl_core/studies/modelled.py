@@ -66,4 +66,4 @@ def _is_set(spec: Spec, path: str) -> bool:
     value: object = spec
     for name in path.split("."):
         value = getattr(value, name, None)
-    return bool(value) and value not in ("none", "exact")
+    return bool(value) and value not in ("none", "exact", "normalize")  # These are defaults.

@@ -26,6 +26,8 @@ _LEAST_CYCLES = 3
 _COMFORTABLE_CYCLES = 5
 _USUAL_SPANS, _USUAL_SPAN_CYCLES, _USUAL_REVISION_CYCLES = 4, 8, 3
 _MOST_CONCURRENT_RUNS, _MOST_HARMONIC_RUNS = 240, 8
+# A power that is given brings none of the others with it.
+_CHOSEN_WITH_POWER = ("power", "blend", "zeros_as_outliers", "annual_totals", "annual_totals_limit")
 
 
 class _Cycle(NamedTuple):
@@ -164,4 +166,6 @@ def _held(series: Series, given: Spec, whole: Decomposition, options: StabilityO
     spec = with_dates(given, series)
     if spec.stl and spec.stl.weights and not spec.stl.weights_dates:
         spec = spec.but(stl=spec.stl.but(weights_start=spec.stl.weights_start or whole.dates[0]))
-    return spec.but(power=whole.power) if options.hold == "power" else spec
+    if options.hold == "nothing":
+        return spec
+    return spec.but(**{name: getattr(whole.spec, name) for name in _CHOSEN_WITH_POWER})

@@ -23,6 +23,7 @@ from sabl_core.models.components.structural import Structural
 from sabl_core.models.regarima.arima import Arima
 from sabl_core.models.regarima.preadjustment import Preadjustment, preadjust_with
 from sabl_core.pipeline.checks import input_warnings
+from sabl_core.pipeline.publishable import with_correction
 from sabl_core.result.survey import SurveySignal, SurveyStandardErrors
 from sabl_core.series import LARGEST_VALUE, Series, Values
 from sabl_core.spec import Spec, SpecLike
@@ -31,6 +32,7 @@ from sabl_core.spec.regression import ComponentName
 from sabl_core.spec.structural import StructuralOptions
 from sabl_core.spec.survey import STANDARD_ERRORS, SamplingError
 from sabl_core.studies.modelled import transformed_for
+from sabl_core.transform.normalization import seasonal_break_positions, seasonal_excess
 from sabl_core.transform.power import inverse
 
 _UNUSED = (
@@ -66,8 +68,17 @@ def survey(
     noise = error.component(len(fitted.values), split.variance)
     extraction = FittedExtraction.of(fitted, replace(split, components=[*split.components, noise]))
 
+    spec, excess = with_correction(spec), np.zeros(len(series))
+    if spec.bias_correction == "normalize":
+        level = extraction.estimate(["trend"], ["trend"])
+        seasonal = extraction.errors.estimate("seasonal")  # With its forecasts.
+        seasonal = seasonal + fitted.effects.seasonal[: len(seasonal)]
+        breaks = seasonal_break_positions(spec, series.timeline)
+        excess = seasonal_excess(level, seasonal, series.period, power, breaks)[: len(series)]
+
     def estimate(roles: Sequence[Role], effects: Sequence[ComponentName]) -> tuple[FloatArray, ...]:
-        values = inverse(extraction.estimate(roles, effects), power)
+        moved = 0 if "seasonal" in roles else excess
+        values = inverse(extraction.estimate(roles, effects) + moved, power)
         errors = extraction.standard_error(roles, effects) * _stretch(values, power)
         _require_defined(series, values + errors, power)
         return values, errors

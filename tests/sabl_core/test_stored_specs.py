@@ -1,28 +1,59 @@
-"""Specs of version 1. Users keep theirs, so the stored files must never change.
+"""Specs of versions 1 and 2. Users keep theirs, so the stored files must never change.
 
-The numbers are those of release 1.0.0: every thirteenth adjusted value, counting from the last.
+The numbers are those of the release that wrote them, 1.0.0 or 2.0.0: every thirteenth adjusted
+value, counting from the last.
 """
 
 import json
 from pathlib import Path
 from typing import get_args
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sabl import datasets
+from sabl import datasets, run_round
 from sabl_core import SablError, Series, Spec, decompose
 from sabl_core.spec.refresh import Policy
-from tests.synthetic import resort
+from tests.synthetic import resort, stored_series
+
+DATA = Path(__file__).parents[1] / "data"
 
 
-def stored(name):
-    return json.loads((Path(__file__).parents[1] / "data" / f"{name}_version_1.json").read_text())
+def stored(name, version=1):
+    return json.loads((DATA / f"{name}_version_{version}.json").read_text())
 
 
 RETURNED, IN_FILE, NUMBERS = stored("specs"), stored("spec_file")["series"], stored("numbers_of")
 CLOTHING = datasets.load("mens_clothing")
 HELD, REFITTED = 1e-9, 1e-5  # A fit stops within its own tolerance of the maximum.
+RETURNED_2, NUMBERS_2 = stored("specs", 2), stored("numbers_of", 2)
+
+
+def changed(series, values):
+    return Series.of(values, start=series.dates[0])
+
+
+MONTHS = np.arange(len(CLOTHING))
+PANEL_2 = {
+    "auto": CLOTHING,
+    "auto, with a collapse": changed(
+        CLOTHING, CLOTHING.values / np.where(MONTHS // 6 == 17, 2 + MONTHS % 4, 1)
+    ),
+    "auto, with zeros": changed(CLOTHING, CLOTHING.values * (MONTHS // 2 != 50)),
+    "auto, left alone": changed(CLOTHING, 100.0 + MONTHS**3 % 157),
+    "auto, days": Series.of(
+        np.resize(CLOTHING.values[:7], 153) + CLOTHING.values / 50,
+        start="2020-01-01",
+        frequency="daily",
+    ),
+    "sabl": datasets.load("variety_stores"),
+    "sabl, with a blend": stored_series("counts_go_negative"),
+    "stl, with totals forced": changed(CLOTHING, (CLOTHING.values / 100) ** 4),
+    "x11": datasets.load("hardware_wholesale"),
+    "structural": datasets.load("employed_males"),
+}
+"""The stored specs of version 2 were returned for all but the last two points of these."""
 
 
 def assert_numbers(result, expected, rtol):
@@ -81,3 +112,21 @@ def test_the_migration_is_made_once():
 def test_a_spec_from_a_later_release_is_refused():
     with pytest.raises(SablError, match=r"spec\.version"):
         decompose(CLOTHING, RETURNED["sabl"] | {"version": 3})
+
+
+@pytest.mark.parametrize("name", PANEL_2)
+def test_a_returned_spec_of_version_2_gives_its_numbers_and_comes_back_whole(name):
+    series = PANEL_2[name]
+    result = decompose(series.window(0, len(series) - 2), RETURNED_2[name])
+    assert_numbers(result, NUMBERS_2["returned"][name], HELD)
+    assert holds(result.spec.model_dump(mode="json"), RETURNED_2[name])
+
+
+@pytest.mark.parametrize("policy", get_args(Policy)[:5])  # The later ones make choices afresh.
+def test_a_file_of_specs_of_version_2_gives_its_numbers(policy):
+    done = run_round(PANEL_2, specs=DATA / "spec_file_version_2.json", refresh=policy)
+    for name in PANEL_2:
+        expected = NUMBERS_2["in_file"][f"{name} {policy}"]
+        # `harmonic` estimates its fixed effects by iteration under every policy.
+        is_held = policy != "parameters" and name != "auto, days"
+        assert_numbers(done[name], expected, HELD if is_held else REFITTED)

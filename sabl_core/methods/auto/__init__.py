@@ -11,7 +11,7 @@ import numpy as np
 
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods.auto import high_frequency, modelled, reasons, smoothed
-from sabl_core.methods.auto.plans import unadjusted, whole_cycles
+from sabl_core.methods.auto.plans import unadjusted, whole_cycles, with_effects_asked
 from sabl_core.methods.contract import Components, Method, Plan, Task
 from sabl_core.result.auto import Decision
 from sabl_core.series import Series
@@ -27,23 +27,26 @@ def plan(series: Series, spec: Spec) -> Plan:
     if spec.auto and spec.auto.seasonal is False:
         decision = Decision(topic="seasonality", choice="absent", reason=reasons.GIVEN)
         return unadjusted(spec, decision)
+    asked = with_effects_asked(series, spec)
     if whole_cycles(series, series.period) < smoothed.LEAST_CYCLES:
         reason = (
             f"The series has {np.count_nonzero(~np.isnan(series.values)):,} values, and it takes "
             f"{smoothed.LEAST_CYCLES} cycles of {series.period:,} to tell a seasonal from noise."
         )
-        return _too_short(spec, reason)
+        return _too_short(asked, reason)
+    spec = spec.but(model=asked.model)
     if high_frequency.suits(series, spec):
         return high_frequency.plan(series, spec)
     if obstacle := modelled.obstacle(series):
-        return smoothed.plan(series, spec, obstacle)
+        return smoothed.plan(series, asked, obstacle)
     try:
         return modelled.plan(series, spec)
     except SablError as error:
-        if spec.fits_model or error.field in ("spec.power", "spec.power_search.grid"):
+        given = [f"spec.{name}." for name in ("calendar", "outliers") if getattr(spec, name)]
+        if asked.fits_model or (error.field or "").startswith(("spec.power", *given)):
             raise  # The options that were given are at fault, or call for the model.
         cause = error.message.partition(". ")[0]
-        fallback = smoothed.plan(series, spec, f"{cause}.")
+        fallback = smoothed.plan(series, asked, f"{cause}.")
         notice = Notice("model_not_fitted", f"{cause}, so no model was used.")
         return replace(fallback, warnings=(notice, *fallback.warnings))
 

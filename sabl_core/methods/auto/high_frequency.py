@@ -2,7 +2,7 @@
 
 from sabl_core.methods.auto import reasons, scale
 from sabl_core.methods.auto.evidence import seasonality_evidence
-from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, unadjusted
+from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, unadjusted, with_effects_asked
 from sabl_core.methods.auto.smoothed import LEAST_CYCLES, longer_cycles
 from sabl_core.methods.contract import Plan
 from sabl_core.methods.harmonic import power, settings
@@ -30,9 +30,10 @@ def plan(series: Series, given: Spec) -> Plan:
     evidence |= longer_cycles(transformed, LEAST_CYCLES)
     seasonality = reasons.seasonality(evidence)
     # Effects that were asked for are removed even so, and cycles that are absent shrink away.
-    is_asked = given.calendar is not None or given.outliers is not None or given.regressors
+    asked = with_effects_asked(series, given)
+    is_asked = asked.calendar or asked.outliers or asked.regressors
     if not (is_asked or any(found.is_seasonal for found in evidence.values())):
-        return unadjusted(given, seasonality, NO_SEASONALITY)
+        return unadjusted(asked, seasonality, NO_SEASONALITY)
     decisions = (
         seasonality,
         reasons.method("harmonic", _WHY),

@@ -15,7 +15,13 @@ from sabl_core.errors import Notice
 from sabl_core.methods.auto import reasons, scale
 from sabl_core.methods.auto.arima_choice import likeliest, with_average_theta
 from sabl_core.methods.auto.evidence import seasonality_evidence
-from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, unadjusted, whole_cycles
+from sabl_core.methods.auto.plans import (
+    NO_SEASONALITY,
+    handed_over,
+    unadjusted,
+    whole_cycles,
+    with_effects_asked,
+)
 from sabl_core.methods.auto.search import Search
 from sabl_core.methods.contract import Plan
 from sabl_core.models.regarima.defaults import with_airline_orders
@@ -79,7 +85,7 @@ def plan(series: Series, given: Spec) -> Plan:
     evidence = seasonality_evidence(cleared, series.period, given)
     seasonality = reasons.seasonality({series.period: evidence})
     if not evidence.is_seasonal:
-        return unadjusted(given, seasonality, NO_SEASONALITY)
+        return unadjusted(with_effects_asked(series, given), seasonality, NO_SEASONALITY)
 
     if calendar := search.spec.calendar:
         search = _with_laxer_calendar(search, calendar, given.calendar or CalendarOptions())

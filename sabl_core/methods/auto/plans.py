@@ -9,6 +9,7 @@ from sabl_core.methods.contract import Plan
 from sabl_core.result.auto import AutoDetails, Decision, Upheaval
 from sabl_core.series import Series
 from sabl_core.spec import CHOICES_OF_AUTO, Spec
+from sabl_core.spec.arima_model import ArimaModel
 from sabl_core.spec.auto import AutoOptions
 
 NO_SEASONALITY = Notice(
@@ -22,6 +23,23 @@ def whole_cycles(series: Series, period: int) -> int:
     """Counted as the pipeline counts them: one cycle's worth of values may be missing."""
     present = int(np.count_nonzero(~np.isnan(series.values)))
     return min(len(series) // period, present // period + 1)
+
+
+def with_effects_asked(series: Series, spec: Spec) -> Spec:
+    """Without the blocks that name no effect, and only steer or turn off `auto`'s own searches.
+
+    Where it makes no such search, they would bring in a model, and that block's usual effects.
+    """
+    calendar, outliers = spec.calendar, spec.outliers
+    steering = {"significance", "retest"}
+    if series.timeline.frequency in ("monthly", "quarterly"):
+        steering |= {"country", "subdivision"}
+    has_outliers = outliers and (outliers.detect or outliers.fixed or outliers.seasonal_breaks)
+    return spec.but(
+        calendar=calendar if calendar and calendar.not_off - steering else None,
+        outliers=outliers if has_outliers else None,
+        model=None if spec.model == ArimaModel() else spec.model,
+    )
 
 
 def unadjusted(spec: Spec, seasonality: Decision, *warnings: Notice) -> Plan:

@@ -60,7 +60,7 @@ def obstacle(series: Series) -> SablError | None:
 
 def unread_options(spec: Spec) -> list[str]:
     """Those of the spec that mean nothing to this method."""
-    given = spec.calendar.given if spec.calendar else set()
+    given = spec.calendar.not_off if spec.calendar else set()
     unread = [f"calendar.{name}" for name in sorted(given - _CALENDAR_OPTIONS)]
     if outliers := spec.outliers:
         named = outliers.model_dump(exclude_defaults=True)

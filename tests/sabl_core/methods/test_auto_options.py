@@ -143,3 +143,63 @@ def test_the_model_that_is_checked_is_autos_or_else_arimas():
     walk = Series.of(100 + np.random.default_rng(0).normal(size=120).cumsum(), start="2012-01")
     assert decompose(walk).fit is None
     assert check_model(walk).fit.aic == pytest.approx(decompose(walk, method="arima").fit.aic)
+
+
+def without_januaries():
+    values = seasonal_series(96)[0]
+    values[11::12] = np.nan
+    return Series.of(values, start="2012-02")
+
+
+NOISE = 100 + np.random.default_rng(0).normal(size=160)
+WEEKS = Series.of(seasonal_series(160, 52)[0], start="2019-01-06", frequency="weekly")
+MONTHS_WITH_NO_MODEL = {
+    "too short": TRADE.window(0, 18),
+    "short": TRADE.window(0, 30),
+    "not seasonal": Series.of(NOISE, start="2012-01"),
+    "a season missing": without_januaries(),
+}
+NO_EFFECT_NAMED = [
+    {"calendar": {}, "outliers": {}, "model": {}},
+    {"calendar": {"trading_day": "off", "leap_year": "off", "find_feasts": False}},
+]
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [*NO_EFFECT_NAMED, {"calendar": {"country": "US"}}, {"outliers": {"detect": []}}],
+    ids=str,
+)
+@pytest.mark.parametrize("kind", MONTHS_WITH_NO_MODEL)
+def test_a_block_that_names_no_effect_brings_in_no_model(kind, spec):
+    series = MONTHS_WITH_NO_MODEL[kind]
+    result = decompose(series, spec)
+    assert result.fit is None
+    assert_allclose(result.adjusted, decompose(series).adjusted)
+
+
+def test_such_a_block_holds_once_the_series_is_long_enough_for_a_model():
+    short = decompose(TRADE.window(0, 30), calendar={"trading_day": "off", "country": "CN"})
+    calendar = decompose(TRADE, short.spec, refresh="complete").spec.calendar
+    assert (calendar.trading_day, calendar.country) == ("off", "CN")
+
+
+@pytest.mark.parametrize("spec", NO_EFFECT_NAMED, ids=str)
+def test_such_a_block_leaves_weeks_to_harmonic(spec):
+    result = decompose(WEEKS, spec)
+    assert result.spec.method == "harmonic"
+    assert_allclose(result.adjusted, decompose(WEEKS).adjusted)
+
+
+def test_a_fault_in_such_a_block_is_refused():
+    with pytest.raises(SablError, match="No holidays are known"):
+        decompose(TRADE, calendar={"country": "XX"})
+
+
+def test_a_review_of_a_whole_spec_of_version_1_finds_the_feasts_again():
+    """Version 1 stated `find_feasts` as false, its default, and its `origin` did not."""
+    first = decompose(TRADE)
+    stored = first.spec.model_dump(mode="json") | {"version": 1}
+    del stored["origin"]["found"]["calendar"]["find_feasts"]
+    assert stored["calendar"]["find_feasts"] is False
+    assert feasts(decompose(TRADE, stored, refresh="complete")) == {"chinese_new_year"}

@@ -6,7 +6,17 @@ from numpy.testing import assert_allclose
 from scipy.special import i0
 
 from sabl import datasets
-from sabl_core import SablError, Series, Spec, decompose, diagnose, stability
+from sabl_core import (
+    SablError,
+    Series,
+    Spec,
+    StabilityOptions,
+    aggregate,
+    decompose,
+    diagnose,
+    select_power,
+    stability,
+)
 from tests.synthetic import resort, seasonal_series, stored_series, warning_codes, yearly
 
 METHODS = ["sabl", "stl", "x11", "arima", "structural"]
@@ -270,3 +280,47 @@ def test_refusals(options, message):
 def test_logs_with_zeros_refuse_negative_values():
     with pytest.raises(SablError, match="never negative, and this one is at 2012-01"):
         decompose(monthly(campsite()[0] - 1), blend=0.3)
+
+
+def locked_down(seed=0):
+    values = resort(seed)[0]
+    values[99:104] = 0
+    return values
+
+
+@pytest.mark.parametrize("method", ["auto", "sabl", "x11"])
+@pytest.mark.parametrize(
+    "values",
+    [campsite()[0], locked_down(), resort(noise=0.1)[0]],
+    ids=["closed season", "lockdown", "forced totals"],
+)
+def test_a_study_of_stability_ends_at_the_figures_that_are_published(values, method):
+    series, options = monthly(values), StabilityOptions(concurrent=False, revision_cycles=1)
+    final = stability(series, {"method": method}, options).revisions.final
+    assert_allclose(final, decompose(series, method=method).adjusted[-12:], rtol=1e-6)
+
+
+def test_parts_share_no_weights_where_that_would_take_them_below_zero():
+    parts = [monthly(locked_down(seed)) for seed in range(2)]
+    result = aggregate(parts, {"method": "stl"})
+    assert (result.shared_weights, warning_codes(result)[0]) == (False, "weights_not_shared")
+    assert min(each.adjusted.min() for each in (result.direct, *result.parts)) >= 0
+    for asked in (
+        aggregate(parts, {"method": "stl", "power": 1}),
+        aggregate(parts, {"method": "stl"}, shared_weights=True),
+    ):
+        assert asked.shared_weights
+        assert asked.direct.adjusted.min() < 0
+
+
+def test_a_blend_keeps_its_logs_in_a_total():
+    result = aggregate([monthly(campsite(seed)[0]) for seed in range(2)], {"stl": {}, "blend": 0.3})
+    assert (result.shared_weights, result.direct.power) == (False, 0)
+
+
+def test_auto_takes_logs_where_the_winner_of_a_search_has_no_inverse():
+    series, search = stored_series("default_explodes"), {"grid": [-1.5, -1, 0]}
+    assert select_power(series, power_search=search).power < 0
+    result = decompose(series, power_search=search)
+    assert result.power == 0
+    assert_allclose(result.adjusted, decompose(series).adjusted)

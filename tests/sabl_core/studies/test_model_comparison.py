@@ -80,3 +80,9 @@ def test_refusals(spec, structural, field):
     with pytest.raises(SablError) as refusal:
         compare_models(MALES, spec, structural)
     assert refusal.value.field == field
+
+
+def test_a_spec_that_decompose_returned_is_compared_as_it_is():
+    result = decompose(MALES, method="arima", power=0, model={"order": [0, 1, 2]})
+    models = compare_models(MALES, result.spec, []).groups[0].models
+    assert {model.kind: model.aic for model in models}["arima"] == pytest.approx(result.fit.aic)

@@ -9,6 +9,7 @@ from sabl_core import SablError, SamplingError, Series, Spec, decompose, survey
 from sabl_core.models.components.component import Component
 from tests.dense_components import dense_estimate, dense_log_likelihood
 from tests.surveys import housing_starts, score, teenage_unemployment
+from tests.synthetic import resort, yearly
 
 MALES = datasets.load("employed_males").window(0, 84)
 SIZES = np.linspace(20, 80, 84)
@@ -70,17 +71,17 @@ def test_estimates_match_dense_algebra_with_a_gap_and_an_outlier(name):
         assert_allclose(getattr(result.standard_errors, field), error, rtol=1e-4)
 
 
-def test_with_no_sampling_error_it_is_an_ordinary_adjustment():
+@pytest.mark.parametrize("correction", [None, "none"])
+def test_with_no_sampling_error_it_is_an_ordinary_adjustment(correction):
     series, spec = (
         datasets.load("hardware_wholesale"),
-        {"power": 0, "calendar": {"trading_day": "on"}},
+        {"power": 0, "calendar": {"trading_day": "on"}, "bias_correction": correction},
     )
     result = survey(series, SamplingError(standard_error=0), Spec(**spec))
     plain = decompose(
         series,
         spec,
         method="arima",
-        bias_correction="none",
         model={"order": [0, 1, 1], "seasonal_order": [0, 1, 1]},
     )
     assert_allclose(result.signal, series.values, rtol=1e-10)
@@ -162,3 +163,10 @@ def test_a_persistent_error_limits_the_length():
 def test_the_size_is_given_in_one_way():
     with pytest.raises(ValueError, match="exactly one"):
         SamplingError(standard_error=1, relative_standard_error=0.1)
+
+
+def test_the_adjusted_signal_keeps_the_level_under_a_spec_that_decompose_returned():
+    series = Series.of(resort(years=8)[0], start="2012-01")
+    returned = decompose(series, method="arima", power=0).spec
+    result = survey(series, SamplingError(relative_standard_error=0.01), returned)
+    assert_allclose(yearly(result.adjusted), yearly(series.values), rtol=0.03)
