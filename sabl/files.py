@@ -101,7 +101,7 @@ def read(
     `max_unpacked` megabytes.
 
     The path of an X-13 spec, a metafile or a zip of them gives series that carry their `spec`.
-    Its options are `select` and `data_metafile`.
+    Its options are `select`, `data_metafile` and `encoding`.
     """
     if isinstance(source, str | PathLike) and x13.is_x13(path := Path(source).expanduser()):
         return _of_specs(path, **options)
@@ -114,9 +114,12 @@ def read(
 
 
 def _of_specs(
-    path: Path, select: Sequence[str] = (), data_metafile: str | PathLike[str] | None = None
+    path: Path,
+    select: Sequence[str] = (),
+    data_metafile: str | PathLike[str] | None = None,
+    encoding: str | None = None,
 ) -> Table:
-    imported = read_x13(sources := Sources(), path, data_metafile=data_metafile)
+    imported = read_x13(sources := Sources(), path, data_metafile=data_metafile, encoding=encoding)
     table = (imported.selected(select) if select else imported).table()
     entries = [
         entry if isinstance(entry, Failure) else replace(Series._of(entry), spec=spec)

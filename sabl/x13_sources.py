@@ -14,8 +14,8 @@ _OWN_FILES = Limits(unpacked_bytes=256 * 2**20, cells=64 * 2**20, series=sys.max
 
 
 class _NotingDisk(Disk):
-    def __init__(self, sources: Sources) -> None:
-        super().__init__(_OWN_FILES)
+    def __init__(self, sources: Sources, encoding: str | None) -> None:
+        super().__init__(_OWN_FILES, encoding)
         self._sources = sources
 
     def content(self, name: str) -> bytes:
@@ -24,7 +24,10 @@ class _NotingDisk(Disk):
 
 
 def read_x13(
-    sources: Sources, *paths: str | PathLike[str], data_metafile: str | PathLike[str] | None
+    sources: Sources,
+    *paths: str | PathLike[str],
+    data_metafile: str | PathLike[str] | None,
+    encoding: str | None = None,
 ) -> x13.Imported:
     """As `x13.read`."""
     names = [Path(path).expanduser().as_posix() for path in paths]
@@ -32,8 +35,8 @@ def read_x13(
     for name in names + lists:
         sources.add(name)
     if any(extension(name) == ".zip" for name in names):  # A zip has all its files within it.
-        return x13.read(*paths, data_metafile=data_metafile)
-    importer = Importer(_NotingDisk(sources), lists)
+        return x13.read(*paths, data_metafile=data_metafile, encoding=encoding)
+    importer = Importer(_NotingDisk(sources, encoding), lists)
     for name in names:
         importer.add(name)
     return importer.finish()

@@ -94,34 +94,46 @@ def from_frame(
     if not len(columns.frame):
         raise SablError("no_values", "The frame has no rows. Give one with data.", "table")
     given = [columns.require(key, "keys") for key in _listed(keys)]
-    others = {label: c for label, c in columns.every.items() if label not in (*given, value)}
+    dated, dates = _dates(columns, dating, date, (*given, value))
+    dating = {option: each for option, each in dating.items() if option != "dates"}
+    is_open = keys is None and dates is not None
+    keys = _keys(columns, list(dates), (*dated, value)) if is_open else given
+    labels = _value_labels(columns, value, (*dated, *keys))
+    leading = _own(columns, (*keys, *dated))
+    if keys:
+        values = columns.every[_value_column(columns, labels)]
+        members = _groups([columns.every[key] for key in keys], dates, values, dating)
+        return Panel(_on_own_rows(members, columns, dated), long=replace(columns, own=leading))
+    rows = _own_rows(columns, Rows.dated(len(columns.frame), dates, dating), leading)
+    return Panel({label: _on(lambda: rows, columns.every[label], label) for label in labels})
+
+
+def _dates(
+    columns: Columns, dating: Dating, date: Hashable | None, other: tuple[Hashable, ...]
+) -> tuple[list[Hashable], Any]:
+    """The labels of the columns of dates, and the date of each row unless `dating` counts them."""
+    others = {label: column for label, column in columns.every.items() if label not in other}
     dated = [date] if isinstance(date, tuple) else _listed(date) or date_labels(others, dating)
-    dating = dict(dating)
-    dates = dating.pop("dates", None)
+    dates = dating.get("dates")
     if dated and dates is None and "start" not in dating:
         dates = dates_in(columns.every, [columns.require(label, "date") for label in dated])
     if dates is None and not {"start", "period"} & set(dating):
         raise no_dates("Neither the frame's index nor any of its columns holds dates")
-    is_open = keys is None and dates is not None
-    keys = _keys(columns, list(dates), (*dated, value)) if is_open else given
-    labels = [label for label in columns.own if label not in (*dated, *keys)]
+    return dated, dates
+
+
+def _value_labels(
+    columns: Columns, value: Hashable | None, other: tuple[Hashable, ...]
+) -> list[Hashable]:
     if value is not None:
-        labels = [columns.require(value, "value")]
-    if not labels:
-        raise SablError("no_values", "The frame has no column of values. Add one.", "table")
-    leading = {label: columns.own[label] for label in (*keys, *dated) if label in columns.own}
-    if keys:
-        values = columns.every[_value_column(columns, labels)]
-        own_dates = {label: leading[label] for label in dated if label in leading}
-        members = _groups([columns.every[key] for key in keys], dates, values, dating)
-        for label, member in members.items():
-            if member.rows is not None and member.numbers is not None:
-                own = _own_rows(columns, member.rows, own_dates)
-                members[label] = replace(member, rows=_some_rows(own, member.numbers))
-        return Panel(members, long=replace(columns, own=leading))
-    rows = _own_rows(columns, Rows.dated(len(columns.frame), dates, dating), leading)
-    members = {label: _on(lambda: rows, columns.every[label], label) for label in labels}
-    return Panel(members)
+        return [columns.require(value, "value")]
+    if labels := [label for label in columns.own if label not in other]:
+        return labels
+    raise SablError("no_values", "The frame has no column of values. Add one.", "table")
+
+
+def _own(columns: Columns, labels: Sequence[Hashable]) -> dict[Hashable, Any]:
+    return {label: columns.own[label] for label in labels if label in columns.own}
 
 
 def _listed(labels: Any) -> list[Hashable]:
@@ -132,10 +144,19 @@ def _own_rows(columns: Columns, rows: Rows, leading: dict[Hashable, Any]) -> Row
     return replace(rows, library=library_of(columns.frame), index=columns.index, leading=leading)
 
 
-def _some_rows(rows: Rows, numbers: IntArray) -> Rows:
-    leading = {label: taken(column, numbers) for label, column in rows.leading.items()}
-    index = None if rows.index is None else rows.index.take(numbers)
-    return replace(rows, index=index, leading=leading)
+def _on_own_rows(
+    members: dict[Hashable, Member], columns: Columns, dated: list[Hashable]
+) -> dict[Hashable, Member]:
+    """Each series of a long frame, with its part of the index and of the columns of dates."""
+
+    def placed(member: Member) -> Member:
+        if member.rows is None or (numbers := member.numbers) is None:
+            return member
+        leading = {label: taken(each, numbers) for label, each in _own(columns, dated).items()}
+        index = None if columns.index is None else columns.index.take(numbers)
+        return replace(member, rows=replace(_own_rows(columns, member.rows, leading), index=index))
+
+    return {label: placed(member) for label, member in members.items()}
 
 
 def _on(rows_of: Callable[[], Rows], column: Any, label: Hashable) -> Member:

@@ -38,27 +38,30 @@ def read(
     *paths: str | os.PathLike[str],
     data_metafile: str | os.PathLike[str] | None = None,
     limits: Limits = _OWN_FILES,
+    encoding: str | None = None,
 ) -> Imported:
     """Import specs or metafiles, whose files are looked for on the disk, or a zip of them.
 
     A spec with no data of its own runs on each file that `data_metafile` lists.
     """
-    names, disk = [Path(path).expanduser().as_posix() for path in paths], Disk(limits)
+    names, disk = [Path(path).expanduser().as_posix() for path in paths], Disk(limits, encoding)
     others = [Path(data_metafile).expanduser().as_posix()] if data_metafile else []
     if not names or any(extension(name) == ".zip" for name in names):
-        return read_files([(name, disk.content(name)) for name in names + others], limits)
+        return read_files([(name, disk.content(name)) for name in names + others], limits, encoding)
     importer = Importer(disk, others)
     for name in names:
         importer.add(name)
     return importer.finish()
 
 
-def read_files(files: Iterable[tuple[str, bytes]], limits: Limits = _OWN_FILES) -> Imported:
+def read_files(
+    files: Iterable[tuple[str, bytes]], limits: Limits = _OWN_FILES, encoding: str | None = None
+) -> Imported:
     """Import files that are given by name and content. Nothing is looked for on the disk.
 
     Each metafile is run, and then each spec that no metafile lists.
     """
-    uploads = Uploads(files, limits)
+    uploads = Uploads(files, limits, encoding)
     metafiles, specs, lists = (
         [name for name in uploads.names if extension(name) == wanted]
         for wanted in (".mta", ".spc", ".dta")

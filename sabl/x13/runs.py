@@ -159,6 +159,10 @@ class Importer:
                 yield _Listed(metafile, line, words[0], words[1] if len(words) > 1 else None)
 
     def _keep(self, entry: Request | Failure) -> Request | Failure:
+        guesses, self.source.guesses = self.source.guesses, []
+        if guesses and isinstance(entry, Request):
+            warnings = tuple(dict.fromkeys([*guesses, *entry.series.warnings]))
+            entry = replace(entry, series=replace(entry.series, warnings=warnings))
         self._entries.append(entry)
         if isinstance(entry, Request):
             columns = [*(entry.spec.regressors or ()), *(entry.spec.prior_factors or ())]

@@ -16,9 +16,9 @@ from functools import cached_property
 from pathlib import Path
 
 from sabl.tables import Limits
-from sabl.tables.sources.encodings import detect_encoding
+from sabl.tables.sources.text import decode, encoding_of
 from sabl.x13.syntax import refusal
-from sabl_core.errors import SablError, listing
+from sabl_core.errors import Notice, SablError, listing
 
 # Each of many specs may name one file of regressors, but not without end.
 _READS_PER_BYTE = 8
@@ -50,8 +50,10 @@ class Source(ABC):
     remedy: str
     """What to do about a file that is not found."""
 
-    def __init__(self, limits: Limits) -> None:
-        self.limits = limits
+    def __init__(self, limits: Limits, encoding: str | None = None) -> None:
+        self.limits, self._encoding = limits, encoding
+        self.guesses: list[Notice] = []
+        """Of the files that were read since the last request, those that are not Unicode."""
         self._bytes_left = _READS_PER_BYTE * limits.unpacked_bytes
 
     @abstractmethod
@@ -78,7 +80,16 @@ class Source(ABC):
     def text(self, name: str) -> str:
         data = self.content(name)
         self.charge(name, len(data))
-        text = data.decode(detect_encoding(data)[0], "replace")
+        if self._encoding:
+            text = decode(data, self._encoding)
+        else:
+            encoding, guesses = encoding_of(data)
+            text = data.decode(encoding, "replace").lstrip("\ufeff")
+            message = (
+                f"{name} is not Unicode, and is read as {encoding}. If a name is garbled, save the "
+                "file as UTF-8, or in Python give its `encoding`."
+            )
+            self.guesses += [Notice(guess.code, message) for guess in guesses]
         # MS-DOS ended a file with Ctrl-Z.
         return re.sub(r"\r\n?", "\n", text.partition("\x1a")[0])
 
@@ -123,8 +134,10 @@ class Uploads(Source):
 
     remedy = "Send it along with the spec."
 
-    def __init__(self, files: Iterable[tuple[str, bytes]], limits: Limits) -> None:
-        super().__init__(limits)
+    def __init__(
+        self, files: Iterable[tuple[str, bytes]], limits: Limits, encoding: str | None = None
+    ) -> None:
+        super().__init__(limits, encoding)
         self._files: dict[str, bytes] = {}
         self._room, sent = limits.unpacked_bytes, 0
         for name, data in files:
@@ -210,8 +223,8 @@ class Disk(Source):
 
     remedy = "Correct the path, or put the file beside the one that names it."
 
-    def __init__(self, limits: Limits) -> None:
-        super().__init__(limits)
+    def __init__(self, limits: Limits, encoding: str | None = None) -> None:
+        super().__init__(limits, encoding)
         self._folders: dict[Path, dict[str, str]] = {}
 
     def find(self, path: str, beside: str) -> str | None:

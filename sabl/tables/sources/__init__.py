@@ -11,7 +11,6 @@ from sabl.tables.cells.numbers import is_number
 from sabl.tables.grid import Grid, refusal, sample_indexes
 from sabl.tables.options import Limits, ReadOptions, Separator
 from sabl.tables.sources import binary, cubes, text
-from sabl.tables.sources.encodings import detect_encoding
 from sabl.tables.sources.fixed_width import FixedWidth
 from sabl_core.errors import Notice, listing
 
@@ -50,7 +49,7 @@ def sheets_of(data: bytes, options: ReadOptions, limits: Limits) -> Iterator[Wor
             sheet = Worksheet(grid=grid, format=kind, name=name, warnings=notices)
             yield _split_again(sheet, options, limits)
         return
-    encoding, warnings = (options.encoding, []) if options.encoding else detect_encoding(data)
+    encoding, warnings = (options.encoding, []) if options.encoding else text.encoding_of(data)
     if _JSON.match(text.decode(data, encoding)):
         grid, cube_format, others = cubes.read_cube(text.decode(data, encoding), limits)
         sheet = Worksheet(grid=grid, format=cube_format, encoding=encoding, warnings=tuple(others))

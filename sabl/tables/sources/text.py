@@ -11,6 +11,7 @@ from sabl.tables.cells import words
 from sabl.tables.cells.numbers import is_number
 from sabl.tables.grid import quoted, refusal
 from sabl.tables.options import DecimalMark, Separator
+from sabl_core.errors import Notice
 
 # On a tie the earlier one wins, since commas and spaces also turn up inside cells.
 _DELIMITERS: dict[Separator, str] = {
@@ -20,6 +21,10 @@ _DELIMITERS: dict[Separator, str] = {
     "comma": ",",
     "space": " ",
 }
+_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+# A table has too few words to tell cp1252 from other code pages of one byte, or from those such as
+# cp932 in which an accent and a plain letter make a character. The library would prefer them.
+_CODE_PAGES = ["cp1252", "euc_jp", "euc_kr", "gb2312"]
 _NOT_FOR_FILES = ("idna", "punycode", "raw-unicode-escape", "unicode-escape", "utf-7")
 _NOT_A_TABLE = {
     "a PDF document": r"%PDF",
@@ -29,27 +34,47 @@ _NOT_A_TABLE = {
 _SAMPLE_LINES = 200
 
 
+def encoding_of(data: bytes) -> tuple[str, list[Notice]]:
+    """The likeliest encoding, with a warning unless it is Unicode. If none fits, nor will UTF-8."""
+    from charset_normalizer import from_bytes
+
+    # Even to sound UTF-8, the library prefers a code page where the names are full of symbols.
+    is_utf8 = data.isascii() or data.decode(errors="ignore").encode() == data
+    allowed = _UNICODE if is_utf8 else _UNICODE + _CODE_PAGES
+    best = from_bytes(data, threshold=0.5, cp_isolation=allowed, preemptive_behaviour=False).best()
+    encoding = codecs.lookup(best.encoding if best else "utf-8").name
+    if best.encoding in _UNICODE if best else is_utf8:
+        return encoding, []
+    names = (n for n in re.finditer(rb"[^,;\t\r\n]+", data) if not n[0].isascii())
+    example = next(names, [b""])[0].decode(encoding, "replace")
+    message = (
+        f"The file is not Unicode, and is read as {encoding}. If {quoted(example)} is garbled, "
+        "save it as UTF-8 or give its `encoding`, such as cp1250, cp1251, cp932, gbk or big5."
+    )
+    return encoding, [Notice("encoding_guessed", message)]
+
+
 def decode(data: bytes, encoding: str) -> str:
     """All of `data` as text, unless it is of a kind that holds no table."""
     try:
         if codecs.lookup(encoding).name in _NOT_FOR_FILES:
             raise LookupError(encoding)
-        text = io.TextIOWrapper(io.BytesIO(data), encoding).read().lstrip("\ufeff")
+        opening = data[:4000].decode(encoding, "replace").lstrip("\ufeff").lstrip()
+        kind = next((kind for kind, form in _NOT_A_TABLE.items() if re.match(form, opening)), None)
+        if kind is None:
+            return io.TextIOWrapper(io.BytesIO(data), encoding).read().lstrip("\ufeff")
     except (LookupError, ValueError) as error:
         line = data.count(b"\n", 0, error.start) + 1 if isinstance(error, UnicodeDecodeError) else 0
         where = f" at line {line:,}" if line else ""
         raise refusal(
             "unreadable_file",
             f"The file is not text in the encoding {quoted(encoding)}{where}. Give its `encoding`, "
-            "such as utf-8 or cp1252, or save it as UTF-8.",
+            "such as cp1252, cp932 or gbk, or save it as UTF-8.",
         ) from None
-    for kind, pattern in _NOT_A_TABLE.items():
-        if re.match(pattern, text[:2000].lstrip()):
-            raise refusal(
-                "unsupported_file",
-                f"The file holds {kind}. Save the table as CSV, TSV, xlsx, xls, ods or Parquet.",
-            )
-    return text
+    raise refusal(
+        "unsupported_file",
+        f"The file holds {kind}. Save the table as CSV, TSV, xlsx, xls, ods or Parquet.",
+    )
 
 
 def separator_of(data: bytes, encoding: str, decimal: DecimalMark | None) -> Separator:

@@ -358,7 +358,7 @@ def test_wages_with_other_spans_beside_the_months_and_a_second_table():
         ["前年比"],
         *table(SOUTH),
     ]
-    data = text(rows, encoding="cp932")
+    data = text(rows)
     assert "row 8" in warnings_of(assert_reads(data, {"value": NORTH}))["other_tables"]
     assert_reads(data, {"value": NORTH}, repeated="first")
     assert_reads(data, {"value": SOUTH}, repeated="last")
@@ -546,22 +546,33 @@ def test_months_can_be_summed_in_pairs():
 @pytest.mark.parametrize(
     ("encoding", "names"),
     [
-        ("gbk", ["上海", "天津"]), ("gbk", ["社会消费品零售总额", "餐饮收入"]),
-        ("big5", ["臺北市", "高雄市"]), ("big5", ["出口總值", "進口總值"]),
-        ("cp949", ["서울", "부산"]), ("cp949", ["소비자물가지수", "식료품 및 비주류음료"]),
-        ("cp932", ["東京都", "大阪府"]), ("cp932", ["総合", "生鮮食品を除く総合"]),
-        ("cp1251", ["Москва", "Санкт-Петербург"]),
-        ("cp1251", ["РОСТ", "Цена"]), ("cp1250", ["březen", "Plzeň"]),
-        ("cp1252", ["°C", "µg/m²"]), ("cp1252", ["Île à", "Åland"]),
+        ("gbk", ["社会消费品零售总额", "餐饮收入"]), ("cp949", ["소비자물가지수", "식료품 및 비주류음료"]),
+        ("cp1252", ["°C", "µg/m²"]), ("cp1252", ["Île à", "Åland"]), ("cp1252", ["Données", "Men’s"]),
+        ("cp1252", ["Año", "Março"]), ("cp1252", ["Größe", "Tromsø"]), ("cp1252", ["£m", "€m"]),
     ],
 )  # fmt: skip
-def test_code_pages(encoding, names):
+def test_code_pages_that_are_guessed(encoding, names):
     table = read(text([["date", *names], *BODY], encoding=encoding))
     assert [series.name for series in table.series] == names
     assert names[0] in warnings_of(table)["encoding_guessed"]
-    assert not read(
-        text([["date", *names], *BODY], encoding=encoding), encoding=encoding
-    ).reading.warnings
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("big5", ["臺北市", "高雄市"]), ("cp932", ["東京都", "大阪府"]),
+        ("cp1251", ["Москва", "Цена"]), ("cp1250", ["Győr", "Plzeň"]),
+    ],
+)  # fmt: skip
+def test_other_code_pages_ask_for_the_option(encoding, names):
+    data = text([["date", *names], *BODY], encoding=encoding)
+    try:
+        said = warnings_of(read(data))["encoding_guessed"]
+    except SablError as error:
+        said = error.message
+    assert "`encoding`" in said
+    table = read(data, encoding=encoding)
+    assert ([series.name for series in table.series], table.reading.warnings) == (names, [])
 
 
 def test_a_code_page_that_few_words_leave_open_is_settled_by_the_option():

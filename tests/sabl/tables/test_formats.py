@@ -142,18 +142,14 @@ def test_negative_numbers(form):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "name"),
-    [
-        *(
-            (e, "Größe à Besançon")
-            for e in ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-        ),
-        ("cp1251", "Оборот розничной торговли по месяцам"),
-    ],
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 )
-def test_encodings(encoding, name):
-    rows = [["date", name], *one_series()[1:]]
-    assert assert_reads(text(rows, ";", encoding)).entries[0].name == name
+@pytest.mark.parametrize("name", ["north", "Größe à Besançon", "Оборот", "東京都", "ÎÉÅ ±§¶ €/m²"])
+def test_unicode_is_read_with_no_warning(encoding, name):
+    wide = [["date", name], *one_series()[1:]]
+    long = [["key", "date", "value"], *([name, *row] for row in wide[1:])]
+    for rows in (wide, long):
+        assert not assert_reads(text(rows, ";", encoding), {name: NORTH}).reading.warnings
 
 
 HEADER, *BODY = two_series()

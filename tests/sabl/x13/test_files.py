@@ -59,7 +59,27 @@ def test_windows_files_are_read():
         ("A.SPC", spec.replace("\n", "\r\n").encode("cp1252")),
         ("sales.dat", dated(SALES).encode()),
     ]
-    assert x13.read_files(files).requests[0].series.name == "Café"
+    (request,) = x13.read_files(files).requests
+    assert request.series.name == "Café"
+    assert [warning.code for warning in request.warnings] == ["encoding_guessed"]
+    assert request.warnings[0].message.startswith("A.SPC is not Unicode")
+
+
+def test_only_the_spec_in_a_code_page_is_warned_of_until_the_option_settles_it(tmp_path):
+    spec = PLAIN.replace("series{", 'series{name="Győr" ')
+    written(tmp_path, {"b.spc": PLAIN})
+    (tmp_path / "a.spc").write_bytes(spec.encode("cp1250"))
+    requests = x13.read(tmp_path / "a.spc", tmp_path / "b.spc").requests
+    assert [len(request.warnings) for request in requests] == [1, 0]
+    (series,) = sabl.read(tmp_path / "a.spc", encoding="cp1250")
+    assert (series.name, series.warnings) == ("Győr", ())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])
+def test_unicode_files_are_read_with_no_warning(encoding):
+    texts = {"a.spc": PLAIN.replace("series{", 'series{name="Győr" '), "sales.dat": dated(SALES)}
+    (request,) = x13.read_files((n, text.encode(encoding)) for n, text in texts.items()).requests
+    assert (request.series.name, len(request.warnings)) == ("Győr", 0)
 
 
 def test_a_metafile_sets_the_order_and_outputs_and_a_refusal_costs_one_entry():
