@@ -223,7 +223,7 @@ class Timeline:
                     field,
                 )
             return int(label) - 1 - self.origin
-        return _remembered_position(self, label, field)
+        return _remembered_position(self, self.local_clock, label, field)
 
     def require_in_calendar(self, length: int) -> None:
         """Refuse `length` points that would run past the years that a label can hold."""
@@ -298,11 +298,25 @@ def _remembered_labels(timeline: Timeline, start: int, stop: int) -> tuple[str, 
 
 
 @lru_cache(maxsize=256)  # Each fit of a model places its outliers again.
-def _remembered_position(timeline: Timeline, label: str, field: str) -> int:
+def _remembered_position(timeline: Timeline, local: Clock | None, label: str, field: str) -> int:
     assert timeline.frequency is not None
     found, clock = _parsed(label, field), timeline.clock
-    counts = ticks(np.array([found.moment], "datetime64[us]"), timeline.frequency)
+    moment = found.moment + _to_local_midnight(found, timeline.frequency, local)
+    counts = ticks(np.array([moment], "datetime64[us]"), timeline.frequency)
     if clock and not timeline.opening:
         is_known = found.has_offset and clock.shows_offset
         counts = counts - found.offset // MINUTE if is_known else clock.instants(counts)
     return int(timeline.positions(counts)[0])
+
+
+def _to_local_midnight(found: ParsedDate, frequency: Frequency, clock: Clock | None) -> int:
+    """A day or a month may be named as a database gives the series' own dates: in UTC."""
+    ahead = -found.moment % text.DAY
+    if not found.has_offset or found.offset or frequency in IN_MINUTES:
+        return 0
+    if clock is None:
+        is_like_a_zone = ahead <= text.FARTHEST_EAST and not ahead % (15 * MINUTE)
+        return ahead * (frequency in IN_MONTHS and is_like_a_zone and ahead != 12 * text.HOUR)
+    # Past the dates that it was shown by, a clock may be on its summer time or its winter time.
+    offsets = [*clock.offsets(np.array([found.moment // MINUTE])), *dict(clock.changes).values()]
+    return ahead * (ahead // MINUTE in offsets)

@@ -10,8 +10,8 @@ import numpy as np
 from sabl_core.arrays import IntArray
 from sabl_core.dates.clock import MINUTES_IN_DAY, Clock
 from sabl_core.dates.column import Dates, Source
-from sabl_core.dates.spacing import FARTHEST_EAST, as_datetimes, usual_step
-from sabl_core.dates.text import DAY, EPOCH, HOUR, MINUTE
+from sabl_core.dates.spacing import as_datetimes, usual_step
+from sabl_core.dates.text import DAY, EPOCH, FARTHEST_EAST, HOUR, MINUTE
 from sabl_core.errors import Notice
 
 _LEAST_OFFSET = 15 * MINUTE

@@ -113,6 +113,7 @@ def _notations(cells: list[str], some: list[str], clues: Clues) -> Iterator[Nota
         find = partial(_counted, pattern, clues.frequency is not None)
         if _mostly(find, some) and (notation := _year_and_number(find, cells, clues)):
             yield notation
+    yield of(_NAMES["q"], _YEAR + r"[ .]+([1-4])/4", lambda m: f"{m[1]}-q{m[2]}")  # As in Korea.
     yield of("month and year", r"(\d\d?)[/-](\d\d)", lambda m: _short_month(m[1], m[2]))
     yield of("year and month", r"(\d\d)[/-](\d\d?)", lambda m: _short_month(m[2], m[1]))
     yield of("Taiwan's year and month", r"(1[0-4]\d)[/M](\d\d)", lambda m: f"{m[1]}年{m[2]}月")
@@ -176,10 +177,12 @@ class _Counted(NamedTuple):
 
 def _counted(pattern: re.Pattern[str], takes_any_word: bool, cell: str) -> _Counted | None:
     """A year and a number, unless a word beside them says what the number counts."""
-    text = FLAG.sub("", words.fold(cell[:_LONGEST]))
-    if len(cell) > _LONGEST or (match := pattern.fullmatch(text)) is None:
+    text = words.fold(cell[:_LONGEST])
+    # The (1) of 2020(1) is a footnote, unless a frequency says that something must count.
+    match = pattern.fullmatch(FLAG.sub("", text)) or (takes_any_word and pattern.fullmatch(text))
+    if len(cell) > _LONGEST or not match:
         return None
-    said = set(words.WORD.findall(text)) - {"p", "r"}
+    said = set(words.WORD.findall(match[0])) - {"p", "r"}
     if (others := said - _SENSES.keys()) and (others & _TELLING or not takes_any_word):
         return None
     return _Counted(int(match["year"]), match["number"], match["mark"], said)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sabl_core.arrays import IntArray
-from sabl_core.dates.text import DAY, HOUR, MINUTE
+from sabl_core.dates.text import DAY, FARTHEST_EAST, HOUR, MINUTE
 from sabl_core.timeline import IN_MINUTES, IN_MONTHS, USUAL_PERIOD, Frequency
 
 YEAR = round(365.25 * DAY)
@@ -17,8 +17,6 @@ LENGTHS: dict[Frequency, int] = {
     **{frequency: YEAR // USUAL_PERIOD[frequency] for frequency in IN_MONTHS},
 }
 """Of one step, on average."""
-FARTHEST_EAST = 13 * HOUR
-"""How far ahead of UTC a clock is taken to be, at most."""
 
 _MONTHS_VARY = 132 * HOUR
 _STEPS_VARY = 0.35

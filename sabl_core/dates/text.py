@@ -17,6 +17,8 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 SECOND = 1_000_000
 """A moment is a count of microseconds since 1970."""
 MINUTE, HOUR, DAY = 60 * SECOND, 3600 * SECOND, 86_400 * SECOND
+FARTHEST_EAST = 13 * HOUR
+"""How far ahead of UTC a clock is taken to be, at most."""
 EPOCH = datetime(1970, 1, 1)
 YEARS = range(1000, 3000)
 """Those by which a cell is known for a date."""
@@ -67,6 +69,7 @@ _ERAS |= {"s": 1925, "h": 1988, "r": 2018, "民國": 1911, "民国": 1911, "": 1
 _LONGEST, _MOST_WORDS_A_DATE = 80, 4
 _TICK = timedelta(microseconds=1)
 _ISO = re.compile(r"\d{4}-\d\d(-\d\d(?:[T ]\d\d[\d:.+Z-]*)?)?")
+_DECIMAL = re.compile(r"[+-][\d.,]+|\d+[.,]\d+(?: ?\(?[a-z*]{1,2}\)?)?")
 _TIME = re.compile(
     r"(?:[t ,_]+|(?<=\d{4}):)(?P<hour>[01]?\d|2[0-4])"
     r"(?:[:h.](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d(?:[.,]\d+)?))?)?"
@@ -79,6 +82,9 @@ _UNTIL = re.compile(r"(?<=[\w.)])(?: ?[-–—/~] ?| (?:to|bis|au|al?|tot) )(?=\
 _FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "e", "eme", "o", "г", "p", "期", "พศ"}
 _FILLERS |= {"月", "月份", "日", "월", "일"}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? (?=.*\d.*\D\d)")
+_YEAR_LAST = re.compile(
+    r"^([a-z]+ +\d\d?) (\d\d:[\d:]+(?: (?:[ap]m|utc|gmt|[+-]\d+))?)(?: [a-z]+)? (\d{4})$"
+)
 _NUMBERED_MONTHS = re.compile(r"(?<!\d)(?:(\d\d?)[月월]? ?[-~〜] ?)?(\d\d?) ?[月월]份?(?! ?\d)")
 _TOKEN = re.compile(rf"\d+|{words.WORD.pattern}")
 _THAI = re.compile(r"([\u0e01-\u0e4e])\.?")
@@ -160,7 +166,7 @@ def not_a_date(text: str, field: str) -> SablError:
 def is_date(cell: str) -> bool:
     """Whether `cell` is a date finer than a year, with its day first or its month first."""
     orders: tuple[DateOrder, ...] = ("dmy", "mdy")
-    return any(
+    return not is_decimal(cell) and any(
         found.resolution < Resolution.YEAR and 1970 + found.moment // DAY * 400 // 146_097 in YEARS
         for found in (parse_date(cell, order) for order in orders)
     )
@@ -203,7 +209,8 @@ def split_heading(cell: str) -> tuple[str, str]:
 
 def parse_count(cell: str) -> int | None:
     """A small number that may count seasons, days or hours, in Arabic or Roman numerals."""
-    return int(cell) if re.fullmatch(r"[0-5]?\d", cell) else words.ROMAN.get(cell.lower())
+    is_small = len(cell) < 3 and cell.isdecimal() and int(cell) < 60
+    return int(cell) if is_small else words.ROMAN.get(cell.lower())
 
 
 def unit_named(terms: set[str]) -> str | None:
@@ -213,7 +220,7 @@ def unit_named(terms: set[str]) -> str | None:
 
 def is_decimal(cell: str) -> bool:
     """Whether `cell` is a plain number with a fraction or a sign, such as 2020.01."""
-    return re.fullmatch(r"[+-][\d.,]+|\d+[.,]\d+(?: ?\(?[a-z*]{1,2}\)?)?", cell) is not None
+    return _DECIMAL.fullmatch(cell) is not None
 
 
 def full_year(short: int) -> int:
@@ -236,7 +243,8 @@ def with_gregorian_year(text: str) -> str:
 
 
 def _single(text: str, order: DateOrder) -> ParsedDate:
-    text, time, offset = _without_time(FLAG.sub("", _WEEKDAY.sub("", text)))
+    text = _YEAR_LAST.sub(r"\1 \3 \2", _WEEKDAY.sub("", text))  # As C and Java print a time.
+    text, time, offset = _without_time(FLAG.sub("", text))
     shape, numbers, unit = _tokens(text.removesuffix("jj00"))  # A whole year, in Dutch tables.
     meaning: str | None
     if shape in ("NNY", "NNN"):

@@ -51,6 +51,12 @@ def test_a_negative_code_is_found_however_far_a_positive_series_ranges(seed):
     assert np.flatnonzero(gaps).tolist() == sorted(places)
 
 
+@pytest.mark.parametrize("code", [999, 9999, 32767, -3.4028235e38, np.finfo("f4").min])
+def test_a_code_below_far_larger_values_is_found(code):
+    with pytest.raises(SablError, match="`missing`"):
+        Series.of([*np.geomspace(4e5, 4e6, 59), code], period=12)
+
+
 @pytest.mark.parametrize(
     "values", [[-999, -700, 40, 900], [-1, 0, 3, 7], [950, 980, 999], [999, 1000, 1000], [-999] * 3]
 )

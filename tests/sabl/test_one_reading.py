@@ -22,6 +22,9 @@ MONTH_NAMES = [
     "ene feb mar abr may jun jul ago sep oct nov dic",
     "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
     "sty lut mar kwi maj cze lip sie wrz paź lis gru",
+    "января февраля марта апреля мая июня июля августа сентября октября ноября декабря",
+    "січень лютий березень квітень травень червень липень серпень вересень жовтень листопад грудень",  # noqa: E501
+    "Januari Februari Maret April Mei Juni Juli Agustus September Oktober November Desember",
 ]
 THAI = "ม.ค. ก.พ. มี.ค. เม.ย. พ.ค. มิ.ย. ก.ค. ส.ค. ก.ย. ต.ค. พ.ย. ธ.ค."
 CHANGING_CLOCKS = [
@@ -131,6 +134,37 @@ def test_a_year_and_a_number_however_joined(rng):
     years = times.isocalendar().year if frequency == "weekly" else times.year
     cells = [form.format(year, count(time)) for year, time in zip(years, times, strict=True)]
     assert_all_read(rng, cells, [*map(label, times)], frequency=frequency)
+
+
+@pytest.mark.parametrize("form", ["{}({})", "{} [{}]", "{}  {}", "{} {}/4", "{}.{}/4"])
+@pytest.mark.parametrize("rng", range(6), indirect=True)
+def test_quarters_in_brackets_or_as_fractions(rng, form):
+    times = some_times(rng, "QS", 20)
+    cells, labels = [[each.format(t.year, t.quarter) for t in times] for each in (form, "{}-Q{}")]
+    assert_all_read(rng, cells, labels, frequency=None if "/" in form else "quarterly")
+
+
+def test_times_with_the_year_last(rng):
+    hours = some_times(rng, "h", 72)
+    form = rng.choice(["%a %b %e %T %Y", "%a %b %d %T JST %Y", "%b %d %I:%M %p %Y"])
+    assert_all_read(rng, hours.strftime(form), hours.strftime(LABELS["h"]))
+
+
+def test_a_date_of_a_spec_in_utc_is_the_point_that_the_series_has_by_that_name(rng):
+    step = rng.choice(["MS", "D", "W-MON"])
+    times = some_times(rng, step, 400, rng.choice([*CHANGING_CLOCKS[:3], *CHANGING_CLOCKS[5:7]]))
+    times = times[: 60 if step == "MS" else None]
+    in_database, labels = times.tz_convert("UTC"), list(times.strftime(LABELS[step]))
+    for dates in [in_database, times, *([labels] if step == "MS" else [])]:
+        timeline = sabl.Series.of(range(len(times)), dates=dates).timeline
+        places = [timeline.position(time.isoformat(), "date") for time in in_database]
+        assert places == list(range(len(times)))
+
+
+def test_a_date_of_a_spec_keeps_its_month_where_the_series_is_in_utc():
+    ends = pd.date_range("2015-01-31 23:00", periods=48, freq="ME", tz="UTC")
+    timeline = sabl.Series.of(range(48), dates=ends, time_zone="UTC").timeline
+    assert timeline.label(timeline.position(ends[5].isoformat(), "date")) == "2015-06"
 
 
 def test_local_midnights_in_utc_where_the_clock_changes(rng):

@@ -22,7 +22,7 @@ from sabl_core.dates.text import DateOrder, is_date, parse_count, unit_named
 from sabl_core.errors import Notice
 
 _MOST_SEASON_COLUMNS = 3
-_YEAR_AND_NUMBER = re.compile(r"\D*(\d{4}\D+\d{1,3}|\d{1,3}\D+\d{4})\D*")
+_YEAR_AND_NUMBER = re.compile(r"\D*(\d{4}\D+\d{1,3}(/4)?|\d{1,3}\D+\d{4})\D*")
 _NTH = {"nth hour": (1, "h"), "nth day": (1, "D"), "nth week": (7, "D"), "nth month": (1, "M")}
 
 

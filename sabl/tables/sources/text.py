@@ -86,7 +86,8 @@ def separator_of(data: bytes, encoding: str, decimal: DecimalMark | None) -> Sep
     if decimal == "comma" and all(is_number(line.strip()) for line in figures):
         return "semicolon"  # One column, whose commas separate nothing.
     unquoted = [re.sub(r'"[^"]*"', "x", line).strip(" \r\n") for line in figures]
-    unquoted = list(map(_without_commas_of_numbers, unquoted))
+    if not re.match(r"(?!.*  ).*[^\W\d],\S", "".join(lines[:1])):  # Headings such as date,sales.
+        unquoted = list(map(_without_commas_of_numbers, unquoted))
     splits = {name: sum(mark in line for line in unquoted) for name, mark in _DELIMITERS.items()}
     most = max(splits.values())
     if 4 * most <= len(figures):

@@ -23,6 +23,8 @@ _ODS_ERROR = re.compile(rb'office:string-value=""(?= [^<>]*value-type="error")')
 _FORMULA = rb'(<(\w*:?)c r="\w+")(?![^>]* t="str")[^>]*>(?:<\2f\b[^>]*/>|<\2f\b[^>]*>[^<]*</\2f>)'
 _NO_VALUE = rb"(?:<\2v ?/>|<\2v>%b</\2v>)?(?=</\2c>)"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_FILLED_COLUMN = re.compile(rb'c r="([A-Z]+)[^>]*+(?<!/)>')
+_FILLED_ROW = re.compile(rb'c r="[A-Z]+(\d+)[^>]*+(?<!/)>')
 # Calamine applies it only to cells with a date's format. In xls, CalcPrecision follows Date1904.
 _FROM_1904 = {
     "xlsx": re.compile(rb"""date1904=["'](1|true)"""),
@@ -114,10 +116,7 @@ def _with_errors_shown(xml: bytes, is_stale: bool) -> bytes:
 
 def _without_strays(xml: bytes) -> tuple[bytes, list[str]]:
     """A few cells beyond a thousand empty rows or columns belong to no table."""
-    letters, digits = set(), set()
-    for cell in _FILLED_CELL.finditer(xml):
-        letters.add(cell[1])
-        digits.add(cell[2])
+    letters, digits = (set(part.findall(xml)) for part in (_FILLED_COLUMN, _FILLED_ROW))
     far = _beyond_a_gap({_column_number(each): each for each in letters})
     far |= _beyond_a_gap({int(each): each for each in digits})
     strays = [cell for cell in _FILLED_CELL.finditer(xml if far else b"") if far & {*cell.groups()}]

@@ -546,8 +546,10 @@ def test_months_can_be_summed_in_pairs():
 @pytest.mark.parametrize(
     ("encoding", "names"),
     [
-        ("gbk", ["社会消费品零售总额", "餐饮收入"]), ("cp949", ["소비자물가지수", "식료품 및 비주류음료"]),
-        ("cp1252", ["°C", "µg/m²"]), ("cp1252", ["Île à", "Åland"]), ("cp1252", ["Données", "Men’s"]),
+        ("gbk", ["社会消费品零售总额", "餐饮收入"]),
+        ("cp949", ["소비자물가지수", "식료품 및 비주류음료"]),
+        ("cp1252", ["°C", "µg/m²"]), ("cp1252", ["Île à", "Åland"]),
+        ("cp1252", ["Données", "Men’s"]),
         ("cp1252", ["Año", "Março"]), ("cp1252", ["Größe", "Tromsø"]), ("cp1252", ["£m", "€m"]),
     ],
 )  # fmt: skip
