@@ -16,16 +16,8 @@ _NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 13) for pa
 _REPDIGITS = [float(digit * count) for digit in "678" for count in range(3, 10)]
 # The limits of integers, and the fill values of netCDF, of climate models and of rasters.
 _FILLS = [-32767.0, -32768.0, 32767.0, 65535.0, -2147483647.0, -2147483648.0, 2147483647.0]
-_FILLS += [
-    1e20,
-    -1e20,
-    1e30,
-    -1e30,
-    9.96921e36,
-    9.969209968386869e36,
-    -3.4028235e38,
-    -3.4028234663852886e38,
-]
+_FILLS += [1e20, -1e20, 1e30, -1e30, 9.96921e36, 9.969209968386869e36]
+_FILLS += [-3.4028235e38, -3.4028234663852886e38]
 _SMALL = (-1.0, -9.0, -9.9, -9.99)
 """These are as often observations, so they count only below values that are far larger."""
 _WRITTEN = [

@@ -119,7 +119,7 @@ def _dates(
         dates = dates_in(columns.every, [columns.require(label, "date") for label in dated])
     if dates is None and not {"start", "period"} & set(dating):
         raise no_dates("Neither the frame's index nor any of its columns holds dates")
-    return dated, dates
+    return list(dated), dates
 
 
 def _value_labels(

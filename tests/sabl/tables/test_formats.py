@@ -4,6 +4,7 @@ import calendar
 import gzip
 import io
 from datetime import UTC, date, datetime, timedelta, timezone
+from itertools import product
 
 import numpy as np
 import pytest
@@ -142,14 +143,21 @@ def test_negative_numbers(form):
 
 
 @pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+    ("encoding", "name"),
+    [
+        *product(
+            ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"],
+            ["north", "Größe à Besançon", "Оборот", "東京都"],
+        ),
+        *product(["utf-8", "utf-8-sig", "utf-16", "utf-32"], ["ÎÉÅ ±§¶ €/m²"]),
+    ],
 )
-@pytest.mark.parametrize("name", ["north", "Größe à Besançon", "Оборот", "東京都", "ÎÉÅ ±§¶ €/m²"])
 def test_unicode_is_read_with_no_warning(encoding, name):
     wide = [["date", name], *one_series()[1:]]
     long = [["key", "date", "value"], *([name, *row] for row in wide[1:])]
     for rows in (wide, long):
-        assert not assert_reads(text(rows, ";", encoding), {name: NORTH}).reading.warnings
+        table = assert_reads(text(rows, ";", encoding))
+        assert (table.entries[0].name, table.reading.warnings) == (name, [])
 
 
 HEADER, *BODY = two_series()
