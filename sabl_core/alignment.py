@@ -13,6 +13,7 @@ import numpy as np
 from sabl_core.arrays import FloatArray, GappyArray, IntArray
 from sabl_core.dates.clock import Clock
 from sabl_core.errors import SablError
+from sabl_core.missing_codes import stray_code
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.base import Options, checked
@@ -99,6 +100,14 @@ def _dated(block: _Block, timeline: Timeline, field: str, names: DatedFields = _
 def _regressor(own: Regressor, series: Series, number: int) -> Regressor:
     field = f"spec.regressors[{number}]"
     own = _from_column(own, series, field)
+    if not own.column and (code := stray_code(np.array(own.values))) is not None:
+        raise SablError(
+            "missing_code",
+            f"The regressor {own.name!r} has {code:.12g}, which lies far from its other values, as "
+            "a code for a missing value does. Put the true value there, or if it was observed, "
+            "change the regressor's units.",
+            f"{field}.values",
+        )
     if own.column or own.dates:
         placed = Placed.of(own, series.timeline, field)
         lacking = np.isnan(placed.between(0, len(series))) & ~np.isnan(series.values)

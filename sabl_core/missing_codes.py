@@ -26,7 +26,9 @@ _WRITTEN = [
     *_FILLS,
     *_SMALL,
 ]
-_CODES = frozenset([*_WRITTEN, *(float(np.float32(code)) for code in _WRITTEN if abs(code) < 1e5)])
+_IN_SINGLE_PRECISION = [np.float32(code) for code in _WRITTEN if abs(code) < 1e5]
+# Some of those round to a whole number, such as 10000, that is no code.
+_CODES = frozenset([*_WRITTEN, *(float(code) for code in _IN_SINGLE_PRECISION if code % 1)])
 
 
 def without_codes(

@@ -95,10 +95,10 @@ def test_a_full_sheet_goes_on_in_the_next(monkeypatch):
     ("arguments", "phrase"),
     [
         ("adjust absent.csv -o out.csv", "Cannot read absent.csv"),
-        ("adjust one.csv -o out.csv --period 40", "Series 'north'"),
+        ("adjust one.csv -o out.csv --period 40 --method sabl", "Series 'north'"),
         ("adjust one.csv -o out.csv --select east", "Give as --select some of: 'north'"),
         ("adjust one.csv -o out.csv --method x12", "spec.method is 'x12'"),
-        ("adjust one.csv -o out.csv --stl-robust", "would ignore the `stl` block"),
+        ("adjust one.csv -o out.csv --method x11 --stl-robust", "would ignore the `stl` block"),
         ("adjust out.csv -o out.csv", "is the input"),
         ("adjust one.csv -o out.pdf", "--format"),
         ("adjust one.csv -o absent/out.csv", "Cannot write absent/out.csv"),

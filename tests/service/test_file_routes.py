@@ -162,7 +162,11 @@ def test_options_are_form_fields_and_the_spec_may_be_a_file(client):
         ("/v1/decompose/file?format=pdf", {}, "invalid_field"),
         ("/v1/decompose/file", {"spec": "stl"}, "invalid_json"),
         ("/v1/decompose/file", {"spec": '{"method": "x12"}'}, "invalid_field"),
-        ("/v1/decompose/file?format=csv", {"period": "40"}, "too_short"),
+        (
+            "/v1/decompose/file?format=csv",
+            {"period": "40", "spec": '{"method": "sabl"}'},
+            "too_short",
+        ),
     ],
 )
 def test_refusals(client, path, fields, code):

@@ -22,9 +22,9 @@ _DELIMITERS: dict[Separator, str] = {
     "space": " ",
 }
 _UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
-# A table has too few words to tell cp1252 from other code pages of one byte, or from those such as
-# cp932 in which an accent and a plain letter make a character. The library would prefer them.
-_CODE_PAGES = ["cp1252", "euc_jp", "euc_kr", "gb2312"]
+# A table has too few words to tell cp1252 from other Latin code pages, or from Big5, in which an
+# accent and a plain letter make a character. The library would prefer them.
+_CODE_PAGES = ["cp1252", "cp1251", "cp932", "euc_jp", "euc_kr", "gb2312"]
 _NOT_FOR_FILES = ("idna", "punycode", "raw-unicode-escape", "unicode-escape", "utf-7")
 _NOT_A_TABLE = {
     "a PDF document": r"%PDF",
@@ -49,7 +49,7 @@ def encoding_of(data: bytes) -> tuple[str, list[Notice]]:
     example = next(names, [b""])[0].decode(encoding, "replace")
     message = (
         f"The file is not Unicode, and is read as {encoding}. If {quoted(example)} is garbled, "
-        "save it as UTF-8 or give its `encoding`, such as cp1250, cp1251, cp932, gbk or big5."
+        "save it as UTF-8 or give its `encoding`, such as cp1252, cp1250, gbk or big5."
     )
     return encoding, [Notice("encoding_guessed", message)]
 

@@ -290,7 +290,9 @@ def holiday_dates(holiday: Holiday, number: int) -> Days:
     for row, label in enumerate(holiday.dates or ()):
         field = f"spec.calendar.holidays[{number}].dates[{row}]"
         moment, frequency = parse_date(label, field)
-        if frequency is not None:
+        # A late hour is as likely the next day's midnight, further east, in UTC.
+        is_late = moment - moment.astype("datetime64[D]") > np.timedelta64(12, "h")
+        if frequency is not None or is_late:
             raise SablError(
                 "invalid_date", f"{field} is {label!r}. Give the day, as in 2024-02-10.", field
             )

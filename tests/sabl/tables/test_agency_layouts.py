@@ -551,6 +551,7 @@ def test_months_can_be_summed_in_pairs():
         ("cp1252", ["°C", "µg/m²"]), ("cp1252", ["Île à", "Åland"]),
         ("cp1252", ["Données", "Men’s"]),
         ("cp1252", ["Año", "Março"]), ("cp1252", ["Größe", "Tromsø"]), ("cp1252", ["£m", "€m"]),
+        ("cp932", ["東京都", "大阪府"]), ("cp1251", ["Москва", "Цена"]),
     ],
 )  # fmt: skip
 def test_code_pages_that_are_guessed(encoding, names):
@@ -561,11 +562,8 @@ def test_code_pages_that_are_guessed(encoding, names):
 
 @pytest.mark.parametrize(
     ("encoding", "names"),
-    [
-        ("big5", ["臺北市", "高雄市"]), ("cp932", ["東京都", "大阪府"]),
-        ("cp1251", ["Москва", "Цена"]), ("cp1250", ["Győr", "Plzeň"]),
-    ],
-)  # fmt: skip
+    [("big5", ["臺北市", "高雄市"]), ("cp1250", ["Győr", "Plzeň"])],
+)
 def test_other_code_pages_ask_for_the_option(encoding, names):
     data = text([["date", *names], *BODY], encoding=encoding)
     try:

@@ -40,7 +40,7 @@ def test_finds_a_planted_square_root_despite_gaps_and_wild_values(period, length
     assert select_power(values, period=period).power == 0.5
 
 
-@pytest.mark.parametrize(("value", "expected"), [(0, [0.5, 1, 1.5]), (-1, [1])])
+@pytest.mark.parametrize(("value", "expected"), [(0, [0.5, 1, 1.5]), (-2, [1])])
 def test_zeros_and_negatives_limit_the_powers(value, expected):
     values = seasonal_series()[0]
     values[14] = value

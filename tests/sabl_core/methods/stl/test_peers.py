@@ -21,7 +21,7 @@ def simulated(length, *periods):
 
 
 def assert_agrees(values, period, **options):
-    ours = decompose(values, period=period, method="stl", power=1, stl=options)
+    ours = decompose(values, period=period, power=1, stl={"seasonal_smoother": "loess"} | options)
     theirs = statsmodels_stl(values, period, options)
     assert_allclose(ours.seasonal, theirs.seasonal, rtol=0, atol=1e-8)
     assert_allclose(ours.trend, theirs.trend, rtol=0, atol=1e-8)

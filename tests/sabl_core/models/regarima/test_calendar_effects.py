@@ -146,6 +146,7 @@ def test_12_quarters_refuse_what_is_on_and_skip_what_is_tested():
         ({"start": "2001-01"}, {"country": "US", "subdivision": "Mars"}, "unknown_country"),
         ({"start": "1800-01"}, {"holidays": ["diwali"]}, "holiday_dates_needed"),
         ({"start": "2001-01"}, {"holidays": [{"dates": ["2001-03"]}]}, "invalid_date"),
+        ({"start": "2001-01"}, {"holidays": [{"dates": ["2001-03-31T22:00Z"]}]}, "invalid_date"),
         (
             {"start": "2001-01"},
             {"coefficients": [{"name": "x", "value": 1}]},

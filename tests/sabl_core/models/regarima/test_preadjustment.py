@@ -229,6 +229,7 @@ def test_a_filter_sees_the_drift_and_signal_extraction_does_not():
             "'c' is collinear with 'a' after",
         ),
         ([regressor(np.arange(156) / 7)], "collinear_regressors", "'x' is zero after"),
+        ([regressor(np.r_[NOISE[:9], -999, NOISE[10:]])], "missing_code", "'x' has -999"),
         ([regressor(NOISE * 1e-200)], "value_out_of_range", "units"),
         ([regressor(NOISE * 1e90, coefficient=1e90)], "value_out_of_range", "units"),
     ],
