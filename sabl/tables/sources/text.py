@@ -22,9 +22,8 @@ _DELIMITERS: dict[Separator, str] = {
     "space": " ",
 }
 _UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
-# A table has too few words to tell cp1252 from other Latin code pages, or from Big5, in which an
-# accent and a plain letter make a character. The library would prefer them.
-_CODE_PAGES = ["cp1252", "cp1251", "cp932", "euc_jp", "euc_kr", "gb2312"]
+# A table has too few words to tell cp1252 from the other Latin code pages.
+_CODE_PAGES = ["cp1252", "cp1251", "cp932", "euc_jp", "euc_kr", "gb2312", "big5"]
 _NOT_FOR_FILES = ("idna", "punycode", "raw-unicode-escape", "unicode-escape", "utf-7")
 _NOT_A_TABLE = {
     "a PDF document": r"%PDF",
@@ -41,7 +40,13 @@ def encoding_of(data: bytes) -> tuple[str, list[Notice]]:
     # Even to sound UTF-8, the library prefers a code page where the names are full of symbols.
     is_utf8 = data.isascii() or data.decode(errors="ignore").encode() == data
     allowed = _UNICODE if is_utf8 else _UNICODE + _CODE_PAGES
-    best = from_bytes(data, threshold=0.5, cp_isolation=allowed, preemptive_behaviour=False).best()
+    found = from_bytes(data, threshold=0.5, cp_isolation=allowed, preemptive_behaviour=False)
+    # Of readings that are equally clean, the commonest.
+    best = min(
+        found,
+        key=lambda each: (round(each.chaos, 2), "cp1252" not in each.could_be_from_charset),
+        default=None,
+    )
     encoding = codecs.lookup(best.encoding if best else "utf-8").name
     if best.encoding in _UNICODE if best else is_utf8:
         return encoding, []

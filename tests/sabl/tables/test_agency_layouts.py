@@ -562,7 +562,7 @@ def test_code_pages_that_are_guessed(encoding, names):
 
 @pytest.mark.parametrize(
     ("encoding", "names"),
-    [("big5", ["臺北市", "高雄市"]), ("cp1250", ["Győr", "Plzeň"])],
+    [("cp1254", ["İzmir", "Satış"]), ("cp1250", ["Győr", "Plzeň"])],
 )
 def test_other_code_pages_ask_for_the_option(encoding, names):
     data = text([["date", *names], *BODY], encoding=encoding)
