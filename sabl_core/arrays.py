@@ -15,6 +15,11 @@ GappyArray = Annotated[FloatArray, "NaN marks a missing point"]
 IntArray = NDArray[np.int64]
 BoolArray = NDArray[np.bool_]
 
+SIGMAS_PER_MAD = 1.482602218505602
+"""A normal distribution's standard deviation, over its median absolute deviation."""
+NORMAL_QUARTILE = round(1 / SIGMAS_PER_MAD, 4)
+"""Its inverse as the literature rounds it, on which the numbers of stored specs depend."""
+
 # A search factors hundreds of small matrices, and on those `numpy.linalg` spends several times as
 # long on its checks as LAPACK does on the work. So they go to SciPy's bare routines. Larger ones
 # must not: SciPy has a BLAS of its own, whose threads would wake and contend with NumPy's.

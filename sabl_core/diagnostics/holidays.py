@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.special import ndtr
 
-from sabl_core.arrays import FloatArray, IntArray
+from sabl_core.arrays import SIGMAS_PER_MAD, FloatArray, IntArray
 from sabl_core.calendar.cycles import cycles_of
 from sabl_core.calendar.named import fixed_dates, moving_days
 from sabl_core.calendar.periods import year_of
@@ -22,7 +22,6 @@ _LARGEST_SCORE = 4.0
 """No one year counts for more, so that it takes two."""
 _LEAST_SIZE = 3.0
 """Years of data make far smaller effects significant, such as that of a day of 23 hours."""
-_DEVIATIONS_IN_MEDIAN_SIZE = 1.4826
 _DEVIATIONS_IN_MEAN_SIZE = 1.25
 
 
@@ -81,7 +80,7 @@ def holidays_left(adjustment: Adjustment) -> HolidaysLeft:
     strongest = max((test(at) for _, _, at in candidates), key=lambda each: each.statistic or 0)
     found = []
     moves = np.abs(np.diff(means))
-    step = _DEVIATIONS_IN_MEDIAN_SIZE * float(np.median(moves)) or float(moves.mean())
+    step = SIGMAS_PER_MAD * float(np.median(moves)) or float(moves.mean())
     for name, dates, at in candidates:
         if test(at).rejects() and abs(effect := float(np.median(spikes[at]))) >= _LEAST_SIZE * step:
             labels = np.datetime_as_string(dates).tolist()

@@ -6,7 +6,7 @@ over a cycle in the data's own units, so that annual totals of the adjusted seri
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray
+from sabl_core.arrays import SIGMAS_PER_MAD, FloatArray, GappyArray
 from sabl_core.errors import SablError
 from sabl_core.result import Transformed
 from sabl_core.smoothing.linear import centered_weights, equal_weights, moving_average
@@ -15,7 +15,6 @@ from sabl_core.spec import Spec
 from sabl_core.spec.transform import BiasOptions
 from sabl_core.transform.power import inverse
 
-_SIGMAS_PER_MEDIAN = 1.482602218505602
 _MOST_FILTER_TERMS = 200_000_000
 
 
@@ -61,7 +60,7 @@ def _extended(seasonal: FloatArray, ahead: FloatArray, points: int) -> FloatArra
 
 def _variance(irregular: GappyArray, options: BiasOptions) -> float:
     if options.variance == "robust":
-        return (_SIGMAS_PER_MEDIAN * median(np.abs(irregular))) ** 2
+        return (SIGMAS_PER_MAD * median(np.abs(irregular))) ** 2
     return float(np.nanmean(irregular**2))
 
 

@@ -1,23 +1,26 @@
 """From a transformed series to its fitted model: the rows' means, and then the shape of the day."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray
+from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods.harmonic import intraday, reporting, settings
-from sabl_core.methods.harmonic.estimation import estimate
+from sabl_core.methods.harmonic.estimation import HarmonicEstimate, estimate
 from sabl_core.methods.harmonic.extraction import SmoothedEffects
 from sabl_core.methods.harmonic.grid import Grid
 from sabl_core.methods.harmonic.holidays import DATES, Holidays
 from sabl_core.methods.harmonic.intraday import DayShape
 from sabl_core.methods.harmonic.model import Model, drift
+from sabl_core.methods.harmonic.outliers import Search
 from sabl_core.methods.harmonic.own_regressors import OwnRegressor, forecasts_covered
 from sabl_core.methods.harmonic.sample import Sample
 from sabl_core.result.fit import Coefficient
 from sabl_core.series import Series
 from sabl_core.spec import Spec
+from sabl_core.spec.harmonic import HarmonicOptions
 
 _MOST_WORK = 8e10
 """In rows times the square of the regressors. It takes about 20 seconds."""
@@ -50,52 +53,24 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
     assert options is not None
     horizon = forecasts_covered(series, given, settings.horizon(series))
     grid = Grid.of(series.timeline, len(series), horizon, options.week_dated_by == "end")
-    bands = intraday.bands(grid.slot_count) if "daily" in (options.cycles or ()) else []
+    fits = _count_of_fits(grid, options)
     held = options.variances
-    if held and len(held) != 1 + len(bands):
-        raise SablError(
-            "invalid_spec",
-            f"spec.harmonic.variances has {len(held)} sets, and this series needs "
-            f"{1 + len(bands)}. They belong to a series of another step. Remove them.",
-            "spec.harmonic.variances",
-        )
     own = [OwnRegressor.of(series, grid, each, number) for number, each in enumerate(given)]
     free = [each for each in own if each.options.coefficient is None]
-    values = series.values - sum(
-        (o.options.coefficient or 0) * o.values[: len(series)] for o in own
-    )
-    if grid.slot_count > 1:
-        values = intraday.without_wild_points(grid, values)
+    values = _values_to_fit(series, grid, own)
     means = grid.table(values).mean(axis=1, keepdims=True)
     observed = ~np.isnan(means[:, 0])
     holidays = Holidays(grid, spec.calendar)
     model = Model.of(holidays, options, [*(each.block() for each in free), drift(grid)], observed)
-    _require_feasible(model, int(np.count_nonzero(observed)), 1 + len(bands))
+    _require_feasible(model, int(np.count_nonzero(observed)), fits)
 
-    near_holidays = model.regressors.touched_by(~model.regressors.in_group(DATES))
-    for has_slope in (True, False):
-        search, warnings = reporting.search_for(grid, spec, near_holidays)
-        sample = replace(Sample.of(model, means), has_slope=has_slope)
-        found = estimate(sample, held[0] if held else None, search)
-        extraction = SmoothedEffects(found)
-        # In a smooth stock, a slope that suits the short swings can take the yearly wave too.
-        if held or not options.moving_harmonics or extraction.yearly_pattern_in_trend() < _LEAK:
-            break
-    coefficients = []
-    for each in own:
-        coefficient = Coefficient(name=each.options.name, value=each.options.coefficient or 0.0)
-        if each in free:
-            column, unit = free.index(each), found.sample.unit / each.scale
-            coefficient = Coefficient(
-                name=coefficient.name,
-                value=float(found.posterior.means[column, 0]) * unit,
-                standard_error=float(np.sqrt(found.posterior.variances[column])) * unit,
-            )
-            values = values - coefficient.value * each.values[: len(series)]
-        coefficients.append(coefficient)
-
+    extraction, search, warnings = _fit_means(model, means, spec, options)
+    found = extraction.estimate
+    coefficients = {each: _coefficient(each, free, found) for each in own}
     day_shape, variances = None, held or [found.variances()]
-    if bands:
+    if fits > 1:
+        for each in free:
+            values = values - coefficients[each].value * each.values[: len(series)]
         values = values - grid.interpolated(extraction.effect("trend")[:, 0])
         model = Model.of(holidays, options, [], observed, level="daily")
         day_shape = intraday.fit_day_shape(
@@ -103,27 +78,83 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
         )
         variances = [variances[0], *day_shape.variances]
     spec = spec.but(harmonic=options.but(variances=variances))
-    if search.is_on and search.most_to_add <= 0 < len(found.outliers.points):
-        message = (
-            f"The search stopped at {len(found.outliers.points)} outliers, the most that this "
-            "series can take. Raise `outliers.critical_value`, or give the holidays."
-        )
-        warnings.append(Notice("too_many_outliers", message))
-    if horizon < settings.horizon(series):
-        message = (
-            f"The regressors end on {series.timeline.label(len(series) + horizon - 1)}, and so do "
-            "the forecast factors. For a year of those, give a year of the regressors."
-        )
-        warnings.append(Notice("forecast_shortened", message))
     return HarmonicFit(
         grid=grid,
         holidays=holidays,
         means=extraction,
         day_shape=day_shape,
-        own=list(zip(own, coefficients, strict=True)),
+        own=list(coefficients.items()),
         spec=reporting.with_outliers(spec, grid, search, found.outliers),
-        warnings=[*warnings, *holidays.warnings()],
+        warnings=[*warnings, *_limits_met(series, horizon, search, found), *holidays.warnings()],
     )
+
+
+def _count_of_fits(grid: Grid, options: HarmonicOptions) -> int:
+    """One of the rows' means, and one for each band of the day. Each has a set of variances."""
+    bands = intraday.bands(grid.slot_count) if "daily" in (options.cycles or ()) else []
+    count, held = 1 + len(bands), options.variances
+    if held and len(held) != count:
+        raise SablError(
+            "invalid_spec",
+            f"spec.harmonic.variances has {len(held)} sets, and this series needs {count}. "
+            "They belong to a series of another step. Remove them.",
+            "spec.harmonic.variances",
+        )
+    return count
+
+
+def _values_to_fit(series: Series, grid: Grid, own: list[OwnRegressor]) -> GappyArray:
+    """Less the effects whose coefficients are given, and the wild points within a day."""
+    given = sum((each.options.coefficient or 0) * each.values[: len(series)] for each in own)
+    values = series.values - given
+    return intraday.without_wild_points(grid, values) if grid.slot_count > 1 else values
+
+
+def _fit_means(
+    model: Model, means: GappyArray, spec: Spec, options: HarmonicOptions
+) -> tuple[SmoothedEffects, Search, list[Notice]]:
+    held = options.variances
+    near_holidays = model.regressors.touched_by(~model.regressors.in_group(DATES))
+    for has_slope in (True, False):
+        search, warnings = reporting.search_for(model.grid, spec, near_holidays)
+        sample = replace(Sample.of(model, means), has_slope=has_slope)
+        extraction = SmoothedEffects(estimate(sample, held[0] if held else None, search))
+        # In a smooth stock, a slope that suits the short swings can take the yearly wave too.
+        if held or not options.moving_harmonics or extraction.yearly_pattern_in_trend() < _LEAK:
+            break
+    return extraction, search, warnings
+
+
+def _coefficient(
+    regressor: OwnRegressor, free: list[OwnRegressor], found: HarmonicEstimate
+) -> Coefficient:
+    """As it was given, or as estimated. The `free` regressors are the model's first columns."""
+    name, given = regressor.options.name, regressor.options.coefficient
+    if given is not None:
+        return Coefficient(name=name, value=given)
+    column, unit = free.index(regressor), found.sample.unit / regressor.scale
+    return Coefficient(
+        name=name,
+        value=float(found.posterior.means[column, 0]) * unit,
+        standard_error=float(np.sqrt(found.posterior.variances[column])) * unit,
+    )
+
+
+def _limits_met(
+    series: Series, horizon: int, search: Search, found: HarmonicEstimate
+) -> Iterator[Notice]:
+    if search.is_on and search.most_to_add <= 0 < len(found.outliers.points):
+        message = (
+            f"The search stopped at {len(found.outliers.points)} outliers, the most that this "
+            "series can take. Raise `outliers.critical_value`, or give the holidays."
+        )
+        yield Notice("too_many_outliers", message)
+    if horizon < settings.horizon(series):
+        message = (
+            f"The regressors end on {series.timeline.label(len(series) + horizon - 1)}, and so do "
+            "the forecast factors. For a year of those, give a year of the regressors."
+        )
+        yield Notice("forecast_shortened", message)
 
 
 def _require_feasible(model: Model, rows: int, fits: int) -> None:

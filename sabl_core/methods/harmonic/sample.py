@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sabl_core.arrays import BoolArray, FloatArray, GappyArray
+from sabl_core.arrays import NORMAL_QUARTILE, BoolArray, FloatArray, GappyArray
 from sabl_core.methods.harmonic.kalman import Kalman, System
 from sabl_core.methods.harmonic.model import LEVEL, PARAMETERS, SLOPE, Model
 
@@ -15,7 +15,6 @@ NOISE = PARAMETERS.index("noise")
 _LEAST_UNIT = 1e-3
 _RECOVERY_VARIANCE = 1.0
 """Of the slope's shock after an upheaval. It hides the yearly cycle, and not the weekly one."""
-NORMAL_MEDIAN = 0.6745
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +50,7 @@ class Sample:
         largest = float(np.abs(present - centres).max())
         lag = model.grid.rows_a_week
         lag = lag if len(present) > 2 * lag else 1
-        typical = np.median(np.abs(present[lag:] - present[:-lag])) / NORMAL_MEDIAN / np.sqrt(2)
+        typical = np.median(np.abs(present[lag:] - present[:-lag])) / NORMAL_QUARTILE / np.sqrt(2)
         unit = max(float(typical), _LEAST_UNIT * largest) or 1.0
         return cls(
             model=model,

@@ -9,9 +9,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sabl_core.arrays import FloatArray, IntArray
+from sabl_core.arrays import NORMAL_QUARTILE, FloatArray, IntArray
 from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR, Grid
-from sabl_core.methods.harmonic.sample import NORMAL_MEDIAN
 
 _DAYS_BETWEEN = 61
 """Signs of upheaval that lie this close together belong to one."""
@@ -41,7 +40,7 @@ def steep_moves(grid: Grid, level: FloatArray) -> list[range]:
     steps = np.diff(level[: grid.known])
     windows = sliding_window_view(steps - np.median(steps), width)
     moves = np.abs(windows.sum(axis=1))
-    least = max(_SIZE_OF_MOVE, _TIMES_USUAL * float(np.median(moves)) / NORMAL_MEDIAN)
+    least = max(_SIZE_OF_MOVE, _TIMES_USUAL * float(np.median(moves)) / NORMAL_QUARTILE)
     runs = _runs(grid, np.flatnonzero(moves - np.abs(windows).max(axis=1) > least))
     spans = [range(int(run[0]), int(run[-1]) + width + 1) for run in runs]
     years = {int(span.start // grid.rows_a_year) for span in spans}

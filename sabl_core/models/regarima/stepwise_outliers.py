@@ -10,7 +10,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray
+from sabl_core.arrays import NORMAL_QUARTILE, FloatArray
 from sabl_core.models.likelihood import CholeskyFactor
 from sabl_core.models.polynomials import ONE, autocovariances, differenced, filtered
 from sabl_core.models.regarima.arima import Arima
@@ -20,7 +20,6 @@ from sabl_core.models.regarima.outliers import Outliers
 from sabl_core.models.regarima.regression import Estimate
 
 _LEVEL = 0.05
-_NORMAL_QUARTILE = 0.6745
 
 
 class StepwiseOutliers(Outliers):
@@ -73,7 +72,7 @@ def _robust_deviation(estimate: Estimate) -> float:
     residuals, model = estimate.residuals, estimate.error_model
     if isinstance(model, Arima) and len(residuals) >= len(model.ar_polynomial):
         residuals = _smoothed_innovations(estimate, model)[-len(residuals) :]
-    robust = float(np.median(np.abs(residuals))) / _NORMAL_QUARTILE
+    robust = float(np.median(np.abs(residuals))) / NORMAL_QUARTILE
     # A series that is mostly flat has a median of zero, by which every move is an outlier.
     return max(robust, 0.01 * math.sqrt(estimate.variance), math.sqrt(estimate.extended.floor))
 
