@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: serve test lint openapi catalog lock
+.PHONY: serve test lint openapi lock
 
 serve: .venv/runtime
 	$(BIN)/sabl serve $(ARGS)
@@ -18,10 +18,6 @@ lint: .venv/dev
 
 openapi: .venv/runtime
 	$(BIN)/python -m service.openapi
-
-catalog: .venv/runtime
-	$(BIN)/sabl compile
-	$(BIN)/python -m service.compilation.catalog
 
 # Needs uv. The lock files hold versions only, so they work with any package index.
 LOCK := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate

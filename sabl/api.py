@@ -5,8 +5,10 @@ values. Of the `keywords`, `start`, `dates`, `frequency`, `period`, `time_zone` 
 date the values, and `name` names them. The rest are fields of `Spec`, and replace those of `spec`.
 """
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from importlib.metadata import version
 from typing import Any
 
 import sabl_core
@@ -25,21 +27,29 @@ from sabl.results.studies import (
     SurveySignal,
 )
 from sabl.tables.table import Failure, Table
+from sabl_core import Notice as Notice
+from sabl_core import Operator as Operator
+from sabl_core import Spec as Spec
+from sabl_core import filters as filters
 from sabl_core.diagnostics import adjustment
 from sabl_core.diagnostics.supplied import Form
-from sabl_core.errors import SablError
+from sabl_core.errors import SablError as SablError
+from sabl_core.jit import compiling_announced
 from sabl_core.methods.stl.operators import StlOperators
 from sabl_core.series import Series
 from sabl_core.spec import SpecLike, as_spec
 from sabl_core.spec.base import checked
 from sabl_core.spec.model_checks import ModelCheckOptions
-from sabl_core.spec.stability import StabilityOptions
-from sabl_core.spec.stl import StlOptions
+from sabl_core.spec.stability import StabilityOptions as StabilityOptions
+from sabl_core.spec.stl import StlOptions as StlOptions
 from sabl_core.spec.structural import StructuralOptions
-from sabl_core.spec.survey import SamplingError
+from sabl_core.spec.survey import SamplingError as SamplingError
 from sabl_core.studies.model_checks import FittedModel
 from sabl_core.studies.modelled import with_model
-from sabl_core.studies.parts import Part
+from sabl_core.studies.parts import Part as Part
+
+__version__ = version("sabl")
+log = logging.getLogger("sabl")
 
 Fields = Mapping[str, Any]
 """Options as a dictionary."""
@@ -61,7 +71,8 @@ def decompose(series: Any, spec: SpecLike | None = None, **keywords: Any) -> Dec
     Bad input raises `SablError`. Warnings are not printed: they are in the result.
     """
     series, rows, spec = _inputs(series, spec, keywords)
-    return Decomposition._of(sabl_core.decompose(series, spec), rows)._in_row_order()
+    with compiling_announced(log.warning):
+        return Decomposition._of(sabl_core.decompose(series, spec), rows)._in_row_order()
 
 
 def select_power(series: Any, spec: SpecLike | None = None, **keywords: Any) -> PowerSelection:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from sabl.api import take_dating
+from sabl.api import log, take_dating
 from sabl.batch.executors import Executor, executor_for
 from sabl.batch.large_files import Shelf
 from sabl.batch.plan import Batch, has_options, regressor_columns, writable_name
@@ -27,6 +27,7 @@ from sabl.tables.table import bare_reading
 from sabl.tables.writers.outcome import Outcome
 from sabl.whole_file import Sources
 from sabl_core.errors import SablError
+from sabl_core.jit import compiling_announced
 from sabl_core.spec import Spec, SpecLike, as_spec
 
 _Path = str | PathLike[str]
@@ -127,7 +128,7 @@ def _run(batch: Batch, executor: Executor, sources: Sources, progress: bool) -> 
     bar = _Bar(
         receipts, total=len(batch), unit=" series", delay=1, leave=False, disable=not progress
     )
-    with closing(receipts), bar:
+    with closing(receipts), bar, compiling_announced(log.warning):
         outcomes = list(map(ledger.enter, bar))
     ledger.require_a_result()
     if ledger.failures and progress:
@@ -158,7 +159,7 @@ def _refuse_numbering(table: Any, labels: list[Hashable]) -> None:
 
 def _spec_file(specs: _Path | Round | Mapping[Any, SpecLike], sources: Sources) -> SpecFile:
     if isinstance(specs, Round):
-        return specs._spec_file()
+        return specs._spec_file()  # noqa: SLF001 (Our own.)
     if isinstance(specs, str | PathLike):
         return SpecFile.at(Path(specs).expanduser(), sources)
     if not isinstance(specs, Mapping) or isinstance(specs, Decompositions):
@@ -173,7 +174,8 @@ def _texts_of(specs: Mapping[Any, SpecLike]) -> Iterator[tuple[str, bytes]]:
 
 def _previous(output: Any, sources: Sources) -> Previous:
     if isinstance(output, Decompositions):
-        published = filter(None, (outcome.figures for outcome in output._run.outcomes))
+        outcomes = output._run.outcomes  # noqa: SLF001 (Our own.)
+        published = filter(None, (outcome.figures for outcome in outcomes))
         return Previous(Shelf((figures.name, figures) for figures in published))
     if isinstance(output, str | PathLike):
         limits = Limits.for_own_file(0, _MOST_UNPACKED_MB)

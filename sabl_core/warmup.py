@@ -15,7 +15,7 @@ from sabl_core.studies.survey import survey
 def warm_up_runs() -> dict[str, Callable[[], object]]:
     """Small runs that between them call every kernel.
 
-    Each method has one under its name, with its defaults.
+    Processes take them in order, so the first are the longest to compile, and share few kernels.
     """
     months = np.arange(72.0)
     noise = np.random.default_rng(0).normal(scale=0.02, size=len(months))
@@ -26,17 +26,17 @@ def warm_up_runs() -> dict[str, Callable[[], object]]:
     # The post-smoothing calls loess from Python, which loads it apart from the inner loop.
     robust_stl = {"robust": True, "post_trend_window": 25}
     return {
-        "sabl": partial(monthly, method="sabl"),
-        "stl": partial(monthly, method="stl"),
-        "x11": partial(monthly, method="x11"),
-        "arima": partial(monthly, method="arima"),
-        "structural": partial(monthly, method="structural"),
-        "harmonic": partial(daily, method="harmonic"),
         "auto": partial(monthly, method="auto"),  # This also loads the dates of the feasts.
+        "sabl": partial(monthly, method="sabl"),
+        "x11": partial(monthly, method="x11"),
+        "harmonic": partial(daily, method="harmonic"),
+        "stl": partial(monthly, method="stl"),
         "robust": partial(decompose, gappy, method="stl", power=1, stl=robust_stl),
         "gap": partial(decompose, gappy, method="sabl"),
         "diagnostics": lambda: diagnose(decompose(gappy, method="arima", power=0, outliers={})),
         "survey": partial(survey, gappy, SamplingError(relative_standard_error=0.01)),
+        "arima": partial(monthly, method="arima"),
+        "structural": partial(monthly, method="structural"),
     }
 
 

@@ -9,6 +9,8 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from sabl_core.jit import cache_folder
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -23,19 +25,8 @@ def install_wheel(folder):
     return site
 
 
-def lend_compiled_kernels(site):
-    """Numba takes a cache only for a source file with the same time of change."""
-    for source in (ROOT / "sabl_core").rglob("*.py"):
-        installed = site / source.relative_to(ROOT)
-        shutil.copystat(source, installed)
-        for cached in source.parent.glob(f"__pycache__/{source.stem}.*.nb[ic]"):
-            (installed.parent / "__pycache__").mkdir(exist_ok=True)
-            shutil.copy(cached, installed.parent / "__pycache__")
-
-
 def test_a_file_becomes_a_plot_a_summary_and_a_frame_in_under_ten_lines(tmp_path):
     site = install_wheel(tmp_path)
-    lend_compiled_kernels(site)
     folder = shutil.copytree(ROOT / "docs" / "notebook", tmp_path / "notebook")
     notebook = nbformat.read(folder / "quickstart.ipynb", 4)
     lines = [cell.source.splitlines() for cell in notebook.cells if cell.cell_type == "code"]
@@ -44,6 +35,7 @@ def test_a_file_becomes_a_plot_a_summary_and_a_frame_in_under_ten_lines(tmp_path
     where = "import sabl_core; sabl.datasets.load('mens_clothing'); sabl, sabl_core"
     notebook.cells += map(nbformat.v4.new_code_cell, [where, "result"])
     environment = os.environ | {"PYTHONPATH": str(site), "IPYTHONDIR": str(tmp_path / "ipython")}
+    environment["NUMBA_CACHE_DIR"] = str(cache_folder().parent)
     environment.pop("MPLBACKEND", None)
     NotebookClient(notebook, timeout=600).execute(cwd=folder, env=environment)
 

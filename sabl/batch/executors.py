@@ -93,7 +93,7 @@ class Cores:
                 return
             works = chain(list(undelivered), works)
             undelivered.clear()
-            pool = ProcessPoolExecutor(workers, context, _follow_parent, (os.getpid(),))
+            pool = ProcessPoolExecutor(workers, context, follow_parent, (os.getpid(),))
             try:
                 for future in in_order(partial(start, pool), works, _ahead_of(workers)):
                     yield future.result()
@@ -162,7 +162,7 @@ def _ahead_of(workers: int) -> Callable[[], int]:
     return lambda: _CHUNKS_AHEAD_A_WORKER * workers
 
 
-def _follow_parent(parent: int) -> None:
+def follow_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -86,7 +86,7 @@ WRITERS: dict[RoundFormat, Writer] = {
     "xlsx": Writer(to_xlsx.piece, _workbook, has_summary=True),
     "zip": Writer(to_csv.piece, _archive, has_summary=True),
 }
-GZIPPED_CSV = Writer(to_csv.gzipped_piece, _gzipped_csv)
+GZIPPED_CSV = Writer(to_csv.piece, _gzipped_csv)
 ROUND_JSON = Writer(to_json.piece, _round_json, has_summary=True)
 """With the summary and the specs, for a caller who gets only one answer."""
 ROUND_JSON_WITHOUT_RESULTS = Writer(_nothing, _round_json, has_summary=True)

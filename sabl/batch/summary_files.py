@@ -46,7 +46,7 @@ def write_json(output: IO[bytes], ledger: Ledger) -> None:
 
 
 def write_workbook(output: IO[bytes], ledger: Ledger) -> None:
-    with ZipFile(output, "w") as archive:
+    with spreadsheetml.new_archive(output) as archive:
         spreadsheetml.finish_workbook(archive, [write_sheet(archive, ledger)])
 
 
@@ -77,10 +77,9 @@ def writer_for(path: str | PathLike[str]) -> SummaryWriter:
 
 
 def write_sheet(archive: ZipFile, ledger: Ledger) -> spreadsheetml.Table:
-    sheet = spreadsheetml.Table(archive, "Summary", _WIDTHS)
-    for row in ledger.rows():
-        sheet.append(spreadsheetml.Rows.of([b"".join(map(_sheet_cell, cells(row)))]))
-    sheet.finish()
+    with spreadsheetml.Table(archive, "Summary", _WIDTHS) as sheet:
+        for row in ledger.rows():
+            sheet.append(spreadsheetml.Rows.of([b"".join(map(_sheet_cell, cells(row)))]))
     return sheet
 
 

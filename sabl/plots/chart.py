@@ -10,6 +10,7 @@ import threading
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 import matplotlib
@@ -19,11 +20,9 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import BboxTransformTo, ScaledTranslation
 
 from sabl.plots import style
-from sabl.plots.axis import use_dates, use_labels, use_numbers
-from sabl.plots.axis_style import AxisStyle, visible_ticks
+from sabl.plots.axis import CHARACTER_WIDTH, category_ticks, hide_x_labels, use_dates, use_numbers
 from sabl.plots.catalog import PictureFormat
 from sabl.plots.labels import PointLabel, Rectangle, place_labels
-from sabl.plots.ticks import CHARACTER_WIDTH, category_ticks
 from sabl_core.timeline import Timeline
 
 WIDTH = 9.0
@@ -57,7 +56,7 @@ class Drawing:
         # The salt keeps the ids of different pictures apart when one page holds them all.
         with _DRAWING, matplotlib.rc_context(style.SETTINGS | {"svg.hashsalt": self.title}):
             figure, file = Figure(), io.BytesIO()
-            self._fill(figure).fix()
+            self._fill(figure)
             stamps = ("Software",) if format == "png" else ("Creator", "Date", "Format", "Type")
             figure.savefig(file, format=format, dpi=_PNG_DPI, metadata=dict.fromkeys(stamps))
             return file.getvalue()
@@ -84,6 +83,12 @@ def short_name(name: str) -> str:
     return printable(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
 
 
+def amount(value: float) -> str:
+    """A size to three figures, in full unless that would be long."""
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.0f}" if 100 <= rounded < 1e9 else f"{rounded:.3g}".replace("-", "−")
+
+
 class Chart:
     """Call `panels` once, draw on them, and say what the horizontal axis is.
 
@@ -94,7 +99,6 @@ class Chart:
         self.figure, self.title, self.subtitle = figure, title, subtitle
         self.right_margin = 0.35
         """In inches. Widen it to draw beside the panels."""
-        self.styles: dict[Axes, AxisStyle] = {}
         self._columns, self._panel_height, self._top = 1, 0.0, 0.0
         self._point_labels: dict[Axes, tuple[Sequence[PointLabel], Sequence[Rectangle]]] = {}
         self._remark = ""
@@ -106,7 +110,8 @@ class Chart:
         for place, title in enumerate(titles):
             panel = self.figure.add_subplot(grid[place])
             panel.set_title(title, loc="left")
-            self.styles[panel] = AxisStyle()
+            panel.tick_params(**style.TICKS)
+            panel.tick_params("y", gridOn=True, length=0)
             use_numbers(panel.yaxis, min(round(height / 0.2), 8))
         return self.figure.axes
 
@@ -124,9 +129,10 @@ class Chart:
         first, *others = panels = self.figure.axes
         for panel in others:
             panel.sharex(first)
-        for place, panel in enumerate(panels):
-            is_lowest = place >= len(panels) - self._columns
-            self.styles[panel] = AxisStyle(x_labels=is_lowest, x_grid=True)
+        for panel in panels:
+            panel.grid(axis="x")
+        for panel in panels[: -self._columns]:
+            hide_x_labels(panel)
         use_dates(first.xaxis, timeline)
         margin = max((stop - start) / 80 * self._columns, 0.5)
         first.set_xlim(start - margin, stop - 1 + margin)
@@ -134,12 +140,13 @@ class Chart:
     def category_axis(self, panel: Axes, labels: Sequence[str], period: int | None = None) -> None:
         """Name the places 0, 1, 2 and so on. They repeat after `period`, if it is given."""
         panel.set_xlim(-0.6, len(labels) - 0.4)
-        use_labels(panel.xaxis, *category_ticks(labels, self.panel_width, period))
+        panel.set_xticks(*category_ticks(labels, self.panel_width, period))
 
     def name_rows(self, panel: Axes, labels: Sequence[str], colors: Sequence[str]) -> None:
         """Put `labels` at the heights 0, −1, −2 and so on, in `colors` by turns."""
-        use_labels(panel.yaxis, range(0, -len(labels), -1), labels)
-        self.styles[panel].y_colors = colors
+        panel.set_yticks(range(0, -len(labels), -1), labels)
+        for text, color in zip(panel.get_yticklabels(), cycle(colors)):
+            text.set_color(color)
 
     def label_points(
         self, panel: Axes, labels: Sequence[PointLabel], avoid: Sequence[Rectangle] = ()
@@ -174,17 +181,11 @@ class Chart:
         for panel, (labels, avoid) in self._point_labels.items():
             place_labels(panel, labels, avoid)
 
-    def fix(self) -> None:
-        """Make the finished figure quick to save."""
-        for panel, axis_style in self.styles.items():
-            axis_style.flatten(panel)
-
     def leave_editable(self) -> None:
-        """Hand the ticks and the space under the heading to matplotlib, which follows edits."""
+        """Hand the space under the heading to matplotlib, which follows edits."""
         below = 1 - self._top / self.figure.get_figheight()
         self.figure.set_layout_engine("constrained", rect=(0.01, 0, 0.98, below))
-        for panel, axis_style in self.styles.items():
-            axis_style.apply(panel)
+        for panel in self.figure.axes:
             panel.set_in_layout(True)
 
     def _legend_entries(self) -> dict[str, Artist]:
@@ -200,12 +201,13 @@ class Chart:
         for panel in panels[:: self._columns]:
             depth += _PANEL_TITLE if panel.get_title("left") else 0.05
             tops.append(depth)
-            depth += self._panel_height + (_AXIS if self.styles[panel].x_labels else 0.08)
+            has_labels = panel.xaxis.get_tick_params().get("labelbottom", True)
+            depth += self._panel_height + (_AXIS if has_labels else 0.08)
             depth += _X_LABEL if panel.get_xlabel() else 0
         height = depth + 0.1
         self.figure.set_size_inches(WIDTH, height)
 
-        labels = [label for panel in panels for label in visible_ticks(panel.yaxis)[1]]
+        labels = [label for panel in panels for label in _y_labels(panel)]
         left = _EDGE + 0.1 + CHARACTER_WIDTH * max(map(len, labels), default=0)
         cell = (WIDTH - self.right_margin) / self._columns
         for place, panel in enumerate(panels):
@@ -214,6 +216,12 @@ class Chart:
             panel.set_position(
                 (x / WIDTH, y / height, (cell - left) / WIDTH, self._panel_height / height)
             )
+
+
+def _y_labels(panel: Axes) -> list[str]:
+    low, high = panel.get_ybound()
+    labels = panel.get_yticklabels()
+    return [label.get_text() for label in labels if low <= label.get_position()[1] <= high]
 
 
 def _legend_columns(labels: list[str]) -> int:

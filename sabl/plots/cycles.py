@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sabl.plots import style
-from sabl.plots.chart import Chart
+from sabl.plots.chart import Chart, amount
 from sabl.plots.marks import curve
 from sabl.plots.seasons import (
     cycle_name,
@@ -12,7 +12,6 @@ from sabl.plots.seasons import (
     wrapped_length,
     wrapped_season_axis,
 )
-from sabl.plots.ticks import amount
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.subseries import at_positions, cycle_positions, seasonal_residuals

@@ -7,10 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sabl.plots import style
-from sabl.plots.axis import use_labels, use_numbers
+from sabl.plots.axis import category_ticks, hide_x_labels, use_numbers
 from sabl.plots.chart import Chart
 from sabl.plots.marks import curve, share_scale, stems
-from sabl.plots.ticks import category_ticks
 from sabl_core.arrays import FloatArray
 from sabl_core.diagnostics import association
 from sabl_core.diagnostics.adjustment import Adjustment
@@ -30,7 +29,7 @@ def autoassociations(chart: Chart, adjustment: Adjustment) -> None:
     stems(above, found.values, style.IRREGULAR)
     above.set_xlim(-1, len(found.lags))
     places, labels = category_ticks([str(lag) for lag in (0, *found.lags)], chart.panel_width)
-    use_labels(above.xaxis, [place - 1 for place in places[1:]], labels[1:])
+    above.set_xticks([place - 1 for place in places[1:]], labels[1:])
     whole_cycles = np.flatnonzero(np.array(found.lags) % adjustment.period == 0)
     above.plot(whole_cycles, found.values[whole_cycles], "o", color=style.INK, label="Whole cycles")
     if len(found.lags) < found.lags[-1]:
@@ -55,7 +54,7 @@ def spectrum(chart: Chart, adjustment: Adjustment) -> None:
         _spectrum(panel, estimates.frequencies, estimate, color)
     for panel in panels[:-1]:
         panel.sharex(panels[-1])
-        chart.styles[panel].x_labels = False
+        hide_x_labels(panel)
     if estimates.adjusted.density.any():
         share_scale(panels[:2])
     _frequency_axis(panels[-1], adjustment)
@@ -96,7 +95,7 @@ def seasonal_frequency_axis(chart: Chart, panels: Sequence[Axes], adjustment: Ad
         )  # fmt: skip
     for panel in panels[:-1]:
         panel.sharex(panels[-1])
-        chart.styles[panel].x_labels = False
+        hide_x_labels(panel)
     _frequency_axis(panels[-1], adjustment)
     return end
 

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from scipy.special import ndtri
 
 from sabl.plots import style
-from sabl.plots.axis import use_dates, use_labels, use_numbers
+from sabl.plots.axis import use_dates, use_numbers
 from sabl.plots.chart import Chart, short_name
 from sabl.plots.labels import PointLabel
 from sabl.plots.marks import MOST_STEMS, curve, envelope, segments, stem_width, stems, zero_line
@@ -113,7 +113,7 @@ def _correlations(panel: Axes, values: FloatArray, errors: FloatArray | float, p
     """Against the lag, with whole cycles picked out."""
     if not (count := len(values)):
         panel.text(0.5, 0, "No variation", ha="center", color=style.MUTED)
-        use_labels(panel.xaxis, [], [])
+        panel.set_xticks([], [])
         return
     lags, band = np.arange(1, count + 1), 2 * np.broadcast_to(errors, count)
     some = slice(None, None, -(-count // 200))
@@ -128,7 +128,7 @@ def _correlations(panel: Axes, values: FloatArray, errors: FloatArray | float, p
     zero_line(panel)
     panel.set_xlim(0, 1.02 * count + 0.5)
     marks = whole.tolist() if len(whole) > 1 else sorted({1, (count + 1) // 2, count})
-    use_labels(panel.xaxis, marks, [f"{lag:,}" for lag in marks])
+    panel.set_xticks(marks, [f"{lag:,}" for lag in marks])
 
 
 def _through_time(chart: Chart, panel: Axes, adjustment: Adjustment, found: ResidualChecks) -> None:

@@ -6,10 +6,9 @@ from matplotlib.colors import to_rgb
 from scipy.ndimage import uniform_filter1d
 
 from sabl.plots import style
-from sabl.plots.axis import use_dates, use_labels
-from sabl.plots.chart import Chart, printable
+from sabl.plots.axis import use_dates
+from sabl.plots.chart import Chart, amount, printable
 from sabl.plots.marks import curve, segments, share_scale, zero_line
-from sabl.plots.ticks import amount
 from sabl_core.arrays import FloatArray
 from sabl_core.calendar.cycles import cycles_in_reach, slot_count
 from sabl_core.calendar.named import MONTHS, WEEKDAYS, day_of_month, share_elapsed, weekday_of
@@ -75,7 +74,7 @@ def _years(panel: Axes, adjustment: Adjustment, values: FloatArray) -> None:
     panel.vlines(
         range(13), 0, 1, style.FAINT, lw=0.7, zorder=0, transform=panel.get_xaxis_transform()
     )
-    use_labels(panel.xaxis, [month + 0.5 for month in range(12)], [name[:3] for name in MONTHS])
+    panel.set_xticks([month + 0.5 for month in range(12)], [name[:3] for name in MONTHS])
 
 
 def week_profile(chart: Chart, adjustment: Adjustment) -> None:
@@ -109,7 +108,7 @@ def week_profile(chart: Chart, adjustment: Adjustment) -> None:
     shape.vlines(
         range(8), 0, 1, style.FAINT, lw=0.7, zorder=0, transform=shape.get_xaxis_transform()
     )
-    use_labels(shape.xaxis, [day + 0.5 for day in range(7)], WEEKDAYS)
+    shape.set_xticks([day + 0.5 for day in range(7)], WEEKDAYS)
     # The daily cycle would show on a day that is cut short.
     weekly = _cycles(adjustment, "weekly")
     _weekdays_through_time(chart, drift, adjustment, values if weekly is None else weekly)
@@ -157,9 +156,7 @@ def holidays(chart: Chart, adjustment: Adjustment) -> None:
         segments(panel, 0, 0, 0, holiday.effect, style.CALENDAR, lw=width, label=f"Its own {unit}")
         panel.set_xlim(offsets[0] - 0.7, offsets[-1] + 0.7)
         ticks = sorted({offsets[0], 0, offsets[-1]})
-        use_labels(
-            panel.xaxis, ticks, [f"{tick:+}".replace("-", "−") if tick else "0" for tick in ticks]
-        )
+        panel.set_xticks(ticks, [f"{tick:+}".replace("-", "−") if tick else "0" for tick in ticks])
         panel.set_xlabel(_size(holiday, adjustment.power))
     share_scale(panels)
 

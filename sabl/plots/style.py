@@ -21,6 +21,16 @@ TREND, SEASONAL, IRREGULAR, CALENDAR = VERMILION, BLUE, GREEN, PURPLE
 SMALL = 7.5
 NORMAL = 8.5
 
+TICKS: dict[str, Any] = {
+    "color": GREY,
+    "width": 0.7,
+    "labelcolor": MUTED,
+    "labelsize": NORMAL,
+    "grid_color": FAINT,
+    "grid_linewidth": 0.7,
+}
+"""Set on each panel, so that they hold for the ticks of a later edit too."""
+
 SETTINGS: dict[Any, Any] = {
     "font.size": NORMAL,
     # Text is measured in the first, which is the widest, so any of them fits.

@@ -27,7 +27,7 @@ def adjusted(chart: Chart, adjustment: Adjustment) -> None:
     for panel, start in zip(panels, (0, length - _CLOSE_UP), strict=True):
         _adjusted_from(start, panel, adjustment)
         panel.set_xlim(start - (margin := (length - start) / 80), length - 1 + margin)
-        chart.styles[panel].x_grid = True
+        panel.grid(axis="x")
         use_dates(panel.xaxis, timeline)
 
 

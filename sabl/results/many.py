@@ -145,7 +145,7 @@ class Decompositions(Summarised, Mapping[Hashable, Decomposition]):
 class Round(Decompositions):
     """The result of each series, as `decompose_many` gives it, and what the next round needs."""
 
-    _formats = (*Decompositions._formats, ".zip")
+    _formats = (".csv", ".xlsx", ".json", ".zip")
 
     def __init__(self, panel: Panel, run: Run, had_specs: bool) -> None:
         super().__init__(panel, run)
@@ -178,7 +178,7 @@ class Round(Decompositions):
     def summary_frame(self) -> Any:
         """The summary, in the input's own library."""
         records = [dict(zip(HEADINGS, cells(row), strict=True)) for row in self.rows]
-        return next(iter(self.values()))._table(records)
+        return next(iter(self.values()))._table(records)  # noqa: SLF001 (Our own.)
 
     def report(self, path: _Path) -> Path:
         """Write the summary as one HTML page, with a small chart for each series."""

@@ -71,7 +71,7 @@ class Dating:
 
     def read(self, column: Any, source: Source = _DATES) -> Placement:
         """Place a list, an array, an index or a column of dates in any form."""
-        dates, notices = read_dates(column, self._clues, self.date_order, source)
+        dates, notices = read_dates(column, self.clues, self.date_order, source)
         placed = self.place(dates, source)
         return placed._replace(warnings=[*notices, *placed.warnings])
 
@@ -91,7 +91,7 @@ class Dating:
             dates = on_clock(dates, clock)
         if rolling := _rolling(dates):
             dates, notices = rolling
-        if (frequency := self._frequency(dates, source)) is None:
+        if (frequency := self.frequency_for(dates, source)) is None:
             placed = self._number(dates, source)
         elif frequency in IN_MINUTES:
             placed = self._place_times(dates, frequency, source)
@@ -107,7 +107,7 @@ class Dating:
         return placed._replace(timeline=timeline, warnings=notices, minutes=dates.minutes)
 
     @property
-    def _clues(self) -> Clues:
+    def clues(self) -> Clues:
         return Clues(self.frequency, self.period, is_certain=True)
 
     @property
@@ -115,7 +115,7 @@ class Dating:
         """Whether shorter steps are gathered into those of the frequency."""
         return self.merges and self.frequency is not None
 
-    def _frequency(self, dates: Dates, source: Source) -> Frequency | None:
+    def frequency_for(self, dates: Dates, source: Source) -> Frequency | None:
         resolution = int(dates.resolutions[0])
         named = "weekly" if dates.is_iso_week.all() else NAMED_FREQUENCY.get(resolution)
         frequency = self.frequency or named or frequency_of(dates.moments)
@@ -229,12 +229,12 @@ class Dating:
 
 @lru_cache(maxsize=128)  # Panels and repeated calls share a few starts.
 def _from_start(dating: Dating, text: str, zone: str | None) -> Timeline:
-    dates, _ = read_dates([text], dating._clues, dating.date_order, _START)
+    dates, _ = read_dates([text], dating.clues, dating.date_order, _START)
     if dates.resolutions[0] == Resolution.YEAR:
         raise not_a_date(text, "series.start")
     if dates.is_month[0] and dating.frequency is None:
         dating = replace(dating, frequency="monthly")
-    if dating._frequency(dates, _START) is None:
+    if dating.frequency_for(dates, _START) is None:
         raise SablError(
             "frequency_needed",
             f"series.start is the full date {text!r}, which does not say how far apart the values "

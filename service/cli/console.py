@@ -8,13 +8,11 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, NoReturn
 
 from sabl.tables import ReadOptions
 from sabl_core.errors import SablError
-from sabl_core.series import Series
-from sabl_core.spec import Spec
 
 Command = Callable[[argparse.Namespace], int]
 
@@ -57,14 +55,10 @@ def guarded(command: Command) -> Command:
     return run
 
 
-def compiling_announced(
-    is_quiet: bool, first: tuple[Series, Spec] | None
-) -> AbstractContextManager[None]:
-    """Compile on every core what the `first` adjustment lacks, or a later one, and say so."""
-    from service.compilation.on_demand import on_every_core, run_most_like  # This loads Numba.
+def compiling_announced(is_quiet: bool) -> AbstractContextManager[None]:
+    from sabl_core import jit  # Numba is slow to import.
 
-    expected = [run_most_like(*first)] if first else []
-    return on_every_core((lambda _: None) if is_quiet else say, expected)
+    return nullcontext() if is_quiet else jit.compiling_announced(say)
 
 
 @contextmanager

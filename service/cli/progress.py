@@ -7,7 +7,6 @@ from sabl.batch.ledger import Ledger
 from sabl.batch.plan import Batch
 from sabl.batch.task import Receipt
 from sabl_core.errors import listing
-from sabl_core.series import Series
 from service.cli.console import SOME_FAILED, compiling_announced, say
 
 _FAILURES_SHOWN = 20
@@ -27,9 +26,7 @@ def with_progress(
         leave=False,
         disable=is_quiet or None,  # None: unless standard error is a terminal.
     )
-    tasks = map(batch.task, range(len(batch)))
-    first = next(((t.data, t.spec) for t in tasks if isinstance(t.data, Series)), None)
-    with closing(receipts), progress, compiling_announced(is_quiet, first):
+    with closing(receipts), progress, compiling_announced(is_quiet):
         yield from progress
 
 

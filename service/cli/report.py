@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
         series = _only_series(table)
         from sabl.report import report_html  # Matplotlib is slow to import.
 
-        with compiling_announced(arguments.quiet, (series, spec)):
+        with compiling_announced(arguments.quiet):
             output.write(report_html(sabl_core.decompose(series, spec)).encode())
     if target != "-" and not arguments.quiet:
         say(f"Wrote {target}.")

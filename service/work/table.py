@@ -72,9 +72,7 @@ class TableJob(Job):
 
     async def _fill(self, spool: IO[bytes], pool: Pool, admission: Admission) -> Ledger:
         async def run(chunk: Chunk) -> bytes:
-            receipts = await pool.run(_receipts, self.plan.function, chunk.items)
-            admission.spool.grow(len(receipts))
-            return receipts
+            return await pool.run(_receipts, self.plan.function, chunk.items)
 
         def write(receipts: bytes, append: Append) -> None:
             for receipt in pickle.loads(receipts):
@@ -87,7 +85,9 @@ class TableJob(Job):
                 append = writing.enter_context(self.writer.open(spool, self.reading, ledger))
                 async with aclosing(self.plan.results(run, lambda: window)) as finished:
                     async for receipts in finished:
+                        size = spool.tell()
                         await asyncio.to_thread(write, receipts, append)
+                        admission.spool.grow(spool.tell() - size)
                 await asyncio.to_thread(writing.pop_all().close)
             spool.flush()
         except OSError:

@@ -1,10 +1,12 @@
 """Compilation is over once the service is ready, and it changes no number."""
 
+import ast
 import inspect
 import json
 import os
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 from numpy.testing import assert_allclose
@@ -26,7 +28,9 @@ def signatures_after_warm_up_and_after_work():
     from tests.methods import MONTHLY_METHODS
 
     def signatures():
-        return {kernel.__name__: len(kernel.signatures) for kernel in KERNELS}
+        return {
+            f"{kernel.__module__}.{kernel.__name__}": len(kernel.signatures) for kernel in KERNELS
+        }
 
     compile_kernels()
     warm = signatures()
@@ -72,3 +76,20 @@ def test_the_numbers_are_the_same_without_the_compiler():
     plain = in_new_process(adjusted_by_each_method, NUMBA_DISABLE_JIT="1")
     for method, adjusted in adjusted_by_each_method().items():
         assert_allclose(adjusted, plain[method], rtol=1e-9, err_msg=method)
+
+
+def test_the_cache_follows_every_file_from_which_a_kernel_takes_a_name():
+    taken = set()
+    for path in (Path(__file__).parents[2] / "sabl_core").rglob("*.py"):
+        tree = ast.parse(path.read_bytes()).body
+        imports = [node for node in tree if isinstance(node, ast.ImportFrom)]
+        homes = {name.asname or name.name: node.module for node in imports for name in node.names}
+        for function in tree:
+            if {"kernel", "inner"} & set(map(ast.unparse, getattr(function, "decorator_list", []))):
+                nodes = (node for statement in function.body for node in ast.walk(statement))
+                taken |= {homes.get(node.id, "") for node in nodes if isinstance(node, ast.Name)}
+    ours = {name for name in taken if name.startswith("sabl_core")}
+    assert "sabl_core.methods.x11.settings" in ours
+    assert {
+        name for name in ours if "sabl_core.jit" not in inspect.getsource(import_module(name))
+    } == set()

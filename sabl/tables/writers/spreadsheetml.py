@@ -1,16 +1,15 @@
 """The little of SpreadsheetML (ECMA-376, part 1, section 18) that a table of results needs.
 
 Rows and cells carry no address, so a row is the same text wherever it ends up, and any process can
-write and compress it. Spreadsheet libraries write a sheet in one process, a cell at a time.
+write it. Spreadsheet libraries write a sheet in one process, a cell at a time.
 """
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
+from typing import IO, Self
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
-
-from sabl.tables.writers.deflate import Deflated, ZipMember
 
 ROWS_A_SHEET = 1_048_576
 LONGEST_TEXT = 32_767
@@ -44,13 +43,13 @@ class Rows:
     """Rows that stay together on one sheet."""
 
     count: int
-    xml: Deflated
+    xml: bytes
 
     @classmethod
     def of(cls, rows: Sequence[bytes]) -> "Rows":
         """From the cells of each row."""
         xml = b"<row>%b</row>" % b"</row><row>".join(rows) if rows else b""
-        return cls(len(rows), Deflated.of(xml))
+        return cls(len(rows), xml)
 
 
 def text_cell(text: str, style: int = 0) -> bytes:
@@ -61,48 +60,58 @@ def text_cell(text: str, style: int = 0) -> bytes:
     return f'<c t="inlineStr"{styled}><is><t{space}>{escape(text, False)}</t></is></c>'.encode()
 
 
+def new_archive(output: IO[bytes]) -> ZipFile:
+    return ZipFile(output, "w", ZIP_DEFLATED, compresslevel=1)
+
+
 class Table:
-    """Rows under bold headings. They go on in a new sheet when one is full."""
+    """Rows under bold headings. They go on in a new sheet when one is full.
+
+    Nothing else may be written to the archive within its `with` block.
+    """
 
     def __init__(self, archive: ZipFile, title: str, widths: dict[str, int]) -> None:
         self.sheets: dict[str, str] = {}
         """The path of each, by its name."""
         self._archive, self._title, self._widths = archive, title, widths
+
+    def __enter__(self) -> Self:
         self._begin_sheet()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._end_sheet()
 
     def append(self, rows: Rows) -> None:
         is_full = (
-            self._rows + rows.count > ROWS_A_SHEET
-            or self._member.size + rows.xml.size > _BYTES_A_SHEET
+            self._rows + rows.count > ROWS_A_SHEET or self._bytes + len(rows.xml) > _BYTES_A_SHEET
         )
         if is_full and self._rows > 1:
-            self.finish()
+            self._end_sheet()
             self._begin_sheet()
-        self._member.append(rows.xml)
+        self._bytes += self._member.write(rows.xml)
         self._rows += rows.count
-
-    def finish(self) -> None:
-        """End the last sheet. Nothing else may be written to the archive until then."""
-        self._member.append(Deflated.of(b"</sheetData></worksheet>"))
-        self._member.finish(self._opening())
 
     def _begin_sheet(self) -> None:
         number = len(self.sheets) + 1
         path = f"worksheets/sheet-{self._title.lower()}{number}.xml"
         self.sheets[self._title if number == 1 else f"{self._title} {number}"] = path
-        self._rows = 0
-        self._member = ZipMember(self._archive, f"xl/{path}", len(self._opening()))
+        self._member = self._archive.open(f"xl/{path}", "w")
+        self._rows, self._bytes = 0, self._member.write(self._opening())
         self.append(Rows.of([b"".join(text_cell(heading, _BOLD) for heading in self._widths)]))
 
+    def _end_sheet(self) -> None:
+        if not self._member.closed:  # It is, if a full disk stopped the change of sheets.
+            with self._member:
+                self._member.write(b"</sheetData></worksheet>")
+
     def _opening(self) -> bytes:
-        """It is as long whatever the number of rows."""
-        extent = f'"A1:{chr(ord("A") + len(self._widths) - 1)}{self._rows}"'
         columns = "".join(
             f'<col min="{number}" max="{number}" width="{width}" customWidth="1"/>'
             for number, width in enumerate(self._widths.values(), 1)
         )
         return (
-            f'{_DECLARATION}<worksheet xmlns="{_MAIN}"><dimension ref={extent:16}/>'
+            f'{_DECLARATION}<worksheet xmlns="{_MAIN}">'
             '<sheetViews><sheetView workbookViewId="0">'
             '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>'
             f"</sheetView></sheetViews><cols>{columns}</cols><sheetData>"

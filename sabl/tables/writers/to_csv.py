@@ -8,12 +8,12 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import IO, Generic, TypeVar
+from gzip import GzipFile
+from typing import IO, cast
 
 import orjson
 
 from sabl.tables.table import COLUMNS, Reading
-from sabl.tables.writers.deflate import Deflated, GzipStream
 from sabl.tables.writers.outcome import Figures, Outcome
 from sabl_core.errors import Notice
 
@@ -21,15 +21,13 @@ _HEADER = ",".join(["series", "date", *COLUMNS, "error", "warnings"]).encode()
 # Text that only looks escaped is escaped too, so that no two names are written alike.
 _NEEDS_ESCAPE = re.compile(r"'*[=+\-@\t\r]")
 
-_Text = TypeVar("_Text", bytes, Deflated)
-
 
 @dataclass(frozen=True)
-class CsvPiece(Generic[_Text]):
+class CsvPiece:
     first: bytes
     """The first row, up to its warnings."""
     warnings: list[Notice]
-    rest: _Text
+    rest: bytes
 
 
 def number_rows(figures: Figures) -> list[bytes]:
@@ -39,7 +37,7 @@ def number_rows(figures: Figures) -> list[bytes]:
     return numbers[2:-2].split(b"],[")
 
 
-def piece(outcome: Outcome) -> CsvPiece[bytes]:
+def piece(outcome: Outcome) -> CsvPiece:
     name, rows = text_cell(outcome.name or ""), []
     if error := outcome.error:
         cell = text_cell(f"{error.code}: {error.message}")
@@ -50,39 +48,27 @@ def piece(outcome: Outcome) -> CsvPiece[bytes]:
     return CsvPiece(rows[0], outcome.warnings, b"\n".join([*rows[1:], b""]))
 
 
-def gzipped_piece(outcome: Outcome) -> CsvPiece[Deflated]:
-    plain = piece(outcome)
-    return CsvPiece(plain.first, plain.warnings, Deflated.of(plain.rest))
-
-
 @contextmanager
-def appender(output: IO[bytes], reading: Reading) -> Iterator[Callable[[CsvPiece[bytes]], None]]:
-    yield _begin(output.write, bytes, reading)
-
-
-@contextmanager
-def gzipped_appender(
-    output: IO[bytes], reading: Reading
-) -> Iterator[Callable[[CsvPiece[Deflated]], None]]:
-    stream = GzipStream(output)
-    yield _begin(stream.append, Deflated.of, reading)
-    stream.finish()
-
-
-def _begin(
-    write: Callable[[_Text], object], encode: Callable[[bytes], _Text], reading: Reading
-) -> Callable[[CsvPiece[_Text]], None]:
-    write(encode(_HEADER + b"\n"))
+def appender(output: IO[bytes], reading: Reading) -> Iterator[Callable[[CsvPiece], None]]:
+    output.write(_HEADER + b"\n")
     about_file: list[Notice] = list(reading.warnings)
 
-    def append(piece: CsvPiece[_Text]) -> None:
+    def append(piece: CsvPiece) -> None:
         notices = [*about_file, *piece.warnings]
         about_file.clear()
         warnings = text_cell(" ".join(f"{notice.code}: {notice.message}" for notice in notices))
-        write(encode(piece.first + warnings + b"\n"))
-        write(piece.rest)
+        output.write(piece.first + warnings + b"\n" + piece.rest)
 
-    return append
+    yield append
+
+
+@contextmanager
+def gzipped_appender(output: IO[bytes], reading: Reading) -> Iterator[Callable[[CsvPiece], None]]:
+    with (
+        GzipFile("", "wb", compresslevel=1, fileobj=output, mtime=0) as packed,
+        appender(cast(IO[bytes], packed), reading) as append,
+    ):
+        yield append
 
 
 def text_cell(cell: str) -> bytes:

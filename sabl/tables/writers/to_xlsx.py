@@ -15,6 +15,7 @@ from sabl.tables.writers.spreadsheetml import (
     Rows,
     Table,
     finish_workbook,
+    new_archive,
     text_cell,
 )
 from sabl.tables.writers.to_csv import number_rows
@@ -47,22 +48,20 @@ def appender(
     about_file: list[_Note] = [("reading", reading.layout, reading.summary)]
     about_file += [("warning", notice.code, notice.message) for notice in reading.warnings]
     # An archive takes one sheet at a time, so the notes wait.
-    with ZipFile(output, "w") as archive, SpooledTemporaryFile(_NOTE_BYTES_IN_MEMORY) as waiting:
-        table = Table(archive, "Adjusted", _TABLE_WIDTHS)
+    with new_archive(output) as archive, SpooledTemporaryFile(_NOTE_BYTES_IN_MEMORY) as waiting:
+        with Table(archive, "Adjusted", _TABLE_WIDTHS) as table:
 
-        def append(piece: XlsxPiece) -> None:
-            table.append(piece.table)
-            pickle.dump(piece.notes, waiting)
+            def append(piece: XlsxPiece) -> None:
+                table.append(piece.table)
+                pickle.dump(piece.notes, waiting)
 
-        yield append
-        table.finish()
-        notes = Table(archive, "Notes", _NOTE_WIDTHS)
-        notes.append(_note_rows("", about_file))
-        end = waiting.tell()
-        waiting.seek(0)
-        while waiting.tell() < end:
-            notes.append(pickle.load(waiting))
-        notes.finish()
+            yield append
+        with Table(archive, "Notes", _NOTE_WIDTHS) as notes:
+            notes.append(_note_rows("", about_file))
+            end = waiting.tell()
+            waiting.seek(0)
+            while waiting.tell() < end:
+                notes.append(pickle.load(waiting))
         finish_workbook(archive, [table, notes, *more(archive)])
 
 

@@ -1,4 +1,7 @@
-"""What the compiled steps need to know, as plain numbers."""
+"""What the compiled steps need to know, as plain numbers.
+
+They are compiled in, so this names `sabl_core.jit`, whose cache then follows changes here.
+"""
 
 from typing import NamedTuple
 

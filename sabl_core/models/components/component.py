@@ -43,14 +43,14 @@ class Component:
         """The canonical form of this component, and the variance of the noise that it gives up."""
         if not self.variance:
             return self, 0.0
-        spectrum, noise = without_white_noise(autocovariances(self.ma), self._denominator())
+        spectrum, noise = without_white_noise(autocovariances(self.ma), self.spectrum_denominator())
         ma, variance = factorise(spectrum)
         return replace(self, ma=ma, variance=variance * self.variance), noise * self.variance
 
     def plus(self, other: Self) -> Self:
         """The model of the sum of two components, in this one's role."""
         parts = [
-            one.variance * spectrum_product(autocovariances(one.ma), rest._denominator())
+            one.variance * spectrum_product(autocovariances(one.ma), rest.spectrum_denominator())
             for one, rest in ((self, other), (other, self))
         ]
         length = max(map(len, parts))
@@ -80,7 +80,7 @@ class Component:
             transition = transition @ transition
         return covariance
 
-    def _denominator(self) -> FloatArray:
+    def spectrum_denominator(self) -> FloatArray:
         return autocovariances(multiply(self.differencing, self.ar))
 
 

@@ -64,10 +64,10 @@ class Arima:
         model = cls(period=period, differences=d, seasonal_differences=sd, seasonal_prior=prior)
         model = model.resized((p, q, sp, sq))
         for part in PARTS:
-            model = model._constrained(part, options.coefficients_by_lag(part))
+            model = model.constrained(part, options.coefficients_by_lag(part))
         return model
 
-    def _constrained(self, part: str, given: dict[int, float | None]) -> Self:
+    def constrained(self, part: str, given: dict[int, float | None]) -> Self:
         """With only these lags in the part, and those that have a value held at it."""
         lags = range(1, max(given, default=0) + 1)
         held = {lag: value for lag, value in given.items() if value is not None}
@@ -193,7 +193,7 @@ class Arima:
         converged = maximise_likelihood(
             point,
             np.array(self._free),
-            (*self.sizes, self.period, sum([1 << PARTS.index(part) for part in self._restricted])),
+            (*self.sizes, self.period, sum(1 << PARTS.index(part) for part in self._restricted)),
             columns,
             data.gaps,
             np.array(list(data.shocks.values()), dtype=np.float64),
@@ -277,7 +277,7 @@ class Arima:
 
     def _standard_errors(self, data: Differenced, places: list[tuple[str, int]]) -> list[float]:
         """None at all if the coefficients are not identified."""
-        errors, deviations = self._innovations(data)
+        errors, deviations = self.one_step_errors(data)
         variance = float(np.mean((errors / deviations) ** 2))
         if not places or variance <= data.floor:
             return []
@@ -286,7 +286,7 @@ class Arima:
             values = list(getattr(self, part))
             values[i] += step
             change: dict[str, Any] = {part: tuple(values)}
-            moved_errors, moved_deviations = replace(self, **change)._innovations(data)
+            moved_errors, moved_deviations = replace(self, **change).one_step_errors(data)
             of_means = (moved_errors - errors) / (deviations * math.sqrt(variance))
             of_spreads = math.sqrt(2) * np.log(moved_deviations / deviations)
             # Their mean is what σ², which is estimated too, could equally explain.
@@ -296,7 +296,7 @@ class Arima:
             return []
         return [math.sqrt(value) for value in (directions**2 / sizes).sum(axis=1)]
 
-    def _innovations(self, data: Differenced) -> tuple[FloatArray, FloatArray]:
+    def one_step_errors(self, data: Differenced) -> tuple[FloatArray, FloatArray]:
         """The one-step errors, and their standard deviations in units of σ."""
         factor = self.factor(data.length)
         return factor.band[:, 0] * factor.whiten(data.columns[:, -1]), factor.band[:, 0]

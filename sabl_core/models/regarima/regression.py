@@ -99,20 +99,20 @@ class Estimate:
         return self.factor.whiten(self.data.columns)
 
     @cached_property
-    def _triangle(self) -> FloatArray:
+    def triangle(self) -> FloatArray:
         """Its last column holds what each regressor in turn explains, and then what is left."""
         if self.pool is None:
             return upper_triangle(self._white)
         columns = self.pool.design.columns_of(self.terms)
-        return upper_triangle(self.pool._triangle.take(columns, axis=1))
+        return upper_triangle(self.pool.triangle.take(columns, axis=1))
 
     @cached_property
     def _inverse(self) -> FloatArray:
-        return inverse_triangle(self._triangle[:-1, :-1])
+        return inverse_triangle(self.triangle[:-1, :-1])
 
     @cached_property
     def _sum_of_squares(self) -> float:
-        return float(self._triangle[-1, -1]) ** 2
+        return float(self.triangle[-1, -1]) ** 2
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -120,7 +120,7 @@ class Estimate:
         whole = self.pool or self
         log_determinant = whole.factor.log_determinant
         for gap in range(self.design.unobserved):
-            log_determinant += math.log(max(self._triangle[gap, gap] ** 2, 1e-300))
+            log_determinant += math.log(max(self.triangle[gap, gap] ** 2, 1e-300))
         variance = self.error_model.variance
         return whole.data.log_likelihood(self._sum_of_squares, log_determinant, variance)
 
@@ -135,7 +135,7 @@ class Estimate:
 
     @cached_property
     def coefficients(self) -> FloatArray:
-        return self._inverse @ self._triangle[:-1, -1]
+        return self._inverse @ self.triangle[:-1, -1]
 
     @cached_property
     def residuals(self) -> FloatArray:

@@ -8,10 +8,9 @@ import pytest
 from matplotlib.figure import Figure
 
 from sabl import datasets
-from sabl.plots.axis import use_numbers
+from sabl.plots.axis import date_ticks, use_numbers
 from sabl.plots.catalog import PLOTS, PlotName
 from sabl.plots.drawing import plot
-from sabl.plots.ticks import date_ticks
 from sabl_core import SablError, Series, decompose, from_components
 from tests import faults
 from tests.methods import PAPER

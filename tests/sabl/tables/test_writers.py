@@ -1,7 +1,8 @@
-"""What is put together from compressed pieces, as independent readers see it."""
+"""What is put together from pieces, as independent readers see it."""
 
 import gzip
 import io
+import time
 import zipfile
 
 import numpy as np
@@ -65,12 +66,29 @@ def test_a_name_in_a_workbook_is_kept_as_it_is(name):
 
 
 @pytest.mark.parametrize(("limit", "value"), [("ROWS_A_SHEET", 100), ("_BYTES_A_SHEET", 30_000)])
-def test_each_sheet_states_its_extent_and_keeps_a_series_whole(monkeypatch, limit, value):
+def test_each_sheet_keeps_a_series_whole(monkeypatch, limit, value):
     monkeypatch.setattr(spreadsheetml, limit, value)
     workbook = written(WRITERS["xlsx"], [result(name) for name in "abc"])
     assert list(sheets(workbook)) == ["Adjusted", "Notes", "Adjusted 2"]
-    book = load_workbook(io.BytesIO(workbook), read_only=True)
+    book = load_workbook(io.BytesIO(workbook))
     extents = [book[name].calculate_dimension() for name in ("Adjusted", "Adjusted 2")]
     assert extents == ["A1:H97", "A1:H49"]
-    sheet = load_workbook(io.BytesIO(workbook))["Adjusted 2"]
+    sheet = book["Adjusted 2"]
     assert (sheet["A1"].font.b, sheet["A2"].font.b, sheet.freeze_panes) == (True, False, "A2")
+
+
+@pytest.mark.parametrize("writer", [WRITERS["xlsx"], GZIPPED_CSV])
+def test_the_same_results_give_the_same_bytes_on_another_day(monkeypatch, writer):
+    outcomes = [result("north"), FAILURE]
+    today = written(writer, outcomes)
+    monkeypatch.setattr(time, "time", lambda: 2e9)
+    assert written(writer, outcomes) == today
+
+
+def test_a_workbook_that_is_broken_off_lets_the_cause_through():
+    def outcomes():
+        yield result("north")
+        raise FAILURE.error
+
+    with pytest.raises(SablError, match="more"):
+        written(WRITERS["xlsx"], outcomes())
