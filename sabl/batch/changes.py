@@ -36,16 +36,14 @@ class Change:
 
 
 def changes(stored: Spec, returned: Spec) -> list[Change]:
-    olds, news = (
-        dict(_leaves({"method": spec.method} | plain(bare(spec)))) for spec in (stored, returned)
-    )
+    olds, news = (dict(_leaves(_options(spec))) for spec in (stored, returned))
     found = []
     for field in olds | news:
         old, new = olds.get(field), news.get(field)
         if _holds_items(old) or _holds_items(new):
             old, new = _only_in(old, new), _only_in(new, old)
-        if old != new:
-            found.append(Change(field, _shown(old), _shown(new)))
+        if (change := Change(field, _shown(old), _shown(new))).old != change.new:
+            found.append(change)
     return found
 
 
@@ -59,6 +57,15 @@ def new_outliers(stored: Spec | None, result: Decomposition) -> list[str]:
         timeline, first = timeline_of(result), len(result.dates) - result.period
         fixed = [each for each in fixed if timeline.position(each.date, "date") >= first]
     return [f"{outlier.type} {outlier.date}" for outlier in fixed]
+
+
+def _options(spec: Spec) -> dict[str, Any]:
+    """The values of regressors are data, which grows every month."""
+    fields: dict[str, Any] = {"method": spec.method} | plain(bare(spec))
+    for regressor in fields.get("regressors", ()):
+        for name in ("values", "start", "dates"):
+            regressor.pop(name, None)
+    return fields
 
 
 def _leaves(fields: dict[str, Any], path: str = "") -> Iterator[tuple[str, Any]]:

@@ -51,11 +51,12 @@ def frozen(
     is_early = np.arange(len(result.dates)) < timeline_of(result).position(before, "freeze_before")
     is_published = published.rows_at(result.dates) >= 0 if published else np.zeros_like(is_early)
     if lacking := [result.dates[row] for row in np.flatnonzero(is_early & ~is_published)]:
-        if published and _is_cut(published, lacking, result, origin):
+        if _is_cut(published, lacking, result, origin):
             raise SablError(
                 "previous_incomplete",
                 f"The previous output lacks {_span(lacking)}, which would be frozen. Give the "
-                "whole of the latest output, or freeze from an earlier date.",
+                "whole of the latest output, add one that has them, or freeze from an earlier "
+                "date.",
                 "previous",
             )
         message = (
@@ -85,16 +86,12 @@ def unrevised(result: Decomposition, published: Figures) -> Decomposition:
     return replace(_with_rows(result, then, stands), warnings=others)
 
 
-def was_fitted_to(origin: Origin, dates: list[str], values: GappyArray) -> bool:
-    """Whether the data that a spec came from is how these values begin."""
-    stops = (row + 1 for row, date in enumerate(dates) if date == origin.through)
-    return any(checksum(values[:stop]) == origin.checksum for stop in stops)
-
-
 def _is_cut(
-    published: Figures, lacking: list[str], result: Decomposition, origin: Origin | None
+    published: Figures | None, lacking: list[str], result: Decomposition, origin: Origin | None
 ) -> bool:
     """Rather than the series having grown. Its stored spec tells what the last round saw."""
+    if published is None:
+        return origin is not None and in_time(lacking[0]) <= in_time(origin.through)
     end = published.dates[-1]
     if in_time(lacking[-1]) > in_time(end) and (
         origin is None or in_time(origin.through) > in_time(end)
@@ -104,7 +101,11 @@ def _is_cut(
         origin is not None
         and in_time(lacking[0]) < in_time(end)
         and origin.through == end
-        and was_fitted_to(origin, result.dates, result.observed)
+        and any(
+            checksum(result.observed[: row + 1]) == origin.checksum
+            for row, date in enumerate(result.dates)
+            if date == end
+        )
     )
 
 

@@ -1,16 +1,15 @@
 """A batch: named series with their specs and what was published of them, and the task of each."""
 
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 
 from sabl.batch.executors import WORK_OF_A_REFUSAL, Executor, cut
-from sabl.batch.freezing import was_fitted_to
 from sabl.batch.large_files import Shelf
 from sabl.batch.ledger import Ledger
-from sabl.batch.names import renamed, share_unrevised
+from sabl.batch.names import Renaming, of_figures, of_specs
 from sabl.batch.previous import Previous
 from sabl.batch.spec_file import SpecFile, spec_from
 from sabl.batch.task import Receipt, Step, Task, attempt
@@ -61,9 +60,19 @@ class Batch:
         self.has_first_spec = has_options(spec)
         inherited = None if self.has_first_spec or specs is None else specs.new_series
         self.new_series = (inherited or spec).but(refresh=None)
-        self._former_names: dict[str, str] = {}
-        self._published = self._latest_figures(previous)
-        self._stored = self._stored_specs(specs or SpecFile(), previous)
+        specs = specs or SpecFile()
+        outputs = [(output, of_figures(output, table, is_selection)) for output in previous]
+        renaming = of_specs(specs, outputs, table, is_selection)
+        self._published = _latest_figures(outputs)
+        self._stored = Shelf(
+            (renaming.get(name, name), spec) for name, spec in specs.series.items()
+        )
+        self._former_names = {
+            new: old
+            for each in (*(own for _, own in outputs), renaming)
+            for old, new in each.items()
+            if old != new
+        }
 
         present = set(names)
         self._carried = [name for name in self._published if name not in present]
@@ -116,7 +125,7 @@ class Batch:
         if (text := self._stored.get(name)) is None:
             spec = under(self._policy, own or self.new_series)
         else:
-            spec = _with_regressors_of(own, spec_from(text))
+            spec = _with_data_of(own, spec_from(text))
             spec = spec.but(refresh=self._policy or spec.refresh or USUAL_POLICY)
         if self._check:
             self._check(series, spec)
@@ -131,30 +140,6 @@ class Batch:
             is_new=self._has_specs and text is None,
             freeze_before=self._freeze_before,
         )
-
-    def _latest_figures(self, outputs: Sequence[Previous]) -> Shelf[Figures]:
-        """By today's names. An older output fills in the dates that the later ones lack."""
-        latest = Shelf[Figures]()
-        for output in outputs:
-            evidence = partial(_agreement_of_figures, output)
-            for stored, name in self._todays_names(output.series, evidence):
-                figures = replace(output.series[stored], name=name)
-                later = latest.get(name)
-                latest[name] = later.joined(figures.beyond(later)) if later else figures
-        return latest
-
-    def _stored_specs(self, specs: SpecFile, outputs: Sequence[Previous]) -> Shelf[bytes]:
-        """By today's names."""
-        names = self._todays_names(specs.series, partial(_agreement_of_spec, specs, outputs))
-        return Shelf((name, specs.series[stored]) for stored, name in names)
-
-    def _todays_names(
-        self, stored: Iterable[str], evidence: Callable[[str, Series], float]
-    ) -> Iterator[tuple[str, str]]:
-        stored = list(stored)
-        others = renamed(stored, self.table, evidence)
-        self._former_names |= {new: old for old, new in others.items()}
-        return ((name, others.get(name, name)) for name in stored)
 
 
 def regressor_columns(spec: Spec, specs: SpecFile | None = None) -> RegressorColumns:
@@ -174,8 +159,10 @@ def under(policy: Policy | None, spec: Spec) -> Spec:
     return spec if spec.refresh or policy is None else spec.but(refresh=policy)
 
 
-def _with_regressors_of(own: Spec | None, stored: Spec) -> Spec:
-    """Regressors that come with today's data are newer than the stored ones of their names."""
+def _with_data_of(own: Spec | None, stored: Spec) -> Spec:
+    """Prior factors and regressors that come with today's data are newer than the stored ones."""
+    if own and own.prior_factors and stored.prior_factors:
+        stored = stored.but(prior_factors=own.prior_factors)
     if not (own and own.regressors and stored.regressors):
         return stored
     data = {
@@ -186,23 +173,15 @@ def _with_regressors_of(own: Spec | None, stored: Spec) -> Spec:
     )
 
 
-def _agreement_of_figures(output: Previous, name: str, series: Series) -> float:
-    return share_unrevised(output.series[name], series)
-
-
-def _agreement_of_spec(
-    specs: SpecFile, outputs: Sequence[Previous], name: str, series: Series
-) -> float:
-    """Its checksum tells unless data was revised. Then the figures of the same round may."""
-    spec = attempt(spec_from, specs.series[name])
-    if isinstance(spec, SablError) or spec.origin is None:
-        return name == series.name  # It was written by hand, for the series of that name.
-    if was_fitted_to(spec.origin, series.dates, series.values):
-        return 1
-    for output in outputs:
-        if (figures := output.series.get(name)) and figures.dates[-1] == spec.origin.through:
-            return share_unrevised(figures, series)
-    return 0
+def _latest_figures(outputs: Sequence[tuple[Previous, Renaming]]) -> Shelf[Figures]:
+    """By today's names. An older output fills in the dates that the later ones lack."""
+    latest = Shelf[Figures]()
+    for output, renaming in outputs:
+        for stored in output.series:
+            name = renaming.get(stored, stored)
+            figures, later = replace(output.series[stored], name=name), latest.get(name)
+            latest[name] = later.joined(figures.beyond(later)) if later else figures
+    return latest
 
 
 def _work_of(task: Task) -> int:

@@ -80,7 +80,8 @@ class Step:
             if spec.refresh == "forecast_factors" and _keeps_its_factors(spec, fitted.spec):
                 result = unrevised(result, published)
         if task.freeze_before is not None:
-            result, jump = frozen(result, published, task.freeze_before, spec.origin)
+            origin = spec.origin if task.is_stored or published else None
+            result, jump = frozen(result, published, task.freeze_before, origin)
         if self.summarises:
             revision = (
                 largest_revision(result, published, spec.refresh) if published else Revision()

@@ -15,7 +15,7 @@ from sabl_core.methods.auto.plans import whole_cycles
 from sabl_core.methods.auto.smoothed import LEAST_CYCLES
 from sabl_core.refresh import holding, reopening
 from sabl_core.refresh.factors import with_forecast_factors
-from sabl_core.refresh.origin import Given, bare, recorded, remembered, with_correction_reopened
+from sabl_core.refresh.origin import Given, bare, for_its_power, recorded, remembered
 from sabl_core.refresh.request import Request
 from sabl_core.refresh.upheavals import carried_on
 from sabl_core.result import Decomposition
@@ -33,7 +33,7 @@ _CYCLES_TO_BE_SURE = 4
 
 def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
     """Adjust under `spec.refresh`, if it has one, and remember how the result's spec came about."""
-    spec = with_correction_reopened(spec)
+    spec = for_its_power(spec)
     if _was_too_short(series, spec):
         return _tried_again(series, Given.of(spec), run)
     policy = spec.refresh or holding.policy_to_repeat(series, spec)
@@ -67,6 +67,9 @@ def _refreshed_by(policy: Policy, series: Series, spec: Spec, run: Run) -> Decom
         result = run(series, asked.spec)
         warnings = list(dict.fromkeys([*result.warnings, *asked.warnings]))
         used = result.spec.but(regressors=options.regressors)  # They were held for this round.
+        if (search := used.outliers) and options.outliers and search.procedure == "stepwise":
+            own = options.outliers.critical_value  # The usual one grows with the series.
+            used = used.but(outliers=search.but(critical_value=own))
         result = replace(result, spec=used, warnings=warnings, auto=None)
         return recorded(result, given, asked.upheavals)
 

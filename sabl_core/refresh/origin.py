@@ -59,12 +59,13 @@ def bare(spec: Spec) -> Spec:
     return spec if spec.refresh is None is spec.origin else spec.but(refresh=None, origin=None)
 
 
-def with_correction_reopened(spec: Spec) -> Spec:
-    """A correction that was chosen for one power is chosen again, if the power was edited."""
-    origin = spec.origin
-    was_chosen = origin and origin.found.get("bias_correction") == spec.bias_correction
-    is_stale = origin and was_chosen and origin.power != spec.power
-    return spec.but(bias_correction=None) if is_stale else spec
+def for_its_power(spec: Spec) -> Spec:
+    """What was chosen for one power is chosen again, if the power was edited."""
+    if (origin := spec.origin) is None or origin.power == spec.power:
+        return spec
+    was_chosen = origin.found.get("bias_correction") == spec.bias_correction
+    correction = None if was_chosen else spec.bias_correction
+    return spec.but(bias_correction=correction, calendar=spec.calendar_for_its_power())
 
 
 def remembered(result: Decomposition, asked: Spec) -> Decomposition:

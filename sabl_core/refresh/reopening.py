@@ -4,6 +4,7 @@ from typing import Any
 
 from sabl_core.errors import Notice
 from sabl_core.methods.auto import high_frequency, modelled
+from sabl_core.models.regarima.stepwise_outliers import x13_critical_value
 from sabl_core.refresh.origin import ORDERS, PARAMETERS, Given
 from sabl_core.refresh.request import Request, positions
 from sabl_core.series import Series
@@ -78,6 +79,14 @@ def _ends_before(since: int, series: Series, search: OutlierOptions, spec: Spec)
     return any(series.timeline.position(end, "spec") < since for end in ends)
 
 
+def _dates_in(search: OutlierOptions, series: Series, spec: Spec) -> int:
+    """How many the whole search would cover."""
+    spans, position = [search, spec.model or search], series.timeline.position
+    first = max([0, *(position(span.since, "spec") for span in spans if span.since)])
+    last = min([len(series) - 1, *(position(span.until, "spec") for span in spans if span.until)])
+    return max(last - first + 1, 1)
+
+
 def _searching(
     series: Series, request: Request, given: Spec, search: OutlierOptions, since: int | None
 ) -> Request:
@@ -95,6 +104,11 @@ def _searching(
     if since is not None:
         start = search.since if search.since and not stays(search.since) else timeline.label(since)
         options = options.but(since=start, seasonal_shape=spec.outliers.seasonal_shape)
+        if search.procedure == "stepwise" and search.critical_value is None:
+            # That of one year's dates is so low that it would pass what the first search refused.
+            options = options.but(
+                critical_value=x13_critical_value(_dates_in(search, series, spec))
+            )
     if spec.harmonic is None:
         options = options.but(detect=search.types_to_detect)
     else:

@@ -155,9 +155,22 @@ class Spec(Options):
             raise ValueError("`added_constant` is chosen to suit a transform. Give the `power`")
         return self
 
+    def calendar_for_its_power(self) -> CalendarOptions | None:
+        """Without the coefficients that were found under a power that has since been edited."""
+        calendar, origin = self.calendar, self.origin
+        if not (calendar and calendar.coefficients and origin and origin.power != self.power):
+            return calendar
+        match origin.found:
+            case {"calendar": {"coefficients": list(found)}}:
+                given = [each for each in calendar.coefficients if each.model_dump() not in found]
+                return calendar.but(coefficients=given or None)
+        return calendar
+
     @model_validator(mode="after")
     def _require_scale_of_held_effects(self) -> Self:
-        if self.power is None and holds_effects(self.calendar, self.outliers, self.regressors):
+        if self.power is None and holds_effects(
+            self.calendar_for_its_power(), self.outliers, self.regressors
+        ):
             raise ValueError(
                 "a held calendar coefficient, outlier `effect` or regressor `coefficient` is on "
                 "the transformed scale. Give the `power` that it belongs to"

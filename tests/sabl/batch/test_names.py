@@ -147,3 +147,66 @@ def test_a_new_series_does_not_take_the_place_of_one_that_vanished():
     may = first_round(wide(80, ("Sales", A), ("Stocks", B)))
     june = next_round(wide(81, ("Sales, online", D), ("Stocks", B)), may)
     assert (june["Sales, online"].power, list(june.carried)) == (-1, ["Sales"])
+
+
+def numbered_rows(length, *series, **options):
+    """Release 1.0 named these by the numbers before them."""
+    rows = [[number, name, *v[:length]] for number, (name, v) in enumerate(series, 1)]
+    return table([["", "", *DATES[:length]], *rows], **options)
+
+
+def test_what_is_stored_under_a_row_number_finds_its_series_after_a_row_is_inserted():
+    may = as_in_release_1(**{"1": A, "2": B})
+    rows = ("Beds", C), ("Visitors", A), ("Nights", B)
+    by_checksum = sabl.run_round(numbered_rows(81, *rows), specs=may)
+    assert [result.power for result in by_checksum.values()] == [-1, 0, 0.5]
+    june = next_round(numbered_rows(81, *((name, revised(v)) for name, v in rows)), may)
+    assert_carries_on(june, "Visitors", may, "1")
+    assert_carries_on(june, "Nights", may, "2")
+    assert (set(june.specs), june.carried) == ({"Beds", "Visitors", "Nights"}, {})
+
+
+def test_a_spec_that_is_older_than_the_figures_or_written_by_hand_follows_them():
+    may = as_in_release_1(x1=A, x2=B)
+    april = first_round({"x1": sabl.Series.of(2 * A[:79], start=DATES[0])})
+    specs = {"x1": april.specs["x1"], "x2": {"method": "sabl", "power": 0.25}}
+    june = sabl.run_round(wide(81, ("South", B), ("North", A)), specs=specs, previous=may)
+    assert {name: spec.power for name, spec in june.specs.items()} == {"North": 0, "South": 0.25}
+
+
+def test_every_one_of_many_renamed_series_is_found():
+    count, head = 150, [100.0] * 30  # They all begin alike.
+    values = [[*head, *(A[30:40] + number)] for number in range(count)]
+    may = sabl.run_round(wide(39, *enumerate(values)), method="stl", power=1)
+    named = [(f"s{number}", own) for number, own in enumerate(values)][::-1]
+    june = sabl.run_round(wide(40, *named), specs=may, previous=may, freeze_before="2015-01")
+    for number in range(count):
+        assert f"stored as '{number}'" in june[f"s{number}"].warnings[0].message
+
+
+def test_a_selected_copy_takes_nothing_from_a_series_that_was_left_out():
+    may = first_round(wide(80, ("Total", A)))
+    rows = [["date", "Total", "Total, goods"], *zip(DATES[:81], A, A, strict=False)]
+    june = next_round(table(rows, select=["Total, goods"]), may)
+    assert (june["Total, goods"].power, list(june.carried)) == (-1, ["Total"])
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ([5.0] * 81, [5.0] * 81),
+        ([1.0 + (at % 7 == 0) for at in range(81)], [1.0 + (at % 5 == 0) for at in range(81)]),
+        ([*A[:79], 100.0], [*[""] * 79, 100.0, *B[:40]]),
+    ],
+    ids=["constant", "small counts", "linked at one date"],
+)
+def test_values_that_are_equal_by_chance_do_not_rename(old, new):
+    may = sabl.run_round(wide(80, ("old", old)), method="stl", power=1)
+    june = sabl.run_round(wide(len(new), ("new", new)), specs=may, previous=may)
+    assert (set(june.specs), list(june.carried)) == ({"old", "new"}, ["old"])
+
+
+def test_series_of_zeros_under_equal_headings_carry_on():
+    columns = ("Total", [0.0] * 81), ("Total", A)
+    may = sabl.run_round(wide(80, *columns), method="stl", power=1)
+    assert {row.status for row in next_round(wide(81, *columns), may).rows} == {"adjusted"}

@@ -99,9 +99,10 @@ def test_a_new_outlier_comes_first(may):
 def test_a_series_that_the_last_output_lacks_is_taken_from_an_older_one(may):
     without = sabl.run_round(frame(90)[["east"]], specs=may)
     options = {"specs": without, "freeze_before": "2018-01"}
-    assert (
-        "not_published" in row_of(sabl.run_round(frame(91), previous=without, **options)).warnings
-    )
+    cut_short = sabl.run_round(frame(91), previous=without, **options)
+    assert cut_short.failures["north"].code == "previous_incomplete"
+    as_new = options | {"specs": {"east": without.specs["east"]}}
+    assert "not_published" in row_of(sabl.run_round(frame(91), previous=without, **as_new)).warnings
     july = sabl.run_round(frame(91), previous=[without, may], **options)
     assert (july["north"].adjusted[:72] == may["north"].adjusted[:72]).all()
 
@@ -192,6 +193,30 @@ def test_regressors_that_come_with_the_data_reach_the_stored_spec():
     later = sabl.run_round(data(90), specs=first, refresh="fixed_parameters").specs["north"]
     assert later.regressors[0].values == data(90)["north"].spec.regressors[0].values
     assert later.model == first.specs["north"].model
+
+
+def test_prior_factors_that_come_with_the_data_reach_the_stored_spec(tmp_path):
+    def data(length):
+        values = "\n".join(f"{value:.1f}" for value in PANEL["north"].values[:length])
+        factors = "100\n" * 80 + "125\n" * (length - 80)
+        (tmp_path / "north.spc").write_text(
+            f"series{{start=2012.1 data=({values})}} "
+            f"transform{{function=log data=({factors})}} x11{{}}"
+        )
+        return sabl.read(tmp_path / "north.spc")
+
+    later = sabl.run_round(data(81), specs=sabl.run_round(data(80)))["north"]
+    assert later.adjusted[-1] == pytest.approx(sabl.run_round(data(81))["north"].adjusted[-1], 0.01)
+
+
+def test_a_column_that_grows_is_no_change_of_model():
+    def data(length):
+        return frame(length)[["north"]].assign(price=np.sin(np.arange(length)))
+
+    first = sabl.run_round(data(80), regressors=[{"column": "price", "component": "irregular"}])
+    row = row_of(sabl.run_round(data(81), specs=first, refresh="fixed_parameters"))
+    assert row.changed == []
+    assert "has changed" not in row.why
 
 
 def test_a_round_can_be_pickled(may):

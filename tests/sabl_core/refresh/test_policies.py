@@ -286,3 +286,39 @@ def test_a_power_that_was_deleted_is_chosen_again(known, policy):
     result = decompose(series, spec, power=None, refresh=policy)
     assert result.power == 0
     assert_allclose(result.adjusted, decompose(series, spec, refresh=policy).adjusted, rtol=1e-6)
+
+
+@pytest.mark.parametrize("policy", [None, "fixed", "last_outliers"])
+@pytest.mark.parametrize("power", [None, 1])
+def test_a_leap_year_that_was_held_under_logs_is_estimated_under_an_edited_power(power, policy):
+    days = pd.period_range("2000-01", periods=156, freq="M").days_in_month.to_numpy()
+    noise = np.random.default_rng(0).normal(0, 0.003, 156)
+    values = 1000 * days * np.exp(0.2 * np.sin(np.arange(156) * np.pi / 6) + noise)
+    series = Series.of(values * np.linspace(1, 2, 156), start="2000-01")
+    spec = decompose(series).spec
+    assert (spec.power, spec.calendar.coefficients[0].name) == (0, "leap_year")
+    edited = Spec.model_validate(spec.model_dump() | {"power": power, "refresh": policy})
+    result = decompose(series, edited)
+    leap_day = result.calendar[97] - result.calendar[85]  # February of 2008 and of 2007.
+    assert leap_day == pytest.approx(series.values[97] / 29, rel=0.3)
+
+
+def test_a_stepwise_search_of_the_last_year_asks_as_much_as_the_first_did():
+    """X-13's critical value is 3.16 for 12 dates and 3.85 for 120, and this outlier is between."""
+    noise = np.random.default_rng(1).normal(0, 1, 120)
+    noise[-5] = 0
+    model = {"order": [0, 0, 0], "seasonal_order": [0, 1, 1], "seasonal_ma": [0.9]}
+    search = {"procedure": "stepwise", "detect": ["ao"]}
+    first = {"method": "x11", "power": 1, "model": model, "outliers": search}
+
+    def found(size):
+        values = 100 + 10 * np.sin(np.arange(120) * np.pi / 6) + noise
+        values[-5] += size
+        series = Series.of(values, start="2010-01")
+        specs = [decompose(series, first).spec]
+        specs.append(decompose(series, specs[0], refresh="last_outliers").spec)
+        assert specs[0].outliers == specs[1].outliers
+        return len(specs[1].outliers.fixed)
+
+    counts = [found(size) for size in np.arange(2, 5.5, 0.25)]
+    assert (counts[0], counts[-1]) == (0, 1)
