@@ -115,10 +115,8 @@ class _Match:
 
     def claim(self, orphan: str, name: str) -> bool:
         """Give the series what is stored, unless that may be another's with the same data."""
-        if not _shared_parts(orphan, name):
-            entry = self.unclaimed[name]
-            if isinstance(entry, Series) and np.nanmin(entry.values) == np.nanmax(entry.values):
-                return False
+        if not (_shared_parts(orphan, name) or self._may_be_named_anew(name)):
+            return False
         if not _POSITION.search(orphan) and self._is_unselected(orphan):
             return False
         self._found[orphan] = name
@@ -137,6 +135,13 @@ class _Match:
                     "its own, and put that name in `specs` and `previous`.",
                 )
         return self._found
+
+    def _may_be_named_anew(self, name: str) -> bool:
+        """Names from Python or an X-13 spec are the user's own, and any constants are alike."""
+        reading, entry = self._table.reading, self.unclaimed[name]
+        if reading.format == "text" and reading.encoding is None:
+            return False
+        return isinstance(entry, Failure) or np.nanmin(entry.values) < np.nanmax(entry.values)
 
     def _is_unselected(self, name: str) -> bool:
         others = self._table.unselected
@@ -175,6 +180,10 @@ def _heading(name: str) -> str:
 
 
 def _shared_parts(one: str, other: str) -> int:
-    """Of their keys or headings."""
-    ones, others = (set(_BETWEEN_KEYS.split(_heading(name))) for name in (one, other))
-    return len(ones & others)
+    return len(_parts(one) & _parts(other))
+
+
+def _parts(name: str) -> set[str]:
+    """Its keys or headings, whatever a table did to their edges. `value` stands for none."""
+    parts = (part.strip("' ") for part in _BETWEEN_KEYS.split(_heading(name)))
+    return {"" if part == "value" else part for part in parts}

@@ -291,7 +291,9 @@ def test_a_power_that_was_deleted_is_chosen_again(known, policy):
 @pytest.mark.parametrize("policy", [None, "fixed", "last_outliers"])
 @pytest.mark.parametrize("power", [None, 1])
 def test_a_leap_year_that_was_held_under_logs_is_estimated_under_an_edited_power(power, policy):
-    days = pd.period_range("2000-01", periods=156, freq="M").days_in_month.to_numpy()
+    months = np.arange("2000-01", "2013-02", dtype="M8[M]").astype("M8[D]")
+    days = np.diff(months).astype(int)
+    days = days + 0.5 * (np.busday_count(months[:-1], months[1:]) - days * 5 / 7)
     noise = np.random.default_rng(0).normal(0, 0.003, 156)
     values = 1000 * days * np.exp(0.2 * np.sin(np.arange(156) * np.pi / 6) + noise)
     series = Series.of(values * np.linspace(1, 2, 156), start="2000-01")
@@ -299,7 +301,7 @@ def test_a_leap_year_that_was_held_under_logs_is_estimated_under_an_edited_power
     assert (spec.power, spec.calendar.coefficients[0].name) == (0, "leap_year")
     edited = Spec.model_validate(spec.model_dump() | {"power": power, "refresh": policy})
     result = decompose(series, edited)
-    leap_day = result.calendar[97] - result.calendar[85]  # February of 2008 and of 2007.
+    leap_day = result.calendar[97] - result.calendar[85]  # Februaries of 2008 and 2007.
     assert leap_day == pytest.approx(series.values[97] / 29, rel=0.3)
 
 
