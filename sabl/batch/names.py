@@ -141,7 +141,7 @@ class _Match:
         reading, entry = self._table.reading, self.unclaimed[name]
         if reading.format == "text" and reading.encoding is None:
             return False
-        return isinstance(entry, Failure) or np.nanmin(entry.values) < np.nanmax(entry.values)
+        return isinstance(entry, Failure) or bool(np.nanmin(entry.values) < np.nanmax(entry.values))
 
     def _is_unselected(self, name: str) -> bool:
         others = self._table.unselected
