@@ -111,7 +111,7 @@ class _Match:
         for names in filter(None, holders):
             votes.update(islice(filter(self.unclaimed.__contains__, names), _MOST_CANDIDATES))
         ranked = sorted(votes, key=lambda n: (-votes[n], n != orphan, -_shared_parts(orphan, n)))
-        return ranked[:_CANDIDATES_COMPARED]
+        return [n for n in ranked[:_CANDIDATES_COMPARED] if 2 * votes[n] >= votes[ranked[0]]]
 
     def claim(self, orphan: str, name: str) -> bool:
         """Give the series what is stored, unless that may be another's with the same data."""
