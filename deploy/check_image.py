@@ -2,7 +2,8 @@
 
 It needs root, to change user, and a Python that any user can run:
 `python -m deploy.check_image [/usr/bin/python3]`. That Python stands in for the base image, and
-a temporary folder for `/`. The install is read-only because root owns it.
+a temporary folder for `/`. Debian's packages must be there already. The install is read-only
+because root owns it.
 """
 
 import json
@@ -39,6 +40,9 @@ def build(root, python):
                 shutil.rmtree(folder)  # The last stage keeps the install, and not the source.
             case "COPY":
                 copy(*text.split(), into=folder)
+            case "RUN" if text.startswith("apt-get"):
+                for program in re.search(r"--no-install-recommends ([^&]+)", text)[1].split():
+                    assert shutil.which(program), f"install {program}, as the image does"
             case "RUN":
                 subprocess.run(text, shell=True, cwd=folder, env=quiet | variables, check=True)
             case other:

@@ -17,7 +17,6 @@ from service.middleware.access import RequireKey
 from service.middleware.backpressure import Backpressure
 from service.middleware.bounds import Bounds
 from service.middleware.compress import Compress
-from service.middleware.direct import Direct
 from service.middleware.head import HeadAsGet
 from service.middleware.observe import Observe
 from service.routes import (
@@ -57,16 +56,13 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     settings = settings or Settings()
     pool, budgets = Pool(settings), Budgets(settings)
     metrics = Metrics(pool, budgets)
-    # One flat list is matched several times as fast as routers included one by one.
-    routes = [route for module in _ROUTES for route in module.router.routes]
     app = FastAPIOffline(
         title="sabl",
         version=version("sabl"),
         summary="Seasonal adjustment over HTTP.",
         description=DESCRIPTION,
         openapi_tags=[{"name": name, "description": text} for name, text in TAGS.items()],
-        routes=routes,
-        middleware=[*_middleware(settings, metrics, budgets), Middleware(Direct, routes)],
+        middleware=_middleware(settings, metrics, budgets),
         lifespan=_run_pool,
         redirect_slashes=False,
         redoc_url=None,
@@ -75,6 +71,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         # Swagger UI would otherwise send the contract's address to an outside validator.
         swagger_ui_parameters={"validatorUrl": None},
     )
+    for module in _ROUTES:
+        app.include_router(module.router)
     app.state.settings, app.state.pool, app.state.metrics = settings, pool, metrics
     answer_errors_with_problems(app)
     publish_contract(app)

@@ -1,12 +1,12 @@
 """Uvicorn's HTTP/1.1, with bounds on what a connection can hold outside any request.
 
 Uvicorn alone waits for ever for a request's head, takes one of any size, and does not end a
-connection whose client has yet to read.
+connection whose client has yet to read. It has no public way to change that, so this extends its
+protocol, and `pyproject.toml` bounds it to the versions that were tested.
 """
 
 import asyncio
 import itertools
-import math
 from typing import Any
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
@@ -27,8 +27,8 @@ _turns = itertools.count()
 class _HeadWithBody:
     """The transport of one answer. It holds the head back, and writes it with the body's start.
 
-    That saves a system call and a packet. And a proxy can retry a request only until it has a head,
-    so a small answer must not be cut in two when the process is killed.
+    A proxy can retry a request only until it has a head, so a small answer must not be cut in two
+    when the process is killed.
     """
 
     def __init__(self, transport: asyncio.Transport) -> None:
@@ -54,7 +54,6 @@ class BoundedProtocol(HttpToolsProtocol):
         self._settings = settings
         self._timer: asyncio.TimerHandle | None = None
         self._turn = 0
-        self._abort_at = self._timer_at = math.inf
         self._is_idle = False
         self._head_bytes = 0
 
@@ -120,23 +119,10 @@ class BoundedProtocol(HttpToolsProtocol):
         self._abort_in(self._settings.timeout_seconds)
 
     def _abort_in(self, seconds: float) -> None:
-        """Each request moves the deadline twice. The timer is set again only if it is too late."""
         self._is_idle, self._turn = False, next(_turns)
-        self._abort_at = self.loop.time() + seconds
-        if self._abort_at < self._timer_at:
-            self._set_timer()
-
-    def _set_timer(self) -> None:
         if self._timer:
             self._timer.cancel()
-        self._timer_at = self._abort_at
-        self._timer = self.loop.call_at(self._timer_at, self._abort_if_due)
-
-    def _abort_if_due(self) -> None:
-        if self._abort_at > self._timer_at:
-            self._set_timer()
-        else:
-            self._abort()
+        self._timer = self.loop.call_later(seconds, self._abort)
 
     def _abort(self) -> None:
         self.connections.discard(self)

@@ -3,7 +3,6 @@
 import argparse
 import gc
 import math
-import os
 import resource
 import signal
 import socket
@@ -14,7 +13,6 @@ from functools import partial
 from pydantic import ValidationError
 
 from service.logs import log, log_as_json
-from service.reaper import fork_and_reap
 from service.settings import Settings
 from service.work import forkserver
 
@@ -38,8 +36,6 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(options: argparse.Namespace) -> int:
     settings = _settings(options)
-    if os.getpid() == 1:
-        fork_and_reap()
     _allow_open_files(_FILES_A_CONNECTION * settings.max_connections)
     listener = _listen(options.host, options.port)
     log_as_json(settings.log_level)

@@ -6,9 +6,11 @@ shares their memory. This module imports little, so that a command can start it 
 
 import multiprocessing
 import os
-import signal
 from contextlib import suppress
-from multiprocessing import forkserver
+from multiprocessing import forkserver, util
+from pathlib import Path
+
+import psutil
 
 from service.resources import use_one_blas_thread
 
@@ -28,16 +30,17 @@ def launch(warm_up: bool) -> None:
 
 def stop() -> None:
     """End it now. Left alone, it ends with this process, but only once it has compiled."""
-    if pid := forkserver._forkserver._forkserver_pid:  # type: ignore[attr-defined]
-        with suppress(ProcessLookupError):
-            os.kill(pid, signal.SIGKILL)
+    for child in psutil.Process().children():
+        with suppress(psutil.Error):
+            if any(forkserver.__name__ in word for word in child.cmdline()):
+                child.kill()
 
 
 def reset() -> None:
-    """End it, so that a later fork starts another, with its socket in a new temporary folder.
+    """End it, so that a later fork starts another, with a new socket.
 
     `multiprocessing` restarts one that has died, but not one that it can no longer reach, as when
-    a cleaner of /tmp has taken its socket.
+    a cleaner of /tmp has taken its socket, with the folder that held it.
     """
     stop()
-    multiprocessing.current_process()._config.pop("tempdir", None)  # type: ignore[attr-defined]
+    Path(util.get_temp_dir()).mkdir(0o700, exist_ok=True)

@@ -5,26 +5,27 @@ breaking the rest. Here, cancelling a call kills the process that runs it.
 """
 
 import asyncio
+import os
 import pickle
+import signal
 import socket
 import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from sabl_core.errors import SablError
 from service.logs import log, request_id
 from service.settings import Settings
 from service.work import forkserver, worker
-from service.work.connection import LONGEST_WAIT_SECONDS, Call, WorkerConnection
 from service.work.memory import memory_in_use
 
 _Result = TypeVar("_Result")
 
-# Most abandoned calls end sooner than their worker could be replaced. By then, one that was sent
-# ahead has started or never will.
-_GRACE_SECONDS = 2 * LONGEST_WAIT_SECONDS
+_GRACE_SECONDS = 0.1  # Most abandoned calls end sooner than their worker could be replaced.
 _MEMORY_CHECK_SECONDS = 0.1
 # With no worker left, the pool is broken after this many failures to start one, or after longer
 # than a new fork server could take to compile the kernels.
@@ -32,24 +33,81 @@ _MOST_FAILED_STARTS = 5
 _LONGEST_RESTART_SECONDS = 180
 
 
+@dataclass(eq=False)
+class _Call:
+    request: tuple[str | None, Callable[..., Any], tuple[Any, ...]]
+    """The request's id, a function and its arguments. Pickling waits, since it copies them."""
+    reply: asyncio.Future[bytearray]
+    """Where its pickled outcome goes."""
+
+
+class _Connection(asyncio.Protocol):
+    """The event loop's end of the socket to a worker, which has one call at a time."""
+
+    _transport: asyncio.Transport
+
+    def __init__(self, pid: int, on_free: Callable[["_Connection"], None]) -> None:
+        self.pid = pid
+        self.call: _Call | None = None
+        self.is_open = False
+        self.lost = asyncio.Event()
+        self._on_free = on_free
+        self._incoming = bytearray()
+
+    def send(self, call: _Call) -> None:
+        self.call = call
+        message = pickle.dumps(call.request)
+        self._transport.writelines([worker.HEADER.pack(len(message)), message])
+
+    def kill(self) -> None:
+        if self.is_open:  # Once the socket has closed, the pid may be another process's.
+            self.is_open = False
+            with suppress(ProcessLookupError):
+                os.killpg(self.pid, signal.SIGKILL)
+            self._transport.abort()
+
+    def connection_made(self, transport: Any) -> None:
+        self._transport, self.is_open = transport, True
+
+    def data_received(self, data: bytes) -> None:
+        self._incoming += data
+        length = len(self._incoming) - worker.HEADER.size
+        if length < 0 or length < worker.HEADER.unpack_from(self._incoming)[0]:
+            return
+        call, outcome = self.call, self._incoming
+        self.call, self._incoming = None, bytearray()
+        del outcome[: worker.HEADER.size]
+        if call and not call.reply.done():
+            call.reply.set_result(outcome)
+        self._on_free(self)
+
+    def connection_lost(self, error: Exception | None) -> None:
+        if self.is_open:
+            self.is_open = False
+            log.warning("A worker died", extra={"fields": {"pid": self.pid}})
+        if self.call and not self.call.reply.done():
+            self.call.reply.set_exception(_worker_lost())
+        self.lost.set()
+
+
 class Pool:
     """Runs calls in worker processes, first come first served."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.workers: set[WorkerConnection] = set()
+        self.workers: set[_Connection] = set()
         self.replaced = 0
         self.has_started = False
         """True once the first worker has."""
         self._failed_starts = 0
         self._last_loss = time.monotonic()
-        self._waiting: deque[Call] = deque()
+        self._waiting: deque[_Call] = deque()
         self._tasks: list[asyncio.Task[None]] = []
         self._forker = ThreadPoolExecutor(1)
 
     @property
     def busy(self) -> int:
-        return sum(bool(each.calls) for each in self.workers)
+        return sum(bool(each.call) for each in self.workers)
 
     @property
     def waiting(self) -> int:
@@ -84,48 +142,40 @@ class Pool:
     async def run(self, function: Callable[..., _Result], *arguments: Any) -> _Result:
         """Call a module-level `function` in a worker. Cancelling this stops the work."""
         self.require_workers()
-        reply: asyncio.Future[bytearray] = asyncio.get_running_loop().create_future()
-        self._waiting.append(Call((request_id.get(), function, arguments), reply))
+        loop = asyncio.get_running_loop()
+        call = _Call((request_id.get(), function, arguments), loop.create_future())
+        self._waiting.append(call)
         self._dispatch()
         try:
-            outcome: _Result | SablError = pickle.loads(await reply)
+            outcome: _Result | SablError = pickle.loads(await call.reply)
         except asyncio.CancelledError:
-            self._abandon(reply)
+            if call in self._waiting:
+                self._waiting.remove(call)
+            else:
+                loop.call_later(_GRACE_SECONDS, self._kill_if_running, call)
             raise
         if isinstance(outcome, SablError):
             raise outcome
         return outcome
 
     def _dispatch(self) -> None:
-        while self._waiting and (free := [each for each in self.workers if each.can_take_call]):
-            if not (call := self._waiting.popleft()).reply.done():
-                min(free, key=lambda each: len(each.calls)).send(call)
-
-    def _put_first(self, call: Call) -> None:
-        self._waiting.appendleft(call)
-        self._dispatch()
-
-    def _abandon(self, reply: asyncio.Future[bytearray]) -> None:
-        self._waiting = deque(call for call in self._waiting if call.reply is not reply)
-        asyncio.get_running_loop().call_later(_GRACE_SECONDS, self._kill_if_running, reply)
-
-    def _kill_if_running(self, reply: asyncio.Future[bytearray]) -> None:
         for each in self.workers:
-            if each.calls and each.calls[0].reply is reply:
+            while self._waiting and each.is_open and not each.call:
+                if not (call := self._waiting.popleft()).reply.done():
+                    each.send(call)
+
+    def _kill_if_running(self, call: _Call) -> None:
+        for each in self.workers:
+            if each.call is call:
                 each.kill()
 
-    def _put_to_work(self, connection: WorkerConnection) -> None:
+    def _put_to_work(self, connection: _Connection) -> None:
         self.workers.add(connection)
         self._failed_starts = 0
         if not self.has_started:
             self.has_started = True
             log.info("Ready", extra={"fields": {"workers": self.settings.workers}})
         self._dispatch()
-
-    def _remove(self, connection: WorkerConnection) -> None:
-        if connection in self.workers:
-            self.workers.remove(connection)
-            self._last_loss = time.monotonic()
 
     async def _supervise(self) -> None:
         """Keep one worker alive for as long as the pool runs."""
@@ -144,16 +194,16 @@ class Pool:
     async def _run_one_worker(self) -> None:
         loop = asyncio.get_running_loop()
         pid, ours = await loop.run_in_executor(self._forker, self._fork)
-        connection = WorkerConnection(
-            pid, on_ready=self._put_to_work, on_requeue=self._put_first, on_lost=self._remove
-        )
+        connection = _Connection(pid, on_free=self._put_to_work)
         try:
             await loop.create_unix_connection(lambda: connection, sock=ours)
             await connection.lost.wait()
         finally:
             connection.kill()
-        if not connection.has_started:
+        if connection not in self.workers:  # It never said that it was ready.
             raise EOFError
+        self.workers.remove(connection)
+        self._last_loss = time.monotonic()
 
     def _fork(self) -> tuple[int, socket.socket]:
         """Start a worker. The first call blocks until the kernels are compiled."""
@@ -173,7 +223,7 @@ class Pool:
         """Past a container's limit, the system would kill every process in it."""
         while True:
             await asyncio.sleep(_MEMORY_CHECK_SECONDS)
-            if not any(each.is_on_a_long_call for each in self.workers):
+            if not self.busy:
                 continue
             by_pid = {each.pid: each for each in self.workers}
             total, shares = memory_in_use(by_pid)
@@ -182,6 +232,14 @@ class Pool:
                 fields = {"pid": largest, "bytes": shares[largest], "total_bytes": total}
                 log.warning("A worker was killed to free memory", extra={"fields": fields})
                 by_pid[largest].kill()
+
+
+def _worker_lost() -> SablError:
+    return SablError(
+        "worker_lost",
+        "The process that had this work was killed, perhaps for want of memory. Try again, and if "
+        "it recurs, send less at a time.",
+    )
 
 
 def _no_worker() -> SablError:

@@ -7,14 +7,10 @@ from typing import Any
 from fastapi import Request, Response
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
-from starlette.datastructures import QueryParams
-from starlette.requests import ClientDisconnect
-from starlette.types import Receive, Scope, Send
 
 from sabl.encoding import to_json
 from sabl_core.errors import SablError
 from service.budget import Admission
-from service.error_responses import problem_response
 from service.schemas.derived import schema_of
 from service.validation import parse
 from service.work.job import Job
@@ -38,70 +34,40 @@ class WorkRoute(APIRoute):
             options["response_model"] = schema
         options["operation_id"] = options.get("operation_id") or endpoint.__name__
         super().__init__(path, endpoint, **options)
-        self.takes_only_a_body = not (inspect.iscoroutinefunction(endpoint) or self._parameters())
-        if self.takes_only_a_body:
-            self.app = self._answer
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         if inspect.iscoroutinefunction(self.endpoint):
             return super().get_route_handler()
 
         async def stand_in(request: Request, **parameters: Any) -> Response:
-            return await self._hand_over(request.scope, request.receive, parameters)
+            _refuse_unknown(request.query_params, known)
+            body = await request.body()
+            return await _respond(request, _parse_and_call, self.endpoint, body, parameters)
 
         # FastAPI reads the path, query and headers for a stand-in that takes no body.
-        first = next(iter(inspect.signature(stand_in).parameters.values()))
-        signature = inspect.Signature([first, *self._parameters()])
+        first = inspect.signature(stand_in).parameters["request"]
+        others = inspect.signature(self.endpoint).parameters.values()
+        signature = inspect.Signature([first, *(each for each in others if each.name != "body")])
         stand_in.__signature__ = signature  # type: ignore[attr-defined]
+        known = {parameter.alias for parameter in self.dependant.query_params}
         return APIRoute(self.path, stand_in).get_route_handler()
-
-    def _parameters(self) -> list[inspect.Parameter]:
-        """The endpoint's, but for its body."""
-        parameters = inspect.signature(self.endpoint).parameters
-        return [each for name, each in parameters.items() if name != "body"]
-
-    async def _answer(self, scope: Scope, receive: Receive, send: Send) -> None:
-        """With only a body, there is nothing for FastAPI to read, or to clean up afterwards."""
-        try:
-            response = await self._hand_over(scope, receive, {})
-        except SablError as refusal:
-            response = problem_response(refusal)
-        await response(scope, receive, send)
-
-    async def _hand_over(
-        self, scope: Scope, receive: Receive, parameters: dict[str, Any]
-    ) -> Response:
-        if query := scope["query_string"]:
-            known = {parameter.alias for parameter in self.dependant.query_params}
-            _refuse_unknown(QueryParams(query), known)
-        body = await _read_body(receive)
-        return await _respond(scope, _parse_and_call, self.endpoint, body, parameters)
 
 
 async def respond(request: Request, function: Callable[..., Any], *arguments: Any) -> Response:
     """Answer with what a module-level `function` returns in a worker."""
-    return await _respond(request.scope, _call, function, *arguments)
+    return await _respond(request, _call, function, *arguments)
 
 
-async def _respond(scope: Scope, task: Callable[..., _Answer], *arguments: Any) -> Response:
-    pool: Pool = scope["app"].state.pool
+async def _respond(request: Request, task: Callable[..., _Answer], *arguments: Any) -> Response:
+    pool: Pool = request.app.state.pool
     answer = await pool.run(task, *arguments)
     if isinstance(answer, bytes):
         return Response(answer, media_type="application/json")
     if isinstance(answer, Response):
         return answer
-    admission: Admission = scope["state"]["admission"]
+    admission: Admission = request.state.admission
     admission.queue.grow(answer.size)
     return await answer.respond(pool, admission)
-
-
-async def _read_body(receive: Receive) -> bytes:
-    chunks = []
-    while (message := await receive())["type"] == "http.request":
-        chunks.append(message.get("body", b""))
-        if not message.get("more_body"):
-            return b"".join(chunks)
-    raise ClientDisconnect
 
 
 def _refuse_unknown(given: Iterable[str], known: Container[str]) -> None:

@@ -9,10 +9,9 @@ import pickle
 from collections.abc import AsyncGenerator
 from contextlib import ExitStack, aclosing, suppress
 from dataclasses import dataclass
+from gzip import GzipFile
 from tempfile import SpooledTemporaryFile
 from typing import IO, Self
-
-from isal.igzip import IGzipFile
 
 from sabl.batch.ledger import Ledger
 from sabl.batch.outputs import GZIPPED_CSV, WRITERS, Append, Writer
@@ -107,7 +106,7 @@ def _receipts(function: bytes, items: bytes) -> bytes:
 async def _blocks(spool: IO[bytes], needs_unpacking: bool) -> AsyncGenerator[bytes, None]:
     try:
         spool.seek(0)
-        source = IGzipFile(fileobj=spool, mode="rb") if needs_unpacking else spool  # type: ignore[no-untyped-call]
+        source = GzipFile(fileobj=spool, mode="rb") if needs_unpacking else spool
         while block := await asyncio.to_thread(source.read, _BLOCK_BYTES):
             yield block
     finally:

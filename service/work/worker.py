@@ -6,16 +6,13 @@ import pickle
 import signal
 import socket
 import struct
-import time
 
 from sabl_core.errors import SablError
 from service import logs, settings
 from service.errors import internal_error
 
-CALL_HEADER = struct.Struct("!Qd")
-"""The length of a call, and the monotonic time after which it is skipped."""
-REPLY_HEADER = struct.Struct("!Q")
-"""The length of an outcome. A skipped call's is empty."""
+HEADER = struct.Struct("!Q")
+"""The length of the call, or of the outcome, that follows."""
 
 
 def serve(connection: socket.socket, inherited: settings.Settings) -> None:
@@ -30,13 +27,11 @@ def serve(connection: socket.socket, inherited: settings.Settings) -> None:
     settings.adopt(inherited)
     logs.log_as_json(inherited.log_level)
     with contextlib.suppress(ConnectionError), connection.makefile("rb") as incoming:
-        connection.sendall(REPLY_HEADER.pack(0))
-        while header := incoming.read(CALL_HEADER.size):
-            length, start_by = CALL_HEADER.unpack(header)
-            message = incoming.read(length)
-            outcome = _run(message) if time.monotonic() < start_by else b""
-            connection.sendall(REPLY_HEADER.pack(len(outcome)) + outcome)
-            del message, outcome  # They can be large, and the next call can be far off.
+        connection.sendall(HEADER.pack(0))
+        while header := incoming.read(HEADER.size):
+            outcome = _run(incoming.read(*HEADER.unpack(header)))
+            connection.sendall(HEADER.pack(len(outcome)) + outcome)
+            del outcome  # It can be large, and the next call can be far off.
 
 
 def _run(message: bytes) -> bytes:

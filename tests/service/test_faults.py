@@ -9,6 +9,7 @@ import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 import httpx
 import numpy as np
@@ -17,8 +18,9 @@ import pytest
 
 from service.resources import cpu_allowance
 from service.schemas.series import example_series
-from tests.serving import PATIENCE, http, is_dead, metric, posting, serving, wait_until
+from tests.serving import PATIENCE, http, is_dead, metric, needs, posting, serving, wait_until
 
+DOCKERFILE = Path(__file__).parents[2] / "Dockerfile"
 QUICK = {"series": example_series(), "spec": {"method": "sabl"}}
 # Every power of a fine grid, on as many points as are allowed: some seconds of work.
 LONG = {"period": 12, "values": np.random.default_rng(0).integers(9, 99, 10**5).tolist()}
@@ -185,11 +187,13 @@ def test_with_no_worker_the_probes_tell_the_truth_and_it_recovers(tmp_path):
         assert probes() == [200, 200]
 
 
-def test_as_process_1_it_reaps_orphans_and_still_stops_well():
+def test_under_the_images_init_orphans_are_reaped_and_it_still_stops_well():
     own_pids = ["unshare", "--map-root-user", "--pid", "--fork", "--mount-proc", "--kill-child"]
     if not shutil.which("unshare") or subprocess.run([*own_pids, "true"]).returncode:
         pytest.skip("a namespace of process ids cannot be made here")
-    with serving(under=own_pids, warm_up=False) as server:
+    *init, _ = json.loads(DOCKERFILE.read_text().partition("ENTRYPOINT")[2].splitlines()[0])
+    needs(init[0])
+    with serving(under=[*own_pids, *init], warm_up=False) as server:
         [first] = server.family()[0].children()
         try:
             worker = server.family()[-1]

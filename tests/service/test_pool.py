@@ -16,7 +16,6 @@ from sabl.tables.writers.to_json import entry
 from sabl_core.errors import SablError
 from service.budget import Admission, Budgets
 from service.settings import Settings
-from service.work import connection
 from service.work.batch import BatchJob
 from service.work.job import Plan
 from service.work.memory import memory_in_use
@@ -116,29 +115,31 @@ def test_cancelling_a_call_also_ends_what_it_started():
     wait_until(lambda: is_dead(child))
 
 
-@pytest.fixture
-def always_ahead(monkeypatch):
-    """Calls are sent ahead however slow the machine is."""
-    monkeypatch.setattr(connection, "QUICK_SECONDS", PATIENCE)
-
-
 async def started(pool, calls):
-    """Tasks for `calls`, once every worker has answered one and all of them have been sent."""
-    await asyncio.gather(*(pool.run(os.getpid) for _ in pool.workers))
+    """Tasks for `calls`, once each of them is running or waiting."""
     tasks = [asyncio.create_task(pool.run(*call)) for call in calls]
     await asyncio.sleep(0)
-    assert pool.waiting == 0
+    assert (pool.busy, pool.waiting) == (len(pool.workers), len(calls) - len(pool.workers))
     return tasks
 
 
-def test_calls_sent_ahead_each_get_their_own_answer(always_ahead):
+def test_each_call_gets_its_own_answer():
     async def use(pool):
         return await asyncio.gather(*(pool.run(bytes, 1000 * size) for size in range(200)))
 
     assert list(map(len, with_pool(use, workers=2))) == list(range(0, 200_000, 1000))
 
 
-def test_no_call_is_stuck_behind_a_long_one(always_ahead):
+def test_each_call_runs_once_however_long_its_answer_waits(tmp_path):
+    async def use(pool):
+        tasks = await started(pool, [(os.mkdir, tmp_path / str(number)) for number in range(20)])
+        time.sleep(0.2)  # The event loop is busy.
+        return await asyncio.gather(*tasks)  # A second run would find its folder there, and fail.
+
+    assert with_pool(use, workers=2) == [None] * 20
+
+
+def test_no_call_is_stuck_behind_a_long_one():
     async def use(pool):
         long, *quick = await started(pool, [(time.sleep, 2 * PATIENCE), *[(abs, -1)] * 8])
         return await asyncio.gather(*quick), long.done()
@@ -146,7 +147,7 @@ def test_no_call_is_stuck_behind_a_long_one(always_ahead):
     assert with_pool(use, workers=2) == ([1] * 8, False)
 
 
-def test_a_lost_worker_costs_only_the_call_that_it_was_running(always_ahead):
+def test_a_lost_worker_costs_only_the_call_that_it_was_running():
     async def use(pool):
         tasks = await started(pool, [(abs, -1), (os._exit, 1), (abs, -3), (abs, -4)])
         return await asyncio.gather(*tasks, return_exceptions=True)
@@ -155,7 +156,7 @@ def test_a_lost_worker_costs_only_the_call_that_it_was_running(always_ahead):
     assert (first, lost.code, others) == (1, "worker_lost", [3, 4])
 
 
-def test_a_call_that_is_cancelled_while_it_waits_never_runs(always_ahead, tmp_path):
+def test_a_call_that_is_cancelled_while_it_waits_never_runs(tmp_path):
     async def use(pool):
         calls = [(time.sleep, 0.5), (os.mkdir, tmp_path / "made"), (abs, -3)]
         _, cancelled, last = await started(pool, calls)
