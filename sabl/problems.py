@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from http import HTTPStatus
 
 from sabl_core.errors import SablError
+from sabl_core.result import described
 
 # Any other code is input that was read but cannot be worked with: a 422.
 STATUS_OF_CODE = {
@@ -22,6 +23,7 @@ STATUS_OF_CODE = {
 }
 
 
+@described
 @dataclass(frozen=True, kw_only=True)
 class Problem:
     """Why a request, or one series of a batch, has no answer. It follows RFC 9457."""

@@ -1,15 +1,39 @@
 """The array types that cross module boundaries, and the linear algebra that many modules use."""
 
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic_core import core_schema
 
-FloatArray = NDArray[np.float64]
+
+@dataclass(frozen=True)
+class _Numbers:
+    """How pydantic checks an array in a result, and describes it."""
+
+    has_gaps: bool
+
+    def __get_pydantic_core_schema__(self, *_: Any) -> core_schema.CoreSchema:
+        number = core_schema.float_schema()
+        items = core_schema.nullable_schema(number) if self.has_gaps else number
+        return core_schema.no_info_plain_validator_function(
+            self._checked, json_schema_input_schema=core_schema.list_schema(items)
+        )
+
+    def _checked(self, values: Any) -> Any:
+        if not isinstance(values, np.ndarray) or values.ndim != 1 or values.dtype != np.float64:
+            raise ValueError("it is not an array of floats in one dimension")
+        if np.count_nonzero(np.isinf(values) if self.has_gaps else ~np.isfinite(values)):
+            raise ValueError("it has a value that is not finite")
+        return values
+
+
+FloatArray = Annotated[NDArray[np.float64], _Numbers(has_gaps=False)]
 """Contiguous float64, the one type that kernels take. In a result: one dimension, all finite."""
 
-GappyArray = Annotated[FloatArray, "NaN marks a missing point"]
+GappyArray = Annotated[NDArray[np.float64], _Numbers(has_gaps=True)]
 """Like `FloatArray`, but NaN stands for a missing point, which is `null` on the wire."""
 
 IntArray = NDArray[np.int64]

@@ -3,11 +3,11 @@
 from typing import Any
 
 from fastapi import FastAPI
+from pydantic import TypeAdapter
 
 from sabl.problems import Problem
 from service.error_responses import PROBLEM_JSON
 from service.middleware.access import GUARDED_PATHS
-from service.schemas.derived import schema_of
 
 _Json = dict[str, Any]
 
@@ -63,7 +63,7 @@ def publish_contract(app: FastAPI) -> None:
 def _complete(contract: _Json) -> None:
     schemas = contract["components"]["schemas"]
     del schemas["HTTPValidationError"], schemas["ValidationError"]
-    schemas.setdefault("Problem", schema_of(Problem).model_json_schema())
+    schemas.setdefault("Problem", TypeAdapter(Problem).json_schema())
     for schema in schemas.values():
         for field in schema.get("properties", {}).values():
             field.pop("title", None)  # It repeats the name, and generators name types by it.

@@ -10,7 +10,7 @@ from sabl.batch.changes import Change, changes, new_outliers
 from sabl.batch.revisions import Revision
 from sabl_core.arrays import GappyArray
 from sabl_core.errors import SablError
-from sabl_core.result import Decomposition
+from sabl_core.result import Decomposition, described
 from sabl_core.spec import MethodName, Spec
 from sabl_core.spec.refresh import REVIEWING
 from sabl_core.studies.reruns import Percent
@@ -47,6 +47,7 @@ class RecentValues:
     adjusted: GappyArray
 
 
+@described
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SummaryRow:
     """How one series fared in a round. Changes and revisions are in percent."""

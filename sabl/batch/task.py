@@ -10,6 +10,7 @@ from sabl.batch.freezing import carried_over, frozen, unrevised
 from sabl.batch.revisions import Revision, largest_revision
 from sabl.batch.spec_file import spec_text
 from sabl.batch.summary import SummaryRow, adjusted_row, failed_row
+from sabl.encoding import validated
 from sabl.tables.table import Failure
 from sabl.tables.writers.outcome import Figures, Outcome
 from sabl_core.errors import Notice, SablError
@@ -100,7 +101,7 @@ class Step:
             failure=Failure(outcome.name, error) if error else None,
             warnings=result.warnings if result else [],
             spec=spec_text(result.spec) if result and self.keeps_specs else None,
-            row=row,
+            row=row and validated(row),
         )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from sabl_core.result import described
 from sabl_core.timeline import IN_DAYS, IN_MINUTES, Frequency
 
 PictureFormat = Literal["svg", "png"]
@@ -44,6 +45,7 @@ PlotName = Literal[
 StudyName = Literal["stability", "compare", "aggregate", "survey"]
 
 
+@described
 @dataclass(frozen=True)
 class Plot:
     """One display."""

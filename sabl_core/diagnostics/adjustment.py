@@ -12,7 +12,7 @@ from sabl_core.calendar.periods import Days
 from sabl_core.dates.placing import Dating
 from sabl_core.diagnostics.moments import ROUNDING
 from sabl_core.errors import Notice, SablError
-from sabl_core.result import Decomposition
+from sabl_core.result import Decomposition, described
 from sabl_core.result.harmonic import HarmonicDetails
 from sabl_core.series import Series
 from sabl_core.smoothing.order import median
@@ -20,6 +20,7 @@ from sabl_core.spec import Spec
 from sabl_core.timeline import IN_MINUTES, Frequency, Timeline
 
 
+@described
 @dataclass(frozen=True, kw_only=True, eq=False)
 class About:
     """What a set of statistics describes. They are all on the transformed scale."""

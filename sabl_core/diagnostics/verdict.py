@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from sabl_core.result import described
+
 Status = Literal["pass", "warn", "fail"]
 CheckName = Literal[
     "no_seasonality",
@@ -17,6 +19,7 @@ CheckName = Literal[
 SEVERITY: tuple[Status, ...] = ("pass", "warn", "fail")
 
 
+@described
 @dataclass(frozen=True, kw_only=True)
 class Check:
     """The search for one fault."""

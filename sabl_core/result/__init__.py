@@ -1,6 +1,9 @@
-"""What an adjustment returns. The service's response schemas are derived from these classes."""
+"""What an adjustment returns. Pydantic checks these classes, and describes them in the contract."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any
+
+from pydantic import ConfigDict, TypeAdapter, with_config
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice
@@ -13,6 +16,27 @@ from sabl_core.result.stl import StlDetails
 from sabl_core.result.x11 import X11Details
 from sabl_core.spec import Spec
 from sabl_core.timeline import Frequency
+
+CHECKS = ConfigDict(revalidate_instances="always", allow_inf_nan=False, protected_namespaces=())
+"""What pydantic asks of a result that is about to become JSON."""
+_DOCSTRINGS = CHECKS | ConfigDict(use_attribute_docstrings=True)
+
+
+def _as_written(schema: dict[str, Any], result: type) -> None:
+    """A field with a default is written all the same, and an inherited one keeps its docstring."""
+    own = schema["properties"]
+    schema["required"] = [field.name for field in fields(result) if field.default is not None]
+    for field in own.values():
+        field.pop("default", None)
+    for base in filter(is_dataclass, result.__bases__):
+        bases = TypeAdapter(list[base], config=_DOCSTRINGS).json_schema()["$defs"]  # type: ignore[valid-type]
+        for name, field in bases[base.__name__]["properties"].items():
+            if "description" in field:
+                own[name].setdefault("description", field["description"])
+
+
+described = with_config(_DOCSTRINGS | ConfigDict(json_schema_extra=_as_written, defer_build=True))
+"""Marks a dataclass that is a whole answer, or a part of one that has a default or a base."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -65,6 +89,7 @@ class StandardErrors:
     trend: FloatArray
 
 
+@described
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Decomposition:
     """A series split into trend, seasonal, calendar and irregular, which add up to it."""

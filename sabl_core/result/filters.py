@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from sabl_core.arrays import FloatArray
+from sabl_core.result import described
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -25,6 +26,7 @@ class ComponentFilters:
     concurrent: Filter
 
 
+@described
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Filters:
     """Exact for a series of this length, up to 600 points or three cycles, with no gaps."""

@@ -5,11 +5,13 @@ from typing import Literal
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice
+from sabl_core.result import described
 from sabl_core.result.fit import Fit, LjungBox
 
 EffectKind = Literal["trading_day", "easter", "holiday", "outlier", "seasonal_break", "regressor"]
 
 
+@described
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Correlogram:
     """Sample autocorrelations, from lag 1. The lists are empty if the values are constant."""
@@ -87,6 +89,7 @@ class EstimateCorrelations:
     rows: list[FloatArray]
 
 
+@described
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ModelChecks:
     """What suggests a model, what it found, and whether it fits."""

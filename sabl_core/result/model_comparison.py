@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from sabl_core.errors import Notice
+from sabl_core.result import described
 from sabl_core.spec import Spec
 
 ModelKind = Literal["airline", "arima", "structural"]
@@ -38,6 +39,7 @@ class ModelGroup:
     """Lowest AIC first."""
 
 
+@described
 @dataclass(frozen=True, kw_only=True)
 class ModelComparison:
     """Models fitted on one scale with the same regressors, and ranked within groups."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from sabl_core.errors import Notice
+from sabl_core.result import described
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,6 +15,7 @@ class Candidate:
     """How much the seasonal's amplitude still depends on the trend. Less is better."""
 
 
+@described
 @dataclass(frozen=True, kw_only=True)
 class PowerSelection:
     """The power under which the seasonal depends least on the trend."""

@@ -9,6 +9,7 @@ from typing import Literal
 
 from sabl_core.arrays import GappyArray
 from sabl_core.errors import Notice
+from sabl_core.result import described
 from sabl_core.spec import Spec
 from sabl_core.spec.stability import StabilityOptions
 
@@ -102,6 +103,7 @@ class RevisionHistory:
     """Adjusted afresh as each point arrived. Null if that was turned off."""
 
 
+@described
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Stability:
     """How much an adjustment depends on where the series begins and ends."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice
+from sabl_core.result import described
 from sabl_core.result.extraction import ExtractionDetails
 from sabl_core.result.fit import Fit
 from sabl_core.spec import Spec
@@ -20,6 +21,7 @@ class SurveyStandardErrors:
     trend: FloatArray
 
 
+@described
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SurveySignal:
     """Estimates of the population's true values, in the data's units, at gaps too."""

@@ -14,7 +14,7 @@ from sabl_core.diagnostics.verdict import Check
 from sabl_core.errors import Notice, SablError
 from sabl_core.inputs import as_series
 from sabl_core.pipeline import adjust
-from sabl_core.result import Decomposition
+from sabl_core.result import Decomposition, described
 from sabl_core.series import Series
 from sabl_core.spec import Spec, SpecLike, as_spec
 from sabl_core.studies.parts import Part, aligned, refusals_of_total, total_of, with_shared_columns
@@ -60,6 +60,7 @@ class Discrepancy:
     """The dates at which one rises and the other falls."""
 
 
+@described
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Aggregation:
     """A total and its parts, over the dates that all the parts cover."""

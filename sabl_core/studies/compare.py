@@ -21,7 +21,7 @@ from sabl_core.diagnostics.verdict import Verdict
 from sabl_core.errors import Notice, SablError
 from sabl_core.inputs import as_series
 from sabl_core.pipeline import adjust
-from sabl_core.result import Decomposition
+from sabl_core.result import Decomposition, described
 from sabl_core.result.stability import Stability
 from sabl_core.series import Series, Values
 from sabl_core.smoothing.order import centers
@@ -61,6 +61,7 @@ class ComparedSpec:
     """Of the first adjusted series, and then this one. Null for the first."""
 
 
+@described
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Comparison:
     """Several adjustments of one series, in the order of their specs."""

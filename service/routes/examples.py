@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Response
+from fastapi import APIRouter, Path
 
 from sabl import datasets
-from sabl.encoding import to_json
+from sabl_core.result import described
 from service.schemas.series import SeriesRequest, example_series
 from service.work.route import WorkRoute
 
@@ -21,6 +21,7 @@ class Example:
     title: str
 
 
+@described
 @dataclass(frozen=True)
 class ExampleList:
     """The series that ship with the service."""
@@ -34,7 +35,7 @@ async def list_examples() -> ExampleList:
     return ExampleList([Example(name, title) for name, title in datasets.TITLES.items()])
 
 
-@router.get("/v1/examples/{name}", response_model=SeriesRequest)
-async def get_example(name: Annotated[str, Path(examples=list(datasets.TITLES))]) -> Response:
+@router.get("/v1/examples/{name}", response_model_exclude_unset=True)
+async def get_example(name: Annotated[str, Path(examples=list(datasets.TITLES))]) -> SeriesRequest:
     """A shipped series, as a request that can be posted as it is."""
-    return Response(to_json({"series": example_series(name)}), media_type="application/json")
+    return SeriesRequest.model_validate({"series": example_series(name)})

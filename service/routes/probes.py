@@ -7,11 +7,13 @@ from fastapi import APIRouter, Request
 from fastapi.responses import PlainTextResponse
 
 from sabl_core.errors import SablError
+from sabl_core.result import described
 from service.work.route import WorkRoute
 
 router = APIRouter(route_class=WorkRoute, tags=["operation"])
 
 
+@described
 @dataclass(frozen=True)
 class Health:
     """The answer of a probe that passes."""

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 
 from sabl import x13
+from sabl.encoding import validator
 from sabl.x13.bodies import import_answer
 from service.limits import file_limits
 from service.routes.uploads import MULTIPART
@@ -30,4 +31,6 @@ async def import_x13(
 
 
 def _import(files: list[tuple[str, bytes]]) -> dict[str, Any]:
-    return import_answer(x13.read_files(files, file_limits()))
+    answer = import_answer(x13.read_files(files, file_limits()))
+    validator(X13Import).validate_python([answer])
+    return answer  # The validated copy would also have the options that the files leave unset.

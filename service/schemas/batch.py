@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import WrapValidator
 
 from sabl.problems import Problem
-from sabl_core.result import Decomposition
+from sabl_core.result import Decomposition, described
 from sabl_core.spec import Spec
 from service.schemas.series import RequestBody, SeriesIn, example_series, with_example
 
@@ -46,6 +46,7 @@ class BatchEntry:
     error: Problem | None = None
 
 
+@described
 @dataclass(frozen=True, kw_only=True)
 class BatchAnswer:
     """An entry for each series, in the order sent."""

@@ -16,6 +16,7 @@ from sabl_core.diagnostics.spectrum import Spectra
 from sabl_core.diagnostics.subseries import Midmeans
 from sabl_core.diagnostics.supplied import Form, from_components
 from sabl_core.errors import SablError
+from sabl_core.result import described
 from sabl_core.spec import Spec
 from sabl_core.spec.base import Number
 from sabl_core.spec.transform import Power
@@ -124,6 +125,7 @@ class SpectrumAnswer(About):
     spectrum: Spectra
 
 
+@described
 @dataclass(frozen=True, kw_only=True)
 class PlotList:
     """Every plot of an adjustment, in the order of the report, and those of the studies."""

@@ -13,6 +13,7 @@ from sabl.tables.writers import OutputFormat
 from sabl_core.arrays import GappyArray
 from sabl_core.errors import Notice, SablError
 from sabl_core.missing_codes import stray_code
+from sabl_core.result import described
 from sabl_core.series import Series
 from sabl_core.timeline import Frequency, Timeline
 from service.schemas.batch import BatchAnswer
@@ -97,6 +98,7 @@ class FileSeries:
         )
 
 
+@described
 @dataclass(frozen=True, kw_only=True)
 class SeriesNotice(Notice):
     """What was assumed or left out in reading one series."""
@@ -105,6 +107,7 @@ class SeriesNotice(Notice):
     """Its name."""
 
 
+@described
 @dataclass(frozen=True, kw_only=True)
 class FileContents:
     """The series of a file."""

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from sabl.problems import Problem
 from sabl_core.errors import Notice
+from sabl_core.result import described
 from sabl_core.spec import Spec
 from service.schemas.files import Upload
 from service.schemas.series import RequestBody, SeriesIn
@@ -29,6 +30,7 @@ class ImportedRequest:
     """Where sabl will not do just what X-13 does."""
 
 
+@described
 @dataclass(frozen=True, kw_only=True)
 class X13Import:
     """What X-13's files ask for."""

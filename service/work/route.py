@@ -11,7 +11,6 @@ from pydantic import BaseModel
 from sabl.encoding import to_json
 from sabl_core.errors import SablError
 from service.budget import Admission
-from service.schemas.derived import schema_of
 from service.validation import parse
 from service.work.job import Job
 from service.work.pool import Pool
@@ -22,16 +21,11 @@ _Answer = bytes | Response | Job
 class WorkRoute(APIRoute):
     """A route whose plain `def` runs in a worker, where its JSON `body` is parsed too.
 
-    The function returns a dataclass, whose annotation gives the answer's schema, a `Response`
-    or a `Job`. An `async def` stays on the event loop, and can hand work over with `respond`.
+    The function returns a `Response`, a `Job`, or a dataclass, which is validated and serialised
+    there. An `async def` stays on the event loop, and can hand work over with `respond`.
     """
 
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
-        returned = inspect.signature(endpoint).return_annotation
-        stated = options.get("response_model")
-        described = stated if isinstance(stated, type) else returned
-        if (schema := schema_of(described)) is not described:
-            options["response_model"] = schema
         options["operation_id"] = options.get("operation_id") or endpoint.__name__
         super().__init__(path, endpoint, **options)
 

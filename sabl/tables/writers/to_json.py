@@ -25,8 +25,9 @@ class JsonPiece(NamedTuple):
 def entry(outcome: Outcome) -> bytes:
     """An item of `results`."""
     if outcome.error:
-        return to_json({"error": Problem.of(Failure(outcome.name, outcome.error).named_error)})
-    return to_json({"result": outcome.result}) if outcome.result else b""
+        problem = Problem.of(Failure(outcome.name, outcome.error).named_error)
+        return b'{"error":%b}' % to_json(problem)
+    return b'{"result":%b}' % to_json(outcome.result) if outcome.result else b""
 
 
 def piece(outcome: Outcome) -> JsonPiece:
