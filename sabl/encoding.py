@@ -36,9 +36,8 @@ def validator(kind: type) -> TypeAdapter[list[Any]]:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Options):  # `but` checks nothing, and a returned spec must post back.
-        fields = value.model_dump(warnings=False)
-        value.model_validate(fields)
-        return fields
+        value.model_validate(vars(value))
+        return vars(value)
     if isinstance(value, np.ndarray):  # orjson takes only contiguous arrays itself.
         return value.tolist()
     raise TypeError(f"{type(value).__name__} has no JSON form")

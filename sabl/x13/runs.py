@@ -16,6 +16,7 @@ from sabl.x13.sources import Source, extension, stem
 from sabl.x13.syntax import SpecFile, as_number, parse, refusal, shown
 from sabl.x13.translation import translate
 from sabl_core.errors import SablError
+from sabl_core.studies.parts import MOST_PARTS
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _SIGNS = {"none": 0, "add": 1, "sub": -1, "mult": None, "div": None}
@@ -140,6 +141,8 @@ class Importer:
                 "needs two or more parts. Give a metafile that lists their specs, each with "
                 "`comptype`, and then this one."
             )
+        if len(parts) > MOST_PARTS:
+            raise block.invalid(f"has {len(parts):,} parts. Give at most {MOST_PARTS:,}.")
         span = parts[0][0].saving.span
         for request, _ in parts:
             if request.saving.span != span:

@@ -12,7 +12,7 @@ class StabilityOptions(Options):
 
     spans: Annotated[Count, Field(ge=2, le=10)] | None = None
     """Sliding spans, each a cycle after the last. Left out, 4, or fewer in a short series."""
-    span_cycles: Annotated[Count, Field(ge=3, le=100_000)] | None = None
+    span_cycles: Annotated[Count, Field(ge=2, le=100_000)] | None = None
     """Cycles in each span. Left out, 8, or fewer in a short series."""
     threshold: Number = Field(default=3.0, gt=0, le=100)
     """A point is flagged where the spans disagree by this many percent or more."""

@@ -126,6 +126,9 @@ def _span_layout(series: Series, cycle: _Cycle, options: StabilityOptions) -> tu
     most = available - (options.span_cycles or max(_COMFORTABLE_CYCLES, cycle.least)) + 1
     spans = options.spans or max(2, min(_USUAL_SPANS, most))
     cycles = options.span_cycles or max(cycle.least, min(_USUAL_SPAN_CYCLES, available - spans + 1))
+    if cycles < min(cycle.least, _LEAST_CYCLES):
+        message = f"Only `harmonic` can adjust spans of 2 cycles. Give {_LEAST_CYCLES} or more."
+        raise SablError("invalid_field", message, "options.span_cycles")
     _require_length(
         series,
         (spans + cycles - 1) * cycle.points,

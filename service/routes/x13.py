@@ -1,11 +1,11 @@
 """X-13's spec files, turned into requests."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
 from sabl import x13
-from sabl.encoding import validator
+from sabl.encoding import to_json, validator
 from sabl.x13.bodies import import_answer
 from service.limits import file_limits
 from service.routes.uploads import MULTIPART
@@ -30,7 +30,8 @@ async def import_x13(
     return await respond(request, _import, files)
 
 
-def _import(files: list[tuple[str, bytes]]) -> dict[str, Any]:
-    answer = import_answer(x13.read_files(files, file_limits()))
-    validator(X13Import).validate_python([answer])
-    return answer  # The validated copy would also have the options that the files leave unset.
+def _import(files: list[tuple[str, bytes]]) -> Response:
+    """The text is what is validated, since it has only the options that the files set."""
+    text = to_json(import_answer(x13.read_files(files, file_limits())))
+    validator(X13Import).validate_json(b"[%b]" % text)
+    return Response(text, media_type="application/json")

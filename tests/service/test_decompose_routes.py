@@ -8,6 +8,7 @@ import pytest
 import sabl_core
 from sabl import datasets
 from sabl.encoding import to_json
+from sabl_core.result import StandardErrors
 from service.schemas.series import example_series
 from tests.methods import PAPER
 
@@ -166,4 +167,5 @@ def test_an_empty_batch_has_no_results(client):
 
 
 def test_a_strided_array_is_serialised_like_any_other():
-    assert to_json(np.array([1.5, 0, np.nan])[::2]) == b"[1.5,null]"
+    errors = StandardErrors(adjusted=np.array([1.5, 0, np.nan])[::2], trend=np.array([1.5, 2]))
+    assert to_json(errors) == b'{"adjusted":[1.5,null],"trend":[1.5,2.0]}'

@@ -118,6 +118,16 @@ def test_a_short_series_gets_fewer_and_shorter_runs(years, layout):
     assert ("short_spans" in codes(result)) == (years < 11)
 
 
+def test_the_options_of_the_shortest_harmonic_study_can_be_given_back():
+    days = Series.of(100 + np.sin(np.arange(23.0)), start="2020-01-01", frequency="daily")
+    first = study(days, Spec(method="harmonic"))
+    again = study(days, Spec(method="harmonic"), **first.options.model_dump())
+    assert first.options.span_cycles == 2
+    assert again.options == first.options
+    with pytest.raises(SablError, match="Give 3 or more"):
+        study(span_cycles=2)
+
+
 def test_what_is_held():
     def first_concurrent(spec, hold):
         return study(spec=spec, hold=hold).revisions.concurrent.adjusted[0]
