@@ -100,6 +100,11 @@ def test_a_total_that_cannot_be_made_is_refused(old, new, message):
     assert message in imported(files).failures[-1].error.message
 
 
+def test_a_total_of_more_parts_than_can_be_aggregated_is_refused(monkeypatch):
+    monkeypatch.setattr("sabl.x13.runs.MOST_PARTS", 1)
+    assert "has 2 parts. Give at most 1" in imported(composite()).failures[-1].error.message
+
+
 def test_the_library_adjusts_each_series_under_its_own_spec(tmp_path):
     written(tmp_path, {"a.spc": PLAIN, "b.spc": SERIES + "x11{mode=add}", "all.mta": "a\nb"})
     table = sabl.read(tmp_path / "all.mta")
