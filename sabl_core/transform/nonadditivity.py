@@ -19,7 +19,8 @@ def r_squared(values: GappyArray, powers: FloatArray, period: int) -> FloatArray
 
     Each of the `powers` gets one r².
     """
-    length, transforms = len(values), _under_each(values, powers)
+    lowest, highest = value_range(values)
+    length, transforms = len(values), _under_each(values, powers, max(highest, -lowest) or 1.0)
     margin = first_trend_margin(length, period)
     filled, count = transforms, length - 2 * margin
     if count_missing(values):
@@ -33,10 +34,8 @@ def r_squared(values: GappyArray, powers: FloatArray, period: int) -> FloatArray
 
 
 @kernel
-def _under_each(values: GappyArray, powers: FloatArray) -> GappyArray:
-    """A row for each power, in units that r² does not depend on and that cannot overflow."""
-    lowest, highest = value_range(values)
-    size = max(highest, -lowest) or 1.0
+def _under_each(values: GappyArray, powers: FloatArray, size: float) -> GappyArray:
+    """A row for each power, in units of `size`: r² does not depend on it, and nothing overflows."""
     logs, table = np.empty(len(values)), np.empty((len(powers), len(values)))
     for i in range(len(values)):
         logs[i] = -np.inf if values[i] / size <= 0 else np.log(values[i] / size)
