@@ -64,7 +64,7 @@ def require_finite(
     trend: FloatArray, seasonal: FloatArray, details: X11Details, mode: X11Mode
 ) -> None:
     """Any overflow on the way ends up in one of these."""
-    if not (np.isfinite([trend, seasonal]).all() and isfinite(details.quality.q)):
+    if not (np.isfinite(np.append(trend, seasonal)).all() and isfinite(details.quality.q)):
         raise SablError(
             "power_overflow",
             f"X-11's {mode} mode breaks down on this series, which changes by too many orders of "
