@@ -10,7 +10,7 @@ from sabl import datasets
 from sabl.plots.drawing import plot
 from sabl.report import report_html
 from sabl_core import decompose, diagnose, from_components
-from sabl_core.diagnostics.seasonality import no_seasonality_notice
+from sabl_core.diagnostics.statistics.seasonality import no_seasonality_notice
 from tests import faults
 from tests.peers.m3 import m3_series
 from tests.peers.x13 import run_x13

@@ -15,8 +15,8 @@ from concurrent.futures import ThreadPoolExecutor
 from urllib.request import urlopen
 
 from benchmarks.timing import print_table
+from service.operation.settings import Settings
 from service.schemas.series import example_series
-from service.settings import Settings
 from tests.largest import values
 from tests.serving import free_port, running, serving
 

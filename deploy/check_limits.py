@@ -12,7 +12,7 @@ from pathlib import Path
 import httpx
 
 from benchmarks.timing import print_table
-from service.settings import Settings
+from service.operation.settings import Settings
 from tests.largest import cases
 from tests.serving import serving
 

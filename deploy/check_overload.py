@@ -20,7 +20,7 @@ import yaml
 from benchmarks.timing import print_table
 from deploy.check_limits import PLAIN
 from deploy.smoke import ROOT
-from service.settings import SHARE_OF_MEMORY, Settings
+from service.operation.settings import SHARE_OF_MEMORY, Settings
 from tests.largest import cases
 from tests.serving import http, metric, serving, wait_until
 

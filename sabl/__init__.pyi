@@ -31,9 +31,9 @@ from .results.adjustments import Decomposition as Decomposition
 from .results.adjustments import Diagnostics as Diagnostics
 from .results.many import Decompositions as Decompositions
 from .results.many import Round as Round
-from .results.model_checks import ModelChecks as ModelChecks
 from .results.studies import Aggregation as Aggregation
 from .results.studies import Comparison as Comparison
+from .results.studies import ModelChecks as ModelChecks
 from .results.studies import ModelComparison as ModelComparison
 from .results.studies import PowerSelection as PowerSelection
 from .results.studies import Stability as Stability

@@ -17,10 +17,10 @@ from sabl.frames.inputs import DATING, one_series, panel_of
 from sabl.frames.rows import Rows
 from sabl.regressor_columns import RegressorColumns
 from sabl.results.adjustments import Adjustment, Decomposition, Diagnostics
-from sabl.results.model_checks import ModelChecks
 from sabl.results.studies import (
     Aggregation,
     Comparison,
+    ModelChecks,
     ModelComparison,
     PowerSelection,
     Stability,
@@ -34,19 +34,19 @@ from sabl_core import filters as filters
 from sabl_core.diagnostics import adjustment
 from sabl_core.diagnostics.supplied import Form
 from sabl_core.errors import SablError as SablError
-from sabl_core.jit import compiling_announced
 from sabl_core.methods.stl.operators import StlOperators
+from sabl_core.numerics.jit import compiling_announced
 from sabl_core.series import Series
 from sabl_core.spec import SpecLike, as_spec
 from sabl_core.spec.base import checked
-from sabl_core.spec.model_checks import ModelCheckOptions
-from sabl_core.spec.stability import StabilityOptions as StabilityOptions
+from sabl_core.spec.model_based import StructuralOptions
 from sabl_core.spec.stl import StlOptions as StlOptions
-from sabl_core.spec.structural import StructuralOptions
-from sabl_core.spec.survey import SamplingError as SamplingError
+from sabl_core.spec.studies import ModelCheckOptions
+from sabl_core.spec.studies import SamplingError as SamplingError
+from sabl_core.spec.studies import StabilityOptions as StabilityOptions
+from sabl_core.studies.aggregate import Part as Part
 from sabl_core.studies.model_checks import FittedModel
 from sabl_core.studies.modelled import with_model
-from sabl_core.studies.parts import Part as Part
 
 __version__ = version("sabl")
 log = logging.getLogger("sabl")

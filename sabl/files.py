@@ -8,9 +8,9 @@ from typing import IO, Any
 
 from sabl import tables, x13
 from sabl.frames.inputs import with_file_warnings
-from sabl.frames.layouts import wide_frame
+from sabl.frames.panel import wide_frame
 from sabl.frames.rows import Rows
-from sabl.results import sections
+from sabl.results import summary
 from sabl.results.base import Summarised
 from sabl.results.summary import Section, Summary
 from sabl.series import Series
@@ -78,7 +78,7 @@ class Table(Summarised, tables.Table):
             [
                 Section("", rows, ("from", "to", "frequency", "points", "missing", "name")),
                 Section("Not read", [(name, e.message) for name, e in self.failures.items()]),
-                sections.warnings(self.reading.warnings),
+                summary.warnings(self.reading.warnings),
                 Section("Warnings about single series", own, is_detail=True),
             ],
         )

@@ -27,7 +27,7 @@ from sabl.tables.table import bare_reading
 from sabl.tables.writers.outcome import Outcome
 from sabl.whole_file import Sources
 from sabl_core.errors import SablError
-from sabl_core.jit import compiling_announced
+from sabl_core.numerics.jit import compiling_announced
 from sabl_core.spec import Spec, SpecLike, as_spec
 
 _Path = str | PathLike[str]

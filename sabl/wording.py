@@ -4,7 +4,7 @@ import re
 
 from markupsafe import Markup
 
-from sabl_core.result import model_checks
+from sabl_core.result import studies
 
 
 def prose(text: str) -> Markup:
@@ -12,9 +12,7 @@ def prose(text: str) -> Markup:
     return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(Markup.escape(text))))
 
 
-def residual_tests(
-    found: model_checks.ResidualChecks, period: int
-) -> list[tuple[str, float, float]]:
+def residual_tests(found: studies.ResidualChecks, period: int) -> list[tuple[str, float, float]]:
     """Ljung and Box's at each whole cycle and at the last lag, and then normality."""
     tests = [
         (f"Ljung-Box Q({test.lags})", test.statistic, test.p_value)
@@ -26,7 +24,7 @@ def residual_tests(
     return tests
 
 
-def forecast_finding(found: model_checks.ForecastErrors) -> str:
+def forecast_finding(found: studies.ForecastErrors) -> str:
     percent, naive = found.mean_absolute_percent, found.naive_root_mean_square
     return (
         f"from {found.dates[0]} on, up to a cycle ahead, they miss by "

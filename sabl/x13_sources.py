@@ -7,8 +7,8 @@ from pathlib import Path
 from sabl import x13
 from sabl.tables import Limits
 from sabl.whole_file import Sources
+from sabl.x13.files.sources import Disk, extension
 from sabl.x13.runs import Importer
-from sabl.x13.sources import Disk, extension
 
 _OWN_FILES = Limits(unpacked_bytes=256 * 2**20, cells=64 * 2**20, series=sys.maxsize)
 

@@ -9,13 +9,13 @@ from .methods.stl.operators import stl_operators as stl_operators
 from .result import Decomposition as Decomposition
 from .series import Series as Series
 from .spec import Spec as Spec
-from .spec.stability import StabilityOptions as StabilityOptions
-from .spec.survey import SamplingError as SamplingError
+from .spec.studies import SamplingError as SamplingError
+from .spec.studies import StabilityOptions as StabilityOptions
+from .studies.aggregate import Part as Part
 from .studies.aggregate import aggregate as aggregate
 from .studies.compare import compare as compare
-from .studies.filters import filters as filters
 from .studies.model_checks import check_model as check_model
+from .studies.model_checks import filters as filters
 from .studies.model_comparison import compare_models as compare_models
-from .studies.parts import Part as Part
 from .studies.stability import stability as stability
 from .studies.survey import survey as survey

@@ -4,13 +4,12 @@ from typing import Any
 
 from sabl_core import pipeline
 from sabl_core.dates.text import DateOrder
-from sabl_core.inputs import as_series
-from sabl_core.missing_codes import Missing
+from sabl_core.dates.timeline import Frequency
 from sabl_core.result import Decomposition
 from sabl_core.result.power import PowerSelection
-from sabl_core.series import Series, Values
+from sabl_core.series import Missing, Series, Values
+from sabl_core.series.inputs import as_series
 from sabl_core.spec import SpecLike, as_spec
-from sabl_core.timeline import Frequency
 
 
 def decompose(

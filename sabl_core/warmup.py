@@ -8,7 +8,7 @@ import numpy as np
 from sabl_core.api import decompose
 from sabl_core.diagnostics.summary import diagnose
 from sabl_core.series import Series
-from sabl_core.spec.survey import SamplingError
+from sabl_core.spec.studies import SamplingError
 from sabl_core.studies.survey import survey
 
 

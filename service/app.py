@@ -9,16 +9,15 @@ from fastapi_offline import FastAPIOffline
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 
-from service.budget import Budgets
 from service.contract import DESCRIPTION, TAGS, publish_contract
-from service.error_responses import answer_errors_with_problems
-from service.metrics import Metrics
+from service.errors import answer_errors_with_problems
 from service.middleware.access import RequireKey
-from service.middleware.backpressure import Backpressure
+from service.middleware.backpressure import Backpressure, Budgets
 from service.middleware.bounds import Bounds
-from service.middleware.compress import Compress
-from service.middleware.head import HeadAsGet
 from service.middleware.observe import Observe
+from service.middleware.transport import Compress, HeadAsGet
+from service.operation.metrics import Metrics
+from service.operation.settings import Settings
 from service.routes import (
     decompose,
     diagnostics,
@@ -32,7 +31,6 @@ from service.routes import (
     studies,
     x13,
 )
-from service.settings import Settings
 from service.work.pool import Pool
 
 # In the order of the docs page.

@@ -6,7 +6,7 @@ from fastapi import FastAPI
 from pydantic import TypeAdapter
 
 from sabl.problems import Problem
-from service.error_responses import PROBLEM_JSON
+from service.errors import PROBLEM_JSON
 from service.middleware.access import GUARDED_PATHS
 
 _Json = dict[str, Any]

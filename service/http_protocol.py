@@ -11,7 +11,7 @@ from typing import Any
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
-from service.settings import Settings
+from service.operation.settings import Settings
 
 IDLE_SECONDS = 75
 """Longer than proxies keep an idle connection, so that it is they who close it."""

@@ -14,7 +14,7 @@ def client_with():
     from fastapi.testclient import TestClient
 
     from service.app import create_app
-    from service.settings import Settings
+    from service.operation.settings import Settings
 
     return lambda **settings: TestClient(create_app(Settings(**{"workers": 1, **_LAZY} | settings)))
 

@@ -9,8 +9,8 @@ import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
-from sabl.plots import style
-from sabl.plots.chart import Chart
+from sabl.plots.canvas import style
+from sabl.plots.canvas.chart import Chart
 
 
 def svg_texts(svg):

@@ -9,7 +9,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from sabl_core.jit import cache_folder
+from sabl_core.numerics.jit import cache_folder
 
 ROOT = Path(__file__).parents[1]
 

@@ -8,8 +8,8 @@ import numpy as np
 from benchmarks.x13_specs.census import Case
 from sabl import x13
 from sabl.tables import Limits
+from sabl.x13.files.sources import Uploads
 from sabl.x13.runs import Importer
-from sabl.x13.sources import Uploads
 from sabl_core.errors import SablError
 from sabl_core.spec.outliers import FixedOutlier
 from tests.peers.x13_specs import SpecText, gap

@@ -1,17 +1,20 @@
 """Today's result against the published figures: which rows are frozen, and which carried over."""
 
 import re
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+import sabl_core
 from sabl.tables.writers.outcome import Figures, in_time
-from sabl_core.arrays import BoolArray, GappyArray
 from sabl_core.diagnostics.adjustment import timeline_of
 from sabl_core.errors import Notice, SablError, listing
+from sabl_core.numerics.arrays import BoolArray, GappyArray
 from sabl_core.refresh.origin import checksum
 from sabl_core.result import Decomposition
-from sabl_core.spec.refresh import Origin
+from sabl_core.series import Series
+from sabl_core.spec.refresh import HOLDING, Origin, Policy
 from sabl_core.studies.reruns import Percent
 
 # Of the adjusted series' median change. Below this, a jump is lost among ordinary movements.
@@ -150,3 +153,50 @@ def _form(date: str) -> str:
 
 def _span(dates: list[str]) -> str:
     return listing(dates) if len(dates) < 3 else f"{len(dates):,} dates, {dates[0]} to {dates[-1]}"
+
+
+# The largest revision against the published figures, and what caused it.
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Revision:
+    """In percent of the published value. The two parts add up to `size`."""
+
+    date: str | None = None
+    size: float | None = None
+    from_data: float | None = None
+    from_model: float | None = None
+
+
+def largest_revision(result: Decomposition, published: Figures, policy: Policy | None) -> Revision:
+    """Today's spec on the published raw data shows the model's part. The rest is the data's."""
+    then = published.at(result.dates)["adjusted"]
+    percent = Percent.suiting(result.observed, result.adjusted, then)
+    sizes = percent(result.adjusted - then, then)
+    if np.isnan(sizes).all():
+        return Revision()
+    at = int(np.nanargmax(np.abs(sizes)))
+    if abs(size := float(sizes[at])) < _ROUNDING:
+        return Revision(None, 0.0, 0.0, 0.0)
+    from_model = float(percent(_on_earlier_data(result, published, policy) - then, then)[at])
+    if np.isnan(from_model):
+        return Revision(result.dates[at], size)
+    return Revision(result.dates[at], size, size - from_model, from_model)
+
+
+def _on_earlier_data(
+    result: Decomposition, published: Figures, policy: Policy | None
+) -> GappyArray:
+    """At the result's dates. It is all missing if that data cannot carry the spec."""
+    timeline, spec = timeline_of(result), result.spec
+    with suppress(SablError):
+        timeline = timeline.shifted(timeline.position(published.dates[0], "previous"))
+        earlier = Series(np.ascontiguousarray(published.observed), timeline)
+        if earlier.dates == published.dates:
+            rerun = sabl_core.decompose(
+                earlier, spec.but(refresh=policy) if policy in HOLDING else spec
+            )
+            return Figures.of(rerun).at(result.dates)["adjusted"]
+    return np.full(len(result.dates), np.nan)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from sabl.batch.ledger import Ledger
+from sabl.batch.plan import Ledger
 from sabl.batch.summary_files import SUMMARY_WRITERS, write_json, write_sheet
 from sabl.tables.table import Reading
 from sabl.tables.writers import RoundFormat, to_csv, to_json, to_xlsx

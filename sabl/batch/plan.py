@@ -1,27 +1,78 @@
 """A batch: named series with their specs and what was published of them, and the task of each."""
 
 from collections import Counter
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from sabl.batch.executors import WORK_OF_A_REFUSAL, Executor, cut
 from sabl.batch.large_files import Shelf
-from sabl.batch.ledger import Ledger
 from sabl.batch.names import Renaming, of_figures, of_specs
 from sabl.batch.previous import Previous
 from sabl.batch.spec_file import SpecFile, spec_from
-from sabl.batch.task import Receipt, Step, Task, attempt
+from sabl.batch.summary import SummaryRow, vanished_row
+from sabl.batch.task import Receipt, SeriesTask, Step, attempt
 from sabl.regressor_columns import RegressorColumns
 from sabl.tables.table import Failure, Table
 from sabl.tables.writers.outcome import Figures, Outcome
+from sabl_core.dates.timeline import parse_date
 from sabl_core.errors import Notice, SablError
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.refresh import Policy
 from sabl_core.studies.work import work_of_series
-from sabl_core.timeline import parse_date
+
+# What a batch collects as its series come back: the counts, the next specs and the summary.
+
+
+class Ledger:
+    def __init__(self, specs: SpecFile, vanished: Iterable[str]) -> None:
+        self.specs = specs
+        """It starts as the stored ones, so a series that brings no new spec keeps its own."""
+        self.adjusted = 0
+        self.failures: list[Failure] = []
+        self.warnings: Counter[str] = Counter()
+        """How many times each code was given."""
+        self.first_warnings: dict[str, tuple[str | None, Notice]] = {}
+        """The first of each code, with the name of its series."""
+        self.counts: Counter[str] = Counter()
+        """Of the summary's rows, by status and by verdict."""
+        self._rows, self._ranks = Shelf[SummaryRow](), list[tuple[Any, ...]]()
+        for name in vanished:
+            self._add_row(vanished_row(name))
+
+    def enter(self, receipt: Receipt) -> Any:
+        """Take note of a series, and pass its piece of the output on."""
+        self.adjusted += receipt.is_adjusted
+        if receipt.failure:
+            self.failures.append(receipt.failure)
+        for notice in receipt.warnings:
+            self.warnings[notice.code] += 1
+            self.first_warnings.setdefault(notice.code, (receipt.name, notice))
+        if receipt.spec is not None:
+            self.specs.series[receipt.name or ""] = receipt.spec
+        if receipt.row is not None:
+            self._add_row(receipt.row)
+        return receipt.piece
+
+    def require_a_result(self) -> None:
+        """A batch of nothing but errors is refused with the first of them."""
+        if not self.adjusted:
+            raise self.failures[0].named_error
+
+    def rows(self) -> Iterator[SummaryRow]:
+        """The worst first."""
+        return (self._rows[rank[-1]] for rank in sorted(self._ranks))
+
+    def _add_row(self, row: SummaryRow) -> None:
+        self._rows[row.series] = row
+        self._ranks.append(row.rank)
+        self.counts.update(filter(None, (row.status, row.verdict)))
+
+
+# A batch: named series with their specs and what was published of them, and the task of each.
 
 USUAL_POLICY: Policy = "last_outliers"
 """For a stored spec. Any that seeks no outliers lets a shock into the seasonal."""
@@ -90,11 +141,11 @@ class Batch:
     def ledger(self) -> Ledger:
         return Ledger(SpecFile(Shelf(self._stored.items()), self.new_series), self.vanished)
 
-    def task(self, number: int) -> Task:
+    def task(self, number: int) -> SeriesTask:
         task = self._task_without_figures(number)
         return replace(task, published=self._published.get(task.name or ""))
 
-    def tasks(self) -> list[Task]:
+    def tasks(self) -> list[SeriesTask]:
         return list(map(self.task, range(len(self))))
 
     def work(self) -> list[int]:
@@ -109,17 +160,17 @@ class Batch:
             for receipts in results:
                 yield from receipts
 
-    def _task_without_figures(self, number: int) -> Task:
+    def _task_without_figures(self, number: int) -> SeriesTask:
         if (beyond := number - len(self.table.entries)) >= 0:
-            return Task(self._carried[beyond], None)
+            return SeriesTask(self._carried[beyond], None)
         entry = self.table.entries[number]
         if isinstance(entry, Failure):
-            return Task(entry.name, entry.error)
+            return SeriesTask(entry.name, entry.error)
         own = self.table.specs[number] if self.table.specs else None
         task = attempt(self._task_of, entry, own)
-        return task if isinstance(task, Task) else Task(entry.name, task)
+        return task if isinstance(task, SeriesTask) else SeriesTask(entry.name, task)
 
-    def _task_of(self, series: Series, own: Spec | None) -> Task:
+    def _task_of(self, series: Series, own: Spec | None) -> SeriesTask:
         """`own` is what the series' file says of it, as X-13's do."""
         name = series.name or ""
         if (text := self._stored.get(name)) is None:
@@ -132,7 +183,7 @@ class Batch:
         if former := self._former_names.get(name):
             notice = Notice("renamed", f"It takes the spec and figures stored as {former!r}.")
             series = replace(series, warnings=(*series.warnings, notice))
-        return Task(
+        return SeriesTask(
             series.name,
             series,
             spec,
@@ -184,7 +235,7 @@ def _latest_figures(outputs: Sequence[tuple[Previous, Renaming]]) -> Shelf[Figur
     return latest
 
 
-def _work_of(task: Task) -> int:
+def _work_of(task: SeriesTask) -> int:
     if isinstance(task.data, Series):
         with suppress(SablError):  # The spec does not suit this series, whose own run says so.
             return work_of_series(task.data, task.spec)

@@ -11,10 +11,10 @@ from zipfile import ZipFile
 import numpy as np
 import orjson
 
-from sabl.batch.ledger import Ledger
+from sabl.batch.plan import Ledger
 from sabl.batch.summary import RecentValues, SummaryRow
 from sabl.encoding import to_json
-from sabl.tables.writers import spreadsheetml, to_csv
+from sabl.tables.writers import to_csv, to_xlsx
 from sabl_core.errors import SablError
 
 HEADINGS = [field.name for field in fields(SummaryRow) if field.name != "recent"]
@@ -46,8 +46,8 @@ def write_json(output: IO[bytes], ledger: Ledger) -> None:
 
 
 def write_workbook(output: IO[bytes], ledger: Ledger) -> None:
-    with spreadsheetml.new_archive(output) as archive:
-        spreadsheetml.finish_workbook(archive, [write_sheet(archive, ledger)])
+    with to_xlsx.new_archive(output) as archive:
+        to_xlsx.finish_workbook(archive, [write_sheet(archive, ledger)])
 
 
 def write_page(output: IO[bytes], ledger: Ledger) -> None:
@@ -76,10 +76,10 @@ def writer_for(path: str | PathLike[str]) -> SummaryWriter:
     )
 
 
-def write_sheet(archive: ZipFile, ledger: Ledger) -> spreadsheetml.Table:
-    with spreadsheetml.Table(archive, "Summary", _WIDTHS) as sheet:
+def write_sheet(archive: ZipFile, ledger: Ledger) -> to_xlsx.SheetTable:
+    with to_xlsx.SheetTable(archive, "Summary", _WIDTHS) as sheet:
         for row in ledger.rows():
-            sheet.append(spreadsheetml.Rows.of([b"".join(map(_sheet_cell, cells(row)))]))
+            sheet.append(to_xlsx.RowBlock.of([b"".join(map(_sheet_cell, cells(row)))]))
     return sheet
 
 
@@ -93,7 +93,7 @@ def _sheet_cell(value: str | float | None) -> bytes:
     if value is None:
         return b"<c/>"
     if isinstance(value, str):
-        return spreadsheetml.text_cell(value)
+        return to_xlsx.text_cell(value)
     return b"<c><v>%b</v></c>" % orjson.dumps(value)
 
 

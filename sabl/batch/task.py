@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import sabl_core
-from sabl.batch.freezing import carried_over, frozen, unrevised
-from sabl.batch.revisions import Revision, largest_revision
+from sabl.batch.freezing import Revision, carried_over, frozen, largest_revision, unrevised
 from sabl.batch.spec_file import spec_text
 from sabl.batch.summary import SummaryRow, adjusted_row, failed_row
 from sabl.encoding import validated
@@ -22,7 +21,7 @@ _Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
-class Task:
+class SeriesTask:
     name: str | None
     data: Series | SablError | None
     """Or why it cannot be adjusted. None if the series is only carried over."""
@@ -57,13 +56,13 @@ class Step:
     keeps_specs: bool = False
     summarises: bool = False
 
-    def __call__(self, task: Task) -> Receipt:
+    def __call__(self, task: SeriesTask) -> Receipt:
         return self.publish(task, adjust(task))
 
-    def on_each(self, tasks: Sequence[Task]) -> list[Receipt]:
+    def on_each(self, tasks: Sequence[SeriesTask]) -> list[Receipt]:
         return list(map(self, tasks))
 
-    def publish(self, task: Task, fitted: Decomposition | SablError | None) -> Receipt:
+    def publish(self, task: SeriesTask, fitted: Decomposition | SablError | None) -> Receipt:
         """Set an adjustment against what was published. Without one, that stands."""
         if isinstance(fitted, Decomposition):
             receipt = attempt(self._of_result, task, fitted)
@@ -73,7 +72,7 @@ class Step:
         row = failed_row(task.name or "", fitted) if fitted and self.summarises else None
         return self._receipt(Outcome(task.name, error=fitted, carried=task.published), row)
 
-    def _of_result(self, task: Task, fitted: Decomposition) -> Receipt:
+    def _of_result(self, task: SeriesTask, fitted: Decomposition) -> Receipt:
         spec, published = task.spec, task.published
         result, carried, jump, row = fitted, None, None, None
         if published:
@@ -106,7 +105,7 @@ class Step:
         )
 
 
-def adjust(task: Task) -> Decomposition | SablError | None:
+def adjust(task: SeriesTask) -> Decomposition | SablError | None:
     if isinstance(task.data, Series):
         return attempt(sabl_core.decompose, task.data, task.spec)
     return task.data

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sabl_core.arrays import IntArray
 from sabl_core.errors import SablError
+from sabl_core.numerics.arrays import IntArray
 
 Library = Literal["pandas", "polars"]
 _LIBRARIES: tuple[Library, ...] = ("pandas", "polars")

@@ -7,7 +7,7 @@ from sabl.frames.columns import is_numeric
 from sabl_core.dates import words
 from sabl_core.dates.column import has_days_in_a_row, holds_dates
 from sabl_core.dates.text import is_date, is_date_object, text_of, unit_named
-from sabl_core.inputs import clues_of
+from sabl_core.series.inputs import clues_of
 
 MOST_CANDIDATES = 20
 """Columns of numbers are tried as dates or keys only near the edge of a frame, as in a file."""

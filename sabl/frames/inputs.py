@@ -17,8 +17,8 @@ from sabl.frames.rows import Rows
 from sabl.regressor_columns import NO_COLUMNS, RegressorColumns
 from sabl.tables.table import Failure, Table
 from sabl_core.errors import SablError
-from sabl_core.inputs import as_series, dates_of_index
 from sabl_core.series import Series, as_numbers
+from sabl_core.series.inputs import as_series, dates_of_index
 
 DATING = ("start", "dates", "frequency", "period", "time_zone", "date_order", "missing")
 """The keywords that say how values are dated, and which are missing. The others are the spec's."""

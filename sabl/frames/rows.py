@@ -17,11 +17,10 @@ from sabl.frames.columns import (
     plain_values,
     taken,
 )
-from sabl_core.arrays import GappyArray, IntArray
-from sabl_core.missing_codes import Missing, without_codes
+from sabl_core.dates.timeline import parse_date
+from sabl_core.numerics.arrays import GappyArray, IntArray
 from sabl_core.result import Decomposition
-from sabl_core.series import Series, as_numbers, check_magnitude
-from sabl_core.timeline import parse_date
+from sabl_core.series import Missing, Series, as_numbers, check_magnitude, without_codes
 
 _Result = TypeVar("_Result", bound=Decomposition)
 

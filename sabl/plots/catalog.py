@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from sabl_core.dates.timeline import IN_DAYS, IN_MINUTES, Frequency
 from sabl_core.result import described
-from sabl_core.timeline import IN_DAYS, IN_MINUTES, Frequency
 
 PictureFormat = Literal["svg", "png"]
 PlotName = Literal[

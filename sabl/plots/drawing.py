@@ -2,24 +2,21 @@
 
 from collections.abc import Callable
 
-from sabl.plots import (
+from sabl.plots.canvas.chart import Chart, Drawing, short_name
+from sabl.plots.catalog import PLOTS, PictureFormat, PlotName
+from sabl.plots.components import (
     agreement,
     boxes,
-    cycles,
     frequencies,
-    model,
     power,
     profiles,
-    subseries,
+    seasons,
     through_time,
-    totals,
-    uncertainty,
 )
-from sabl.plots.catalog import PLOTS, PictureFormat, PlotName
-from sabl.plots.chart import Chart, Drawing, short_name
-from sabl.plots.seasons import with_own_cycle_alone
+from sabl.plots.components.seasons import with_own_cycle_alone
+from sabl.plots.models import fit, uncertainty
 from sabl_core.diagnostics.adjustment import Adjustment
-from sabl_core.diagnostics.subseries import seasonal_residuals
+from sabl_core.diagnostics.displays.seasons import seasonal_residuals
 from sabl_core.errors import SablError
 from sabl_core.result import Decomposition
 
@@ -33,32 +30,32 @@ _DRAWINGS: dict[PlotName, Callable[[Chart, Adjustment], None]] = {
     "moving-ranges": through_time.moving_ranges,
     "variability": boxes.variability,
     "trend-differences": through_time.trend_differences,
-    "seasonal-subseries": subseries.seasonal_subseries,
-    "seasonal-irregular": subseries.seasonal_irregular,
+    "seasonal-subseries": seasons.seasonal_subseries,
+    "seasonal-irregular": seasons.seasonal_irregular,
     "seasonal-amplitude": through_time.seasonal_amplitude,
     "seasonal-boxplots": boxes.seasonal_boxplots,
     "seasonal-residual-boxplots": boxes.seasonal_residual_boxplots,
-    "seasonal-cycles": cycles.seasonal_cycles,
-    "seasonal-residual-cycles": cycles.seasonal_residual_cycles,
-    "seasonal-circles": cycles.seasonal_circles,
-    "seasonal-residual-circles": cycles.seasonal_residual_circles,
+    "seasonal-cycles": seasons.seasonal_cycles,
+    "seasonal-residual-cycles": seasons.seasonal_residual_cycles,
+    "seasonal-circles": seasons.seasonal_circles,
+    "seasonal-residual-circles": seasons.seasonal_residual_circles,
     "irregular-boxplots": boxes.irregular_boxplots,
     "irregular-quartiles": through_time.irregular_quartiles,
     "autoassociations": frequencies.autoassociations,
     "spectrum": frequencies.spectrum,
     "detrended-spectrum": frequencies.detrended_spectrum,
     "coherence": agreement.coherence,
-    "identification": model.identification,
-    "residuals": model.residuals,
-    "effects": model.effects,
-    "annual-totals": totals.annual_totals,
+    "identification": fit.identification,
+    "residuals": fit.residuals,
+    "effects": fit.effects,
+    "annual-totals": through_time.annual_totals,
     "intervals": uncertainty.intervals,
     "standard-errors": uncertainty.standard_errors,
     "filters": uncertainty.filters,
 }
 _COMPARISONS: dict[PlotName, Callable[[Chart, Adjustment, Adjustment], None]] = {
     "coherence": agreement.coherence,
-    "seasonal-difference": subseries.seasonal_difference,
+    "seasonal-difference": seasons.seasonal_difference,
     "scaled-differences": agreement.scaled_differences,
     "standard-errors": uncertainty.standard_errors,
 }

@@ -6,7 +6,7 @@ import matplotlib
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 
-from sabl.plots.chart import Drawing
+from sabl.plots.canvas.chart import Drawing
 
 
 class _ShownOnce(Figure):

@@ -5,20 +5,19 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from sabl.plots import style
-from sabl.plots.axis import use_dates
+from sabl.plots.canvas import style
+from sabl.plots.canvas.axis import use_dates
+from sabl.plots.canvas.chart import Chart, Drawing, short_name
+from sabl.plots.canvas.marks import MOST_STEMS, band, curve, share_scale, stems, zero_line
 from sabl.plots.catalog import STUDY_PLOTS
-from sabl.plots.chart import Chart, Drawing, short_name
+from sabl.plots.components.seasons import MOST_SEASONS, draw_subseries
 from sabl.plots.drawing import scale_name
-from sabl.plots.marks import MOST_STEMS, band, curve, share_scale, stems, zero_line
-from sabl.plots.seasons import MOST_SEASONS
-from sabl.plots.subseries import draw_subseries
-from sabl_core.arrays import GappyArray, IntArray
+from sabl_core.dates.timeline import Timeline
 from sabl_core.diagnostics.adjustment import timeline_of
-from sabl_core.result.stability import RevisionHistory, SpanDisagreement, Stability
+from sabl_core.numerics.arrays import GappyArray, IntArray
+from sabl_core.result.studies import RevisionHistory, SpanDisagreement, Stability
 from sabl_core.studies.aggregate import Aggregation, TotalQuality
 from sabl_core.studies.compare import ComparedSpec, Comparison
-from sabl_core.timeline import Timeline
 
 _LONGEST_LABEL = 20
 _CROWDED = 300

@@ -8,20 +8,21 @@ import numpy as np
 
 from sabl.frames.rows import dated_frame
 from sabl.plots.catalog import PLOTS, PlotName
-from sabl.results import sections
+from sabl.results import summary
 from sabl.results.base import Drawn, figure_of
 from sabl.results.summary import Section, Summary
 from sabl_core import api, result
-from sabl_core.arrays import GappyArray
-from sabl_core.diagnostics import adjustment, summary
+from sabl_core.diagnostics import adjustment
+from sabl_core.diagnostics import summary as diagnostics
 from sabl_core.diagnostics.verdict import CheckName
 from sabl_core.errors import SablError
+from sabl_core.numerics.arrays import GappyArray
 from sabl_core.series import Series
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from sabl.plots.chart import Drawing
+    from sabl.plots.canvas.chart import Drawing
 
 _Source = result.Decomposition | adjustment.Adjustment
 _TESTS = {
@@ -114,7 +115,7 @@ class Decomposition(_Plotted, result.Decomposition):
 
     def remedied(self, check: CheckName) -> "Decomposition":
         """Adjust the series again, with the `remedy` that a check of the verdict offers."""
-        checks = summary.diagnose(self).verdict.checks
+        checks = diagnostics.diagnose(self).verdict.checks
         remedies = {each.name: each.remedy for each in checks if each.remedy is not None}
         if check not in remedies:
             others = f"Give one of {', '.join(remedies)}" if remedies else "No check offers one"
@@ -130,32 +131,32 @@ class Decomposition(_Plotted, result.Decomposition):
         if self._by_date:
             return self._by_date.summary()
         try:
-            verdict = summary.diagnose(self).verdict
-            finding, checks = sections.faults(verdict), list(sections.checks(verdict))
+            verdict = diagnostics.diagnose(self).verdict
+            finding, checks = summary.faults(verdict), list(summary.checks(verdict))
         except SablError as error:
             finding, checks = f"none. {error.message}", []
         method = self.spec.method
         parts = [
-            sections.facts(
-                data=sections.span(self.dates, self.frequency, self.period),
+            summary.facts(
+                data=summary.span(self.dates, self.frequency, self.period),
                 method=f"{method}, chosen by auto" if self.auto and method != "auto" else method,
-                transform=sections.transform(self.power),
+                transform=summary.transform(self.power),
                 model=self.fit and self.fit.model,
                 verdict=finding,
             ),
             *checks,
-            sections.warnings(self.warnings),
+            summary.warnings(self.warnings),
         ]
         if self.auto:
             choices = [(d.topic, f"{d.choice}. {d.reason}") for d in self.auto.decisions]
             parts.append(Section("Choices", choices, is_detail=True))
         if self.fit:
-            parts += sections.model(self.fit)
+            parts += summary.model(self.fit)
         for each in fields(self):
             if each.name not in _NOT_DETAILS and is_dataclass(block := getattr(self, each.name)):
-                parts += sections.details(each.name, block)
-        parts.append(sections.settings(self.spec))
-        return Summary.of(sections.title("Seasonal adjustment", self.name), parts)
+                parts += summary.details(each.name, block)
+        parts.append(summary.settings(self.spec))
+        return Summary.of(summary.title("Seasonal adjustment", self.name), parts)
 
 
 class Adjustment(_Plotted, adjustment.Adjustment):
@@ -171,13 +172,13 @@ class Adjustment(_Plotted, adjustment.Adjustment):
         return self._frame(columns, self.dates)
 
     def summary(self) -> Summary:
-        return Diagnostics._of(summary.diagnose(self), self._rows).summary()
+        return Diagnostics._of(diagnostics.diagnose(self), self._rows).summary()
 
 
-class Diagnostics(_Plotted, summary.Diagnostics):
+class Diagnostics(_Plotted, diagnostics.Diagnostics):
     """The verdict on an adjustment, and every statistic. They are on the transformed scale."""
 
-    __repr__ = summary.Diagnostics.__repr__
+    __repr__ = diagnostics.Diagnostics.__repr__
     _examined: _Source
 
     @property
@@ -188,7 +189,7 @@ class Diagnostics(_Plotted, summary.Diagnostics):
         """A row for each check of the verdict."""
         return self._table(
             [
-                {"check": check.name, "status": sections.status(check), "reason": check.reason}
+                {"check": check.name, "status": summary.status(check), "reason": check.reason}
                 for check in self.verdict.checks
             ]
         )
@@ -201,18 +202,18 @@ class Diagnostics(_Plotted, summary.Diagnostics):
                 getattr(t, key) for t in (self.input_seasonality, self.residual_seasonality)
             )
             tests.append((label, before.statistic, before.p_value, after.statistic, after.p_value))
-        facts = sections.facts(
-            data=sections.span(self.dates, self.frequency, self.period),
-            transform=sections.transform(self.power),
-            verdict=sections.faults(self.verdict),
+        facts = summary.facts(
+            data=summary.span(self.dates, self.frequency, self.period),
+            transform=summary.transform(self.power),
+            verdict=summary.faults(self.verdict),
         )
         return Summary.of(
-            sections.title("Diagnostics", self.name),
+            summary.title("Diagnostics", self.name),
             [
                 facts,
-                *sections.checks(self.verdict),
+                *summary.checks(self.verdict),
                 Section("Tests for seasonality", tests, ("test", "observed", "p", "adjusted", "p")),
-                sections.warnings(self.warnings),
+                summary.warnings(self.warnings),
             ],
         )
 

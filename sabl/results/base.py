@@ -12,13 +12,13 @@ from sabl.frames.columns import Library, installed_library, new_frame
 from sabl.frames.rows import Rows, dated_frame
 from sabl.results.summary import Summary
 from sabl.wording import prose
-from sabl_core.arrays import GappyArray
 from sabl_core.errors import SablError
+from sabl_core.numerics.arrays import GappyArray
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from sabl.plots.chart import Drawing
+    from sabl.plots.canvas.chart import Drawing
 
 _PAGE = Markup(
     '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<title>{} · sabl report</title>\n'

@@ -8,15 +8,14 @@ from pathlib import Path
 from typing import IO, Any
 
 from sabl.batch.large_files import Shelf
-from sabl.batch.ledger import Ledger
 from sabl.batch.outputs import WRITERS
+from sabl.batch.plan import Ledger
 from sabl.batch.spec_file import SpecFile, spec_from, spec_text
 from sabl.batch.summary import SummaryRow
 from sabl.batch.summary_files import HEADINGS, cells, write_page, writer_for
 from sabl.frames.columns import text_of
-from sabl.frames.layouts import long_frame, stacked_frame, wide_frame
-from sabl.frames.panel import Panel
-from sabl.results import sections
+from sabl.frames.panel import Panel, long_frame, stacked_frame, wide_frame
+from sabl.results import summary
 from sabl.results.adjustments import Decomposition
 from sabl.results.base import Summarised
 from sabl.results.summary import Section, Summary
@@ -131,7 +130,7 @@ class Decompositions(Summarised, Mapping[Hashable, Decomposition]):
         return Summary.of(
             f"Seasonal adjustment of {len(self) + len(failures):,} series",
             [
-                sections.facts(adjusted=len(self), failed=len(failures)),
+                summary.facts(adjusted=len(self), failed=len(failures)),
                 Section("Failures", failures),
                 Section("Warnings", warnings, ("code", "series", "")),
                 Section("Series", series, columns, is_detail=True),
@@ -194,7 +193,7 @@ class Round(Decompositions):
         return Summary.of(
             f"A round of {len(self._panel.members):,} series",
             [
-                sections.facts(**self._run.ledger.counts),
+                summary.facts(**self._run.ledger.counts),
                 Section("Worst first", rows, ("series", "verdict", "change %", "revision %", "")),
             ],
         )

@@ -1,19 +1,27 @@
 """The results of the studies."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
-from sabl.results import sections
-from sabl.results.base import Drawn, Summarised
+from sabl.results import summary
+from sabl.results.base import Drawn, Summarised, figure_of
 from sabl.results.summary import Section, Summary
-from sabl_core.result import model_comparison, power, stability, survey
+from sabl.wording import forecast_finding, residual_tests
+from sabl_core.dates.timeline import Timeline
+from sabl_core.errors import SablError
+from sabl_core.result import Decomposition, power, studies
 from sabl_core.studies import aggregate, compare
-from sabl_core.timeline import Timeline
 
 if TYPE_CHECKING:
-    from sabl.plots.chart import Drawing
+    from sabl.plots.canvas.chart import Drawing
 
 
-class Stability(Drawn, stability.Stability):
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from sabl.plots.canvas.chart import Drawing
+
+
+class Stability(Drawn, studies.Stability):
     """How much an adjustment depends on where the series begins and ends."""
 
     _timeline: Timeline
@@ -33,7 +41,7 @@ class Stability(Drawn, stability.Stability):
 
     def summary(self) -> Summary:
         spans, dates = self.sliding_spans, self.revisions.dates
-        facts = sections.facts(
+        facts = summary.facts(
             method=self.spec.method,
             verdict=spans.verdict,
             spans=", ".join(f"{span.first} to {span.last}" for span in spans.spans),
@@ -54,20 +62,20 @@ class Stability(Drawn, stability.Stability):
         ]
         heading = f"Points on which the spans differ by {self.options.threshold:g}% or more"
         return Summary.of(
-            sections.title("Stability", self.name),
+            summary.title("Stability", self.name),
             [
                 facts,
                 Section(heading, flagged, ("", "flagged", "compared", "percent")),
                 Section("Mean absolute revision, in percent", revised),
-                sections.warnings(self.warnings),
+                summary.warnings(self.warnings),
             ],
         )
 
-    def _disagreements(self) -> dict[str, stability.SpanDisagreement]:
+    def _disagreements(self) -> dict[str, studies.SpanDisagreement]:
         names = ("adjusted", "changes", "cycle_changes")
         return {name: getattr(self.sliding_spans, name) for name in names}
 
-    def _estimates(self) -> dict[str, stability.FirstEstimates]:
+    def _estimates(self) -> dict[str, studies.FirstEstimates]:
         kinds = {"concurrent": self.revisions.concurrent, "year_ahead": self.revisions.year_ahead}
         return {name: estimates for name, estimates in kinds.items() if estimates}
 
@@ -97,13 +105,13 @@ class Comparison(Drawn, compare.Comparison):
                     study and study.sliding_spans.verdict,
                     concurrent and concurrent.mean_absolute_revision,
                     difference and difference.root_mean_square,
-                    sections.faults(entry.verdict),
+                    summary.faults(entry.verdict),
                 )
             )
         columns = ("spec", "power", "spans", "revision, %", "seasonal RMS gap", "verdict")
         return Summary.of(
-            sections.title("Comparison of adjustments", self.name),
-            [Section("", rows, columns), sections.warnings(self.warnings)],
+            summary.title("Comparison of adjustments", self.name),
+            [Section("", rows, columns), summary.warnings(self.warnings)],
         )
 
     def _drawing(self) -> "Drawing":
@@ -128,8 +136,8 @@ class Aggregation(Drawn, aggregate.Aggregation):
 
     def summary(self) -> Summary:
         total, gap = self.direct, self.discrepancy
-        facts = sections.facts(
-            data=sections.span(total.dates, total.frequency, total.period),
+        facts = summary.facts(
+            data=summary.span(total.dates, total.frequency, total.period),
             method=total.spec.method + (", with shared weights" if self.shared_weights else ""),
             discrepancy=f"{gap.mean_absolute_percent:.2f}% on average, "
             f"{gap.largest_absolute_percent:.2f}% at most",
@@ -139,7 +147,7 @@ class Aggregation(Drawn, aggregate.Aggregation):
             (
                 way,
                 q.roughness,
-                sections.status(q.residual_seasonality),
+                summary.status(q.residual_seasonality),
                 q.residual_seasonality.reason,
             )
             for way, q in (("direct", self.direct_quality), ("indirect", self.indirect_quality))
@@ -149,12 +157,12 @@ class Aggregation(Drawn, aggregate.Aggregation):
             for rank, (part, weight) in enumerate(zip(self.parts, self.weights, strict=True))
         ]
         return Summary.of(
-            sections.title("Direct and indirect adjustment", total.name),
+            summary.title("Direct and indirect adjustment", total.name),
             [
                 facts,
                 Section("Quality", qualities, ("", "roughness", "", "residual seasonality")),
                 Section("Parts", parts, ("name", "weight", "method", "power"), is_detail=True),
-                sections.warnings(self.warnings),
+                summary.warnings(self.warnings),
             ],
         )
 
@@ -164,7 +172,7 @@ class Aggregation(Drawn, aggregate.Aggregation):
         return aggregation_plot(self)
 
 
-class SurveySignal(Drawn, survey.SurveySignal):
+class SurveySignal(Drawn, studies.SurveySignal):
     """Estimates of the population's true values, in the data's units, at gaps too."""
 
     _timeline: Timeline
@@ -182,28 +190,28 @@ class SurveySignal(Drawn, survey.SurveySignal):
             for name, errors in vars(self.standard_errors).items()
         ]
         assert self.spec.power is not None
-        facts = sections.facts(
-            data=sections.span(self.dates, self._timeline.frequency, self._timeline.period),
+        facts = summary.facts(
+            data=summary.span(self.dates, self._timeline.frequency, self._timeline.period),
             method=self.spec.method,
-            transform=sections.transform(self.spec.power),
+            transform=summary.transform(self.spec.power),
         )
         return Summary.of(
-            sections.title("Survey signal", self.name),
+            summary.title("Survey signal", self.name),
             [
                 facts,
                 Section(f"At {self.dates[-1]}", latest, ("", "estimate", "standard error")),
-                sections.warnings(self.warnings),
-                *sections.model(self.fit),
+                summary.warnings(self.warnings),
+                *summary.model(self.fit),
             ],
         )
 
     def _drawing(self) -> "Drawing":
-        from sabl.plots.survey import survey_plot
+        from sabl.plots.models.uncertainty import survey_plot
 
         return survey_plot(self, self._timeline)
 
 
-class ModelComparison(Summarised, model_comparison.ModelComparison):
+class ModelComparison(Summarised, studies.ModelComparison):
     """Models fitted on one scale with the same regressors, and ranked within groups."""
 
     def to_frame(self) -> Any:
@@ -230,10 +238,10 @@ class ModelComparison(Summarised, model_comparison.ModelComparison):
             )
             for group in self.groups
         ]
-        facts = sections.facts(transform=sections.transform(self.power))
+        facts = summary.facts(transform=summary.transform(self.power))
         return Summary.of(
-            sections.title("Comparison of models", self.name),
-            [facts, *groups, sections.warnings(self.warnings)],
+            summary.title("Comparison of models", self.name),
+            [facts, *groups, summary.warnings(self.warnings)],
         )
 
 
@@ -247,9 +255,57 @@ class PowerSelection(Summarised, power.PowerSelection):
     def summary(self) -> Summary:
         rows = [(candidate.power, candidate.r_squared) for candidate in self.candidates]
         return Summary.of(
-            f"Choice of a transform: {sections.transform(self.power)}",
+            f"Choice of a transform: {summary.transform(self.power)}",
             [
                 Section("How far the swing follows the level", rows, ("power", "r²")),
-                sections.warnings(self.warnings),
+                summary.warnings(self.warnings),
             ],
         )
+
+
+# The result of checking a model.
+
+ModelPlot = Literal["residuals", "identification", "effects"]
+
+
+class ModelChecks(Drawn, studies.ModelChecks):
+    """What suggests a model, what it found, and whether it fits."""
+
+    _examined: Decomposition
+
+    def to_frame(self) -> Any:
+        """Each effect on the transformed scale, and the standardised residuals."""
+        columns = {
+            each.name if each.name == each.kind else f"{each.kind}_{each.name}": each.values
+            for each in self.effects
+        }
+        return self._frame(columns | {"residual": self.residuals.standardised}, self.dates)
+
+    def plot(self, name: ModelPlot = "residuals") -> "Figure":
+        """A matplotlib figure, to show, save or go on editing."""
+        if name not in (known := get_args(ModelPlot)):
+            message = f"There is no plot {name!r} of a model. Give one of {', '.join(known)}."
+            raise SablError("unknown_plot", message, "name")
+        return figure_of(self._drawing(name))
+
+    def summary(self) -> Summary:
+        tests = residual_tests(self.residuals, self._examined.period)
+        facts = summary.facts(
+            model=self.fit.model,
+            transform=summary.transform(self.power),
+            forecasts=self.forecast_errors and forecast_finding(self.forecast_errors),
+        )
+        return Summary.of(
+            summary.title("Checks of a model", self.name),
+            [
+                facts,
+                Section("Tests of the residuals", tests, ("test", "statistic", "p")),
+                summary.warnings(self.warnings),
+                *summary.model(self.fit),
+            ],
+        )
+
+    def _drawing(self, name: ModelPlot = "residuals") -> "Drawing":
+        from sabl.plots.drawing import drawing
+
+        return drawing(name, self._examined)

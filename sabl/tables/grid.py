@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from sabl_core.arrays import IntArray
 from sabl_core.errors import SablError
+from sabl_core.numerics.arrays import IntArray
 
 TextArray = np.ndarray[Any, Any]
 """Of `StringDType`: sixteen bytes a cell, where a list of Python strings takes sixty."""

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from sabl_core.dates.text import DateOrder
+from sabl_core.dates.timeline import Frequency
 from sabl_core.series import LONGEST_PERIOD
 from sabl_core.spec.base import Options
-from sabl_core.timeline import Frequency
 
 Separator = Literal["tab", "semicolon", "pipe", "comma", "space"]
 DecimalMark = Literal["point", "comma"]

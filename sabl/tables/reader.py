@@ -5,8 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from sabl.tables.alignment import Alignment, align
-from sabl.tables.assembly import series_of
+from sabl.tables.assembly import Alignment, align, series_of
 from sabl.tables.cells.numbers import NumberFormat
 from sabl.tables.grid import quoted, refusal
 from sabl.tables.layout import find_layout

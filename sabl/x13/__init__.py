@@ -14,9 +14,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from sabl.tables import Limits
+from sabl.x13.files.sources import Disk, Uploads, extension
 from sabl.x13.request import Imported, Request
 from sabl.x13.runs import Importer, is_data_metafile
-from sabl.x13.sources import Disk, Uploads, extension
 from sabl.x13.tables import saved_tables
 from sabl_core.errors import SablError, listing
 

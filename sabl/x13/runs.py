@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sabl.tables import Failure
-from sabl.x13.data import Columns, has_data
+from sabl.x13.files.data import DatedColumns, has_data
+from sabl.x13.files.sources import Source, extension, stem
+from sabl.x13.files.syntax import ParsedSpec, as_number, parse, refusal, shown
 from sabl.x13.request import Imported, Request
-from sabl.x13.sources import Source, extension, stem
-from sabl.x13.syntax import SpecFile, as_number, parse, refusal, shown
-from sabl.x13.translation import translate
+from sabl.x13.translation.spec import translate
 from sabl_core.errors import SablError
-from sabl_core.studies.parts import MOST_PARTS
+from sabl_core.studies.aggregate import MOST_PARTS
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _SIGNS = {"none": 0, "add": 1, "sub": -1, "mult": None, "div": None}
@@ -111,7 +111,7 @@ class Importer:
             parts.append(_Part(self._keep(entry), _weight(file) if file else None))
             self._translated[name] = parts[-1]
 
-    def _add_for_each_data_file(self, file: SpecFile, size: int) -> None:
+    def _add_for_each_data_file(self, file: ParsedSpec, size: int) -> None:
         for metafile in self._by_folder.get(posixpath.dirname(file.name), self.data_metafiles):
             lines = list(self._listed(metafile))
             if not lines:
@@ -127,7 +127,7 @@ class Importer:
                 except SablError as error:
                     self._keep(Failure(stem(listed.path), error.with_traceback(None)))
 
-    def _composite(self, file: SpecFile, output: str, earlier: list[_Part]) -> Request:
+    def _composite(self, file: ParsedSpec, output: str, earlier: list[_Part]) -> Request:
         block, parts = file["composite"], list[tuple[Request, float]]()
         for entry, weight in earlier:
             if isinstance(weight, SablError):
@@ -151,7 +151,7 @@ class Importer:
                     f"{request.file} from {request.saving.span}. Give them the same `span`."
                 )
         total = np.sum([weight * each.series.values[:, None] for each, weight in parts], axis=0)
-        request = translate(file, self.source, output, total=Columns(total, span))
+        request = translate(file, self.source, output, total=DatedColumns(total, span))
         return replace(request, parts=tuple(parts))
 
     def _listed(self, metafile: str) -> Iterator[_Listed]:
@@ -201,7 +201,7 @@ def _under(output: str, entry: Request | Failure) -> Request | Failure:
     return replace(entry, saving=replace(entry.saving, output=output))
 
 
-def _weight(part: SpecFile) -> float | SablError:
+def _weight(part: ParsedSpec) -> float | SablError:
     """A fault is only returned, since outside a composite these arguments do nothing."""
     kind, weight = part["series"].get("comptype"), part["series"].get("compwt")
     try:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from sabl_core.dates.timeline import IN_MINUTES, USUAL_PERIOD, Timeline
 from sabl_core.series import Series
 from sabl_core.spec.harmonic import Cycle
-from sabl_core.timeline import IN_MINUTES, USUAL_PERIOD, Timeline
 
 LEAST_DAYS: dict[Cycle, int] = {"daily": 2, "weekly": 12, "monthly": 182, "yearly": 724}
 """Two of each, but six months, since a month's shape has to be told from that of its weeks."""

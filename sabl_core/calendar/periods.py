@@ -6,9 +6,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from sabl_core.arrays import FloatArray, IntArray
+from sabl_core.dates.timeline import Timeline
 from sabl_core.errors import SablError
-from sabl_core.timeline import Timeline
+from sabl_core.numerics.arrays import FloatArray, IntArray
 
 Days = NDArray[np.datetime64]
 

@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
-from sabl_core.arrays import IntArray
 from sabl_core.errors import SablError
+from sabl_core.numerics.arrays import IntArray
 
 MINUTES_IN_DAY = 24 * 60
 

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
-from sabl_core.arrays import BoolArray, IntArray
 from sabl_core.dates.notations import UNIX, Clues, notation_of, with_annual_codes
 from sabl_core.dates.spacing import is_even
 from sabl_core.dates.text import (
@@ -28,6 +27,7 @@ from sabl_core.dates.text import (
     text_of,
 )
 from sabl_core.errors import Notice, SablError
+from sabl_core.numerics.arrays import BoolArray, IntArray
 
 _FULL_YEAR = re.compile(r"(?<![\d.:+])\d{4}(?!\d)|(?<=\.)\d{4}(?= |$)")
 _MONTH = re.compile(r"[12]\d{3}-\d\d")
@@ -37,7 +37,7 @@ _TYPED = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-]\d\d")
 _ARRAYS = ("moments", "resolutions", "is_month", "is_iso_week", "has_offset", "offsets")
 
 
-class Source(NamedTuple):
+class DateSource(NamedTuple):
     """Where some dates came from, in the words of a message."""
 
     place: Callable[[int], str] = "series.dates[{}]".format
@@ -102,7 +102,7 @@ class Dates:
 
 
 def read_dates(
-    column: Any, clues: Clues, order: DateOrder | None, source: Source
+    column: Any, clues: Clues, order: DateOrder | None, source: DateSource
 ) -> tuple[Dates, list[Notice]]:
     """A list, an array, an index or a column of dates in any form. Each must be one."""
     if (plain := _plain(column, clues)) is not None:
@@ -146,7 +146,7 @@ def has_days_in_a_row(texts: Any) -> bool:
 
 
 def parse_dates(
-    texts: Any, notation: str | None, order: DateOrder | None, source: Source
+    texts: Any, notation: str | None, order: DateOrder | None, source: DateSource
 ) -> tuple[Dates, list[Notice]]:
     """A date for each text, or `Resolution.NONE`. They were spelt out from any `notation`."""
     seen: dict[str, int] = {}
@@ -202,7 +202,7 @@ def _in_gregorian(texts: list[str]) -> tuple[list[str], list[Notice]]:
 
 
 def _in_likeliest_order(
-    texts: list[str], order: DateOrder | None, source: Source
+    texts: list[str], order: DateOrder | None, source: DateSource
 ) -> list[ParsedDate]:
     """That which gives the most dates or, of several, the only one that spaces them evenly."""
     orders = [order] if order else get_args(DateOrder)
@@ -232,7 +232,7 @@ def _in_likeliest_order(
     )
 
 
-def _refuse_half_converted(texts: list[str], source: Source) -> None:
+def _refuse_half_converted(texts: list[str], source: DateSource) -> None:
     """A spreadsheet that expects the other order takes 5/1 for May, and leaves 13/1 as text."""
     typed = {row: match for row, match in enumerate(map(_TYPED.match, texts)) if match}
     if not typed or not all(max(map(int, match.groups())) > 12 for match in typed.values()):

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sabl_core.arrays import IntArray
 from sabl_core.dates import words
 from sabl_core.dates.spacing import LENGTHS, as_datetimes, frequency_of, is_even, usual_step
 from sabl_core.dates.text import (
@@ -24,7 +23,8 @@ from sabl_core.dates.text import (
     parse_date,
     unit_named,
 )
-from sabl_core.timeline import IN_MONTHS, USUAL_PERIOD, Frequency
+from sabl_core.dates.timeline import IN_MONTHS, USUAL_PERIOD, Frequency
+from sabl_core.numerics.arrays import IntArray
 
 UNIX = "Unix times"
 _SERIALS = "spreadsheet day numbers"

@@ -6,12 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sabl_core.arrays import BoolArray, IntArray
 from sabl_core.dates.clock import Clock
-from sabl_core.dates.column import Dates, Source, read_dates, zone_of
-from sabl_core.dates.local_time import instants_of, local_days, on_clock
+from sabl_core.dates.column import Dates, DateSource, read_dates, zone_of
+from sabl_core.dates.local_time import instants_of, local_days, on_clock, with_opening
 from sabl_core.dates.notations import Clues
-from sabl_core.dates.opening import with_opening
 from sabl_core.dates.spacing import (
     LENGTHS,
     as_datetimes,
@@ -31,8 +29,7 @@ from sabl_core.dates.text import (
     not_a_date,
     text_of,
 )
-from sabl_core.errors import Notice, SablError, listing
-from sabl_core.timeline import (
+from sabl_core.dates.timeline import (
     IN_DAYS,
     IN_MINUTES,
     IN_MONTHS,
@@ -42,11 +39,13 @@ from sabl_core.timeline import (
     Timeline,
     ticks,
 )
+from sabl_core.errors import Notice, SablError, listing
+from sabl_core.numerics.arrays import BoolArray, IntArray
 
 _MOST_MOVED = 0.25
 """The share of weeks whose dates holidays may move."""
 _DRIFT = SECOND // 2
-_DATES, _START = Source(), Source(lambda _: "series.start")
+_DATES, _START = DateSource(), DateSource(lambda _: "series.start")
 
 
 class Placement(NamedTuple):
@@ -69,7 +68,7 @@ class Dating:
     merges: bool = False
     """Whether several dates may fall on one point, for the caller to merge their values."""
 
-    def read(self, column: Any, source: Source = _DATES) -> Placement:
+    def read(self, column: Any, source: DateSource = _DATES) -> Placement:
         """Place a list, an array, an index or a column of dates in any form."""
         dates, notices = read_dates(column, self.clues, self.date_order, source)
         placed = self.place(dates, source)
@@ -80,7 +79,7 @@ class Dating:
             return self.read([start + step for step in range(15)], _START).timeline
         return _from_start(self, text_of(start), zone_of(start))
 
-    def place(self, dates: Dates, source: Source) -> Placement:
+    def place(self, dates: Dates, source: DateSource) -> Placement:
         """The timeline that holds `dates`."""
         _require_alike(dates, source)
         notices: list[Notice] = []
@@ -115,7 +114,7 @@ class Dating:
         """Whether shorter steps are gathered into those of the frequency."""
         return self.merges and self.frequency is not None
 
-    def frequency_for(self, dates: Dates, source: Source) -> Frequency | None:
+    def frequency_for(self, dates: Dates, source: DateSource) -> Frequency | None:
         resolution = int(dates.resolutions[0])
         named = "weekly" if dates.is_iso_week.all() else NAMED_FREQUENCY.get(resolution)
         frequency = self.frequency or named or frequency_of(dates.moments)
@@ -141,7 +140,7 @@ class Dating:
             )
         return frequency
 
-    def _number(self, dates: Dates, source: Source) -> Placement:
+    def _number(self, dates: Dates, source: DateSource) -> Placement:
         """Even steps of no known frequency, such as thirds of a month, still order the values."""
         distinct, ranks = np.unique(dates.instants, return_inverse=True)
         steps, distances = steps_between(distinct), np.diff(distinct)
@@ -163,7 +162,7 @@ class Dating:
             return Placement(Timeline(self.period), positions, [Notice("dates_dropped", message)])
         raise source.refusal("frequency_needed", 0, f"The series that starts at {{}} {fault}.")
 
-    def _place_days(self, dates: Dates, frequency: Frequency, source: Source) -> Placement:
+    def _place_days(self, dates: Dates, frequency: Frequency, source: DateSource) -> Placement:
         """Days, weeks or months. A few weeks may be dated some days off, as after a holiday."""
         counts = _ticks(dates.moments + _drift(dates.moments), frequency)
         timeline = Timeline(self.period or USUAL_PERIOD[frequency], frequency)
@@ -182,7 +181,7 @@ class Dating:
             timeline = with_opening(timeline, counts, self.period, source)
         return Placement(timeline, timeline.positions(counts), notices)
 
-    def _place_times(self, dates: Dates, frequency: Frequency, source: Source) -> Placement:
+    def _place_times(self, dates: Dates, frequency: Frequency, source: DateSource) -> Placement:
         """Hours or minutes. Readings that are a little early or late are taken as on time."""
         step, length = IN_MINUTES[frequency], LENGTHS[frequency]
         off = off_beat(dates.instants, length) * (not self._gathers)
@@ -273,7 +272,7 @@ def _rolling(dates: Dates) -> tuple[Dates, list[Notice]] | None:
     return monthly, [Notice("rolling_months", message)]
 
 
-def _require_alike(dates: Dates, source: Source) -> None:
+def _require_alike(dates: Dates, source: DateSource) -> None:
     faults = {
         "covers a longer or shorter span than the first. Keep the dates of one frequency": (
             dates.resolutions != dates.resolutions[0]
@@ -288,7 +287,7 @@ def _require_alike(dates: Dates, source: Source) -> None:
             raise source.refusal("conflicting_dates", row, f"The date at {{}} {fault}.")
 
 
-def _refuse_uneven(is_odd: BoolArray, frequency: str, source: Source) -> None:
+def _refuse_uneven(is_odd: BoolArray, frequency: str, source: DateSource) -> None:
     if is_odd.any():
         raise source.refusal(
             "uneven_dates",
@@ -298,7 +297,7 @@ def _refuse_uneven(is_odd: BoolArray, frequency: str, source: Source) -> None:
         )
 
 
-def _refuse_repeats(placed: Placement, source: Source) -> None:
+def _refuse_repeats(placed: Placement, source: DateSource) -> None:
     distinct, counts = np.unique(placed.positions, return_counts=True)
     if len(repeated := distinct[counts > 1]):
         first, second = np.flatnonzero(placed.positions == repeated[0])[:2].tolist()
@@ -310,7 +309,7 @@ def _refuse_repeats(placed: Placement, source: Source) -> None:
         )
 
 
-def _order(placed: Placement, dates: Dates, source: Source) -> list[Notice]:
+def _order(placed: Placement, dates: Dates, source: DateSource) -> list[Notice]:
     """Oldest first and newest first are both usual. Any other order may hide a wrong date."""
     timeline, positions = placed.timeline, placed.positions
     firsts = np.sort(np.unique(positions, return_index=True)[1])

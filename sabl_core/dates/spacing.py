@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sabl_core.arrays import IntArray
 from sabl_core.dates.text import DAY, FARTHEST_EAST, HOUR, MINUTE
-from sabl_core.timeline import IN_MINUTES, IN_MONTHS, USUAL_PERIOD, Frequency
+from sabl_core.dates.timeline import IN_MINUTES, IN_MONTHS, USUAL_PERIOD, Frequency
+from sabl_core.numerics.arrays import IntArray
 
 YEAR = round(365.25 * DAY)
 LENGTHS: dict[Frequency, int] = {

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from sabl_core.arrays import BoolArray, FloatArray, GappyArray, IntArray
 from sabl_core.calendar.cycles import is_dated_by_start, longest_cycle
 from sabl_core.calendar.periods import Days
 from sabl_core.dates.placing import Dating
-from sabl_core.diagnostics.moments import ROUNDING
+from sabl_core.dates.timeline import IN_MINUTES, Frequency, Timeline
+from sabl_core.diagnostics.statistics.seasonality import ROUNDING
 from sabl_core.errors import Notice, SablError
+from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray, IntArray
 from sabl_core.result import Decomposition, described
-from sabl_core.result.harmonic import HarmonicDetails
+from sabl_core.result.methods import HarmonicDetails
 from sabl_core.series import Series
 from sabl_core.smoothing.order import median
 from sabl_core.spec import Spec
-from sabl_core.timeline import IN_MINUTES, Frequency, Timeline
 
 
 @described

@@ -2,15 +2,20 @@
 
 from dataclasses import dataclass
 
-from sabl_core.arrays import GappyArray
 from sabl_core.calendar.cycles import cycles_of
-from sabl_core.diagnostics import checks, faults, moving
 from sabl_core.diagnostics.adjustment import About, Adjustment
-from sabl_core.diagnostics.association import Autoassociations, autoassociations
-from sabl_core.diagnostics.cycles import CycleTests, cycle_tests
-from sabl_core.diagnostics.extremes import ExtremeValue, extreme_values
-from sabl_core.diagnostics.holidays import HolidaysLeft, holidays_left
-from sabl_core.diagnostics.seasonality import (
+from sabl_core.diagnostics.displays import moving
+from sabl_core.diagnostics.displays.correlation import Autoassociations, autoassociations
+from sabl_core.diagnostics.displays.seasons import Midmeans, midmeans
+from sabl_core.diagnostics.statistics import faults
+from sabl_core.diagnostics.statistics.calendar import (
+    CycleTests,
+    HolidaysLeft,
+    cycle_tests,
+    holidays_left,
+)
+from sabl_core.diagnostics.statistics.faults import ExtremeValue, extreme_values
+from sabl_core.diagnostics.statistics.seasonality import (
     SeasonalityTests,
     Significance,
     kruskal_wallis,
@@ -18,9 +23,9 @@ from sabl_core.diagnostics.seasonality import (
     qs,
     stable_f,
 )
-from sabl_core.diagnostics.spectrum import Spectra, spectra
-from sabl_core.diagnostics.subseries import Midmeans, midmeans
-from sabl_core.diagnostics.verdict import Verdict
+from sabl_core.diagnostics.statistics.spectrum import Spectra, spectra
+from sabl_core.diagnostics.verdict import Verdict, checks
+from sabl_core.numerics.arrays import GappyArray
 from sabl_core.result import Decomposition
 
 

@@ -5,11 +5,11 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.diagnostics.adjustment import Adjustment, require_two_cycles
 from sabl_core.errors import Notice, SablError
-from sabl_core.inputs import as_series
+from sabl_core.numerics.arrays import FloatArray, GappyArray
 from sabl_core.series import LARGEST_VALUE, Series, Values
+from sabl_core.series.inputs import as_series
 from sabl_core.smoothing.gaps import bridge, fill_gaps
 from sabl_core.transform.power import forward, inverse, outside_domain
 

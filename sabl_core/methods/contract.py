@@ -4,18 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypedDict
 
-from sabl_core.arrays import FloatArray, GappyArray
+from sabl_core.dates.timeline import Timeline
 from sabl_core.errors import Notice, SablError
-from sabl_core.models.estimation_errors import EstimationErrors
+from sabl_core.models.error_model import EstimationErrors
 from sabl_core.models.regarima.preadjustment import Preadjustment, preadjust
-from sabl_core.result.auto import AutoDetails
-from sabl_core.result.extraction import ExtractionDetails
-from sabl_core.result.harmonic import HarmonicDetails
-from sabl_core.result.stl import StlDetails
-from sabl_core.result.x11 import X11Details
+from sabl_core.numerics.arrays import FloatArray, GappyArray
+from sabl_core.result.methods import AutoDetails, HarmonicDetails, StlDetails, X11Details
+from sabl_core.result.models import ExtractionDetails
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.timeline import Timeline
 
 
 class Details(TypedDict, total=False):

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray
-from sabl_core.jit import inner, kernel
+from sabl_core.numerics.arrays import FloatArray
+from sabl_core.numerics.jit import inner, kernel
 
 
 @kernel

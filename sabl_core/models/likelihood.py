@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
 from sabl_core.models.band_kernels import gls, schur_factor, solve_lower, solve_upper
 from sabl_core.models.polynomials import ONE, filtered
+from sabl_core.numerics.arrays import FloatArray
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,13 +6,12 @@ series → transform → pre-adjust (optional) → method → put effects back �
 from collections.abc import Callable
 from dataclasses import replace
 
-from sabl_core.alignment import with_dates
-from sabl_core.diagnostics.level import wrong_sign
+from sabl_core.diagnostics.statistics.faults import wrong_sign
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods import arima, auto, harmonic, sabl, stl, structural, x11
 from sabl_core.methods.contract import Method, Plan, Task
-from sabl_core.methods.stl.inputs import counts_closed_times
-from sabl_core.models.components.innovations import with_innovations_shared
+from sabl_core.methods.stl.loops import counts_closed_times
+from sabl_core.models.components.fitted import with_innovations_shared
 from sabl_core.pipeline.assembly import assemble
 from sabl_core.pipeline.checks import require_enough_data, span_to_adjust
 from sabl_core.pipeline.estimates import INVERSE_UNDEFINED
@@ -20,15 +19,16 @@ from sabl_core.pipeline.power import choose_power, with_tested_power
 from sabl_core.pipeline.publishable import INVERSE_EXPLODES, as_asked, with_correction
 from sabl_core.refresh import refreshed
 from sabl_core.result import Decomposition
-from sabl_core.result.auto import Decision
+from sabl_core.result.methods import Decision
 from sabl_core.result.power import PowerSelection
 from sabl_core.series import Series
+from sabl_core.series.alignment import with_dates
 from sabl_core.spec import MethodName, Spec
 from sabl_core.spec.transform import PAPER_SEARCH
+from sabl_core.transform.power import transform
 from sabl_core.transform.prior import prior_adjusted, prior_effects, with_constant
 from sabl_core.transform.selection import ranking
 from sabl_core.transform.signs import in_logs, logs_in_advance, may_take_logs
-from sabl_core.transform.transformation import transform
 
 METHODS: dict[MethodName, Method] = {
     "sabl": sabl.METHOD,

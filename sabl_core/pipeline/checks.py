@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from sabl_core.arrays import count_missing
-from sabl_core.diagnostics.seasonality import no_seasonality_notice, tests_of_changes
+from sabl_core.diagnostics.statistics.seasonality import no_seasonality_notice, tests_of_changes
 from sabl_core.errors import Notice, SablError, listing
+from sabl_core.numerics.arrays import count_missing
 from sabl_core.series import Series
 from sabl_core.smoothing.gaps import bridge
 from sabl_core.spec import Spec

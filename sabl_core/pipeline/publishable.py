@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sabl_core.arrays import GappyArray, value_range
-from sabl_core.diagnostics.level import NOTABLE_LEVEL_GAP, level_gap, wrong_sign
-from sabl_core.diagnostics.remedies import for_level, for_sign
+from sabl_core.diagnostics.statistics.faults import NOTABLE_LEVEL_GAP, level_gap, wrong_sign
+from sabl_core.diagnostics.verdict.remedies import for_level, for_sign
 from sabl_core.errors import Notice
+from sabl_core.numerics.arrays import GappyArray, value_range
 from sabl_core.series import Series
 from sabl_core.smoothing.order import centers
 from sabl_core.spec import Spec

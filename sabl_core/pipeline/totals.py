@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray, IntArray
+from sabl_core.dates.timeline import Timeline
 from sabl_core.errors import Notice, SablError, listing
+from sabl_core.numerics.arrays import FloatArray, GappyArray, IntArray
 from sabl_core.pipeline.estimates import Estimates
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.spec.totals import AnnualTotalsOptions
-from sabl_core.timeline import Timeline
+from sabl_core.spec.transform import AnnualTotalsOptions
 from sabl_core.transform.back_transformation import BackTransformed
 from sabl_core.transform.denton import five_year_corrections, relative_corrections, whole_years
 from sabl_core.transform.power import inverse

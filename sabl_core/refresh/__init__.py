@@ -9,15 +9,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from sabl_core.diagnostics.level import wrong_sign
+from sabl_core.diagnostics.statistics.faults import wrong_sign
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods.auto.plans import whole_cycles
 from sabl_core.methods.auto.smoothed import LEAST_CYCLES
 from sabl_core.refresh import holding, reopening
 from sabl_core.refresh.factors import with_forecast_factors
+from sabl_core.refresh.holding import carried_on
 from sabl_core.refresh.origin import Given, bare, for_its_power, recorded, remembered
-from sabl_core.refresh.request import Request
-from sabl_core.refresh.upheavals import carried_on
+from sabl_core.refresh.reopening import Renewal
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -56,7 +56,7 @@ def _refreshed_by(policy: Policy, series: Series, spec: Spec, run: Run) -> Decom
         _require_known(given)
         return recorded(run(series, given.spec), given)
 
-    request = _with_zeros_allowed(series, Request.of(spec), given.spec)
+    request = _with_zeros_allowed(series, Renewal.of(spec), given.spec)
     if spec.power is None:  # It was deleted, to have it chosen again.
         request = request.but(power=run(series, options).power)
     if policy == "forecast_factors" or (policy == "current" and not _models_new_points(spec)):
@@ -89,7 +89,7 @@ def _was_too_short(series: Series, spec: Spec) -> bool:
         return False
     if origin.too_short or origin.through not in series.dates:
         return origin.too_short
-    seen = series.window(0, Request.of(spec).known(series))
+    seen = series.window(0, Renewal.of(spec).known(series))
     return whole_cycles(seen, series.period) < LEAST_CYCLES
 
 
@@ -120,7 +120,7 @@ def _result_or_unfit_power(
     return f"Under the stored power, the adjusted series is negative at {dates}"
 
 
-def _under(policy: Policy, series: Series, request: Request, given: Given) -> Request:
+def _under(policy: Policy, series: Series, request: Renewal, given: Given) -> Renewal:
     if policy == "current":
         return holding.held(holding.with_new_points_as_outliers(series, request))
     if policy not in SEARCHING:
@@ -147,7 +147,7 @@ def _require_known(given: Given) -> None:
         )
 
 
-def _with_zeros_allowed(series: Series, request: Request, given: Spec) -> Request:
+def _with_zeros_allowed(series: Series, request: Renewal, given: Spec) -> Renewal:
     """A first zero, as in a lockdown, is no reason to give up the logs that we chose."""
     spec = request.spec
     is_our_logs = may_take_logs(given) and spec.power == 0

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice, SablError
+from sabl_core.numerics.arrays import FloatArray, GappyArray
 from sabl_core.refresh.holding import held
 from sabl_core.refresh.origin import checksum, effect_sizes
-from sabl_core.refresh.request import Request
+from sabl_core.refresh.reopening import Renewal
 from sabl_core.result import Decomposition, Factors, SeasonalForecast, Transformed
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -17,7 +17,7 @@ from sabl_core.transform.power import forward, inverse
 
 
 def with_forecast_factors(
-    series: Series, request: Request, run: Callable[[Series, Spec], Decomposition]
+    series: Series, request: Renewal, run: Callable[[Series, Spec], Decomposition]
 ) -> Decomposition:
     """Repeat the run that the spec came from, and carry its components on over the new points.
 

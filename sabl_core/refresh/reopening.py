@@ -1,18 +1,65 @@
 """The policies that put back some of what was first given: from `parameters` to `stochastic`."""
 
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from sabl_core.errors import Notice
 from sabl_core.methods.auto import high_frequency, modelled
-from sabl_core.models.regarima.stepwise_outliers import x13_critical_value
-from sabl_core.refresh.origin import ORDERS, PARAMETERS, Given
-from sabl_core.refresh.request import Request, positions
+from sabl_core.models.regarima.outliers.stepwise import x13_critical_value
+from sabl_core.refresh.origin import ORDERS, PARAMETERS, Given, bare
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.spec.auto import AutoOptions
 from sabl_core.spec.harmonic import DateSpan
+from sabl_core.spec.model_based import AutoOptions
 from sabl_core.spec.outliers import OutlierOptions
-from sabl_core.spec.refresh import Policy
+from sabl_core.spec.refresh import Origin, Policy
+
+# A returned spec on its way to becoming the spec of this round.
+
+
+@dataclass(frozen=True)
+class Renewal:
+    spec: Spec
+    origin: Origin | None
+    warnings: tuple[Notice, ...] = ()
+
+    @classmethod
+    def of(cls, returned: Spec) -> Self:
+        request = cls(bare(returned), returned.origin)
+        fixed = returned.outliers.fixed if returned.outliers else None
+        # An upheaval whose first outliers were deleted by hand is one no longer.
+        dates = {outlier.date for outlier in fixed or ()}
+        return request.noting(upheavals=[u for u in request.upheavals if u.start in dates])
+
+    @property
+    def upheavals(self) -> list[DateSpan]:
+        return self.origin.upheavals if self.origin else []
+
+    def known(self, series: Series) -> int:
+        """How many points of the series the spec has seen."""
+        if self.origin is None:
+            return len(series)
+        last = series.timeline.position(self.origin.through, "spec.origin.through")
+        return min(max(last + 1, 0), len(series))
+
+    def but(self, **changes: Any) -> Self:
+        """With some fields of the spec replaced."""
+        return replace(self, spec=self.spec.but(**changes))
+
+    def noting(self, **changes: Any) -> Self:
+        """With some fields of the origin replaced."""
+        return replace(self, origin=self.origin and self.origin.but(**changes))
+
+    def warned(self, *notices: Notice) -> Self:
+        return replace(self, warnings=(*self.warnings, *notices))
+
+
+def positions(span: DateSpan, series: Series) -> range:
+    first, last = (series.timeline.position(d, "spec.origin") for d in (span.start, span.end))
+    return range(first, last + 1)
+
+
+# The policies that put back some of what was first given: from `parameters` to `stochastic`.
 
 _WEEKS_IN_YEAR = 52
 _PRESUMED = Notice(
@@ -22,7 +69,7 @@ _PRESUMED = Notice(
 )
 
 
-def reopened(policy: Policy, series: Series, request: Request, given: Given) -> Request:
+def reopened(policy: Policy, series: Series, request: Renewal, given: Given) -> Renewal:
     first, spec = given.spec, request.spec
     is_of_auto = (first.method, spec.method) == ("auto", "arima")
     request = request.but(**_parameters_as_given(spec, first))
@@ -60,7 +107,7 @@ def _search(given: Spec, spec: Spec) -> OutlierOptions | None:
     return search if search.types_to_detect else None
 
 
-def _last_year(series: Series, request: Request) -> int:
+def _last_year(series: Series, request: Renewal) -> int:
     """Where it starts. It reaches back over any unseen data, and any upheaval that it cuts."""
     week = series.timeline.points_in_week
     year = week * _WEEKS_IN_YEAR if week else series.period
@@ -88,8 +135,8 @@ def _dates_in(search: OutlierOptions, series: Series, spec: Spec) -> int:
 
 
 def _searching(
-    series: Series, request: Request, given: Spec, search: OutlierOptions, since: int | None
-) -> Request:
+    series: Series, request: Renewal, given: Spec, search: OutlierOptions, since: int | None
+) -> Renewal:
     """Drop what was found from `since` on, or everywhere, and search there again."""
     spec, timeline = request.spec, series.timeline
     assert spec.outliers is not None
@@ -123,7 +170,7 @@ def _searching(
     return request.but(outliers=options).noting(upheavals=upheavals)
 
 
-def _as_auto_would(series: Series, request: Request, seeks_events: bool) -> Request:
+def _as_auto_would(series: Series, request: Renewal, seeks_events: bool) -> Renewal:
     """Make the open choices by `auto`'s rules, which ask for more evidence than `arima`'s."""
     auto = AutoOptions(seasonal=True, events=seeks_events)
     outliers = request.spec.outliers or OutlierOptions(detect=[])

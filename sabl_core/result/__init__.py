@@ -5,17 +5,12 @@ from typing import Any
 
 from pydantic import ConfigDict, TypeAdapter, with_config
 
-from sabl_core.arrays import FloatArray, GappyArray
+from sabl_core.dates.timeline import Frequency
 from sabl_core.errors import Notice
-from sabl_core.result.auto import AutoDetails
-from sabl_core.result.extraction import ExtractionDetails
-from sabl_core.result.fit import Fit
-from sabl_core.result.harmonic import HarmonicDetails
-from sabl_core.result.intervals import Intervals
-from sabl_core.result.stl import StlDetails
-from sabl_core.result.x11 import X11Details
+from sabl_core.numerics.arrays import FloatArray, GappyArray
+from sabl_core.result.methods import AutoDetails, HarmonicDetails, StlDetails, X11Details
+from sabl_core.result.models import ExtractionDetails, Fit, Intervals
 from sabl_core.spec import Spec
-from sabl_core.timeline import Frequency
 
 CHECKS = ConfigDict(revalidate_instances="always", allow_inf_nan=False, protected_namespaces=())
 """What pydantic asks of a result that is about to become JSON."""

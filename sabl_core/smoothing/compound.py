@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray
-from sabl_core.jit import inner
+from sabl_core.numerics.arrays import FloatArray
+from sabl_core.numerics.jit import inner
 from sabl_core.smoothing.order import median_of_3, median_of_4
 
 SHORTEST = 5

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray, IntArray
-from sabl_core.jit import inner, kernel
+from sabl_core.numerics.arrays import FloatArray, GappyArray, IntArray
+from sabl_core.numerics.jit import inner, kernel
 from sabl_core.smoothing.order import centers, median_of_3
 from sabl_core.smoothing.trend import first_trend
 

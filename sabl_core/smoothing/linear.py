@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray
-from sabl_core.jit import inner, kernel
+from sabl_core.numerics.arrays import FloatArray
+from sabl_core.numerics.jit import inner, kernel
 
 _LONGEST_DIRECT_MEAN = 1_000
 """Past this, as in a year of hours, running sums save more time than they lose digits."""

@@ -5,23 +5,20 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sabl_core.spec.arima import ArimaOptions
 from sabl_core.spec.arima_model import ArimaModel
-from sabl_core.spec.auto import AutoOptions
 from sabl_core.spec.base import Number, Options, Switch, checked
 from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.harmonic import HarmonicOptions
 from sabl_core.spec.migration import changes_from_version_1, is_version_1
+from sabl_core.spec.model_based import ArimaOptions, AutoOptions, StructuralOptions
 from sabl_core.spec.outliers import OutlierOptions
-from sabl_core.spec.prior import Amount, PriorFactors
 from sabl_core.spec.refresh import Origin, Policy
-from sabl_core.spec.regression import Regressor, holds_effects
+from sabl_core.spec.regression import Amount, PriorFactors, Regressor, holds_effects
 from sabl_core.spec.sabl import SablOptions
 from sabl_core.spec.stl import StlOptions
-from sabl_core.spec.structural import StructuralOptions
-from sabl_core.spec.totals import AnnualTotalsOptions
 from sabl_core.spec.transform import (
     THOMSON_OZAKI,
+    AnnualTotalsOptions,
     BiasCorrection,
     BiasOptions,
     Power,

@@ -7,7 +7,7 @@ given. So each such field is spelled out.
 
 from typing import TYPE_CHECKING, Any
 
-from sabl_core.spec.auto import AutoOptions
+from sabl_core.spec.model_based import AutoOptions
 from sabl_core.spec.refresh import Origin
 
 if TYPE_CHECKING:

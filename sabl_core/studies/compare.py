@@ -6,27 +6,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sabl_core.arrays import GappyArray
 from sabl_core.diagnostics.adjustment import Adjustment
-from sabl_core.diagnostics.agreement import (
+from sabl_core.diagnostics.displays.seasons import season_names
+from sabl_core.diagnostics.statistics.agreement import (
     ScaledDifferences,
     adjusted_cross_spectrum,
     scaled_differences,
     seasonal_difference,
 )
-from sabl_core.diagnostics.cross_spectrum import CrossSpectrum
-from sabl_core.diagnostics.subseries import season_names
+from sabl_core.diagnostics.statistics.spectrum import CrossSpectrum
 from sabl_core.diagnostics.summary import diagnose
 from sabl_core.diagnostics.verdict import Verdict
 from sabl_core.errors import Notice, SablError
-from sabl_core.inputs import as_series
+from sabl_core.numerics.arrays import GappyArray
 from sabl_core.pipeline import adjust
 from sabl_core.result import Decomposition, described
-from sabl_core.result.stability import Stability
+from sabl_core.result.studies import Stability
 from sabl_core.series import Series, Values
+from sabl_core.series.inputs import as_series
 from sabl_core.smoothing.order import centers
 from sabl_core.spec import Spec, SpecLike, as_spec
-from sabl_core.spec.stability import StabilityOptions
+from sabl_core.spec.studies import StabilityOptions
 from sabl_core.studies.reruns import refusals_of
 from sabl_core.studies.stability import stability_of
 from sabl_core.studies.work import MOST_WORK, require_within_limit, work_of_series

@@ -7,24 +7,36 @@ from functools import cached_property
 import numpy as np
 
 from sabl_core.diagnostics.adjustment import timeline_of
-from sabl_core.diagnostics.correlograms import correlogram, identification, residual_checks
+from sabl_core.diagnostics.displays.correlation import correlogram, identification, residual_checks
 from sabl_core.errors import Notice, SablError
-from sabl_core.inputs import as_series
+from sabl_core.models.components.extraction import Regression, extract
+from sabl_core.models.components.fitted import components_of
 from sabl_core.models.polynomials import differenced
-from sabl_core.models.regarima.correlations import estimate_correlations
-from sabl_core.models.regarima.effect_series import effect_series
-from sabl_core.models.regarima.preadjustment import Preadjustment
+from sabl_core.models.regarima.preadjustment import Preadjustment, effect_series
+from sabl_core.models.regarima.summary import estimate_correlations
+from sabl_core.numerics.arrays import FloatArray, GappyArray
 from sabl_core.pipeline import METHODS
+from sabl_core.pipeline.checks import require_enough_data
 from sabl_core.refresh.origin import effect_sizes
 from sabl_core.result import Decomposition
-from sabl_core.result.fit import Coefficient, Outlier
-from sabl_core.result.model_checks import Correlogram, ModelChecks, RegressionEffect, ResidualChecks
+from sabl_core.result.models import Coefficient, Outlier
+from sabl_core.result.studies import (
+    ComponentFilters,
+    Correlogram,
+    Filter,
+    Filters,
+    ForecastErrors,
+    ModelChecks,
+    RegressionEffect,
+    ResidualChecks,
+)
 from sabl_core.series import Series, Values
-from sabl_core.spec import SpecLike
-from sabl_core.spec.model_checks import ModelCheckOptions
-from sabl_core.studies.forecast_errors import forecast_errors
+from sabl_core.series.inputs import as_series
+from sabl_core.spec import Spec, SpecLike
+from sabl_core.spec.studies import ModelCheckOptions
 from sabl_core.studies.modelled import with_model
-from sabl_core.studies.work import MOST_WORK
+from sabl_core.studies.work import MOST_WORK, require_within_limit, work_of_run
+from sabl_core.transform.power import inverse
 from sabl_core.transform.prior import prior_effects
 
 
@@ -102,3 +114,111 @@ def _lag_warnings(residuals: ResidualChecks, asked: int | None) -> Iterator[Noti
             f"There are {residuals.observations:,} residuals, too few for {asked:,} lags. Each "
             "correlogram stops at the last lag that its values reach.",
         )
+
+
+# How well a model forecasts data that its coefficients were not estimated from.
+
+
+def forecast_errors(
+    result: Decomposition, modelled: Series, cycles: int, allowance: int
+) -> tuple[ForecastErrors | None, list[Notice]]:
+    """`modelled` is the series that the result's model saw. The last cycle is forecast first."""
+    spec, period, length = _reestimated(result.spec), modelled.period, len(modelled)
+    forecasts, warnings, work = np.empty(0), [], 0
+    for done in range(cycles):
+        origin = max(length - (done + 1) * period, 0)
+        try:
+            work += work_of_run(origin, period, spec)
+            require_within_limit(work, "Send a shorter series", "series", allowance)
+            forecasts = np.append(_next_cycle(modelled.window(0, origin), spec), forecasts)
+        except SablError as error:
+            message = f"{done} of {cycles} cycles were forecast. For the next: {error.message}"
+            warnings.append(Notice("forecasts_left_out", message))
+            break
+    start = length - len(forecasts)
+    actual = modelled.values[start:]
+    errors = actual - forecasts
+    if (size := _root_mean_square(errors)) is None:
+        return None, warnings
+    found = ForecastErrors(
+        dates=result.dates[start:],
+        errors=errors,
+        root_mean_square=size,
+        mean_absolute_percent=_mean_absolute_percent(result, errors),
+        naive_root_mean_square=_root_mean_square(
+            actual - modelled.values[start - period : -period]
+        ),
+    )
+    return found, warnings
+
+
+def _reestimated(spec: Spec) -> Spec:
+    if spec.structural:
+        return spec.but(structural=spec.structural.but(parameters=None))
+    return spec.but(model=spec.model and spec.model.reestimated())
+
+
+def _next_cycle(known: Series, spec: Spec) -> FloatArray:
+    method = METHODS[spec.method]
+    require_enough_data(known, method.least_cycles)
+    return method.preadjust(known, spec).fit.forecasts.transformed[: known.period]
+
+
+def _root_mean_square(errors: GappyArray) -> float | None:
+    return None if np.isnan(errors).all() else float(np.sqrt(np.nanmean(errors**2)))
+
+
+def _mean_absolute_percent(result: Decomposition, errors: GappyArray) -> float | None:
+    present = ~np.isnan(errors)
+    actual = result.transformed.observed[-len(errors) :][present]
+    with np.errstate(all="ignore"):
+        misses = inverse(actual, result.power) - inverse(actual - errors[present], result.power)
+        percent = 100 * float(np.abs(misses / result.observed[-len(errors) :][present]).mean())
+    return percent if np.isfinite(percent) else None
+
+
+# The weights and gains of the filters that a model's components imply.
+
+_LONGEST = 600  # The work grows with the square of the length.
+_LEAST_CYCLES = 3
+
+
+def filters(result: Decomposition) -> Filters:
+    """The filters of a `result` of the method `arima` or `structural`."""
+    if not isinstance(result, Decomposition):
+        message = f"This needs what `decompose` returned, and was given a {type(result).__name__}."
+        raise SablError("invalid_values", message)
+    if result.extraction is None:
+        raise SablError(
+            "method_not_supported",
+            f"The method {result.spec.method!r} has no models of its components to give filters. "
+            "Use 'arima' or 'structural'.",
+            "spec.method",
+        )
+    dates = result.by_date().dates[-max(_LONGEST, _LEAST_CYCLES * result.period) :]
+    length = len(dates)
+    # What an estimate makes of a pulse at some date is its weight on that date.
+    pulses = Regression(columns=np.eye(length), covariance=np.zeros((length, length)))
+    extraction = extract(np.zeros(length), components_of(result.extraction), regression=pulses)
+    size = 2 * result.period * -(-_LONGEST // result.period)
+
+    def at(position: int, weights: FloatArray) -> Filter:
+        return Filter(
+            date=dates[position],
+            offsets=list(range(-position, length - position)),
+            weights=weights[position].copy(),
+            gain=np.abs(np.fft.rfft(weights[position], size)),
+        )
+
+    def of(weights: FloatArray) -> ComponentFilters:
+        return ComponentFilters(
+            central=at(length // 2, weights), concurrent=at(length - 1, weights)
+        )
+
+    return Filters(
+        name=result.name,
+        period=result.period,
+        frequencies=np.arange(size // 2 + 1) / size,
+        adjusted=of(pulses.columns - extraction.responses("seasonal")),
+        trend=of(extraction.responses("trend")),
+    )

@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sabl_core.errors import Notice, SablError
-from sabl_core.inputs import as_series
 from sabl_core.models.components.structural import Structural
 from sabl_core.models.regarima.arima import Arima
-from sabl_core.models.regarima.defaults import with_airline_orders
+from sabl_core.models.regarima.arima.orders import with_airline_orders
 from sabl_core.models.regarima.preadjustment import Preadjustment
 from sabl_core.pipeline import METHODS
-from sabl_core.result.model_comparison import ComparedModel, ModelComparison, ModelGroup, ModelKind
+from sabl_core.result.studies import ComparedModel, ModelComparison, ModelGroup, ModelKind
 from sabl_core.series import Series, Values
+from sabl_core.series.inputs import as_series
 from sabl_core.spec import Spec, SpecLike
 from sabl_core.spec.arima_model import ArimaModel
-from sabl_core.spec.structural import StructuralOptions
+from sabl_core.spec.model_based import StructuralOptions
 from sabl_core.studies.modelled import transformed_for
 
 MOST_STRUCTURAL_MODELS = 12

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from sabl_core.alignment import with_dates
 from sabl_core.errors import SablError
 from sabl_core.methods.model_based import plan
 from sabl_core.pipeline import METHODS, adjust
 from sabl_core.pipeline.checks import require_enough_data
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
+from sabl_core.series.alignment import with_dates
 from sabl_core.spec import MethodName, Spec, SpecLike, as_spec
-from sabl_core.transform.transformation import transform
+from sabl_core.transform.power import transform
 
 _NEVER_USED = (
     "power_search",

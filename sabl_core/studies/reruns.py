@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sabl_core.arrays import GappyArray
 from sabl_core.errors import Notice, SablError
+from sabl_core.numerics.arrays import GappyArray
 from sabl_core.pipeline import adjust
 from sabl_core.result import Decomposition
 from sabl_core.series import Series

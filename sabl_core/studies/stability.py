@@ -2,23 +2,24 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from sabl_core.alignment import with_dates
+import numpy as np
+
 from sabl_core.calendar.cycles import longest_cycle
 from sabl_core.errors import Notice, SablError
-from sabl_core.inputs import as_series
+from sabl_core.numerics.arrays import FloatArray, GappyArray
 from sabl_core.pipeline import adjust
 from sabl_core.pipeline.checks import span_to_adjust
 from sabl_core.result import Decomposition
-from sabl_core.result.stability import Stability
+from sabl_core.result.studies import SlidingSpan, SlidingSpans, SpanDisagreement, Stability
 from sabl_core.series import Series, Values
+from sabl_core.series.alignment import with_dates
+from sabl_core.series.inputs import as_series
 from sabl_core.spec import Spec, SpecLike, as_spec
-from sabl_core.spec.stability import StabilityOptions
-from sabl_core.studies.implied_revisions import with_implied
+from sabl_core.spec.studies import StabilityOptions
 from sabl_core.studies.reruns import Percent, Reruns
-from sabl_core.studies.revisions import HistoryRuns
-from sabl_core.studies.sliding_spans import SpanRuns
+from sabl_core.studies.revisions import HistoryRuns, with_implied
 from sabl_core.studies.work import MOST_WORK, require_within_limit, work_of_series
 
 _LEAST_CYCLES = 3
@@ -172,3 +173,66 @@ def _held(series: Series, given: Spec, whole: Decomposition, options: StabilityO
     if options.hold == "nothing":
         return spec
     return spec.but(**{name: getattr(whole.spec, name) for name in _CHOSEN_WITH_POWER})
+
+
+# Sliding spans (Findley, Monsell, Shulman and Pugh, 1990), for any method.
+
+# The Census Bureau's guidelines, as percentages flagged of adjusted values and of their changes.
+_TOO_HIGH = (15, 35)
+_MUCH_TOO_HIGH = (25, 40)
+
+
+class SpanRuns:
+    """`count` spans of `cycles` cycles, each a cycle after the last, up to the series' end."""
+
+    def __init__(self, reruns: Reruns, count: int, cycles: int, cycle: int) -> None:
+        end = len(reruns.series)
+        first = end - (count + cycles - 1) * cycle
+        self.cycle = cycle
+        self.dates = reruns.series.timeline.labels(first, end)
+        self.spans, rows = [], []
+        for offset in range(0, count * cycle, cycle):
+            stop = offset + cycles * cycle
+            result = reruns.run(first + offset, first + stop)
+            rows.append(reruns.placed(result.adjusted, result.dates, first, end))
+            self.spans.append(SlidingSpan(first=self.dates[offset], last=self.dates[stop - 1]))
+        self.adjusted: FloatArray = np.array(rows)
+        """A row for each span, missing outside it."""
+
+    def compare(self, percent: Percent, threshold: float) -> SlidingSpans:
+        lowest = np.fmin.reduce(self.adjusted)
+        adjusted = _disagreement(percent(_ranges(self.adjusted), lowest), threshold)
+        changes, cycle_changes = (
+            _disagreement(_ranges(percent.changes(self.adjusted, lag)), threshold)
+            for lag in (1, self.cycle)
+        )
+        return SlidingSpans(
+            verdict=_verdict(adjusted, changes),
+            spans=self.spans,
+            dates=self.dates,
+            adjusted=adjusted,
+            changes=changes,
+            cycle_changes=cycle_changes,
+        )
+
+
+def _ranges(estimates: FloatArray) -> GappyArray:
+    ranges = np.fmax.reduce(estimates) - np.fmin.reduce(estimates)
+    return np.where((~np.isnan(estimates)).sum(axis=0) >= 2, ranges, np.nan)
+
+
+def _disagreement(ranges: GappyArray, threshold: float) -> SpanDisagreement:
+    compared, flagged = int((~np.isnan(ranges)).sum()), int((ranges >= threshold).sum())
+    return SpanDisagreement(
+        ranges=ranges,
+        compared=compared,
+        flagged=flagged,
+        flagged_percent=100 * flagged / compared if compared else None,
+    )
+
+
+def _verdict(*measures: SpanDisagreement) -> Literal["stable", "doubtful", "unstable"]:
+    shares = np.array([measure.flagged_percent or 0.0 for measure in measures])
+    if (shares > _MUCH_TOO_HIGH).any():
+        return "unstable"
+    return "doubtful" if (shares > _TOO_HIGH).any() else "stable"

@@ -9,30 +9,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from sabl_core.alignment import Placed
-from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import SablError
-from sabl_core.inputs import as_series
 from sabl_core.models.components.canonical import canonical_decomposition
 from sabl_core.models.components.component import ModelDecomposition, Role
-from sabl_core.models.components.fitted import FittedExtraction, describe
-from sabl_core.models.components.innovations import with_innovations_shared
-from sabl_core.models.components.sampling_error import KnownError, SignalPlusError
-from sabl_core.models.components.scaled_arima import ScaledArima
+from sabl_core.models.components.fitted import FittedExtraction, describe, with_innovations_shared
+from sabl_core.models.components.sampling_error import KnownError, ScaledArima, SignalPlusError
 from sabl_core.models.components.structural import Structural
 from sabl_core.models.regarima.arima import Arima
 from sabl_core.models.regarima.preadjustment import Preadjustment, preadjust_with
+from sabl_core.numerics.arrays import FloatArray, GappyArray
 from sabl_core.pipeline.checks import input_warnings
 from sabl_core.pipeline.publishable import with_correction
-from sabl_core.result.survey import SurveySignal, SurveyStandardErrors
+from sabl_core.result.studies import SurveySignal, SurveyStandardErrors
 from sabl_core.series import LARGEST_VALUE, Series, Values
+from sabl_core.series.alignment import Placed
+from sabl_core.series.inputs import as_series
 from sabl_core.spec import Spec, SpecLike
 from sabl_core.spec.arima_model import PARTS, ArimaModel
+from sabl_core.spec.model_based import StructuralOptions
 from sabl_core.spec.regression import ComponentName
-from sabl_core.spec.structural import StructuralOptions
-from sabl_core.spec.survey import STANDARD_ERRORS, SamplingError
+from sabl_core.spec.studies import STANDARD_ERRORS, SamplingError
 from sabl_core.studies.modelled import transformed_for
-from sabl_core.transform.normalization import seasonal_break_positions, seasonal_excess
+from sabl_core.transform.back_transformation import seasonal_break_positions, seasonal_excess
 from sabl_core.transform.power import inverse
 
 _UNUSED = (

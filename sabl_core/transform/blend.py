@@ -8,7 +8,7 @@ L in a closed one, and never negative. It is a Poisson rate's posterior mean und
 
 import numpy as np
 
-from sabl_core.arrays import BoolArray, FloatArray, GappyArray, value_range
+from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray, value_range
 from sabl_core.series import Series
 from sabl_core.smoothing.gaps import bridge
 from sabl_core.smoothing.linear import cycle_means

@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray, IntArray
-from sabl_core.timeline import Timeline
+from sabl_core.dates.timeline import Timeline
+from sabl_core.numerics.arrays import FloatArray, GappyArray, IntArray
 
 _WINDOW_YEARS = 5
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sabl_core.alignment import Placed
-from sabl_core.arrays import FloatArray
+from sabl_core.dates.timeline import Timeline
+from sabl_core.numerics.arrays import FloatArray
 from sabl_core.series import Series
+from sabl_core.series.alignment import Placed
 from sabl_core.spec import Spec
-from sabl_core.timeline import Timeline
 from sabl_core.transform.power import forward
 
 

@@ -9,7 +9,7 @@ from importlib import import_module
 from importlib.metadata import version
 from keyword import iskeyword
 
-from service.resources import use_one_blas_thread
+from service.operation.resources import use_one_blas_thread
 
 # Each is a module here with `add_parser(subparsers)`, which sets `run` to a function that takes
 # the parsed arguments and returns the exit status.

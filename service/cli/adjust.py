@@ -2,16 +2,25 @@
 
 import argparse
 import sys
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from sabl.tables import Limits, Table
 from sabl.tables.writers import MEDIA_TYPES, RoundFormat
+from sabl.whole_file import Content, Sources
 from sabl.x13 import is_x13
 from sabl_core.errors import SablError
-from sabl_core.spec import DEFAULT_SPEC
-from service.cli import inputs, rounds, x13
+from sabl_core.spec import DEFAULT_SPEC, Spec
+from sabl_core.spec.refresh import REVIEWING
+from service.cli import inputs, x13
 from service.cli.console import guarded
 from service.cli.output import whole_output
+
+if TYPE_CHECKING:
+    from sabl.batch.plan import Batch
+    from sabl.batch.spec_file import SpecFile
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -34,15 +43,15 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     specs = parser.add_argument_group("X-13", "FILE may be a .spc, a .mta or a .zip of them.")
     specs.add_argument("--tables", metavar="DIR", help="write there the tables that `save` names")
     x13.add_data_metafile(specs)
-    rounds.add_arguments(parser)
+    add_arguments(parser)
     inputs.add_arguments(parser)
     parser.set_defaults(run=guarded(run))
 
 
 def run(arguments: argparse.Namespace) -> int:
     format, sources = _format(arguments), inputs.sources_of(arguments)
-    is_round = rounds.is_asked(arguments) or format == "zip"
-    rounds.refuse_loss(arguments, sources)
+    is_round = is_asked(arguments) or format == "zip"
+    refuse_loss(arguments, sources)
     with ExitStack() as drafts:
         # Each is claimed before anything is read, so that no other run's work is overwritten.
         # The specs are the last to be swapped in, so they never run ahead of the figures.
@@ -61,16 +70,16 @@ def run(arguments: argparse.Namespace) -> int:
         from sabl.batch.executors import executor_for
         from sabl.batch.outputs import WRITERS
         from sabl.batch.summary_files import writer_for
-        from service.cli import progress
+        from service.cli import console
 
         writer, summaries = WRITERS[format], {page: writer_for(p) for p, page in pages.items()}
-        batch = rounds.batch_of(arguments, table, spec, is_round, sources)
-        older = rounds.specs_to_keep(arguments, sources)
+        batch = batch_of(arguments, table, spec, is_round, sources)
+        older = specs_to_keep(arguments, sources)
         saver = imported and x13.TableSaver(imported, arguments, sources)
         piece = saver.beside(writer.piece) if saver else writer.piece
         step, ledger = batch.step(piece, writer.has_summary or bool(pages)), batch.ledger()
         receipts = batch.run(step, executor_for(arguments.jobs, arguments.dask))
-        with closing(progress.with_progress(receipts, batch, arguments.quiet)) as shown:
+        with closing(console.with_progress(receipts, batch, arguments.quiet)) as shown:
             pieces = map(ledger.enter, shown)
             writer.write(output, table.reading, ledger, saver.saving(pieces) if saver else pieces)
         ledger.require_a_result()
@@ -82,8 +91,8 @@ def run(arguments: argparse.Namespace) -> int:
             ledger.specs.write(specs)
             specs.flush()
     if not arguments.quiet:
-        progress.tell_of_round(batch, arguments.specs, arguments.save_specs is not None)
-    return progress.sum_up(ledger, arguments.quiet)
+        console.tell_of_round(batch, arguments.specs, arguments.save_specs is not None)
+    return console.sum_up(ledger, arguments.quiet)
 
 
 def _format(arguments: argparse.Namespace) -> RoundFormat:
@@ -99,3 +108,120 @@ def _format(arguments: argparse.Namespace) -> RoundFormat:
     if chosen in ("xlsx", "zip") and arguments.output == "-" and sys.stdout.isatty():
         raise SablError("unwritable", f"That format cannot go to a terminal. Give -o OUT.{chosen}.")
     return chosen
+
+
+# The flags that make `sabl adjust` one round of many, and the files that they name.
+
+_OPTIONS = ("specs", "save_specs", "previous", "freeze_before", "summary")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "the monthly round", "With --specs, --refresh is last_outliers unless it is given."
+    )
+    group.add_argument(
+        "--specs", metavar="FILE", help="A spec for each series. The flags below serve new series."
+    )
+    saving = group.add_mutually_exclusive_group()
+    saving.add_argument(
+        "--save-specs", metavar="FILE", help="Write this round's specs. It may be that of --specs."
+    )
+    saving.add_argument(
+        "--no-save-specs", action="store_true", help="Try a review, and keep the old models."
+    )
+    group.add_argument(
+        "--previous",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="The output that was published last. Repeat it to fall back on older ones.",
+    )
+    group.add_argument(
+        "--freeze-before", metavar="DATE", help="Keep the rows of --previous before this date."
+    )
+    group.add_argument(
+        "--summary",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="Write a row for each series, worst first: .csv, .json, .xlsx or .html. Repeatable.",
+    )
+
+
+def is_asked(arguments: argparse.Namespace) -> bool:
+    return any(getattr(arguments, option) not in (None, []) for option in _OPTIONS)
+
+
+def batch_of(
+    arguments: argparse.Namespace, table: Table, spec: Spec, is_round: bool, sources: Sources
+) -> "Batch":
+    """With what is stored. By then `sources` has every file that the run reads."""
+    from sabl.batch.plan import Batch
+    from sabl.batch.previous import Previous
+    from sabl.batch.spec_file import SpecFile
+
+    specs, previous = None, []
+    if arguments.specs is not None:
+        _require_a_word_on_saving(arguments, spec)
+        with _reading(arguments.specs) as path:
+            specs = SpecFile.at(path, sources)
+    for name in arguments.previous:
+        with _reading(name) as path:
+            limits = Limits.for_own_file(0, arguments.max_unpacked)
+            previous.append(Previous.at(path, limits, sources))
+    refuse_loss(arguments, sources)
+    return Batch(
+        table,
+        spec,
+        is_round=is_round,
+        specs=specs,
+        previous=previous,
+        freeze_before=arguments.freeze_before,
+        is_selection=bool(getattr(arguments, "--select")),
+    )
+
+
+def specs_to_keep(arguments: argparse.Namespace, sources: Sources) -> "SpecFile":
+    from sabl.batch.spec_file import SpecFile
+
+    if arguments.save_specs in (None, "-"):
+        return SpecFile()
+    with _reading(arguments.save_specs) as path:
+        return SpecFile.unread_at(path, sources)
+
+
+def refuse_loss(arguments: argparse.Namespace, sources: Sources) -> None:
+    """Only the specs and the output may replace their own last editions."""
+    outputs: list[tuple[str, str | None, Content | None]] = [
+        ("--save-specs", arguments.save_specs, "specs"),
+        ("-o", arguments.output, "figures"),
+        *(("--summary", path, None) for path in dict.fromkeys(arguments.summary)),
+    ]
+    seen: dict[Path, str] = {}
+    for flag, path, content in outputs:
+        if path is not None:
+            if other := seen.get(place := Path(path).resolve()):
+                raise SablError(
+                    "unwritable", f"{other} and {flag} are both {path}. Give two names."
+                )
+            seen[place] = flag
+            sources.refuse_loss(path, content)
+
+
+def _require_a_word_on_saving(arguments: argparse.Namespace, spec: Spec) -> None:
+    """Or the next round would go back to the old models, and revise everything again."""
+    if spec.refresh in REVIEWING and not (arguments.save_specs or arguments.no_save_specs):
+        raise SablError(
+            "missing_field",
+            f"--refresh {spec.refresh} changes the models. Keep them with --save-specs "
+            f"{arguments.specs}, or only try them with --no-save-specs.",
+        )
+
+
+@contextmanager
+def _reading(path: str) -> Iterator[Path]:
+    try:
+        yield Path(path)
+    except OSError as error:
+        cause = error.strerror or "it is not a plain file"
+        raise SablError("unreadable_file", f"Cannot read {path}: {cause}.") from None

@@ -9,7 +9,7 @@ from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import suppress
 
 from service.cli.console import guarded, say
-from service.resources import cpu_allowance, memory_allowance
+from service.operation.resources import cpu_allowance, memory_allowance
 
 _BYTES_A_PROCESS = 500 * 2**20
 _MOST_PROCESSES = 4  # The runs share kernels, so more would only compile those again.
@@ -31,7 +31,8 @@ def run(_: argparse.Namespace) -> int:
 
 def load_every_kernel(tell: Callable[[str], None]) -> None:
     """Other processes fill the cache. Whatever they do not deliver, this one compiles."""
-    from sabl_core import jit, warmup  # Numba is slow to import.
+    from sabl_core import warmup  # Numba is slow to import.
+    from sabl_core.numerics import jit
 
     folder = jit.cache_folder() if jit.KERNELS else None
     mark = folder / jit.COMPLETE if folder and jit.can_write(folder) else None

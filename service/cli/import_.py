@@ -4,7 +4,7 @@ import argparse
 
 from sabl.encoding import to_json
 from sabl.whole_file import Sources
-from sabl.x13.bodies import import_answer
+from sabl.x13.request import import_answer
 from sabl.x13_sources import read_x13
 from service.cli.console import SOME_FAILED, guarded, say
 from service.cli.output import whole_output

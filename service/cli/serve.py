@@ -12,8 +12,8 @@ from functools import partial
 
 from pydantic import ValidationError
 
-from service.logs import log, log_as_json
-from service.settings import Settings
+from service.operation.logs import log, log_as_json
+from service.operation.settings import Settings
 from service.work import forkserver
 
 _UNSENT_SOCKET_BYTES = 2**17

@@ -7,7 +7,7 @@ from pydantic import SecretStr
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from sabl_core.errors import SablError
-from service.error_responses import problem_response
+from service.errors import problem_response
 from service.middleware import header
 
 GUARDED_PATHS = ("/v1", "/metrics")

@@ -6,10 +6,10 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from sabl_core.errors import SablError
-from service.budget import Admission, Budgets
-from service.error_responses import problem_response
+from service.errors import problem_response
 from service.middleware import header
-from service.settings import Settings
+from service.middleware.backpressure import Admission, Budgets
+from service.operation.settings import Settings
 
 # Most requests are over by then, and need no timer for their deadline or task for their client.
 _WATCH_AFTER_SECONDS = 0.05

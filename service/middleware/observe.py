@@ -7,11 +7,10 @@ import time
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service.error_responses import problem_response
-from service.errors import internal_error
-from service.logs import log, request_id, write_line
-from service.metrics import Metrics
+from service.errors import internal_error, problem_response
 from service.middleware import header
+from service.operation.logs import log, request_id, write_line
+from service.operation.metrics import Metrics
 
 _USABLE_ID = re.compile(r"[\w.:-]{1,128}", re.ASCII)
 _PROBES = ("/healthz", "/readyz", "/metrics")

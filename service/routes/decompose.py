@@ -10,19 +10,16 @@ from fastapi import APIRouter
 import sabl_core
 from sabl.batch.executors import WORK_OF_A_REFUSAL
 from sabl.batch.plan import under
-from sabl.batch.task import Receipt, Step, Task, attempt
+from sabl.batch.task import Receipt, SeriesTask, Step, attempt
 from sabl.tables.writers import to_json
 from sabl_core.errors import SablError
 from sabl_core.result import Decomposition
 from sabl_core.result.power import PowerSelection
 from sabl_core.spec import Spec
 from sabl_core.studies.work import work_of_run
-from service.limits import check_series_count
-from service.schemas.batch import BatchAnswer, BatchRequest, BatchSeries
-from service.schemas.series import SeriesRequest
-from service.validation import check
-from service.work.batch import BatchJob
-from service.work.job import Plan
+from service.schemas.series import BatchAnswer, BatchRequest, BatchSeries, SeriesRequest
+from service.validation import check, check_series_count
+from service.work.job import BatchJob, PickledWork
 from service.work.route import WorkRoute
 
 router = APIRouter(route_class=WorkRoute, tags=["adjustment"])
@@ -48,7 +45,7 @@ def decompose_batch(body: BatchRequest) -> BatchJob:
     work = [_work(shared, unchecked) for unchecked in body.series]
     # Unlike pickle, marshal takes any depth of nesting that the JSON reader does.
     entries = [marshal.dumps(unchecked) for unchecked in cast(list[Any], body.series)]
-    return BatchJob(Plan.of(partial(_decompose_entry, shared), entries, work))
+    return BatchJob(PickledWork.of(partial(_decompose_entry, shared), entries, work))
 
 
 def _work(shared: Spec, unchecked: Any) -> int:
@@ -65,11 +62,11 @@ def _work(shared: Spec, unchecked: Any) -> int:
 
 def _decompose_entry(shared: Spec, packed: bytes) -> Receipt:
     task = attempt(_task_of, shared, packed)
-    return Step(to_json.entry)(task if isinstance(task, Task) else Task(None, task))
+    return Step(to_json.entry)(task if isinstance(task, SeriesTask) else SeriesTask(None, task))
 
 
-def _task_of(shared: Spec, packed: bytes) -> Task:
+def _task_of(shared: Spec, packed: bytes) -> SeriesTask:
     """Checking a series takes as long as a quick method does, so the workers share that too."""
     entry = check(BatchSeries, marshal.loads(packed), "series")
     spec = under(shared.refresh, entry.spec or shared)
-    return Task(entry.name, entry.to_series(spec), spec)
+    return SeriesTask(entry.name, entry.to_series(spec), spec)

@@ -2,7 +2,9 @@
 
 from fastapi import APIRouter
 
-from sabl_core.diagnostics import association, moving, spectrum, subseries, summary
+from sabl_core.diagnostics import summary
+from sabl_core.diagnostics.displays import correlation, moving, seasons
+from sabl_core.diagnostics.statistics import spectrum
 from service.schemas.diagnostics import (
     AutoassociationsAnswer,
     DiagnosticsRequest,
@@ -33,14 +35,14 @@ def measure_moving_ranges(body: DiagnosticsRequest) -> MovingRangesAnswer:
 def measure_midmeans(body: DiagnosticsRequest) -> MidmeansAnswer:
     """Midmeans and boxplots of the seasonal, its residuals and the irregular, by season."""
     adjustment = body.adjustment()
-    return MidmeansAnswer(**vars(adjustment.about), midmeans=subseries.midmeans(adjustment))
+    return MidmeansAnswer(**vars(adjustment.about), midmeans=seasons.midmeans(adjustment))
 
 
 @router.post("/v1/diagnostics/autoassociations")
 def measure_autoassociations(body: DiagnosticsRequest) -> AutoassociationsAnswer:
     """Signed squares of the irregular's robust autocorrelations."""
     adjustment = body.adjustment()
-    found = association.autoassociations(adjustment.irregular, adjustment.period)
+    found = correlation.autoassociations(adjustment.irregular, adjustment.period)
     return AutoassociationsAnswer(**vars(adjustment.about), autoassociations=found)
 
 

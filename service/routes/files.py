@@ -1,18 +1,19 @@
 """Uploaded files: read as JSON series, or adjusted whole."""
 
+import re
+from collections.abc import Mapping
 from functools import partial
-from typing import Annotated, Any, get_args
+from pathlib import PurePath
+from typing import Annotated, Any, TypeVar, get_args
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Form, Query, Request, Response
 
 from sabl.batch.plan import Batch
 from sabl.problems import Problem
 from sabl.tables import Failure, ReadOptions, Table, read_table
 from sabl.tables.writers import MEDIA_TYPES, OutputFormat, to_json
 from sabl_core.spec import Spec
-from service.limits import check_length, file_limits
-from service.negotiation import takes_gzip
-from service.routes.uploads import MULTIPART, answer_format, attach
+from service.negotiation import preferred, takes_gzip
 from service.schemas.files import (
     DecomposeForm,
     FileAnswer,
@@ -23,11 +24,34 @@ from service.schemas.files import (
     ReadForm,
     SeriesNotice,
 )
-from service.validation import parse
-from service.work.batch import BatchJob
-from service.work.job import Job, Plan
+from service.validation import check_length, file_limits, parse
+from service.work.job import BatchJob, Job, PickledWork
 from service.work.route import WorkRoute, respond
 from service.work.table import TableJob
+
+# What the routes that take a file share: its form, and the format and name of their answer.
+
+MULTIPART = Form(media_type="multipart/form-data")
+
+_Format = TypeVar("_Format")
+
+
+def answer_format(
+    request: Request, asked: _Format | None, media_types: Mapping[_Format, str]
+) -> _Format:
+    """The one that the query asked for, or else the one that `Accept` prefers."""
+    return asked or preferred(request.headers.get("accept", ""), media_types)
+
+
+def attach(answer: Response, upload_name: str | None, ending: str) -> Response:
+    """Offer the answer as a file that is named after the upload."""
+    stem = re.sub(r"[^\w-]+", "_", PurePath(upload_name or "").stem, flags=re.ASCII)
+    name = f"{stem.strip('_-')[:80] or 'series'}-{ending}"
+    answer.headers["Content-Disposition"] = f'attachment; filename="{name}"'
+    return answer
+
+
+# Uploaded files: read as JSON series, or adjusted whole.
 
 router = APIRouter(route_class=WorkRoute, tags=["files"])
 
@@ -92,5 +116,5 @@ def _as_job(
     batch = Batch(_read(data, options), spec, check=partial(check_length, field="file"))
     if output != "json":
         return TableJob.of(batch, output, gzip)
-    plan = Plan.of(batch.step(to_json.entry), batch.tasks(), batch.work())
+    plan = PickledWork.of(batch.step(to_json.entry), batch.tasks(), batch.work())
     return BatchJob(plan, batch.table.reading)

@@ -2,20 +2,11 @@
 
 from fastapi import APIRouter, Response
 
-from sabl_core.result.filters import Filters
-from sabl_core.result.model_checks import ModelChecks
-from sabl_core.result.model_comparison import ModelComparison
-from sabl_core.result.survey import SurveySignal
-from sabl_core.studies import filters, model_checks, model_comparison, survey
+from sabl_core.result.studies import Filters, ModelChecks, ModelComparison, SurveySignal
+from sabl_core.studies import model_checks, model_comparison, survey
 from sabl_core.studies.modelled import with_model
-from service.routes.pictures import (
-    PICTURE_RESPONSES,
-    Accept,
-    Format,
-    picture_format,
-    picture_response,
-)
-from service.schemas.models import (
+from service.routes.plots import PICTURE_RESPONSES, Accept, Format, picture_format, picture_response
+from service.schemas.studies import (
     FiltersRequest,
     ModelCheckRequest,
     ModelComparisonRequest,
@@ -41,7 +32,7 @@ def compare_models(body: ModelComparisonRequest) -> ModelComparison:
 @router.post("/v1/models/filters")
 def describe_filters(body: FiltersRequest) -> Filters:
     """The weights and gains of a model-based adjustment, in the middle and at the end."""
-    return filters.filters(with_model(body.checked_series(), body.spec))
+    return model_checks.filters(with_model(body.checked_series(), body.spec))
 
 
 @router.post("/v1/survey")
@@ -54,7 +45,7 @@ def estimate_survey_signal(body: SurveyRequest) -> SurveySignal:
 @router.post("/v1/survey/plot", response_class=Response, responses=PICTURE_RESPONSES)
 def draw_survey_signal(body: SurveyRequest, format: Format = None, accept: Accept = "") -> Response:
     """Draw the signal against the direct estimates, and the standard errors of both."""
-    from sabl.plots.survey import survey_plot
+    from sabl.plots.models.uncertainty import survey_plot
 
     format, series = format or picture_format(accept), body.checked_series()
     study = survey.survey(series, body.dated_error(), body.spec)

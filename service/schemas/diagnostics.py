@@ -8,14 +8,14 @@ from pydantic import model_validator
 
 import sabl_core
 from sabl.plots.catalog import Plot, StudyPlot
-from sabl_core.arrays import GappyArray
 from sabl_core.diagnostics.adjustment import About, Adjustment
-from sabl_core.diagnostics.association import Autoassociations
-from sabl_core.diagnostics.moving import MovingRanges
-from sabl_core.diagnostics.spectrum import Spectra
-from sabl_core.diagnostics.subseries import Midmeans
+from sabl_core.diagnostics.displays.correlation import Autoassociations
+from sabl_core.diagnostics.displays.moving import MovingRanges
+from sabl_core.diagnostics.displays.seasons import Midmeans
+from sabl_core.diagnostics.statistics.spectrum import Spectra
 from sabl_core.diagnostics.supplied import Form, from_components
 from sabl_core.errors import SablError
+from sabl_core.numerics.arrays import GappyArray
 from sabl_core.result import described
 from sabl_core.spec import Spec
 from sabl_core.spec.base import Number

@@ -10,14 +10,14 @@ from starlette import datastructures
 from sabl.problems import Problem
 from sabl.tables import Reading, ReadOptions
 from sabl.tables.writers import OutputFormat
-from sabl_core.arrays import GappyArray
+from sabl_core.dates.timeline import Frequency, Timeline
 from sabl_core.errors import Notice, SablError
-from sabl_core.missing_codes import stray_code
+from sabl_core.numerics.arrays import GappyArray
 from sabl_core.result import described
-from sabl_core.series import Series
-from sabl_core.timeline import Frequency, Timeline
-from service.schemas.batch import BatchAnswer
-from service.schemas.series import RequestBody
+from sabl_core.series import Series, stray_code
+from sabl_core.spec import Spec
+from service.schemas.series import BatchAnswer, RequestBody, SeriesIn
+from service.schemas.studies import AggregationRequest
 
 
 def _require_upload(field: Any, info: ValidationInfo) -> Any:
@@ -125,3 +125,36 @@ class FileAnswer(BatchAnswer):
     """An entry for each series of a file, in its order."""
 
     reading: Reading
+
+
+# X-13's files as they are uploaded, and the requests that they become.
+
+
+class X13Form(RequestBody):
+    """Spec files, and every file that they name."""
+
+    file: list[Upload] = Field(min_length=1)
+    """Specs, data, regressors, metafiles and saved models, each as a part, or a zip of them."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportedRequest:
+    """One spec file. It can be posted, as it is, to `/v1/decompose`."""
+
+    series: SeriesIn
+    spec: Spec
+    warnings: list[Notice]
+    """Where sabl will not do just what X-13 does."""
+
+
+@described
+@dataclass(frozen=True, kw_only=True)
+class X13Import:
+    """What X-13's files ask for."""
+
+    requests: list[ImportedRequest]
+    """In the order in which X-13 would run them. A composite's is the direct adjustment."""
+    aggregates: list[AggregationRequest]
+    """One for each composite, to be posted to `/v1/aggregate`."""
+    errors: list[Problem]
+    """One for each spec that was refused, naming the argument and its line."""

@@ -1,19 +1,21 @@
 """A series as callers send it, and the request that most routes take or extend."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WrapValidator
 
 from sabl import datasets
+from sabl.problems import Problem
 from sabl_core.dates.text import DateOrder
+from sabl_core.dates.timeline import Frequency
 from sabl_core.errors import Notice
+from sabl_core.result import Decomposition, described
 from sabl_core.series import LONGEST_PERIOD, Series
 from sabl_core.spec import DEFAULT_SPEC, Spec
 from sabl_core.spec.base import Count, Number, Options
-from sabl_core.timeline import Frequency
-from service.limits import check_length, check_points
+from service.validation import check_length, check_points
 
 _Item = TypeVar("_Item")
 
@@ -113,3 +115,49 @@ class SeriesRequest(RequestBody):
             carried = (Notice(each.code, each.message) for each in self.warnings)
             series = replace(series, warnings=(*carried, *series.warnings))
         return series, spec
+
+
+# Many series in one request.
+
+
+class BatchSeries(SeriesIn):
+    """A series of a batch."""
+
+    spec: Spec | None = None
+    """This series' own spec, which replaces all of the batch's but its `refresh`."""
+
+
+# Each is checked later, so that a bad one costs only its own entry. With `SkipValidation`, the
+# contract would hold a nameless copy of the schema.
+_UncheckedSeries = Annotated[BatchSeries, WrapValidator(lambda unchecked, _: unchecked)]
+
+
+class BatchRequest(RequestBody):
+    """Series to adjust, each by itself."""
+
+    model_config = with_example(
+        series=[
+            example_series("hardware_wholesale"),
+            {**example_series("employed_males"), "spec": {"power": 1}},
+        ]
+    )
+
+    series: list[_UncheckedSeries]
+    spec: Spec | None = None
+    """The spec of every series that has none of its own."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatchEntry:
+    """The outcome for one series. It has either `result` or `error`."""
+
+    result: Decomposition | None = None
+    error: Problem | None = None
+
+
+@described
+@dataclass(frozen=True, kw_only=True)
+class BatchAnswer:
+    """An entry for each series, in the order sent."""
+
+    results: list[BatchEntry]

@@ -1,20 +1,21 @@
-"""Requests for studies: stability, specs side by side, and a total with its parts."""
+"""Requests for studies: of stability, specs, totals, models and surveys."""
 
+import math
 from typing import Annotated
 
 from pydantic import Field
 
-from sabl_core.result.stability import Stability
-from sabl_core.series import LARGEST_VALUE
+from sabl_core.result.studies import Stability
+from sabl_core.series import LARGEST_VALUE, Series
 from sabl_core.spec import Spec
 from sabl_core.spec.base import Number, Switch
-from sabl_core.spec.stability import StabilityOptions
-from sabl_core.studies.aggregate import Aggregation, aggregate
+from sabl_core.spec.model_based import StructuralOptions
+from sabl_core.spec.studies import ModelCheckOptions, SamplingError, StabilityOptions
+from sabl_core.studies.aggregate import MOST_PARTS, Aggregation, Part, aggregate
 from sabl_core.studies.compare import MOST_SPECS, Comparison, compare
-from sabl_core.studies.parts import MOST_PARTS, Part
+from sabl_core.studies.model_comparison import MOST_STRUCTURAL_MODELS
 from sabl_core.studies.reruns import refusals_of
 from sabl_core.studies.stability import stability
-from service.limits import check_length, check_points, check_series_count
 from service.schemas.series import (
     RequestBody,
     SeriesIn,
@@ -22,6 +23,9 @@ from service.schemas.series import (
     example_series,
     with_example,
 )
+from service.validation import check_length, check_points, check_series_count
+
+# Requests for studies: stability, specs side by side, and a total with its parts.
 
 
 class StabilityRequest(SeriesRequest):
@@ -97,3 +101,75 @@ class AggregationRequest(RequestBody):
             parts.append(Part(series, part.weight, part.spec))
         check_points(min(len(part.series) for part in parts), self.spec, "parts")  # The total.
         return aggregate(parts, self.spec, name=self.name, shared_weights=self.shared_weights)
+
+
+# Requests for studies of models: their checks, ARIMA against structural, and a survey's signal.
+
+_FITS_A_MODEL = Spec(method="arima")
+
+
+class _ModelRequest(RequestBody):
+    series: SeriesIn
+
+    def checked_series(self) -> Series:
+        return self.series.to_series(_FITS_A_MODEL)
+
+
+class ModelCheckRequest(_ModelRequest):
+    """A series, the model to fit to it, and how far to check that."""
+
+    model_config = with_example(
+        series=example_series(), spec={"power": 0, "calendar": {"trading_day": "on"}}
+    )
+
+    spec: Spec | None = None
+    """Any spec that fits a model. With no method: `auto`'s model, or else `arima`'s."""
+    options: ModelCheckOptions | None = None
+
+
+class ModelComparisonRequest(_ModelRequest):
+    """A series, the regressors that all models share, and the structural models to try."""
+
+    model_config = with_example(
+        series=example_series(), spec={"power": 0, "calendar": {"trading_day": "on"}}
+    )
+
+    spec: Spec | None = None
+    """The power, the regressors and the ARIMA `model`. Its method is `arima`, or is left out."""
+    structural: list[StructuralOptions] | None = Field(
+        default=None, max_length=MOST_STRUCTURAL_MODELS
+    )
+    """Left out: the basic model, it with a fixed seasonal, it with an AR(1), and the GK trends."""
+
+
+class FiltersRequest(_ModelRequest):
+    """A series, and the model-based adjustment whose filters are wanted."""
+
+    model_config = with_example(series=example_series(), spec={"method": "arima", "power": 0})
+
+    spec: Spec | None = None
+    """Its method is `arima` or `structural`. With none: `auto`'s model, or else `arima`'s."""
+
+
+class SurveyRequest(_ModelRequest):
+    """A survey's direct estimates, their sampling error, and a model for the true values."""
+
+    model_config = with_example(
+        series=example_series("employed_males"),
+        sampling_error={"relative_standard_error": 0.015, "ar": [0.6], "ma": [0.3]},
+        spec={"method": "arima", "power": 1},
+    )
+
+    sampling_error: SamplingError
+    spec: Spec | None = None
+    """Its method is `arima` or `structural`. Left out, the signal follows the airline model."""
+
+    def dated_error(self) -> SamplingError:
+        """Standard errors that have no dates of their own go with the series' `dates`."""
+        error, dates = self.sampling_error, self.series.dates
+        given = error.standard_errors
+        if error.start or error.dates or given is None or dates is None or len(given) != len(dates):
+            return error
+        places = self.series.model_copy(update={"values": range(len(dates))}).to_series().values
+        spread = [None if math.isnan(place) else given[int(place)] for place in places]
+        return error.but(standard_errors=spread)

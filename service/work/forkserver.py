@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-from service.resources import use_one_blas_thread
+from service.operation.resources import use_one_blas_thread
 
 CONTEXT = multiprocessing.get_context("forkserver")
 

@@ -18,10 +18,10 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from sabl_core.errors import SablError
-from service.logs import log, request_id
-from service.settings import Settings
+from service.operation.logs import log, request_id
+from service.operation.resources import memory_in_use
+from service.operation.settings import Settings
 from service.work import forkserver, worker
-from service.work.memory import memory_in_use
 
 _Result = TypeVar("_Result")
 

@@ -3,8 +3,8 @@
 import gc
 from importlib import import_module
 
-from service.logs import log, log_as_json
-from service.settings import Settings
+from service.operation.logs import log, log_as_json
+from service.operation.settings import Settings
 
 _THRESHOLDS = gc.get_threshold()
 

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from sabl.encoding import to_json
 from sabl_core.errors import SablError
-from service.budget import Admission
+from service.middleware.backpressure import Admission
 from service.validation import parse
 from service.work.job import Job
 from service.work.pool import Pool

@@ -13,15 +13,14 @@ from gzip import GzipFile
 from tempfile import SpooledTemporaryFile
 from typing import IO, Self
 
-from sabl.batch.ledger import Ledger
 from sabl.batch.outputs import GZIPPED_CSV, WRITERS, Append, Writer
-from sabl.batch.plan import Batch
+from sabl.batch.plan import Batch, Ledger
 from sabl.tables import Reading
 from sabl.tables.writers import MEDIA_TYPES, RoundFormat
 from sabl_core.errors import SablError
-from service.budget import Admission
-from service.logs import log
-from service.work.job import CHUNKS_AHEAD_A_WORKER, Chunk, Job, Plan, Stream
+from service.middleware.backpressure import Admission
+from service.operation.logs import log
+from service.work.job import CHUNKS_AHEAD_A_WORKER, Chunk, Job, PickledWork, Stream
 from service.work.pool import Pool
 
 _BLOCK_BYTES = 2**18
@@ -43,7 +42,9 @@ class TableJob(Job):
         cls, batch: Batch, format: RoundFormat, takes_gzip: bool, writer: Writer | None = None
     ) -> Self:
         writer = writer or (GZIPPED_CSV if format == "csv" else WRITERS[format])
-        plan = Plan.of(batch.step(writer.piece, writer.has_summary), batch.tasks(), batch.work())
+        plan = PickledWork.of(
+            batch.step(writer.piece, writer.has_summary), batch.tasks(), batch.work()
+        )
         ledger = pickle.dumps(batch.ledger())
         return cls(plan, batch.table.reading, ledger, format, writer, takes_gzip)
 

@@ -8,8 +8,8 @@ import socket
 import struct
 
 from sabl_core.errors import SablError
-from service import logs, settings
 from service.errors import internal_error
+from service.operation import logs, settings
 
 HEADER = struct.Struct("!Q")
 """The length of the call, or of the outcome, that follows."""

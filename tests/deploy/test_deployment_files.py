@@ -15,8 +15,8 @@ import pytest
 import yaml
 
 from deploy.smoke import use_the_service
+from service.operation.settings import Settings
 from service.schemas.series import example_series
-from service.settings import Settings
 from tests.serving import PATIENCE, connect, free_port, needs, running, serving, wait_until
 
 ROOT = Path(__file__).parents[2]

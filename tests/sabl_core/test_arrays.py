@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sabl_core.arrays import eigenvalues, inverse_triangle, upper_triangle, value_range
+from sabl_core.numerics.arrays import eigenvalues, inverse_triangle, upper_triangle, value_range
 
 
 @pytest.mark.parametrize("shape", [(30, 0), (30, 5), (3, 5), (129, 64), (3, 65), (130, 121)])

@@ -10,11 +10,11 @@ from pathlib import Path
 import numba
 import pytest
 
-from sabl_core import jit
+from sabl_core.numerics import jit
 
-CALLEE = "from sabl_core.jit import kernel\n@kernel\ndef step(x):\n    return x + {}\n"
+CALLEE = "from sabl_core.numerics.jit import kernel\n@kernel\ndef step(x):\n    return x + {}\n"
 CALLER = (
-    "from sabl_core.callee import step\nfrom sabl_core.jit import kernel\n"
+    "from sabl_core.callee import step\nfrom sabl_core.numerics.jit import kernel\n"
     "@kernel\ndef twice(x):\n    return step(step(x))\n"
 )
 CALL = """

@@ -23,7 +23,7 @@ def in_new_process(function, **environment):
 def signatures_after_warm_up_and_after_work():
     from sabl import datasets
     from sabl_core import decompose, diagnose, stability
-    from sabl_core.jit import KERNELS
+    from sabl_core.numerics.jit import KERNELS
     from sabl_core.warmup import compile_kernels
     from tests.methods import MONTHLY_METHODS
 
@@ -91,5 +91,7 @@ def test_the_cache_follows_every_file_from_which_a_kernel_takes_a_name():
     ours = {name for name in taken if name.startswith("sabl_core")}
     assert "sabl_core.methods.x11.settings" in ours
     assert {
-        name for name in ours if "sabl_core.jit" not in inspect.getsource(import_module(name))
+        name
+        for name in ours
+        if "sabl_core.numerics.jit" not in inspect.getsource(import_module(name))
     } == set()

@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[2]
 COMMAND = """
 import json, os, sys, time, types
 import sabl_core
-from sabl_core.jit import KERNELS, kernel
+from sabl_core.numerics.jit import KERNELS, kernel
 from service.cli import compile
 
 @kernel

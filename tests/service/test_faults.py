@@ -16,7 +16,7 @@ import numpy as np
 import psutil
 import pytest
 
-from service.resources import cpu_allowance
+from service.operation.resources import cpu_allowance
 from service.schemas.series import example_series
 from tests.serving import PATIENCE, http, is_dead, metric, needs, posting, serving, wait_until
 

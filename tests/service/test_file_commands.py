@@ -12,11 +12,11 @@ from pathlib import Path
 import pytest
 from openpyxl import load_workbook
 
-from sabl.batch.ledger import Ledger
-from sabl.tables.writers import spreadsheetml
+from sabl.batch.plan import Ledger
+from sabl.tables.writers import to_xlsx
 from sabl_core import Spec, decompose
 from service.cli import main
-from service.cli.flags import flags_of
+from service.cli.inputs import flags_of
 from tests.sample_files import NORTH, one_series, panel, text, two_series
 
 
@@ -85,7 +85,7 @@ def test_a_failed_series_is_in_the_output_and_the_status(capsys):
 
 
 def test_a_full_sheet_goes_on_in_the_next(monkeypatch):
-    monkeypatch.setattr(spreadsheetml, "ROWS_A_SHEET", 60)
+    monkeypatch.setattr(to_xlsx, "ROWS_A_SHEET", 60)
     assert main(["adjust", "two.csv", "-o", "out.xlsx"]) == 0
     workbook = load_workbook("out.xlsx")
     assert (workbook["Adjusted"].max_row, workbook["Adjusted 2"]["A49"].value) == (49, "south")

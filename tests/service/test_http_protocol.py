@@ -9,7 +9,7 @@ from uvicorn.server import ServerState
 
 from service import http_protocol
 from service.http_protocol import BoundedProtocol
-from service.settings import Settings
+from service.operation.settings import Settings
 
 POST = b"POST / HTTP/1.1\r\nContent-Length: 2\r\n\r\n{}"
 

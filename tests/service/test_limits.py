@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from service.settings import Settings
+from service.operation.settings import Settings
 from tests.contract import CONTRACT
 from tests.largest import cases, values
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from sabl.problems import STATUS_OF_CODE
-from service.settings import Settings
+from service.operation.settings import Settings
 from tests.contract import CONTRACT, SCHEMAS
 
 DOCS = Path(__file__).parents[2] / "docs"

@@ -7,9 +7,9 @@ import httpx
 import pytest
 
 from service.cli import main
-from service.resources import cpu_allowance, memory_allowance
+from service.operation.resources import cpu_allowance, memory_allowance
+from service.operation.settings import Settings
 from service.schemas.series import example_series
-from service.settings import Settings
 from tests.serving import PATIENCE, serving
 
 REQUEST = {"series": example_series()}

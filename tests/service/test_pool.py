@@ -11,14 +11,13 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from sabl.batch.task import Step, Task, attempt
+from sabl.batch.task import SeriesTask, Step, attempt
 from sabl.tables.writers.to_json import entry
 from sabl_core.errors import SablError
-from service.budget import Admission, Budgets
-from service.settings import Settings
-from service.work.batch import BatchJob
-from service.work.job import Plan
-from service.work.memory import memory_in_use
+from service.middleware.backpressure import Admission, Budgets
+from service.operation.resources import memory_in_use
+from service.operation.settings import Settings
+from service.work.job import BatchJob, PickledWork
 from service.work.pool import Pool
 from tests.serving import PATIENCE, is_dead, wait_until
 
@@ -43,13 +42,13 @@ def with_pool(use, workers=1, **settings):
 def receipt_of(function, item):
     found = attempt(function, item)
     if isinstance(found, SablError):
-        return Step(entry)(Task(None, found))
+        return Step(entry)(SeriesTask(None, found))
     return SimpleNamespace(piece=json.dumps({"result": found}).encode())
 
 
 async def pieces(pool, function, items, seconds=PATIENCE):
     admission = Admission(Budgets(pool.settings), asyncio.get_running_loop().time() + seconds)
-    job = BatchJob(Plan.of(partial(receipt_of, function), items, [OWN_CHUNK] * len(items)))
+    job = BatchJob(PickledWork.of(partial(receipt_of, function), items, [OWN_CHUNK] * len(items)))
     return (await job.respond(pool, admission)).body_iterator
 
 

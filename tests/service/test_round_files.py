@@ -198,7 +198,7 @@ def test_a_file_that_another_run_is_writing_is_left_to_it(monkeypatch, capsys):
 
 KILLED = """
 import os, signal
-from sabl.batch.ledger import Ledger
+from sabl.batch.plan import Ledger
 from service.cli import main
 
 Ledger.enter = lambda *_: os.kill(os.getpid(), signal.SIGKILL)

@@ -102,7 +102,7 @@ def test_a_summarys_row_is_checked_where_its_series_is_adjusted(monkeypatch):
     sound = task.adjusted_row
     monkeypatch.setattr(task, "adjusted_row", lambda *a, **k: replace(sound(*a, **k), q=np.nan))
     series, spec = datasets.load(SERIES["name"]), sabl_core.Spec(**SPEC)
-    receipt = task.Step(piece, summarises=True)(task.Task("a", series, spec))
+    receipt = task.Step(piece, summarises=True)(task.SeriesTask("a", series, spec))
     assert (receipt.failure.error.code, receipt.row.status) == ("internal_error", "failed")
 
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from sabl.tables.grid import TextArray, quoted, refusal
 from sabl.tables.options import DecimalMark
-from sabl_core.arrays import GappyArray
 from sabl_core.errors import Notice
-from sabl_core.missing_codes import Missing
+from sabl_core.numerics.arrays import GappyArray
+from sabl_core.series import Missing
 
 Caveat = Literal["dash", "flag", "brackets", "error", "percent", "bound"]
 

@@ -9,10 +9,9 @@ from sabl.tables.cells.years import YearLabel, find_year
 from sabl.tables.grid import Grid, quoted, refusal
 from sabl.tables.layout.body import FINANCIAL_YEARS
 from sabl.tables.layout.date_axis import DateAxis, numeric_axes, text_axes
+from sabl.tables.layout.date_text import ColumnSample, samples_of
 from sabl.tables.layout.raw_series import Layout
-from sabl.tables.layout.sample import Sample, samples_of
-from sabl.tables.layout.undated import undated_layout
-from sabl.tables.layout.wide_or_long import wide_or_long_layout
+from sabl.tables.layout.wide_or_long import undated_layout, wide_or_long_layout
 from sabl.tables.layout.year_by_season import Crosstab, crosstab_layout, find_crosstab
 from sabl.tables.options import ReadOptions
 from sabl.tables.sources import Worksheet
@@ -64,7 +63,7 @@ def _likeliest(
     return max(found, key=lambda candidate: candidate.score, default=None)
 
 
-def _of_first_table(axes: list[DateAxis], samples: list[Sample]) -> list[DateAxis]:
+def _of_first_table(axes: list[DateAxis], samples: list[ColumnSample]) -> list[DateAxis]:
     """Of tables with their dates across, the top one is read, though another has more dates."""
     tops = [max(a.columns) for a in axes if a.grid.is_transposed and a.score >= _CONVINCING]
     below = [sample for sample in samples if tops and sample.index > min(tops)]

@@ -14,9 +14,9 @@ from sabl.tables.cells.years import find_year
 from sabl.tables.grid import Grid, TextArray, quoted, refusal, sample_indexes
 from sabl.tables.layout.header import Header
 from sabl.tables.sources import Worksheet
-from sabl_core.arrays import IntArray
 from sabl_core.dates.text import parse_season
 from sabl_core.errors import Notice, listing
+from sabl_core.numerics.arrays import IntArray
 
 FINANCIAL_YEARS = (
     "Write each financial year like 2019-20, and name its seasons in order from the first: Apr to "

@@ -12,14 +12,14 @@ from sabl.tables.cells.words import SEASON
 from sabl.tables.cells.years import YearLabel
 from sabl.tables.grid import Grid, TextArray, factorize
 from sabl.tables.layout import date_text
-from sabl.tables.layout.sample import TOP_ROWS, Sample, year_columns
+from sabl.tables.layout.date_text import TOP_ROWS, ColumnSample, year_columns
 from sabl.tables.options import ReadOptions
-from sabl_core.arrays import IntArray
 from sabl_core.dates import words
-from sabl_core.dates.column import Dates, Source, has_days_in_a_row, parse_dates
+from sabl_core.dates.column import Dates, DateSource, has_days_in_a_row, parse_dates
 from sabl_core.dates.notations import Clues, Notation, notation_of
 from sabl_core.dates.text import DateOrder, is_date, parse_count, unit_named
 from sabl_core.errors import Notice
+from sabl_core.numerics.arrays import IntArray
 
 _MOST_SEASON_COLUMNS = 3
 _YEAR_AND_NUMBER = re.compile(r"\D*(\d{4}\D+\d{1,3}(/4)?|\d{1,3}\D+\d{4})\D*")
@@ -45,7 +45,7 @@ class DateAxis:
         return np.asarray(self.normalize(*columns), dtype="T")
 
     def dates(self, texts: TextArray, order: DateOrder | None) -> tuple[Dates, list[Notice]]:
-        return parse_dates(texts, self.numeric_format, order, Source(self.grid.row, "file"))
+        return parse_dates(texts, self.numeric_format, order, DateSource(self.grid.row, "file"))
 
     def labels(self, rows: IntArray) -> list[TextArray]:
         if self.label_of is None:
@@ -54,7 +54,7 @@ class DateAxis:
 
 
 def text_axes(
-    grid: Grid, samples: list[Sample], options: ReadOptions, year: YearLabel | None
+    grid: Grid, samples: list[ColumnSample], options: ReadOptions, year: YearLabel | None
 ) -> list[DateAxis]:
     """Each way in which dates, written as such, may run down `grid`."""
     samples = _eligible(samples, options)
@@ -63,7 +63,9 @@ def text_axes(
     return [_with_clock(axis, samples) for axis in axes if axis.score]
 
 
-def numeric_axes(grid: Grid, samples: list[Sample], options: ReadOptions) -> Iterator[DateAxis]:
+def numeric_axes(
+    grid: Grid, samples: list[ColumnSample], options: ReadOptions
+) -> Iterator[DateAxis]:
     """Each column of numbers that may be dates."""
     for sample in _eligible(samples, options):
         clues = _clues(grid, sample, options)
@@ -82,20 +84,20 @@ def count_dates(texts: date_text.Cells) -> int:
     return sum(is_date(text) for text in set(texts) if len(text) > 3 and not text.isdecimal())
 
 
-def _eligible(samples: list[Sample], options: ReadOptions) -> list[Sample]:
+def _eligible(samples: list[ColumnSample], options: ReadOptions) -> list[ColumnSample]:
     if options.date_column:
         return [s for s in samples if words.term(options.date_column) in s.headings]
     keys = set(map(words.term, options.keys))
     return [sample for sample in samples if not keys & sample.headings]
 
 
-def _clues(grid: Grid, sample: Sample, options: ReadOptions) -> Clues:
+def _clues(grid: Grid, sample: ColumnSample, options: ReadOptions) -> Clues:
     headings, is_certain = frozenset(sample.headings), bool(options.date_column)
     return Clues(options.frequency, options.period, headings, is_certain, grid.counts_from_1904)
 
 
 def _single_columns(
-    grid: Grid, samples: list[Sample], options: ReadOptions, year: YearLabel | None
+    grid: Grid, samples: list[ColumnSample], options: ReadOptions, year: YearLabel | None
 ) -> Iterator[DateAxis]:
     for sample in samples:
         normalize = date_text.normalizer_of(sample, year)
@@ -127,7 +129,7 @@ def _spelt_out(notation: Notation, normalize: date_text.Normalizer, cells: TextA
     return notation.spelt(normalize(cells))
 
 
-def _counted_from_start(grid: Grid, samples: list[Sample]) -> Iterator[DateAxis]:
+def _counted_from_start(grid: Grid, samples: list[ColumnSample]) -> Iterator[DateAxis]:
     """Web analytics number the days from 0, and give the first date in a line above the table."""
     for sample in samples:
         for heading in sample.headings & _NTH.keys():
@@ -144,7 +146,9 @@ def _steps_from(start: str, step: int, unit: str, cells: date_text.Cells) -> lis
     return [str(first + step * int(c)) if re.fullmatch("[0-9]{1,5}", c) else c for c in cells]
 
 
-def _split_columns(grid: Grid, samples: list[Sample], options: ReadOptions) -> Iterator[DateAxis]:
+def _split_columns(
+    grid: Grid, samples: list[ColumnSample], options: ReadOptions
+) -> Iterator[DateAxis]:
     days = [s for s in samples if s.headings & words.DAY and s.holds_counts][:1]
     for years in year_columns(samples):
         for seasons in _seasons_for(years, samples):
@@ -166,7 +170,7 @@ def _split_columns(grid: Grid, samples: list[Sample], options: ReadOptions) -> I
                 )
 
 
-def _with_clock(axis: DateAxis, samples: list[Sample]) -> DateAxis:
+def _with_clock(axis: DateAxis, samples: list[ColumnSample]) -> DateAxis:
     """`axis` with the column of its times or hours, if it has one."""
     cells = {sample.index: sample.cells for sample in samples}
     days = [cells[column] for column in axis.columns]
@@ -182,7 +186,7 @@ def _with_clock(axis: DateAxis, samples: list[Sample]) -> DateAxis:
     return axis
 
 
-def _seasons_for(years: Sample, samples: list[Sample]) -> list[Sample]:
+def _seasons_for(years: ColumnSample, samples: list[ColumnSample]) -> list[ColumnSample]:
     """The columns that may go with `years`, nearest first. Bare numbers need a heading."""
     found = [
         sample
@@ -199,7 +203,7 @@ def _seasons_for(years: Sample, samples: list[Sample]) -> list[Sample]:
     ]
 
 
-def _unit_counted(grid: Grid, seasons: Sample, options: ReadOptions) -> str | None:
+def _unit_counted(grid: Grid, seasons: ColumnSample, options: ReadOptions) -> str | None:
     """What the bare numbers of a column count: by the heading, the option or the highest."""
     if not seasons.holds_counts:
         return None

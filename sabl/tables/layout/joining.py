@@ -11,10 +11,10 @@ from sabl.tables.cells import words
 from sabl.tables.grid import quoted
 from sabl.tables.layout.raw_series import Layout, RawSeries
 from sabl.tables.sources import Worksheet
-from sabl_core.arrays import IntArray
 from sabl_core.dates.column import Dates
 from sabl_core.dates.text import Resolution
 from sabl_core.errors import Notice, SablError
+from sabl_core.numerics.arrays import IntArray
 
 _FEWEST_DATES = 6
 

@@ -10,8 +10,8 @@ from sabl.tables.cells import words
 from sabl.tables.grid import TextArray, factorize, quoted, refusal
 from sabl.tables.layout.body import Body
 from sabl.tables.layout.header import LONGEST_NAME
-from sabl_core.arrays import IntArray
 from sabl_core.errors import Notice, listing
+from sabl_core.numerics.arrays import IntArray
 
 # A real key resolves many repeats for each group that it adds. A flag on a few repeated rows does
 # not, nor does a column of values.

@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 
 from sabl.tables.grid import Grid, TextArray, quoted
-from sabl_core.arrays import IntArray
 from sabl_core.dates.column import Dates
 from sabl_core.errors import Notice
+from sabl_core.numerics.arrays import IntArray
 
 LayoutName = Literal["columns", "rows", "long", "year-by-season", "datevalue", "undated", "x13"]
 

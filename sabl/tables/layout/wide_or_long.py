@@ -1,23 +1,24 @@
 """Tables with a date on each row: one series, a series a column, or long with key columns."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from sabl.tables.cells import words
 from sabl.tables.cells.numbers import is_number
 from sabl.tables.cells.years import parse_year
 from sabl.tables.grid import refusal, sample_indexes
 from sabl.tables.layout.body import Body, is_text
 from sabl.tables.layout.date_axis import DateAxis, count_dates
-from sabl.tables.layout.keys import end_of_first_table, group_rows
+from sabl.tables.layout.keys import MOST_CANDIDATES, Grouping, end_of_first_table, group_rows
 from sabl.tables.layout.raw_series import CellRange, Layout, LayoutName, RawSeries
-from sabl.tables.layout.value_columns import unit_columns, value_columns
 from sabl.tables.options import ReadOptions
 from sabl.tables.sources import Worksheet
-from sabl_core.arrays import IntArray
-from sabl_core.dates.text import Resolution
+from sabl_core.dates.text import Resolution, parse_count
 from sabl_core.errors import Notice
+from sabl_core.numerics.arrays import IntArray
 
 _DATES_IN_TITLES = 3
 
@@ -160,3 +161,111 @@ def _refuse_second_dates(body: Body, axis: DateAxis, values: list[int]) -> None:
                 f"them, and they differ in {grid.row(body.rows[differing[0]])}. Save each table "
                 "as a file of its own, or give the `date_column` that dates every value.",
             )
+
+
+# Which columns of numbers are series, and which only identify, date or weight them.
+
+_ID = re.compile(r"(?:^|[\W_]|[a-z](?=I))(?i:id|key)$|^(?i:object|row|f|u)(?i:id)$")
+_COUNTER = re.compile(
+    r"(?:^| )(?:no|nr|n|num|number|nummer|row|line|zeile|ligne|obs|index|序号|unnamed 0)$|^[tx]?$"
+)
+_MULTIPLIER = re.compile(r"unit ?mult(iplier)?( unit multiplier)?|scalar (factor|id)|powercode")
+_UNIT = re.compile(r"units?|uom|unit (of )?measure|einheit|unite|unidad|eenheid|enhet")
+
+
+def value_columns(grouping: Grouping, minutes: IntArray, dates: int) -> list[int]:
+    """The columns that measure something. `dates` is the column that `minutes` came from."""
+    body = grouping.body
+    terms = {c: body.header.term(c) for c in body.numbers if c not in grouping.keys}
+    terms = {column: term for column, term in terms.items() if not _MULTIPLIER.fullmatch(term)}
+    named = [column for column, term in terms.items() if term in words.VALUE]
+    if named and terms[named[0]] == "obs value":
+        return named
+    years = minutes.astype("datetime64[m]").astype("datetime64[Y]").astype(np.int64) + 1970
+    is_long = (grouping.is_keyed or bool(named)) and len(terms) <= MOST_CANDIDATES
+
+    def is_series(column: int) -> bool:
+        is_before_dates = column < dates < body.numbers[-1]
+        if is_identifier(body, column, is_before_dates) or _repeats_the_date(body, column, years):
+            return False
+        if words.is_weight(terms[column]):  # An index's weights change once a year at most.
+            return grouping.split_by(years.astype("T")).varies_within(column)
+        # Beside the keys of a long table, a number that never changes is a code or a unit.
+        may_be_code = is_long or is_before_dates or terms[column].endswith(" id")
+        return not may_be_code or grouping.varies_within(column)
+
+    return [column for column in terms if column in named or is_series(column)] or list(terms)
+
+
+def unit_columns(grouping: Grouping) -> tuple[int, ...]:
+    """The columns of a long table that give a unit, or its power of ten, and change in a series."""
+    body, term = grouping.body, grouping.body.header.term
+    named = [column for column in body.labels if _UNIT.fullmatch(term(column))]
+    scales = [c for c in body.labels + body.numbers if _MULTIPLIER.fullmatch(term(c))]
+    return tuple(filter(grouping.varies_within, named + scales[-1:]))
+
+
+def is_identifier(body: Body, column: int, is_before_dates: bool = False) -> bool:
+    """Whether it has whole numbers that are headed as codes, or that number the rows."""
+    heading, term = body.header.heading(column), body.header.term(column)
+    is_code, is_id = words.CODE.search(term), _ID.search(heading)
+    if not (is_code or is_id or is_before_dates or _COUNTER.search(term)):
+        return False
+    cells = np.strings.rstrip(body.grid.cells[body.rows, column], ".")
+    cells = cells[cells != ""]
+    if not np.strings.isdecimal(cells).all():
+        return False
+    if is_code or np.strings.str_len(cells).max() > 18:
+        return bool(is_code or is_id)
+    numbers = np.unique(cells.astype(np.int64))
+    if len(numbers) < len(cells):
+        return False
+    # "ID" and "NO" are also Idaho and Norway, among headings of their like.
+    headings = (body.header.heading(other) for other in body.numbers[:MOST_CANDIDATES])
+    is_place = sum(bool(re.search(r"\b[A-Z]{2}$", each)) for each in headings) > 1
+    is_headed = (is_id or (is_before_dates and _COUNTER.search(term))) and not is_place
+    return bool(is_headed or np.ptp(numbers) < len(numbers))
+
+
+def _repeats_the_date(body: Body, column: int, years: IntArray) -> bool:
+    """Whether it is a year, a month or a time code such as 2020000101 beside the date itself."""
+    cells = body.grid.cells[:, column]
+    # Unless its numbers fit, a column headed MO is a series.
+    if body.header.term(column) in words.CALENDAR:
+        distinct = set(cells[body.rows].tolist()) - {""}
+        if all(parse_year(cell) or parse_count(cell) is not None for cell in distinct):
+            return True
+    middle = len(years) // 2
+    if not cells[body.rows[middle]].startswith(str(years[middle])):
+        return False
+    return bool(np.strings.startswith(cells[body.rows], years.astype("T")).mean() >= 0.9)
+
+
+# Columns of bare numbers, which the options date.
+
+
+def undated_layout(sheet: Worksheet) -> Layout:
+    """Every row from the first number to the last is a point, so a blank row is a missing one."""
+    grid = sheet.grid
+    numeric = [row for row in range(grid.height) if any(map(is_number, grid.cells[row]))]
+    if not numeric:
+        raise refusal("no_values", "The file holds no numbers. Check that it is the right file.")
+    first = numeric[0]
+    while first > 0 and set(grid.cells[first - 1].tolist()) & {"NA", "NaN", "nan"}:
+        first -= 1
+    body = Body.of(grid, np.arange(first, numeric[-1] + 1), ())
+    body.require_cells_in_line(sheet)
+    if sheet.separator == "comma" and not body.header.rows and len(body.numbers) == 2:
+        raise refusal(
+            "ambiguous_number",
+            f"The comma in {grid.row(first)} could separate two series or lie within one number. "
+            "Add a row of headings, or set `decimal` to comma if there is one series.",
+        )
+    values = [column for column in body.numbers if not is_identifier(body, column)] or body.numbers
+    names, labels = body.header.names(values)
+    raw_series = [
+        RawSeries(name=name, ranges=(CellRange(grid, body.rows, column),), dates=None)
+        for name, column in zip(names, values, strict=True)
+    ]
+    warnings = body.columns_left_out({*values, *labels})
+    return Layout(name="undated", series=raw_series, warnings=warnings)

@@ -9,10 +9,16 @@ from sabl.tables.cells.numbers import is_number
 from sabl.tables.cells.years import YearLabel, find_years, parse_year
 from sabl.tables.grid import Grid, refusal
 from sabl.tables.layout.body import FINANCIAL_YEARS, Body
-from sabl.tables.layout.date_text import given_unit, opening_month, season_in
+from sabl.tables.layout.date_text import (
+    TOP_ROWS,
+    ColumnSample,
+    given_unit,
+    opening_month,
+    season_in,
+    year_columns,
+)
 from sabl.tables.layout.keys import end_of_first_table, group_rows
 from sabl.tables.layout.raw_series import CellRange, Layout, RawSeries
-from sabl.tables.layout.sample import TOP_ROWS, Sample, year_columns
 from sabl.tables.options import ReadOptions
 from sabl.tables.sources import Worksheet
 from sabl_core.dates.column import Dates
@@ -33,7 +39,7 @@ class Crosstab:
     score: float
 
 
-def find_crosstab(grid: Grid, samples: list[Sample], options: ReadOptions) -> Crosstab | None:
+def find_crosstab(grid: Grid, samples: list[ColumnSample], options: ReadOptions) -> Crosstab | None:
     for row in range(min(grid.height, TOP_ROWS)):
         seasons = _seasons_in(grid.cells[row, :_WIDEST].tolist(), given_unit(options))
         # Years beside the seasons belong to a table with a season on each row.
@@ -41,7 +47,7 @@ def find_crosstab(grid: Grid, samples: list[Sample], options: ReadOptions) -> Cr
             continue
         others = [sample for sample in samples if sample.index not in seasons]
         # The figures of a title, such as 1982-84=100, must not hide the years below it.
-        below = [Sample(s.index, [""] * row + s.cells[row:]) for s in others]
+        below = [ColumnSample(s.index, [""] * row + s.cells[row:]) for s in others]
         for sample in year_columns(below) or year_columns(others):
             if any(find_years(sample.cells[row + 1 :])):
                 score = len(seasons) * len({label.year for label in sample.years})

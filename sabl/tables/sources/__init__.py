@@ -11,7 +11,7 @@ from sabl.tables.cells.numbers import is_number
 from sabl.tables.grid import Grid, refusal, sample_indexes
 from sabl.tables.options import Limits, ReadOptions, Separator
 from sabl.tables.sources import binary, cubes, text
-from sabl.tables.sources.fixed_width import FixedWidth
+from sabl.tables.sources.text import FixedWidth
 from sabl_core.errors import Notice, listing
 
 FileFormat = Literal["text"] | binary.BinaryFormat | cubes.CubeFormat

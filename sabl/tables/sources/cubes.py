@@ -15,9 +15,9 @@ import orjson
 from sabl.tables.grid import Grid, refusal
 from sabl.tables.options import Limits
 from sabl.tables.sources.unpacker import text_of
-from sabl_core.arrays import IntArray
 from sabl_core.dates.text import is_date, parse_date
 from sabl_core.errors import Notice, SablError
+from sabl_core.numerics.arrays import IntArray
 
 CubeFormat = Literal["json-stat", "sdmx-json"]
 

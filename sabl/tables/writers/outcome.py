@@ -10,8 +10,8 @@ from typing import Any, Self
 import numpy as np
 
 from sabl.tables.table import COLUMNS
-from sabl_core.arrays import BoolArray, FloatArray, GappyArray, IntArray
 from sabl_core.errors import Notice, SablError
+from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray, IntArray
 from sabl_core.result import Decomposition
 
 

@@ -13,7 +13,7 @@ from sabl_core.errors import Notice, SablError
 from sabl_core.methods.auto import high_frequency, modelled, reasons, smoothed
 from sabl_core.methods.auto.plans import unadjusted, whole_cycles, with_effects_asked
 from sabl_core.methods.contract import Components, Method, Plan, Task
-from sabl_core.result.auto import Decision
+from sabl_core.result.methods import Decision
 from sabl_core.series import Series
 from sabl_core.smoothing.gaps import bridge
 from sabl_core.smoothing.trend import tie_tolerance, trend_smooth

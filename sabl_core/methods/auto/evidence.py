@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray, upper_triangle
-from sabl_core.diagnostics.seasonality import (
+from sabl_core.diagnostics.statistics.seasonality import (
     SIGNIFICANCE,
     Significance,
     f_test,
@@ -15,6 +14,7 @@ from sabl_core.diagnostics.seasonality import (
 )
 from sabl_core.models.likelihood import Differenced
 from sabl_core.models.regarima.arima import Arima
+from sabl_core.numerics.arrays import FloatArray, GappyArray, upper_triangle
 from sabl_core.spec import Spec
 
 _MOST_HARMONICS = 6

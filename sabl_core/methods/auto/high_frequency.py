@@ -5,12 +5,12 @@ from sabl_core.methods.auto.evidence import seasonality_evidence
 from sabl_core.methods.auto.plans import NO_SEASONALITY, handed_over, unadjusted, with_effects_asked
 from sabl_core.methods.auto.smoothed import LEAST_CYCLES, longer_cycles
 from sabl_core.methods.contract import Plan
-from sabl_core.methods.harmonic import power, settings
+from sabl_core.methods.harmonic import settings
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.outliers import OutlierOptions
+from sabl_core.transform.power import transform
 from sabl_core.transform.selection import select
-from sabl_core.transform.transformation import transform
 
 _WHY = "Its cycles follow the date, which a whole period does not, and it removes holidays."
 
@@ -53,4 +53,4 @@ def _on_scale(series: Series, spec: Spec) -> tuple[Spec, str]:
         return spec, reasons.GIVEN
     if spec.power_search:
         return spec.but(power=select(series, spec.power_search).power), reasons.SEARCHED
-    return power.choose_scale(series, spec)
+    return settings.choose_scale(series, spec)

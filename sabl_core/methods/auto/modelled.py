@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sabl_core.arrays import BoolArray
-from sabl_core.diagnostics.seasonality import SIGNIFICANCE
+from sabl_core.dates.timeline import IN_DAYS, IN_MINUTES
+from sabl_core.diagnostics.statistics.seasonality import SIGNIFICANCE
 from sabl_core.errors import Notice
 from sabl_core.methods.auto import reasons, scale
 from sabl_core.methods.auto.arima_choice import likeliest, with_average_theta
@@ -24,20 +24,20 @@ from sabl_core.methods.auto.plans import (
 )
 from sabl_core.methods.auto.search import Search
 from sabl_core.methods.contract import Plan
-from sabl_core.models.regarima.defaults import with_airline_orders
+from sabl_core.models.regarima.arima.orders import with_airline_orders
 from sabl_core.models.regarima.power_choice import advantage_of_no_transform
 from sabl_core.models.regarima.preadjustment import most_gaps
-from sabl_core.models.regarima.spans import model_span
+from sabl_core.models.regarima.regressors.spans import model_span
 from sabl_core.models.regarima.summary import residual_test
-from sabl_core.result.auto import Upheaval
+from sabl_core.numerics.arrays import BoolArray
+from sabl_core.result.methods import Upheaval
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.arima_model import LONGEST_MODELLED_PERIOD, MOST_MODELLED_POINTS, ArimaModel
 from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.outliers import OutlierOptions
-from sabl_core.timeline import IN_DAYS, IN_MINUTES
+from sabl_core.transform.power import transform
 from sabl_core.transform.selection import select
-from sabl_core.transform.transformation import transform
 
 LEAST_CYCLES = 3
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from sabl_core.errors import Notice
 from sabl_core.methods.contract import Plan
-from sabl_core.result.auto import AutoDetails, Decision, Upheaval
+from sabl_core.result.methods import AutoDetails, Decision, Upheaval
 from sabl_core.series import Series
 from sabl_core.spec import CHOICES_OF_AUTO, Spec
 from sabl_core.spec.arima_model import ArimaModel
-from sabl_core.spec.auto import AutoOptions
+from sabl_core.spec.model_based import AutoOptions
 
 NO_SEASONALITY = Notice(
     "not_adjusted",

@@ -2,17 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 
-from sabl_core.diagnostics.seasonality import SIGNIFICANCE
+from sabl_core.diagnostics.statistics.seasonality import SIGNIFICANCE
 from sabl_core.errors import listing
 from sabl_core.methods.auto.events import Event
 from sabl_core.methods.auto.evidence import Evidence
 from sabl_core.methods.auto.windows import CYCLES_TO_MOVE, CYCLES_TO_VALIDATE
 from sabl_core.models.regarima.arima import Arima
-from sabl_core.models.regarima.calendar_effects import is_stock
-from sabl_core.models.regarima.outliers import usual_critical_value
+from sabl_core.models.regarima.outliers.iterative import usual_critical_value
 from sabl_core.models.regarima.regression import Estimate
-from sabl_core.result.auto import Decision
-from sabl_core.result.fit import LjungBox
+from sabl_core.models.regarima.regressors.calendar import is_stock
+from sabl_core.numerics.autocorrelation import LjungBox
+from sabl_core.result.methods import Decision
 from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec
 from sabl_core.spec.outliers import OutlierOptions

@@ -1,7 +1,7 @@
 """The scale on which `auto` works: logs or none, and how logs get past zeros."""
 
 from sabl_core.methods.auto import reasons
-from sabl_core.result.auto import Decision
+from sabl_core.result.methods import Decision
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.transform.signs import Scale, scale_by_signs

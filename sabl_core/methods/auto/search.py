@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from sabl_core.alignment import with_dates
 from sabl_core.errors import Notice
 from sabl_core.methods.auto.events import Event, find_events, with_events
 from sabl_core.models.regarima.arima import Arima
 from sabl_core.models.regarima.identification import Identification
+from sabl_core.models.regarima.outliers.taper import tapered
 from sabl_core.models.regarima.preadjustment import modelled_span
 from sabl_core.models.regarima.regression import Estimate
-from sabl_core.models.regarima.taper import tapered
 from sabl_core.series import Series
+from sabl_core.series.alignment import with_dates
 from sabl_core.spec import Spec
 from sabl_core.spec.calendar import CalendarOptions
-from sabl_core.transform.transformation import transform
+from sabl_core.transform.power import transform
 
 # Of the log-likelihood. Ten times this raised the revisions of real series by 1%.
 _TOLERANCE = 0.001

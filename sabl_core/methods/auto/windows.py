@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from pydantic import ValidationError
 
-from sabl_core.arrays import GappyArray
-from sabl_core.diagnostics.seasonality import resistant
+from sabl_core.diagnostics.statistics.seasonality import resistant
 from sabl_core.methods import stl
 from sabl_core.methods.auto.plans import whole_cycles
 from sabl_core.methods.contract import Components, Task
+from sabl_core.numerics.arrays import GappyArray
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.stl import StlOptions

@@ -10,18 +10,18 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import logsumexp
 
-from sabl_core.arrays import FloatArray
 from sabl_core.calendar.cycles import longest_cycle
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods.contract import Components, Details, Method, Plan, Task
 from sabl_core.methods.harmonic import reporting, settings
+from sabl_core.methods.harmonic.extraction import errors_by_point
 from sabl_core.methods.harmonic.fit import HarmonicFit, fit
-from sabl_core.methods.harmonic.intraday import errors_by_point
-from sabl_core.methods.harmonic.power import choose_scale
-from sabl_core.methods.harmonic.recurring import country_needed
 from sabl_core.methods.harmonic.regressors import Effect
-from sabl_core.models.estimation_errors import EstimationErrors
-from sabl_core.result.harmonic import CycleSeasonal, HarmonicDetails
+from sabl_core.methods.harmonic.reporting import country_needed
+from sabl_core.methods.harmonic.settings import choose_scale
+from sabl_core.models.error_model import EstimationErrors
+from sabl_core.numerics.arrays import FloatArray
+from sabl_core.result.methods import CycleSeasonal, HarmonicDetails
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.harmonic import HarmonicOptions

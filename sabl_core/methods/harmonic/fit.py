@@ -5,19 +5,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray
 from sabl_core.errors import Notice, SablError
-from sabl_core.methods.harmonic import intraday, reporting, settings
+from sabl_core.methods.harmonic import reporting, settings
 from sabl_core.methods.harmonic.estimation import HarmonicEstimate, estimate
-from sabl_core.methods.harmonic.extraction import SmoothedEffects
-from sabl_core.methods.harmonic.grid import Grid
+from sabl_core.methods.harmonic.extraction import (
+    DayShape,
+    SmoothedEffects,
+    bands,
+    fit_day_shape,
+    without_wild_points,
+)
+from sabl_core.methods.harmonic.grid import PointGrid
 from sabl_core.methods.harmonic.holidays import DATES, Holidays
-from sabl_core.methods.harmonic.intraday import DayShape
 from sabl_core.methods.harmonic.model import Model, drift
-from sabl_core.methods.harmonic.outliers import Search
-from sabl_core.methods.harmonic.own_regressors import OwnRegressor, forecasts_covered
+from sabl_core.methods.harmonic.outliers import OutlierSearch
+from sabl_core.methods.harmonic.regressors import OwnRegressor, forecasts_covered
 from sabl_core.methods.harmonic.sample import Sample
-from sabl_core.result.fit import Coefficient
+from sabl_core.numerics.arrays import FloatArray, GappyArray
+from sabl_core.result.models import Coefficient
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.harmonic import HarmonicOptions
@@ -31,7 +36,7 @@ _LEAK = 1.5
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class HarmonicFit:
-    grid: Grid
+    grid: PointGrid
     holidays: Holidays
     means: SmoothedEffects
     """Of the series itself, or of its daily means."""
@@ -52,7 +57,7 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
     options, given = spec.harmonic, spec.regressors or []
     assert options is not None
     horizon = forecasts_covered(series, given, settings.horizon(series))
-    grid = Grid.of(series.timeline, len(series), horizon, options.week_dated_by == "end")
+    grid = PointGrid.of(series.timeline, len(series), horizon, options.week_dated_by == "end")
     fits = _count_of_fits(grid, options)
     held = options.variances
     own = [OwnRegressor.of(series, grid, each, number) for number, each in enumerate(given)]
@@ -73,9 +78,7 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
             values = values - coefficients[each].value * each.values[: len(series)]
         values = values - grid.interpolated(extraction.effect("trend")[:, 0])
         model = Model.of(holidays, options, [], observed, level="daily")
-        day_shape = intraday.fit_day_shape(
-            model, grid.table(values), found.outliers, held and held[1:]
-        )
+        day_shape = fit_day_shape(model, grid.table(values), found.outliers, held and held[1:])
         variances = [variances[0], *day_shape.variances]
     spec = spec.but(harmonic=options.but(variances=variances))
     return HarmonicFit(
@@ -89,10 +92,10 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
     )
 
 
-def _count_of_fits(grid: Grid, options: HarmonicOptions) -> int:
+def _count_of_fits(grid: PointGrid, options: HarmonicOptions) -> int:
     """One of the rows' means, and one for each band of the day. Each has a set of variances."""
-    bands = intraday.bands(grid.slot_count) if "daily" in (options.cycles or ()) else []
-    count, held = 1 + len(bands), options.variances
+    groups = bands(grid.slot_count) if "daily" in (options.cycles or ()) else []
+    count, held = 1 + len(groups), options.variances
     if held and len(held) != count:
         raise SablError(
             "invalid_spec",
@@ -103,16 +106,16 @@ def _count_of_fits(grid: Grid, options: HarmonicOptions) -> int:
     return count
 
 
-def _values_to_fit(series: Series, grid: Grid, own: list[OwnRegressor]) -> GappyArray:
+def _values_to_fit(series: Series, grid: PointGrid, own: list[OwnRegressor]) -> GappyArray:
     """Less the effects whose coefficients are given, and the wild points within a day."""
     given = sum((each.options.coefficient or 0) * each.values[: len(series)] for each in own)
     values = series.values - given
-    return intraday.without_wild_points(grid, values) if grid.slot_count > 1 else values
+    return without_wild_points(grid, values) if grid.slot_count > 1 else values
 
 
 def _fit_means(
     model: Model, means: GappyArray, spec: Spec, options: HarmonicOptions
-) -> tuple[SmoothedEffects, Search, list[Notice]]:
+) -> tuple[SmoothedEffects, OutlierSearch, list[Notice]]:
     held = options.variances
     near_holidays = model.regressors.touched_by(~model.regressors.in_group(DATES))
     for has_slope in (True, False):
@@ -141,7 +144,7 @@ def _coefficient(
 
 
 def _limits_met(
-    series: Series, horizon: int, search: Search, found: HarmonicEstimate
+    series: Series, horizon: int, search: OutlierSearch, found: HarmonicEstimate
 ) -> Iterator[Notice]:
     if search.is_on and search.most_to_add <= 0 < len(found.outliers.points):
         message = (

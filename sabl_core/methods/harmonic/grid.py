@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray, IntArray
-from sabl_core.calendar.named import weekday_of
+from sabl_core.calendar.holidays import weekday_of
 from sabl_core.calendar.periods import Days, year_of
-from sabl_core.timeline import Timeline
+from sabl_core.dates.timeline import Timeline
+from sabl_core.numerics.arrays import FloatArray, GappyArray, IntArray
 
 DAYS_IN_YEAR = 365.2425
 
@@ -17,7 +17,7 @@ _FILL_ROUNDS = 4
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Grid:
+class PointGrid:
     """The model has a row for each week or day. A slot is a time of day on the local clock."""
 
     timeline: Timeline
@@ -32,7 +32,7 @@ class Grid:
     """The slot of each point."""
 
     @classmethod
-    def of(cls, timeline: Timeline, length: int, horizon: int, dated_by_end: bool) -> "Grid":
+    def of(cls, timeline: Timeline, length: int, horizon: int, dated_by_end: bool) -> "PointGrid":
         moments = timeline.moments(0, length + horizon)
         dates = moments.astype("datetime64[D]")
         days, rows = np.unique(dates, return_inverse=True)

@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 from dateutil.easter import easter
 
-from sabl_core.arrays import BoolArray, IntArray
-from sabl_core.calendar.named import (
+from sabl_core.calendar.holidays import (
     CountryCalendar,
     NamedHoliday,
     country_calendar,
@@ -17,8 +16,9 @@ from sabl_core.calendar.named import (
 )
 from sabl_core.calendar.periods import Days, year_of
 from sabl_core.errors import Notice, listing
-from sabl_core.methods.harmonic.grid import Grid
-from sabl_core.models.regarima.calendar_effects import holiday_dates, unused_name
+from sabl_core.methods.harmonic.grid import PointGrid
+from sabl_core.models.regarima.regressors.calendar import holiday_dates, unused_name
+from sabl_core.numerics.arrays import BoolArray, IntArray
 from sabl_core.spec.calendar import CalendarOptions
 
 Indicator = tuple[str, IntArray]
@@ -49,7 +49,7 @@ class Window:
 class Holidays:
     """The holidays of one grid."""
 
-    def __init__(self, grid: Grid, options: CalendarOptions | None) -> None:
+    def __init__(self, grid: PointGrid, options: CalendarOptions | None) -> None:
         self.grid, self.options = grid, options or CalendarOptions()
         self.country: CountryCalendar | None = None
         if self.options.country:
@@ -184,7 +184,7 @@ def weeks_of(window: Window) -> range:
     return range(min(window.offsets[0] // 7, -1), max(-(-window.offsets[-1] // 7), 2) + 1)
 
 
-def dates_of_year(grid: Grid) -> Iterator[Indicator]:
+def dates_of_year(grid: PointGrid) -> Iterator[Indicator]:
     """An indicator for each of the 366 dates."""
     dates = date_of_year(grid.days)
     order = np.argsort(dates, kind="stable")

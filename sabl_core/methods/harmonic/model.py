@@ -7,11 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from sabl_core.arrays import BoolArray, FloatArray
-from sabl_core.calendar.named import share_elapsed, weekday_of
-from sabl_core.methods.harmonic.grid import Grid
+from sabl_core.calendar.holidays import share_elapsed, weekday_of
+from sabl_core.methods.harmonic.grid import PointGrid
 from sabl_core.methods.harmonic.holidays import Holidays, dates_of_year
-from sabl_core.methods.harmonic.regressors import UNSHRUNK, Block, Effect, Regressors
+from sabl_core.methods.harmonic.regressors import UNSHRUNK, ColumnGroup, Effect, Regressors
+from sabl_core.numerics.arrays import BoolArray, FloatArray
 from sabl_core.spec.harmonic import HarmonicOptions, HarmonicVariances
 
 PARAMETERS = tuple(name for name in HarmonicVariances.model_fields if name != "priors")
@@ -60,7 +60,7 @@ class LogLinear:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Model:
-    grid: Grid
+    grid: PointGrid
     design: FloatArray
     decay: FloatArray
     roles: list[Role]
@@ -73,7 +73,7 @@ class Model:
         cls,
         holidays: Holidays,
         options: HarmonicOptions,
-        unshrunk: Sequence[Block],
+        unshrunk: Sequence[ColumnGroup],
         observed: BoolArray,
         level: Effect = "trend",
     ) -> "Model":
@@ -100,11 +100,11 @@ class Model:
         return np.array([[role in some for role in self.roles] for some in roles], dtype=float)
 
 
-def drift(grid: Grid) -> Block:
-    return Block(UNSHRUNK, "trend", np.arange(len(grid.days))[:, None] / grid.known)
+def drift(grid: PointGrid) -> ColumnGroup:
+    return ColumnGroup(UNSHRUNK, "trend", np.arange(len(grid.days))[:, None] / grid.known)
 
 
-def _level_and_noise(grid: Grid, level: Effect) -> list[State]:
+def _level_and_noise(grid: PointGrid, level: Effect) -> list[State]:
     """The level's initial variance is diffuse, and is set where the data's size is known."""
     return [
         State(
@@ -146,22 +146,24 @@ def _seasonal_states(
     return states
 
 
-def _blocks(grid: Grid, options: HarmonicOptions, observed: BoolArray) -> list[Block]:
+def _blocks(grid: PointGrid, options: HarmonicOptions, observed: BoolArray) -> list[ColumnGroup]:
     cycles, blocks, year = options.cycles or (), [], _elapsed(grid, observed, "Y")
     if "monthly" in cycles:
         orders = range(1, 5 if grid.is_weekly else 13)
-        blocks.append(Block("monthly", "monthly", _waves(_elapsed(grid, observed, "M"), orders)))
+        blocks.append(
+            ColumnGroup("monthly", "monthly", _waves(_elapsed(grid, observed, "M"), orders))
+        )
     if "yearly" in cycles:
         orders = range((options.moving_harmonics or 0) + 1, (options.yearly_harmonics or 0) + 1)
-        blocks.append(Block("yearly", "yearly", _waves(year, orders)))
+        blocks.append(ColumnGroup("yearly", "yearly", _waves(year, orders)))
     if "yearly" in cycles and "weekly" in cycles:
         waves = _waves(year, range(1, _WEEKDAY_HARMONICS + 1))
         products = _weekday_contrasts(grid)[:, :, None] * waves[:, None, :]
-        blocks.append(Block("weekday by season", "weekly", products.reshape(len(waves), -1)))
+        blocks.append(ColumnGroup("weekday by season", "weekly", products.reshape(len(waves), -1)))
     return blocks
 
 
-def _elapsed(grid: Grid, observed: BoolArray, unit: str) -> FloatArray:
+def _elapsed(grid: PointGrid, observed: BoolArray, unit: str) -> FloatArray:
     """The share of the year (`Y`) or month (`M`), counted in the weekdays that have values.
 
     Business stops over a weekend. A wave that ran on would leave a quarter of a stock's cycle in.
@@ -183,7 +185,7 @@ def _waves(elapsed: FloatArray, orders: range) -> FloatArray:
     return np.asarray(phasors.view(np.float64)[rows])
 
 
-def _weekday_contrasts(grid: Grid) -> FloatArray:
+def _weekday_contrasts(grid: PointGrid) -> FloatArray:
     """Orthonormal contrasts of the weekdays that occur."""
     weekdays, rows = np.unique(weekday_of(grid.days), return_inverse=True)
     return np.asarray(_cosine_basis(len(weekdays))[rows, 1:] / np.sqrt(len(weekdays)))

@@ -4,19 +4,20 @@ The statistics are the auxiliary residuals of Harvey and Koopman (1992). An outl
 a diffuse variance at its row, which is the same as giving it a regressor.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d
 
-from sabl_core.arrays import BoolArray, FloatArray
-from sabl_core.calendar.named import date_of_year
+from sabl_core.calendar.holidays import date_of_year
 from sabl_core.calendar.periods import year_of
-from sabl_core.methods.harmonic import upheavals
-from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR, Grid
+from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR, PointGrid
 from sabl_core.methods.harmonic.kalman import Kalman
 from sabl_core.methods.harmonic.model import LEVEL
 from sabl_core.methods.harmonic.sample import Interventions, Sample
+from sabl_core.numerics.arrays import NORMAL_QUARTILE, BoolArray, FloatArray, IntArray
 from sabl_core.spec.outliers import MOST_FIXED_OUTLIERS, OutlierType
 
 USUAL_CRITICAL_VALUE = 4.5
@@ -50,7 +51,7 @@ class OutlierDates:
             inside[rows.start : rows.stop] = True
         return inside
 
-    def interventions(self, grid: Grid) -> Interventions:
+    def interventions(self, grid: PointGrid) -> Interventions:
         length = len(grid.days)
         spikes, shifts = np.zeros(length, dtype=bool), self.in_upheaval(length)
         shifts[1:] |= shifts[:-1].copy()
@@ -97,10 +98,10 @@ def statistics(
 
 
 @dataclass(kw_only=True, eq=False)
-class Search:
+class OutlierSearch:
     """Adds to the outliers that were given."""
 
-    grid: Grid
+    grid: PointGrid
     given: OutlierDates
     types: list[OutlierType]
     first_row: int
@@ -113,7 +114,7 @@ class Search:
     _special_dates: set[int] = field(default_factory=set)
 
     @classmethod
-    def none(cls, grid: Grid, given: OutlierDates) -> "Search":
+    def none(cls, grid: PointGrid, given: OutlierDates) -> "OutlierSearch":
         nowhere = np.zeros(len(grid.days), dtype=bool)
         return cls(
             grid=grid,
@@ -138,13 +139,11 @@ class Search:
     def found(self) -> OutlierDates:
         """With those that were given."""
         given = self.given
-        merged = OutlierDates(
-            upheavals=tuple(upheavals.merged([*given.upheavals, *self._upheavals()]))
-        )
-        inside = merged.in_upheaval(len(self.grid.days))
+        spanned = OutlierDates(upheavals=tuple(merged([*given.upheavals, *self._upheavals()])))
+        inside = spanned.in_upheaval(len(self.grid.days))
         points = given.points | {key for key in self._sizes if not inside[key[1]]}
         return replace(
-            merged, points=points, special_dates=given.special_dates | self._special_dates
+            spanned, points=points, special_dates=given.special_dates | self._special_dates
         )
 
     def step(self, sample: Sample, parameters: FloatArray, residuals: FloatArray) -> bool:
@@ -160,7 +159,7 @@ class Search:
 
         if "ls" in self.types:
             level = kalman.smoothed_parts(residuals)[:, 0, 0] / deviation
-            moves = upheavals.steep_moves(self.grid, level)
+            moves = steep_moves(self.grid, level)
             self._moves = [span for span in moves if span.stop > self.first_row]
         own = before.points - self.given.points
         weak = {(kind, row) for kind, row in own if strengths[kind][row] < self.critical_value - 1}
@@ -214,5 +213,60 @@ class Search:
     def _upheavals(self) -> list[range]:
         """None of them takes a third of the series, or else such moves are its way."""
         shifts = {row: size for (kind, row), size in self._sizes.items() if kind == "ls"}
-        spans = upheavals.merged([*upheavals.runs_of_shifts(self.grid, shifts), *self._moves])
+        spans = merged([*runs_of_shifts(self.grid, shifts), *self._moves])
         return [span for span in spans if len(span) < self.grid.known / 3]
+
+
+# Stretches, such as a collapse, in which the level moves too wildly to learn a seasonal from.
+#
+# A sudden one shows as a run of level shifts. A smooth one shows none, since the slope follows it,
+# and is known by how far the level moves in a month.
+
+_DAYS_BETWEEN = 61
+"""Signs of upheaval that lie this close together belong to one."""
+_MARGIN = 14
+"""In days, on each side of a run of shifts."""
+# So many shifts or more, whose sizes add up to so many one-step deviations.
+_SHIFTS, _SIZE_OF_SHIFTS = 4, 25.0
+# A move in so many weeks, of so many one-step deviations and so many times the usual move.
+_WEEKS, _SIZE_OF_MOVE, _TIMES_USUAL = 4, 8.0, 7.0
+_YEARS_FOR_EACH = 4
+"""Moves that come more often than once in this many years are the series' own way."""
+
+
+def runs_of_shifts(grid: PointGrid, sizes: dict[int, float]) -> Iterator[range]:
+    """`sizes` are those of the level shifts, by row, in one-step deviations."""
+    for run in _runs(grid, np.array(sorted(sizes), dtype=np.int64)):
+        if len(run) >= _SHIFTS and sum(sizes[row] for row in run.tolist()) >= _SIZE_OF_SHIFTS:
+            reach = grid.days[run[[0, -1]]] + np.array([-_MARGIN, _MARGIN + 1])
+            yield range(*np.searchsorted(grid.days[: grid.known], reach).tolist())
+
+
+def steep_moves(grid: PointGrid, level: FloatArray) -> list[range]:
+    """`level` is smoothed, and in one-step deviations. A lone shift does not count as a move."""
+    width = _WEEKS * grid.rows_a_week
+    if grid.days_spanned < DAYS_IN_YEAR:
+        return []
+    steps = np.diff(level[: grid.known])
+    windows = sliding_window_view(steps - np.median(steps), width)
+    moves = np.abs(windows.sum(axis=1))
+    least = max(_SIZE_OF_MOVE, _TIMES_USUAL * float(np.median(moves)) / NORMAL_QUARTILE)
+    runs = _runs(grid, np.flatnonzero(moves - np.abs(windows).max(axis=1) > least))
+    spans = [range(int(run[0]), int(run[-1]) + width + 1) for run in runs]
+    years = {int(span.start // grid.rows_a_year) for span in spans}
+    return spans if len(years) <= 1 + grid.days_spanned / DAYS_IN_YEAR / _YEARS_FOR_EACH else []
+
+
+def merged(spans: Iterable[range]) -> list[range]:
+    joined: list[range] = []
+    for span in sorted(spans, key=lambda rows: rows.start):
+        if joined and span.start <= joined[-1].stop:
+            joined[-1] = range(joined[-1].start, max(joined[-1].stop, span.stop))
+        else:
+            joined.append(span)
+    return joined
+
+
+def _runs(grid: PointGrid, rows: IntArray) -> list[IntArray]:
+    breaks = np.flatnonzero(np.diff(grid.days[rows]).astype(np.int64) > _DAYS_BETWEEN)
+    return np.split(rows, breaks + 1) if len(rows) else []

@@ -8,8 +8,13 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from sabl_core.arrays import BoolArray, FloatArray, IntArray
+from sabl_core.errors import SablError
+from sabl_core.methods.harmonic.grid import PointGrid
 from sabl_core.methods.harmonic.holidays import Indicator
+from sabl_core.numerics.arrays import BoolArray, FloatArray, IntArray
+from sabl_core.series import LARGEST_VALUE, Series
+from sabl_core.series.alignment import Placed
+from sabl_core.spec.regression import ComponentName, Regressor
 
 Effect = Literal[
     "trend",
@@ -28,7 +33,7 @@ UNSHRUNK = "unshrunk"
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class ColumnGroup:
     """Columns of one group that go to one effect."""
 
     group: str
@@ -50,7 +55,7 @@ class Regressors:
 
     @classmethod
     def of(
-        cls, blocks: Sequence[Block], indicators: Iterable[Indicator], observed: BoolArray
+        cls, blocks: Sequence[ColumnGroup], indicators: Iterable[Indicator], observed: BoolArray
     ) -> "Regressors":
         """An indicator is left out if no `observed` row has it, or if it repeats an earlier one."""
         distinct: dict[bytes, Indicator] = {}
@@ -129,3 +134,75 @@ class Regressors:
             effects += self.dense @ coefficients[:split]
         effects -= self.means @ coefficients
         return effects
+
+
+# The user's own regressors, which have a value for each point.
+
+_EFFECTS: dict[ComponentName, Effect] = {
+    "trend": "own trend",
+    "seasonal": "own removed",
+    "calendar": "own removed",
+}
+_ROUNDING = 1e-9
+
+
+def forecasts_covered(series: Series, regressors: list[Regressor], horizon: int) -> int:
+    """How much of `horizon` the regressors reach. Those that stay in the series need none of it."""
+    label, length = series.timeline.label, len(series)
+    for number, own in enumerate(regressors):
+        placed = Placed.of(own, series.timeline, f"spec.regressors[{number}]")
+        start, stop = placed.first, placed.last + 1
+        is_removed = _effect_of(own) == "own removed"
+        needed = length + is_removed * series.period
+        if start > 0 or stop < needed:
+            raise SablError(
+                "regressor_too_short",
+                f"The regressor {own.name!r} runs from {label(start)} to {label(stop - 1)}, and is "
+                f"needed from {label(0)} to {label(needed - 1)}. Add "
+                f"{max(start, 0) + max(needed - stop, 0):,} values.",
+                f"spec.regressors[{number}].values",
+            )
+        if is_removed:
+            horizon = min(horizon, stop - length)
+    return horizon
+
+
+@dataclass(frozen=True, eq=False)
+class OwnRegressor:
+    options: Regressor
+    values: FloatArray
+    """At each point. Past its end, the last value stands."""
+    row_means: FloatArray
+    scale: float
+    """The range of the row means over the series."""
+
+    @classmethod
+    def of(cls, series: Series, grid: PointGrid, options: Regressor, number: int) -> "OwnRegressor":
+        placed = Placed.of(options, series.timeline, f"spec.regressors[{number}]")
+        values = placed.bridged(np.arange(len(grid.rows)))
+        row_means, field = grid.row_means(values), f"spec.regressors[{number}].values"
+        if np.abs(values).max() * abs(options.coefficient or 1) > LARGEST_VALUE:
+            raise SablError(
+                "value_out_of_range",
+                f"The effect of {options.name!r} is beyond ±{LARGEST_VALUE:g}. Change its units.",
+                field,
+            )
+        seen = row_means[grid.rows[: grid.length][~np.isnan(series.values)]]
+        scale = float(np.ptp(seen))
+        if options.coefficient is None and scale <= max(_ROUNDING * np.abs(values).max(), 1e-30):
+            raise SablError(
+                "collinear_regressors",
+                f"The regressor {options.name!r} has the same mean on every day that has a value, "
+                "so it cannot be estimated. Remove it, or hold its `coefficient`.",
+                field,
+            )
+        return cls(options, values, row_means, scale)
+
+    def block(self) -> ColumnGroup:
+        effect = _effect_of(self.options)
+        return ColumnGroup(UNSHRUNK, effect, self.row_means[:, None] / self.scale)
+
+
+def _effect_of(own: Regressor) -> Effect:
+    assert own.component != "none"
+    return _EFFECTS.get(own.component, "own irregular")

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from sabl_core.calendar.cycles import (
     LEAST_DAYS,
     cycles_in_reach,
@@ -10,14 +12,16 @@ from sabl_core.calendar.cycles import (
     is_dated_by_start,
     slot_count,
 )
+from sabl_core.dates.timeline import USUAL_PERIOD, Timeline
 from sabl_core.errors import Notice, SablError, listing
+from sabl_core.methods.harmonic.extraction import bands
 from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR
-from sabl_core.methods.harmonic.intraday import bands
+from sabl_core.numerics.arrays import GappyArray
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.harmonic import HarmonicOptions
 from sabl_core.spec.transform import THOMSON_OZAKI
-from sabl_core.timeline import USUAL_PERIOD, Timeline
+from sabl_core.transform.signs import scale_by_signs
 
 MOST_ROWS = 60_000
 """Weeks or days, counted once more for each band of the day. They take about 15 seconds."""
@@ -146,3 +150,31 @@ def has_usual_period(timeline: Timeline) -> bool:
     is_year = abs(timeline.period / week - DAYS_IN_YEAR / 7) < 1
     usual = (USUAL_PERIOD[timeline.frequency], week, slot_count(timeline))
     return is_year or timeline.period in usual
+
+
+# Logs or no transform, for a series with many cycles.
+
+_MARGIN = 0.04
+"""In log-likelihood a point. Logs keep a series positive, so they have the benefit of the doubt."""
+
+_REASON = "Logs are taken unless the changes are clearly more alike in size without them."
+
+
+def choose_scale(series: Series, spec: Spec) -> tuple[Spec, str]:
+    """The spec with its power and its way past any zeros, and the reason."""
+    return scale_by_signs(series, spec) or (spec.but(power=_log_or_none(series)), _REASON)
+
+
+def _log_or_none(series: Series) -> float:
+    """By the likelihood, under Laplace errors, of the changes less those of a week before."""
+    values = series.values
+    lag = series.timeline.points_in_week or 1
+    lag = lag if len(values) > 3 * lag else series.period
+    plain, logged = (_mean_change(z, lag) for z in (values, np.log(values)))
+    return float(plain * np.exp(_MARGIN) < logged * np.exp(np.nanmean(np.log(values))))
+
+
+def _mean_change(values: GappyArray, lag: int) -> float:
+    changes = np.diff(values)
+    sizes = np.abs(changes[lag:] - changes[:-lag] if lag > 1 else changes)
+    return float(np.nansum(sizes)) / max(int(np.count_nonzero(~np.isnan(sizes))), 1)

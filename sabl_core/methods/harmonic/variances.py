@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray
 from sabl_core.methods.harmonic.model import PARAMETERS, SLOPE
 from sabl_core.methods.harmonic.sample import NOISE, Interventions, Sample
+from sabl_core.numerics.arrays import FloatArray
 
 # Weak normal priors, in units of the sample's noise: the mean, the deviation and the bounds.
 _PRIORS = {

@@ -5,22 +5,20 @@ The seasonal of the next cycle repeats the last, unless a model has extended the
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import repeat
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray
-from sabl_core.errors import SablError
+from sabl_core.errors import Notice, SablError
 from sabl_core.methods.contract import Components, Method, Plan, Task
-from sabl_core.methods.stl import cross_validation, trading_day
-from sabl_core.methods.stl.inputs import prior_weights, smoothable_values
-from sabl_core.methods.stl.loops import Backfit, Loops
-from sabl_core.methods.stl.settings import set_up
-from sabl_core.methods.stl.smoothers import Smoothers
-from sabl_core.methods.stl.warnings import LEAST_CYCLES_FOR_SLOPE, fit_warnings
-from sabl_core.result.stl import PeriodSeasonal, StlDetails
+from sabl_core.methods.stl import settings, trading_day
+from sabl_core.methods.stl.loops import Backfit, Loops, prior_weights, smoothable_values
+from sabl_core.methods.stl.settings import Setup, set_up
+from sabl_core.methods.stl.smoothers import LoessSmoothers
+from sabl_core.numerics.arrays import FloatArray, GappyArray
+from sabl_core.result.methods import PeriodSeasonal, StlDetails
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.stl import StlOptions
@@ -73,8 +71,8 @@ def decompose(task: Task) -> Components:
     limit = MOST_WORK // 2 if given.cross_validate else MOST_WORK  # That takes two fits.
     fit = _fit_within(limit, values, loops, setup.smoothers)
     if given.cross_validate:
-        scores = cross_validation.score_windows(fit, loops, setup.smoothers)
-        setup = set_up(cross_validation.with_best(given, scores), period)
+        scores = settings.score_windows(fit, loops, setup.smoothers)
+        setup = set_up(settings.with_best(given, scores), period)
         fit = _fit_within(limit, values, loops, setup.smoothers)
 
     post_smooth, coefficients = setup.post_smoother, fit.coefficients
@@ -101,11 +99,11 @@ def work(options: StlOptions, period: int, length: int) -> int:
     once = Loops.of(setup.options, None).work(setup.smoothers, length)
     if not options.cross_validate:
         return once
-    return 2 * once + len(setup.smoothers) * length * cross_validation.WORK_PER_POINT
+    return 2 * once + len(setup.smoothers) * length * settings.WORK_PER_POINT
 
 
 def _fit_within(
-    limit: int, values: GappyArray, loops: Loops, smoothers: list[Smoothers]
+    limit: int, values: GappyArray, loops: Loops, smoothers: list[LoessSmoothers]
 ) -> Backfit:
     excess = loops.work(smoothers, len(values)) / limit
     if excess > 1:
@@ -145,3 +143,42 @@ def _each_seasonal(task: Task, fit: Backfit, periods: Sequence[float]) -> list[P
 
 
 METHOD = Method(decompose=decompose, plan=plan, least_cycles=LEAST_CYCLES)
+
+
+# The warnings about a finished fit.
+
+# A line through fewer values of a season passes through them all.
+LEAST_CYCLES_FOR_SLOPE = 3
+_MOST_REJECTED = 0.2
+
+
+def fit_warnings(
+    values: GappyArray, prior: FloatArray | None, setup: Setup, fit: Backfit
+) -> Iterator[Notice]:
+    options, period = setup.options, setup.smoothers[-1].cycle
+    if options.robust and not options.outer_iterations:
+        yield Notice(
+            "not_robust",
+            "With `outer_iterations` 0, `robust` gives no value less weight. Leave it out.",
+        )
+    if options.seasonal_degree == 1 and len(values) < LEAST_CYCLES_FOR_SLOPE * period:
+        yield Notice(
+            "short_series",
+            f"With under {LEAST_CYCLES_FOR_SLOPE} cycles of {period:,}, a locally linear seasonal "
+            "takes up the noise too. Set `seasonal_smoother` to 'periodic'.",
+        )
+    if options.outer_iterations and (share := _share_rejected(values, prior, fit)) > _MOST_REJECTED:
+        yield Notice(
+            "many_rejected",
+            f"Robust STL gave no weight to {share:.0%} of the values. Where a whole window has "
+            "none, a wild value passes into the seasonal or trend. Give a longer "
+            "`seasonal_window` or a periodic seasonal, or remove the wild values with `outliers`.",
+        )
+
+
+def _share_rejected(values: GappyArray, prior: FloatArray | None, fit: Backfit) -> float:
+    """Of the points that had a weight to lose."""
+    if fit.weights is None:
+        return 0.0
+    eligible = ~np.isnan(values) if prior is None else ~np.isnan(values) & (prior > 0)
+    return 1 - int(np.count_nonzero(fit.weights[eligible])) / int(np.count_nonzero(eligible))

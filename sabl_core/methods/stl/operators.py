@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
-from sabl_core.inputs import as_series
 from sabl_core.methods.stl import trading_day
 from sabl_core.methods.stl.settings import set_up
-from sabl_core.methods.x11.weights import henderson_weights, seasonal_weights
+from sabl_core.methods.x11.averages import henderson_weights, seasonal_weights
+from sabl_core.numerics.arrays import FloatArray
 from sabl_core.series import Series, Values
+from sabl_core.series.inputs import as_series
 from sabl_core.smoothing.loess import Loess
 from sabl_core.spec.stl import StlOptions
 from sabl_core.spec.x11 import SeasonalFilter

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray
 from sabl_core.calendar.periods import Periods
-from sabl_core.calendar.trading_day import CONTRAST_NAMES, contrasts, day_counts
+from sabl_core.calendar.regressors import CONTRAST_NAMES, contrasts, day_counts
+from sabl_core.dates.timeline import Timeline
 from sabl_core.errors import SablError
-from sabl_core.result.stl import TradingDayEffect
+from sabl_core.numerics.arrays import FloatArray
+from sabl_core.result.methods import TradingDayEffect
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.timeline import Timeline
 
 _FIELD = "spec.stl.trading_day"
 # With less, the seasonal can take up any pattern of weekdays, and there may be no leap year.

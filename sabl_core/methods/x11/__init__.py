@@ -7,19 +7,18 @@ It follows the Census Bureau's X-13ARIMA-SEATS where that and the published acco
 import numpy as np
 
 from sabl_core.methods.contract import Components, Details, Method, Task
-from sabl_core.methods.x11.checks import (
+from sabl_core.methods.x11.details import describe
+from sabl_core.methods.x11.final import (
+    final_tables,
+    on_model_scale,
     require_applicable,
     require_finite,
     require_in_domain,
     warnings_for,
 )
-from sabl_core.methods.x11.details import describe
-from sabl_core.methods.x11.final import final_tables, on_model_scale
-from sabl_core.methods.x11.options import as_chosen, filters_for, settings_for
-from sabl_core.methods.x11.passes import run_passes
-from sabl_core.methods.x11.planning import plan
-from sabl_core.methods.x11.preparation import table_b1
-from sabl_core.methods.x11.scales import model_power
+from sabl_core.methods.x11.modes import model_power
+from sabl_core.methods.x11.options import as_chosen, filters_for, plan, settings_for
+from sabl_core.methods.x11.passes import run_passes, table_b1
 from sabl_core.spec.x11 import X11Options
 
 _DEFAULTS = X11Options()

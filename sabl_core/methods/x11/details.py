@@ -1,22 +1,22 @@
 """The tables and statistics of a run, cut to the data and with its regression effects back in."""
 
-from sabl_core.arrays import count_missing
 from sabl_core.methods.contract import Task
+from sabl_core.methods.x11.averages import REACH
+from sabl_core.methods.x11.filters import STABLE, is_stable
 from sabl_core.methods.x11.final import FinalTables
+from sabl_core.methods.x11.modes import with_effect
 from sabl_core.methods.x11.options import final_filters
-from sabl_core.methods.x11.passes import Run
+from sabl_core.methods.x11.passes import Passes
 from sabl_core.methods.x11.quality import quality_statistics
-from sabl_core.methods.x11.scales import with_effect
-from sabl_core.methods.x11.seasonal import STABLE, is_stable
-from sabl_core.methods.x11.settings import Settings
-from sabl_core.methods.x11.weights import REACH
-from sabl_core.result.x11 import X11Details, X11Tables
+from sabl_core.methods.x11.settings import X11Settings
+from sabl_core.numerics.arrays import count_missing
+from sabl_core.result.methods import X11Details, X11Tables
 from sabl_core.spec.x11 import SeasonalFilter, X11Options
 from sabl_core.transform.prior import prior_effects
 
 
 def describe(
-    task: Task, run: Run, final: FinalTables, chosen: X11Options, settings: Settings
+    task: Task, run: Passes, final: FinalTables, chosen: X11Options, settings: X11Settings
 ) -> X11Details:
     tables, asked = _tables(task, run, final, settings), final_filters(chosen)
     used: list[SeasonalFilter] = [
@@ -38,7 +38,7 @@ def describe(
     )
 
 
-def _tables(task: Task, run: Run, final: FinalTables, settings: Settings) -> X11Tables:
+def _tables(task: Task, run: Passes, final: FinalTables, settings: X11Settings) -> X11Tables:
     span = task.span
     seasonal = final.seasonal[span.start : span.stop + task.horizon]
     adjusted, trend = final.adjusted[span], final.trend[span]

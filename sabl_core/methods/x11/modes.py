@@ -7,16 +7,19 @@ pseudo-additive   O = C × (S + I − 1)
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, GappyArray
-from sabl_core.jit import inner
-from sabl_core.methods.x11.settings import Settings
+from sabl_core.methods.contract import Task
+from sabl_core.methods.x11.settings import X11Settings
+from sabl_core.numerics.arrays import FloatArray, GappyArray
+from sabl_core.numerics.jit import inner
+from sabl_core.spec.x11 import X11Mode
+from sabl_core.transform.power import forward, inverse
 
 ZERO_FACTOR = 1e-12
 """A season that is always zero gets factors of about 1e-17. Up to this, they count as zero."""
 
 
 @inner
-def remove(values: FloatArray, component: FloatArray, settings: Settings) -> FloatArray:
+def remove(values: FloatArray, component: FloatArray, settings: X11Settings) -> FloatArray:
     result = np.empty(len(values))
     for i in range(len(values)):
         result[i] = values[i] / component[i] if settings.is_ratio else values[i] - component[i]
@@ -25,7 +28,7 @@ def remove(values: FloatArray, component: FloatArray, settings: Settings) -> Flo
 
 @inner
 def irregular_of(
-    seasonal_irregular: FloatArray, seasonal: FloatArray, settings: Settings
+    seasonal_irregular: FloatArray, seasonal: FloatArray, settings: X11Settings
 ) -> FloatArray:
     result = remove(seasonal_irregular, seasonal, settings)
     if settings.is_pseudo:
@@ -36,7 +39,7 @@ def irregular_of(
 
 @inner
 def adjust(
-    values: FloatArray, seasonal: FloatArray, trend: GappyArray, settings: Settings
+    values: FloatArray, seasonal: FloatArray, trend: GappyArray, settings: X11Settings
 ) -> FloatArray:
     """Take the seasonal out of a series.
 
@@ -60,7 +63,7 @@ def modify_extremes(
     trend: FloatArray,
     irregular: FloatArray,
     weights: FloatArray,
-    settings: Settings,
+    settings: X11Settings,
 ) -> FloatArray:
     """Leave in a series only the weighted share of each irregular."""
     result = np.empty(len(values))
@@ -77,7 +80,7 @@ def modify_extremes(
 
 @inner
 def with_extremes(
-    modified: FloatArray, irregular: FloatArray, weights: FloatArray, settings: Settings
+    modified: FloatArray, irregular: FloatArray, weights: FloatArray, settings: X11Settings
 ) -> FloatArray:
     """Put the extreme share of each irregular back into a seasonal-irregular."""
     result = np.empty(len(modified))
@@ -88,3 +91,26 @@ def with_extremes(
         else:
             result[i] = modified[i] + excess * irregular[i]
     return result
+
+
+# Between the model's scale, which the power sets, and the data's units, which X-11 works in.
+
+USUAL_POWERS: dict[X11Mode, float] = {
+    "additive": 1.0,
+    "multiplicative": 0.0,
+    "log-additive": 0.0,
+    "pseudo-additive": 1.0,
+}
+
+
+def model_power(task: Task) -> float:
+    assert task.spec.power is not None
+    return task.spec.power
+
+
+def with_effect(values: FloatArray, effect: FloatArray, task: Task) -> FloatArray:
+    """`values` with a regression effect, which is on the model's scale, back in them."""
+    effect, power = effect[: len(values)], model_power(task)
+    if power == 0:
+        return values * np.exp(effect)
+    return inverse(forward(values, power) + effect, power)

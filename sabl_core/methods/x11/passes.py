@@ -2,24 +2,44 @@
 
 from typing import NamedTuple
 
-from sabl_core.arrays import FloatArray, GappyArray
-from sabl_core.jit import kernel
+import numpy as np
+
+from sabl_core.errors import Notice, SablError
+from sabl_core.methods.contract import Task
 from sabl_core.methods.x11.averages import centred_average
-from sabl_core.methods.x11.calendar_sigma import needs_sigma_by_season
-from sabl_core.methods.x11.extremes import graduated_weights, only_extremes, replace_extremes
-from sabl_core.methods.x11.modes import adjust, irregular_of, modify_extremes, remove, with_extremes
-from sabl_core.methods.x11.seasonal import (
+from sabl_core.methods.x11.extremes import (
+    graduated_weights,
+    needs_sigma_by_season,
+    only_extremes,
+    replace_extremes,
+)
+from sabl_core.methods.x11.filters import (
+    NO_EARLIER_TREND,
     USUAL,
     choose_filter,
     estimate_seasonal,
+    estimate_trend,
     extend_to_ends,
     with_next_year,
 )
-from sabl_core.methods.x11.settings import AUTOMATIC, Filters, Settings
-from sabl_core.methods.x11.trend import NO_EARLIER_TREND, estimate_trend
+from sabl_core.methods.x11.modes import (
+    USUAL_POWERS,
+    adjust,
+    irregular_of,
+    model_power,
+    modify_extremes,
+    remove,
+    with_extremes,
+)
+from sabl_core.methods.x11.settings import AUTOMATIC, FilterChoice, X11Settings
+from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray, count_missing
+from sabl_core.numerics.jit import kernel
+from sabl_core.smoothing.gaps import fill_gaps
+from sabl_core.spec.x11 import X11Mode
+from sabl_core.transform.power import inverse
 
 
-class Run(NamedTuple):
+class Passes(NamedTuple):
     """The tables that outlive the passes, and what was chosen on the way."""
 
     c13: FloatArray
@@ -37,7 +57,7 @@ class Run(NamedTuple):
     """Runs a year past the others."""
     d11: FloatArray
     d12: FloatArray
-    filters: Filters
+    filters: FilterChoice
     is_undecided: bool
     """Whether the final seasonal is 3x5 only because the ratio pointed to no filter."""
     ic_ratio: float
@@ -47,7 +67,7 @@ class Run(NamedTuple):
 
 
 @kernel
-def run_passes(b1: FloatArray, filters: Filters, settings: Settings) -> Run:
+def run_passes(b1: FloatArray, filters: FilterChoice, settings: X11Settings) -> Passes:
     first, second = filters.first_seasonal, filters.second_seasonal
     period, phase, half = settings.period, settings.phase, settings.period // 2
     inner_phase = (phase + half) % period  # Of a table that lacks half a year at each end.
@@ -106,8 +126,64 @@ def run_passes(b1: FloatArray, filters: Filters, settings: Settings) -> Run:
     )
     d11 = adjust(b1, d10, d12, settings)
 
-    used = Filters(first, second, final, trend_b.terms, trend_c.terms, trend_d.terms, trend.terms)
-    return Run(
+    used = FilterChoice(
+        first, second, final, trend_b.terms, trend_c.terms, trend_d.terms, trend.terms
+    )
+    return Passes(
         c13, c17, d1, d2, d4, d5, d6, d7, d8, d9, d9a, with_next_year(d10, settings), d11, d12,
         used, chosen == AUTOMATIC, trend.ic_ratio, ratio, trend.raised_at,
     )  # fmt: skip
+
+
+# Table B1: the series that the passes start from.
+
+
+def table_b1(
+    task: Task, mode: X11Mode, most_forecasts: int | None
+) -> tuple[FloatArray, list[Notice]]:
+    """The task's values with no gaps, on the scale that the mode works in."""
+    values, power, notices = task.values, model_power(task), []
+    if most_forecasts is not None:
+        values = values[: task.span.stop + most_forecasts]
+    if count_missing(values):
+        missing = np.isnan(values)
+        values = fill_gaps(values, task.timeline.period)
+        if mode == "pseudo-additive" and power == 1:
+            values = np.maximum(values, 0)
+        notices.append(
+            Notice(
+                "missing_filled",
+                "X-11 needs every value, so a local level plus a fixed seasonal stood in at "
+                f"{task.transformed.dates_where(missing)}. Add `model` to have an ARIMA model "
+                "estimate them instead.",
+            )
+        )
+    if power == 0 and USUAL_POWERS[mode] == 0:
+        return values if mode == "log-additive" else np.exp(values), notices
+    values = inverse(values, power)
+    unusable = _unusable(values, mode)
+    if unusable[task.span.stop :].any():
+        values = values[: task.span.stop]
+        notices.append(
+            Notice(
+                "forecasts_unused",
+                f"The model forecasts values too low for the {mode} mode, so X-11 ran without "
+                "forecasts. Try another model, power or mode.",
+            )
+        )
+    is_usual_scale = power == USUAL_POWERS[mode]
+    if not is_usual_scale and unusable[: task.span.stop].any():
+        raise SablError(
+            "power_out_of_domain",
+            f"With its gaps filled, its effects removed and any backcasts, the series is too low "
+            f"for X-11's {mode} mode at {task.timeline.label(int(unusable.argmax()))}. Use power "
+            "0, or the additive mode with power 1.",
+            "spec.x11.mode",
+        )
+    return np.log(values) if mode == "log-additive" else values, notices
+
+
+def _unusable(values: FloatArray, mode: X11Mode) -> BoolArray:
+    if mode == "additive":
+        return np.isnan(values)
+    return ~(values >= 0 if mode == "pseudo-additive" else values > 0)

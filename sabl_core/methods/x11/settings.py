@@ -1,11 +1,11 @@
 """What the compiled steps need to know, as plain numbers.
 
-They are compiled in, so this names `sabl_core.jit`, whose cache then follows changes here.
+They are compiled in, so this names `sabl_core.numerics.jit`, whose cache then follows changes here.
 """
 
 from typing import NamedTuple
 
-from sabl_core.arrays import IntArray
+from sabl_core.numerics.arrays import IntArray
 
 AUTOMATIC = -1
 """In place of a filter: let the data choose it."""
@@ -13,7 +13,7 @@ SHARED = -1
 """In place of a season's own filter: it takes that of the step."""
 
 
-class Settings(NamedTuple):
+class X11Settings(NamedTuple):
     """The mode, calendar and limits of one run."""
 
     is_ratio: bool
@@ -36,7 +36,7 @@ class Settings(NamedTuple):
     """The reach of each season's own filter, or `SHARED`."""
 
 
-class Filters(NamedTuple):
+class FilterChoice(NamedTuple):
     """The filter of each step: a seasonal one by its reach in years, a trend by its terms."""
 
     first_seasonal: int

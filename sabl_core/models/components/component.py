@@ -5,7 +5,6 @@ from typing import Literal, Self
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray
 from sabl_core.errors import Notice
 from sabl_core.models.components.spectra import (
     factorise,
@@ -14,6 +13,7 @@ from sabl_core.models.components.spectra import (
     without_white_noise,
 )
 from sabl_core.models.polynomials import autocovariances, multiply
+from sabl_core.numerics.arrays import FloatArray
 
 Role = Literal["trend", "seasonal", "transitory", "irregular", "sampling_error"]
 

@@ -11,7 +11,12 @@ from typing import Self
 
 import numpy as np
 
-from sabl_core.arrays import (
+from sabl_core.errors import SablError
+from sabl_core.models.components.component import Component, Role
+from sabl_core.models.components.smoother import filter_forwards, smooth_backwards
+from sabl_core.models.error_model import EstimationErrors, add_shared_errors
+from sabl_core.models.polynomials import ONE, multiply
+from sabl_core.numerics.arrays import (
     FloatArray,
     GappyArray,
     IntArray,
@@ -19,11 +24,7 @@ from sabl_core.arrays import (
     inverse_triangle,
     upper_triangle,
 )
-from sabl_core.errors import SablError
-from sabl_core.models.components.component import Component, Role
-from sabl_core.models.components.smoother import filter_forwards, smooth_backwards
-from sabl_core.models.estimation_errors import EstimationErrors, add_shared_errors
-from sabl_core.models.polynomials import ONE, multiply
+from sabl_core.numerics.jit import kernel
 
 _LEAST_INDEPENDENCE = 1e-10
 _VAST = 1e6
@@ -213,3 +214,33 @@ class _StateSpace:
         sums = (np.zeros_like(state), np.zeros((size, size)), np.zeros((size, count)))
         smooth_backwards(*model, *record, *sums, covariances, lagged)
         return errors * np.sqrt(precisions)[:, None], estimates, covariances, lagged
+
+
+# Compiled arithmetic on banded covariances, where `band[t, j]` is that at t and t + j.
+
+
+@kernel
+def add_filtered(band: FloatArray, polynomial: FloatArray, total: FloatArray) -> None:
+    """Add the covariance of polynomial(B)x, where x has `band` and is zero before its start."""
+    length, width = band.shape
+    for first in range(len(polynomial)):
+        for second in range(len(polynomial)):
+            weight = polynomial[first] * polynomial[second]
+            if weight == 0:
+                continue
+            for t in range(first, length):
+                for j in range(max(second - t, 0), min(total.shape[1], length - t)):
+                    lag = j + first - second
+                    if abs(lag) < width:
+                        total[t, j] += weight * band[t - first + min(lag, 0), abs(lag)]
+
+
+@kernel
+def add_product(factor: FloatArray, total: FloatArray) -> None:
+    """Add LLᵀ, where `factor[t, j]` is L[t + j, t]."""
+    length, width = factor.shape
+    for t in range(length):
+        reach = min(width, length - t)
+        for i in range(reach):
+            for j in range(reach - i):
+                total[t + i, j] += factor[t, i] * factor[t, i + j]

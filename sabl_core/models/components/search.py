@@ -13,13 +13,17 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
 from sabl_core.models.band_kernels import gls
 from sabl_core.models.likelihood import CholeskyFactor, Differenced, log_likelihood
-from sabl_core.models.parametrisation import partial_autocorrelations
-from sabl_core.models.polynomials import ONE, inverse_roots, lag_polynomial
-from sabl_core.result.fit import Coefficient
+from sabl_core.models.polynomials import (
+    ONE,
+    inverse_roots,
+    lag_polynomial,
+    partial_autocorrelations,
+)
+from sabl_core.numerics.arrays import FloatArray
+from sabl_core.result.models import Coefficient
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult

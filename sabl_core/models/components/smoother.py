@@ -7,8 +7,8 @@ each block's transition. Several columns of data go through at once and share th
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, IntArray
-from sabl_core.jit import inner, kernel
+from sabl_core.numerics.arrays import FloatArray, IntArray
+from sabl_core.numerics.jit import inner, kernel
 
 
 @kernel

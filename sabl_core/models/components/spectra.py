@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from sabl_core.arrays import FloatArray, eigenvalues
-from sabl_core.jit import inner, kernel
+from sabl_core.numerics.arrays import FloatArray, eigenvalues
+from sabl_core.numerics.jit import inner, kernel
 
 _ROUNDING = 1e-14
 _POLE = 100 * _ROUNDING

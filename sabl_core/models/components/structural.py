@@ -12,17 +12,22 @@ from typing import Any, Self
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray
 from sabl_core.errors import SablError
 from sabl_core.models import polynomials
 from sabl_core.models.components import search
 from sabl_core.models.components.component import Component, ModelDecomposition
 from sabl_core.models.components.spectra import factorise, padded, spectrum_product
 from sabl_core.models.likelihood import CholeskyFactor, Differenced
-from sabl_core.models.parametrisation import stationary_coefficients
-from sabl_core.models.polynomials import autocovariances, is_stable, lag_polynomial, multiply
-from sabl_core.result.fit import Coefficient
-from sabl_core.spec.structural import StructuralOptions, StructuralParameters, StructuralTrend
+from sabl_core.models.polynomials import (
+    autocovariances,
+    is_stable,
+    lag_polynomial,
+    multiply,
+    stationary_coefficients,
+)
+from sabl_core.numerics.arrays import FloatArray
+from sabl_core.result.models import Coefficient
+from sabl_core.spec.model_based import StructuralOptions, StructuralParameters, StructuralTrend
 
 _TREND_DIFFERENCES: dict[StructuralTrend, int] = {"basic": 2, "gk1": 1, "gk2": 2, "gk3": 3}
 _SCALARS = ("seasonal_variance", "trend_variance", "trend_ma", "irregular_variance", "ar_variance")

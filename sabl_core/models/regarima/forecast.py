@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, IntArray, inverse_triangle, upper_triangle
 from sabl_core.errors import SablError
 from sabl_core.models.likelihood import CholeskyFactor
 from sabl_core.models.polynomials import ONE, autocovariances, differenced, multiply
 from sabl_core.models.regarima.arima import Arima
-from sabl_core.models.regarima.design import ExtendedSeries, with_pulses
 from sabl_core.models.regarima.regression import Estimate
+from sabl_core.models.regarima.regressors.design import ExtendedSeries, with_pulses
+from sabl_core.numerics.arrays import FloatArray, IntArray, inverse_triangle, upper_triangle
 
 
 @dataclass(frozen=True, eq=False)

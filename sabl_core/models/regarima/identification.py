@@ -5,22 +5,22 @@ from typing import get_args
 
 from sabl_core.errors import Notice
 from sabl_core.models.error_model import ErrorModel
-from sabl_core.models.regarima import calendar_tests
 from sabl_core.models.regarima.arima import Arima
-from sabl_core.models.regarima.calendar_effects import Calendar
-from sabl_core.models.regarima.design import ExtendedSeries, OutlierTerm, Source, Term
-from sabl_core.models.regarima.fixed_outliers import fixed_outliers
-from sabl_core.models.regarima.fixed_seasonal import fixed_seasonal_terms
-from sabl_core.models.regarima.orders import FEWEST_OBSERVATIONS, CandidateModel, OrderChooser
-from sabl_core.models.regarima.outliers import Outliers
+from sabl_core.models.regarima.arima.orders import FEWEST_OBSERVATIONS, CandidateModel, OrderChooser
+from sabl_core.models.regarima.outliers.fixed import fixed_outliers
+from sabl_core.models.regarima.outliers.iterative import Outliers
+from sabl_core.models.regarima.outliers.stepwise import StepwiseOutliers
+from sabl_core.models.regarima.outliers.taper import tapered, with_tapered
 from sabl_core.models.regarima.regression import Estimate
-from sabl_core.models.regarima.stepwise_outliers import StepwiseOutliers
-from sabl_core.models.regarima.taper import tapered, with_tapered
-from sabl_core.models.regarima.terms import (
+from sabl_core.models.regarima.regressors import selection
+from sabl_core.models.regarima.regressors.calendar import Calendar
+from sabl_core.models.regarima.regressors.design import ExtendedSeries, OutlierTerm, Source, Term
+from sabl_core.models.regarima.regressors.terms import (
     at_recorded_sizes,
     carried_on,
     constant_term,
     estimable,
+    fixed_seasonal_terms,
     own_term,
     seasonal_breaks,
 )
@@ -50,7 +50,7 @@ class Identification:
     def identify(self, error_model: ErrorModel) -> Estimate:
         tested = self._tested(self.as_named(error_model).refitted())
         if doubtful := [term for term, own in self.own.items() if own.test]:
-            tested = calendar_tests.decide_together(tested, doubtful)
+            tested = selection.decide_together(tested, doubtful)
         cleaned = self.with_best_orders(self.outliers.searched(tested))
         if cleaned.error_model is tested.error_model and cleaned.all_terms == tested.all_terms:
             return self._finished(cleaned)
@@ -122,7 +122,7 @@ class Identification:
     def _tested(self, estimate: Estimate) -> Estimate:
         if self.calendar is None:
             return estimate
-        return calendar_tests.decide(self.calendar, estimate, self.screens)
+        return selection.decide(self.calendar, estimate, self.screens)
 
     def with_best_orders(self, estimate: Estimate) -> Estimate:
         """Under the best of those that the spec leaves open, with the outliers searched again."""

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from sabl_core.alignment import with_dates
 from sabl_core.models.regarima.arima import Arima
-from sabl_core.models.regarima.design import OutlierTerm
 from sabl_core.models.regarima.identification import Identification
 from sabl_core.models.regarima.preadjustment import modelled_span
 from sabl_core.models.regarima.regression import Estimate
+from sabl_core.models.regarima.regressors.design import OutlierTerm
 from sabl_core.series import Series
+from sabl_core.series.alignment import with_dates
 from sabl_core.smoothing.linear import cycle_means
 from sabl_core.smoothing.order import centers
 from sabl_core.spec import Spec

@@ -8,18 +8,24 @@ from typing import Self
 
 import numpy as np
 
-from sabl_core.arrays import FloatArray, IntArray, column_squares, inverse_triangle, upper_triangle
 from sabl_core.models import likelihood
 from sabl_core.models.error_model import ErrorModel
 from sabl_core.models.likelihood import CholeskyFactor, Differenced
 from sabl_core.models.polynomials import differenced
-from sabl_core.models.regarima.design import (
+from sabl_core.models.regarima.regressors.design import (
     Design,
     ExtendedSeries,
     OutlierTerm,
     Source,
     Term,
     shock_response,
+)
+from sabl_core.numerics.arrays import (
+    FloatArray,
+    IntArray,
+    column_squares,
+    inverse_triangle,
+    upper_triangle,
 )
 from sabl_core.spec.regression import ComponentName
 

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from sabl import datasets
-from sabl.plots.axis import date_ticks, use_numbers
+from sabl.plots.canvas.axis import date_ticks, use_numbers
 from sabl.plots.catalog import PLOTS, PlotName
 from sabl.plots.drawing import plot
 from sabl_core import SablError, Series, decompose, from_components

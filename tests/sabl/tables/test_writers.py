@@ -10,12 +10,12 @@ import pytest
 from openpyxl import load_workbook
 from python_calamine import CalamineWorkbook
 
-from sabl.batch.ledger import Ledger
 from sabl.batch.outputs import GZIPPED_CSV, WRITERS
+from sabl.batch.plan import Ledger
 from sabl.batch.spec_file import SpecFile
 from sabl.tables import read_table
 from sabl.tables.table import COLUMNS
-from sabl.tables.writers import spreadsheetml
+from sabl.tables.writers import to_xlsx
 from sabl.tables.writers.outcome import Outcome
 from sabl_core import SablError, Series, decompose
 from tests.sample_files import NORTH, one_series, text
@@ -67,7 +67,7 @@ def test_a_name_in_a_workbook_is_kept_as_it_is(name):
 
 @pytest.mark.parametrize(("limit", "value"), [("ROWS_A_SHEET", 100), ("_BYTES_A_SHEET", 30_000)])
 def test_each_sheet_keeps_a_series_whole(monkeypatch, limit, value):
-    monkeypatch.setattr(spreadsheetml, limit, value)
+    monkeypatch.setattr(to_xlsx, limit, value)
     workbook = written(WRITERS["xlsx"], [result(name) for name in "abc"])
     assert list(sheets(workbook)) == ["Adjusted", "Notes", "Adjusted 2"]
     book = load_workbook(io.BytesIO(workbook))

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import pytest
 
-from sabl.x13.syntax import LONGEST_SPEC, parse
+from sabl.x13.files.syntax import LONGEST_SPEC, parse
 from sabl_core import SablError
 from tests.sabl.x13.test_against_census import FILES, SPECS
 from tests.sabl.x13.test_formats import LAYOUTS

@@ -5,10 +5,15 @@ import numpy as np
 import pytest
 
 from sabl_core import Series
-from sabl_core.calendar.dates import feast_dates, national_holidays, weekends
-from sabl_core.calendar.moving import easter_windows, holiday_window
+from sabl_core.calendar.holidays import feast_dates, national_holidays, weekends
 from sabl_core.calendar.periods import Periods, year_of
-from sabl_core.calendar.trading_day import contrasts, day_counts, holidays_as_rest_days
+from sabl_core.calendar.regressors import (
+    contrasts,
+    day_counts,
+    easter_windows,
+    holiday_window,
+    holidays_as_rest_days,
+)
 
 
 def periods(start, count):

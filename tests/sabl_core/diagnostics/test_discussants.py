@@ -5,9 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sabl_core import Series, from_components
-from sabl_core.diagnostics.agreement import scaled_differences
-from sabl_core.diagnostics.cross_spectrum import cross_spectrum
-from sabl_core.diagnostics.spectrum import spectra
+from sabl_core.diagnostics.statistics.agreement import scaled_differences
+from sabl_core.diagnostics.statistics.spectrum import cross_spectrum, spectra
 
 TIME = np.arange(2400)
 NOISE, MORE_NOISE = np.random.default_rng(0).normal(size=(2, len(TIME)))

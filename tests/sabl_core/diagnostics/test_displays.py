@@ -8,10 +8,10 @@ import pytest
 from sabl import datasets
 from sabl_core import SablError, Series, decompose, diagnose, from_components
 from sabl_core.diagnostics.adjustment import Adjustment
-from sabl_core.diagnostics.agreement import seasonal_difference
-from sabl_core.diagnostics.association import autoassociations
-from sabl_core.diagnostics.boxplots import boxplots
-from sabl_core.diagnostics.extremes import seasonal_irregular
+from sabl_core.diagnostics.displays.correlation import autoassociations
+from sabl_core.diagnostics.displays.seasons import boxplots
+from sabl_core.diagnostics.statistics.agreement import seasonal_difference
+from sabl_core.diagnostics.statistics.faults import seasonal_irregular
 from tests import faults
 from tests.methods import PAPER
 from tests.synthetic import seasonal_series

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sabl_core import Series
-from sabl_core.diagnostics.level import level_gap
+from sabl_core.diagnostics.statistics.faults import level_gap
 
 # Three quarters, four whole years, and one quarter.
 RATIOS = np.repeat([9.0, 0.9, 0.97, 1.02, 0.99, 9.0], [3, 4, 4, 4, 4, 1])

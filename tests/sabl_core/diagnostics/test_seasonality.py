@@ -4,7 +4,7 @@ from scipy import stats
 
 from sabl import datasets
 from sabl_core import Series, decompose, diagnose, from_components
-from sabl_core.diagnostics.seasonality import (
+from sabl_core.diagnostics.statistics.seasonality import (
     kruskal_wallis,
     moving_f,
     no_seasonality_notice,

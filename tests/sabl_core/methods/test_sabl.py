@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sabl import datasets
 from sabl_core import SablError, Spec, decompose
-from sabl_core.methods.sabl import subseries
+from sabl_core.methods.sabl import steps
 from sabl_core.smoothing.trend import first_trend
 from tests.methods import PAPER
 from tests.peers.m3 import m3_series
@@ -31,7 +31,7 @@ def test_matches_an_independent_implementation():
 
 def test_hanning_takes_the_end_from_before_and_its_neighbours_from_after():
     smooth = np.empty(5)
-    subseries.hanning(np.array([8.0, 0, 4, 0, 0]), smooth)
+    steps.hanning(np.array([8.0, 0, 4, 0, 0]), smooth)
     assert_allclose(smooth, [5 / 4 + 8 / 2 + 3 / 4, 3, 2, 1, -1 / 4 + 0 / 2 + 1 / 4])
 
 
@@ -39,7 +39,7 @@ def test_prediction_is_the_median_of_three_extrapolations():
     # Backward from 1, 2, 6: level 1, two-point line 0, least squares −2.
     # Forward from 6, 2, 1: level 6, two-point line 10, least squares 8.
     seasonal = np.array([1.0, 5, 2, 5, 6, 5])
-    assert_allclose(subseries.extend_seasons(seasonal, 2, 2), [0, 5, *seasonal, 8, 5])
+    assert_allclose(steps.extend_seasons(seasonal, 2, 2), [0, 5, *seasonal, 8, 5])
 
 
 @pytest.mark.parametrize(("period", "length"), SHAPES)

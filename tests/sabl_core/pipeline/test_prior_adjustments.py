@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose, diagnose, stability
-from sabl_core.diagnostics.remedies import for_power
+from sabl_core.diagnostics.verdict.remedies import for_power
 from tests.methods import MONTHLY_METHODS
 from tests.peers.x11 import AIRLINE, FINAL_TABLES, table_error
 from tests.peers.x13 import run_x13

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.signal import savgol_filter
 
 from sabl_core.smoothing.linear import centered_qlss, moving_quadratic, qlss, qlss_weights
-from sabl_core.smoothing.tilt import tilt, tilt_over_time
+from sabl_core.smoothing.trend import tilt, tilt_over_time
 
 
 def test_monthly_qlss_weights_are_the_published_ones():

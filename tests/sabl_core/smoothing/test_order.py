@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sabl_core.smoothing.order import centers, median, midmean
-from sabl_core.smoothing.running_median import running_median
+from sabl_core.smoothing.order import centers, median, midmean, running_median
 
 
 @pytest.mark.parametrize(

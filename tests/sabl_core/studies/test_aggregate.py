@@ -6,8 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
-from sabl_core.studies.aggregate import aggregate
-from sabl_core.studies.parts import Part
+from sabl_core.studies.aggregate import Part, aggregate
 from tests.methods import MONTHLY_METHODS
 
 CLOTHING, VARIETY = datasets.load("mens_clothing"), datasets.load("variety_stores")

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
-from sabl_core.spec.stability import StabilityOptions
+from sabl_core.spec.studies import StabilityOptions
 from sabl_core.studies.compare import compare
 from sabl_core.studies.stability import stability
 from tests.methods import MONTHLY_METHODS

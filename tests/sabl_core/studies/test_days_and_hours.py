@@ -5,7 +5,7 @@ import pytest
 
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.spec.stability import StabilityOptions
+from sabl_core.spec.studies import StabilityOptions
 from sabl_core.studies.compare import compare
 from sabl_core.studies.stability import stability
 from sabl_core.studies.work import MOST_WORK, work_of_series

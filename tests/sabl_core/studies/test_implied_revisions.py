@@ -5,8 +5,8 @@ from scipy.signal import lfilter
 
 from sabl_core import SablError, Spec, StabilityOptions, decompose, filters, stability
 from sabl_core.models.components.fitted import components_of
-from sabl_core.studies.implied_revisions import RevisionModel
 from sabl_core.studies.reruns import Percent
+from sabl_core.studies.revisions import RevisionModel
 from tests.dense_components import dense_filter
 from tests.regarima import AIRLINE, airline_values, monthly, quarterly
 

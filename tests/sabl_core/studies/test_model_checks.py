@@ -12,7 +12,7 @@ from statsmodels.tsa.stattools import acf, pacf
 
 from sabl import datasets
 from sabl_core import check_model, decompose
-from sabl_core.spec.model_checks import ModelCheckOptions
+from sabl_core.spec.studies import ModelCheckOptions
 from tests.regarima import AIRLINE, airline_values, monthly
 
 PAPER = {

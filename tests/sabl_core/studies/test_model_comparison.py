@@ -2,7 +2,7 @@ import pytest
 
 from sabl import datasets
 from sabl_core import SablError, Series, Spec, compare_models, decompose
-from sabl_core.spec.structural import StructuralOptions
+from sabl_core.spec.model_based import StructuralOptions
 
 MALES = datasets.load("employed_males")
 SEVEN_TERMS = {"trading_day": "on", "leap_year": "on", "easter": "off"}

@@ -5,7 +5,7 @@ import pytest
 from sabl import datasets
 from sabl_core import SablError, Spec, decompose
 from sabl_core.pipeline import METHODS
-from sabl_core.spec.stability import StabilityOptions
+from sabl_core.spec.studies import StabilityOptions
 from sabl_core.studies.stability import stability_of
 from sabl_core.studies.work import work_of_run
 

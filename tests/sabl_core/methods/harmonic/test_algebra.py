@@ -12,7 +12,7 @@ from sabl_core.methods.harmonic import estimation
 from sabl_core.methods.harmonic.extraction import SmoothedEffects
 from sabl_core.methods.harmonic.fit import fit
 from sabl_core.methods.harmonic.kalman import Kalman, System
-from sabl_core.methods.harmonic.outliers import Search
+from sabl_core.methods.harmonic.outliers import OutlierSearch
 from sabl_core.methods.harmonic.variances import START, Objective, Point
 
 
@@ -132,7 +132,7 @@ def test_newton_steps_reach_the_peak_that_a_general_optimiser_finds(fitted):
 def test_standard_errors_allow_for_the_fixed_coefficients(fitted):
     # Dense algebra would lose its digits to a variance as wide as the diffuse one.
     sample, model = replace(fitted.sample, diffuse=100.0), fitted.model
-    search = Search.none(model.grid, fitted.estimate.outliers)
+    search = OutlierSearch.none(model.grid, fitted.estimate.outliers)
     estimate = estimation.estimate(sample, fitted.estimate.variances(), search)
     fitted = SmoothedEffects(estimate)
     length, regressors = len(sample.values), model.regressors

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from sabl_core.methods.x11.weights import henderson_weights
+from sabl_core.methods.x11.averages import henderson_weights
 
 
 def least_under_constraints(quadratic, linear, constraints, targets):

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from sabl_core.models.components.canonical import canonical_decomposition
 from sabl_core.models.components.fitted import describe
-from sabl_core.models.parametrisation import stationary_coefficients
+from sabl_core.models.polynomials import stationary_coefficients
 from sabl_core.models.regarima.arima import Arima
 
 

@@ -4,7 +4,7 @@ import pytest
 from sabl import datasets
 from sabl_core import SamplingError, Spec, decompose, survey
 from sabl_core.models.components.canonical import canonical_decomposition
-from sabl_core.models.components.innovations import with_innovations_shared
+from sabl_core.models.components.fitted import with_innovations_shared
 from tests.regarima import AIRLINE, airline_values, fitted, monthly
 
 HELD = AIRLINE | {"ma": [0.5], "seasonal_ma": [0.7]}

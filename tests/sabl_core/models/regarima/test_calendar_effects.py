@@ -4,7 +4,7 @@ from pydantic import ValidationError
 
 from sabl import datasets
 from sabl_core import SablError, Series, decompose
-from sabl_core.calendar.dates import feast_dates, national_holidays
+from sabl_core.calendar.holidays import feast_dates, national_holidays
 from sabl_core.calendar.periods import Periods, year_of
 from sabl_core.spec.calendar import CalendarOptions
 from tests.regarima import AIRLINE, airline_values, estimates, fitted, monthly, quarterly

@@ -8,7 +8,7 @@ import pytest
 
 from sabl import datasets
 from sabl_core import Series, decompose
-from sabl_core.models.regarima.stepwise_outliers import x13_critical_value
+from sabl_core.models.regarima.outliers.stepwise import x13_critical_value
 from tests.peers.x13 import run_x13
 from tests.regarima import AIRLINE, outliers_of
 

@@ -6,11 +6,11 @@ from pydantic import ValidationError
 
 from sabl_core import SablError, Spec, decompose
 from sabl_core.models.regarima.arima import Arima
-from sabl_core.models.regarima.design import ExtendedSeries
 from sabl_core.models.regarima.identification import Identification
-from sabl_core.models.regarima.outlier_scan import OutlierScan
-from sabl_core.models.regarima.outliers import Outliers
+from sabl_core.models.regarima.outliers.iterative import Outliers
+from sabl_core.models.regarima.outliers.scan import OutlierScan
 from sabl_core.models.regarima.regression import Estimate
+from sabl_core.models.regarima.regressors.design import ExtendedSeries
 from sabl_core.spec.outliers import OutlierOptions
 from tests.methods import PAPER
 from tests.regarima import AIRLINE, airline_values, fitted, monthly, outliers_of, quarterly

@@ -7,7 +7,7 @@ import pytest
 
 from sabl import datasets
 from sabl_core import Series
-from sabl_core.models.regarima.outliers import usual_critical_value
+from sabl_core.models.regarima.outliers.iterative import usual_critical_value
 from tests.peers.x13 import run_x13
 from tests.regarima import AIRLINE, fitted, outliers_of
 

@@ -10,20 +10,25 @@ from scipy.linalg import toeplitz
 
 from sabl import datasets
 from sabl_core import Spec, decompose
-from sabl_core.calendar.dates import feast_dates
-from sabl_core.calendar.moving import feast_windows, holiday_stock, holiday_window
+from sabl_core.calendar.holidays import feast_dates
 from sabl_core.calendar.periods import Periods, year_of
-from sabl_core.calendar.trading_day import contrasts, day_counts
+from sabl_core.calendar.regressors import (
+    contrasts,
+    day_counts,
+    feast_windows,
+    holiday_stock,
+    holiday_window,
+)
 from sabl_core.methods.auto.arima_choice import posterior_mean
 from sabl_core.models.likelihood import Differenced
 from sabl_core.models.polynomials import differenced
 from sabl_core.models.regarima.arima import Arima
-from sabl_core.models.regarima.design import ExtendedSeries
 from sabl_core.models.regarima.identification import Identification
-from sabl_core.models.regarima.outlier_scan import OutlierScan
-from sabl_core.models.regarima.outliers import outlier_shape
+from sabl_core.models.regarima.outliers.iterative import outlier_shape
+from sabl_core.models.regarima.outliers.scan import OutlierScan
 from sabl_core.models.regarima.regression import Estimate, pooled
-from sabl_core.models.regarima.terms import seasonal_break
+from sabl_core.models.regarima.regressors.design import ExtendedSeries
+from sabl_core.models.regarima.regressors.terms import seasonal_break
 from sabl_core.spec.outliers import OutlierOptions
 from tests.regarima import AIRLINE, airline_values, monthly, quarterly
 from tests.synthetic import warning_codes

@@ -1,0 +1,1 @@
+"""Outliers: those that a spec names, and the searches for others."""

@@ -1,0 +1,1 @@
+"""The terms of the regression, and the tests that choose among them."""

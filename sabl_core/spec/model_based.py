@@ -1,0 +1,118 @@
+"""Options of `auto`, and of the model-based methods `arima` and `structural`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from sabl_core.spec.base import Count, Number, Options, Switch
+
+# Options of the method `arima`.
+
+
+class ArimaOptions(Options):
+    """How the method `arima` splits the fitted `model`, and estimates the components."""
+
+    estimator: Literal["exact", "burman"] = "exact"
+    """`burman` filters the series between its conditional forecasts and backcasts, as SEATS does.
+    It differs from the exact estimates only for a model with AR terms or a constant."""
+    ma_limit: Number | None = Field(default=None, ge=0.5, le=0.995)
+    """Before the split, θ or Θ is cut to this size, or for a higher order each partial
+    autocorrelation. SEATS's limit is 0.99."""
+    trend_boundary: Number = Field(default=0.5, ge=0, le=1)
+    """An AR root of smaller modulus is transitory, whatever its frequency."""
+    seasonal_tolerance: Number = Field(default=2.0, ge=0, le=15)
+    """An AR root within this many degrees of a seasonal frequency is seasonal."""
+
+    @model_validator(mode="after")
+    def _require_invertible_filter(self) -> Self:
+        if self.estimator == "burman" and self.ma_limit is None:
+            raise ValueError(
+                "the estimator 'burman' divides by the MA, so it needs `ma_limit`, such as 0.99"
+            )
+        return self
+
+
+# Options of the method `structural`.
+
+StructuralTrend = Literal["basic", "gk1", "gk2", "gk3"]
+Variance = Annotated[Number, Field(ge=0, le=1e300)]
+
+_HIGHEST_AR_ORDER = 4
+
+
+class StructuralParameters(Options):
+    """Values at which to hold a structural model. Variances are on the transformed scale."""
+
+    seasonal_variance: Variance = 0
+    """σ₁², the variance of the seasonal's sum over a cycle."""
+    trend_variance: Variance = 0
+    """σ₂², the variance of the trend's innovation."""
+    trend_ma: Number = Field(default=0, ge=-1, le=1)
+    """η, in the `basic` trend's moving average 1 − ηB. At 1 the slope is fixed."""
+    irregular_variance: Variance = 0
+    """σ₃², the variance of the irregular."""
+    ar_variance: Variance = 0
+    """σ₄², the variance of the autoregressive component's innovation."""
+    ar: list[Annotated[Number, Field(ge=-6, le=6)]] = Field(
+        default=[], max_length=_HIGHEST_AR_ORDER
+    )
+    """α₁, α₂, … in the autoregressive component's 1 − α₁B − α₂B² − …, which must be stationary."""
+
+
+class StructuralOptions(Options):
+    """The model of each component, as in Bell and Pugh (1989), section 2."""
+
+    trend: StructuralTrend = "basic"
+    """`basic` has a wandering level and slope. In Gersch and Kitagawa's `gk1`, `gk2` and `gk3`,
+    the first, second or third difference is white noise."""
+    seasonal: Literal["stochastic", "fixed"] = "stochastic"
+    """Whether the seasonal pattern may change from cycle to cycle."""
+    ar_order: Count = Field(default=0, ge=0, le=_HIGHEST_AR_ORDER)
+    """The order of a stationary autoregressive component. At 0 there is none."""
+    canonical_seasonal: Switch = False
+    """Move as much white noise as possible from the seasonal to the irregular."""
+    canonical_trend: Switch = False
+    """Move as much white noise as possible from the trend to the irregular."""
+    parameters: StructuralParameters | None = None
+    """Hold the model at these values. Left out, they are estimated."""
+
+    @model_validator(mode="after")
+    def _refuse_parameters_of_another_model(self) -> Self:
+        held = self.parameters
+        if held is None:
+            return self
+        if len(held.ar) != self.ar_order or (held.ar_variance and not self.ar_order):
+            raise ValueError(
+                f"`ar_order` is {self.ar_order}, but `parameters` has {len(held.ar)} `ar` "
+                f"coefficients and an `ar_variance` of {held.ar_variance:g}. Make them agree"
+            )
+        if held.trend_ma and self.trend != "basic":
+            raise ValueError(
+                f"the trend {self.trend!r} would ignore `parameters.trend_ma`. Remove it, or set "
+                "`trend` to 'basic'"
+            )
+        if held.seasonal_variance and self.seasonal == "fixed":
+            raise ValueError(
+                "a fixed seasonal would ignore `parameters.seasonal_variance`. Remove it, or set "
+                "`seasonal` to 'stochastic'"
+            )
+        variances = held.seasonal_variance, held.trend_variance, held.irregular_variance
+        if not any((*variances, held.ar_variance)):
+            raise ValueError(
+                "every variance in `parameters` is 0. Give one that is positive, or leave "
+                "`parameters` out to have them estimated"
+            )
+        return self
+
+
+# Options of the automatic choice of a method.
+
+
+class AutoOptions(Options):
+    """Options of the method `auto`, which needs none."""
+
+    seasonal: Switch | None = None
+    """Whether there is a seasonal to remove. Left out, it is tested for."""
+    events: Switch | None = None
+    """Whether upheavals and changes of the seasonal are sought. Left out, they are if
+    `outliers.detect` is left out too, or has `ao` and `ls`."""
