@@ -70,7 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
         from sabl.batch.executors import executor_for
         from sabl.batch.outputs import WRITERS
         from sabl.batch.summary_files import writer_for
-        from service.cli import console
+        from service.cli import progress
 
         writer, summaries = WRITERS[format], {page: writer_for(p) for p, page in pages.items()}
         batch = batch_of(arguments, table, spec, is_round, sources)
@@ -79,7 +79,7 @@ def run(arguments: argparse.Namespace) -> int:
         piece = saver.beside(writer.piece) if saver else writer.piece
         step, ledger = batch.step(piece, writer.has_summary or bool(pages)), batch.ledger()
         receipts = batch.run(step, executor_for(arguments.jobs, arguments.dask))
-        with closing(console.with_progress(receipts, batch, arguments.quiet)) as shown:
+        with closing(progress.with_progress(receipts, batch, arguments.quiet)) as shown:
             pieces = map(ledger.enter, shown)
             writer.write(output, table.reading, ledger, saver.saving(pieces) if saver else pieces)
         ledger.require_a_result()
@@ -91,8 +91,8 @@ def run(arguments: argparse.Namespace) -> int:
             ledger.specs.write(specs)
             specs.flush()
     if not arguments.quiet:
-        console.tell_of_round(batch, arguments.specs, arguments.save_specs is not None)
-    return console.sum_up(ledger, arguments.quiet)
+        progress.tell_of_round(batch, arguments.specs, arguments.save_specs is not None)
+    return progress.sum_up(ledger, arguments.quiet)
 
 
 def _format(arguments: argparse.Namespace) -> RoundFormat:

@@ -22,7 +22,7 @@ import os, numba
 if {is_read_only} and os.getuid() == 0:
     numba.njit(lambda: 0)()  # This imports what the other user may not be able to read.
     os.setuid(65534)  # Root ignores permissions.
-from sabl_core import jit
+from sabl_core.numerics import jit
 from sabl_core.caller import twice
 with jit.compiling_announced(print):
     print(twice(0))
@@ -38,8 +38,8 @@ def install():
     with tempfile.TemporaryDirectory() as name:
         Path(name).chmod(0o755)
         package = Path(name, "sabl_core")
-        package.mkdir()
-        shutil.copy(jit.__file__, package)
+        (package / "numerics").mkdir(parents=True)
+        shutil.copy(jit.__file__, package / "numerics")
         for module, text in {"__init__": "", "callee": CALLEE.format(1), "caller": CALLER}.items():
             (package / f"{module}.py").write_text(text)
         yield package
