@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from sabl_core.studies.aggregate import MOST_PARTS
+from sabl_core.spec.studies import MOST_PARTS
 from tests.contract import EXAMPLE_REQUESTS
 
 BATCH = "/v1/decompose/batch"

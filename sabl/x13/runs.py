@@ -16,7 +16,7 @@ from sabl.x13.files.syntax import ParsedSpec, as_number, parse, refusal, shown
 from sabl.x13.request import Imported, Request
 from sabl.x13.translation.spec import translate
 from sabl_core.errors import SablError
-from sabl_core.studies.aggregate import MOST_PARTS
+from sabl_core.spec.studies import MOST_PARTS
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _SIGNS = {"none": 0, "add": 1, "sub": -1, "mult": None, "div": None}

@@ -7,6 +7,9 @@ from pydantic import Field, model_validator
 from sabl_core.spec.base import Count, Date, Number, Options, Switch
 from sabl_core.spec.dated import DatedFields, Dates
 
+MOST_PARTS = 1_000
+"""Of a total."""
+
 # Options of the checks of a model.
 
 MOST_LAGS = 2000

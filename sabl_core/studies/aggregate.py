@@ -20,12 +20,11 @@ from sabl_core.series import LARGEST_VALUE, Series
 from sabl_core.series.alignment import with_dates
 from sabl_core.series.inputs import as_series
 from sabl_core.spec import Spec, SpecLike, as_spec
+from sabl_core.spec.studies import MOST_PARTS
 from sabl_core.studies.reruns import Percent, mean_size, refusals_of
 from sabl_core.studies.work import require_within_limit, work_of_series
 
 # The parts of a total, brought to the same dates and added up.
-
-MOST_PARTS = 1_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ from sabl_core.series import LARGEST_VALUE, Series
 from sabl_core.spec import Spec
 from sabl_core.spec.base import Number, Switch
 from sabl_core.spec.model_based import StructuralOptions
-from sabl_core.spec.studies import ModelCheckOptions, SamplingError, StabilityOptions
-from sabl_core.studies.aggregate import MOST_PARTS, Aggregation, Part, aggregate
+from sabl_core.spec.studies import MOST_PARTS, ModelCheckOptions, SamplingError, StabilityOptions
+from sabl_core.studies.aggregate import Aggregation, Part, aggregate
 from sabl_core.studies.compare import MOST_SPECS, Comparison, compare
 from sabl_core.studies.model_comparison import MOST_STRUCTURAL_MODELS
 from sabl_core.studies.reruns import refusals_of
