@@ -4,7 +4,7 @@ import numpy as np
 
 from sabl_core import Series, Spec
 from sabl_core.models.regarima.preadjustment import preadjust
-from sabl_core.transform.power import transform
+from sabl_core.transform.transformation import transform
 
 AIRLINE = {"order": [0, 1, 1], "seasonal_order": [0, 1, 1]}
 

@@ -25,10 +25,10 @@ from sabl_core.series import Series
 from sabl_core.series.alignment import with_dates
 from sabl_core.spec import MethodName, Spec
 from sabl_core.spec.transform import PAPER_SEARCH
-from sabl_core.transform.power import transform
 from sabl_core.transform.prior import prior_adjusted, prior_effects, with_constant
 from sabl_core.transform.selection import ranking
 from sabl_core.transform.signs import in_logs, logs_in_advance, may_take_logs
+from sabl_core.transform.transformation import transform
 
 METHODS: dict[MethodName, Method] = {
     "sabl": sabl.METHOD,

@@ -22,8 +22,8 @@ from sabl_core.transform.back_transformation import (
     seasonal_excess,
 )
 from sabl_core.transform.blend import blend_period, moving_mean
-from sabl_core.transform.power import before_power
 from sabl_core.transform.prior import prior_effects, with_constant
+from sabl_core.transform.transformation import before_power
 
 _LARGEST_LOGARITHM = float(np.log(np.finfo(float).max))
 

@@ -19,7 +19,7 @@ from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.outliers import MOST_FIXED_OUTLIERS, FixedOutlier, OutlierOptions
 from sabl_core.spec.refresh import HOLDING, HeldRun, Policy
-from sabl_core.transform.power import transform
+from sabl_core.transform.transformation import transform
 
 
 def held(request: Renewal) -> Renewal:

@@ -10,7 +10,7 @@ from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.series.alignment import with_dates
 from sabl_core.spec import MethodName, Spec, SpecLike, as_spec
-from sabl_core.transform.power import transform
+from sabl_core.transform.transformation import transform
 
 _NEVER_USED = (
     "power_search",

@@ -21,8 +21,9 @@ from sabl_core.smoothing.order import median
 from sabl_core.spec import Spec
 from sabl_core.spec.transform import THOMSON_OZAKI, BiasOptions
 from sabl_core.transform.blend import blend_period, dormant
-from sabl_core.transform.power import before_power, forward, inverse, unguarded_inverse
+from sabl_core.transform.power import forward, inverse, unguarded_inverse
 from sabl_core.transform.prior import with_constant
+from sabl_core.transform.transformation import before_power
 
 _ROUNDING = 1e-12
 

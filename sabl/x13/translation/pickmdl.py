@@ -14,8 +14,9 @@ from sabl_core.models.regarima.preadjustment import Preadjustment, preadjust
 from sabl_core.numerics.autocorrelation import autocorrelations, ljung_box
 from sabl_core.series import Series
 from sabl_core.spec import Spec, as_spec
-from sabl_core.transform.power import inverse, transform
+from sabl_core.transform.power import inverse
 from sabl_core.transform.prior import prior_adjusted
+from sabl_core.transform.transformation import transform
 
 _USUAL_ORDERS = ("(0 1 1)", "(0 1 2)", "(2 1 0)", "(0 2 2)", "(2 1 2)")
 _USUAL_LIMITS = {"fcstlim": 15.0, "qlim": 5.0, "overdiff": 0.9}

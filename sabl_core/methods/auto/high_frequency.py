@@ -9,8 +9,8 @@ from sabl_core.methods.harmonic import settings
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.outliers import OutlierOptions
-from sabl_core.transform.power import transform
 from sabl_core.transform.selection import select
+from sabl_core.transform.transformation import transform
 
 _WHY = "Its cycles follow the date, which a whole period does not, and it removes holidays."
 

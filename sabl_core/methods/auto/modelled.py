@@ -36,8 +36,8 @@ from sabl_core.spec import Spec
 from sabl_core.spec.arima_model import LONGEST_MODELLED_PERIOD, MOST_MODELLED_POINTS, ArimaModel
 from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.outliers import OutlierOptions
-from sabl_core.transform.power import transform
 from sabl_core.transform.selection import select
+from sabl_core.transform.transformation import transform
 
 LEAST_CYCLES = 3
 

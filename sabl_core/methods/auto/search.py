@@ -15,7 +15,7 @@ from sabl_core.series import Series
 from sabl_core.series.alignment import with_dates
 from sabl_core.spec import Spec
 from sabl_core.spec.calendar import CalendarOptions
-from sabl_core.transform.power import transform
+from sabl_core.transform.transformation import transform
 
 # Of the log-likelihood. Ten times this raised the revisions of real series by 1%.
 _TOLERANCE = 0.001

@@ -14,8 +14,8 @@ from sabl_core.smoothing.gaps import bridge
 from sabl_core.spec import Spec
 from sabl_core.spec.stl import StlOptions
 from sabl_core.spec.transform import PowerSearch
-from sabl_core.transform.power import transform
 from sabl_core.transform.selection import select
+from sabl_core.transform.transformation import transform
 
 LEAST_CYCLES = 2
 
