@@ -7,7 +7,7 @@ from sabl_core.numerics.arrays import GappyArray, value_range
 from sabl_core.series import LARGEST_VALUE, SMALLEST_SCALE, Series
 from sabl_core.spec import Spec
 from sabl_core.transform.blend import blend_period, blended
-from sabl_core.transform.power import forward
+from sabl_core.transform.power import forward, outside_domain
 
 _FOR_ZEROS = "To keep logs, set `zeros_as_outliers` for a few zeros, or `blend` for regular ones. "
 

@@ -17,8 +17,9 @@ from sabl_core.result import Decomposition
 from sabl_core.result.power import PowerSelection
 from sabl_core.spec import Spec
 from sabl_core.studies.work import work_of_run
+from service.limits import check_series_count
 from service.schemas.series import BatchAnswer, BatchRequest, BatchSeries, SeriesRequest
-from service.validation import check, check_series_count
+from service.validation import check
 from service.work.job import BatchJob, PickledWork
 from service.work.route import WorkRoute
 

@@ -13,6 +13,7 @@ from sabl.problems import Problem
 from sabl.tables import Failure, ReadOptions, Table, read_table
 from sabl.tables.writers import MEDIA_TYPES, OutputFormat, to_json
 from sabl_core.spec import Spec
+from service.limits import check_length, file_limits
 from service.negotiation import preferred, takes_gzip
 from service.schemas.files import (
     DecomposeForm,
@@ -24,7 +25,7 @@ from service.schemas.files import (
     ReadForm,
     SeriesNotice,
 )
-from service.validation import check_length, file_limits, parse
+from service.validation import parse
 from service.work.job import BatchJob, Job, PickledWork
 from service.work.route import WorkRoute, respond
 from service.work.table import TableJob

@@ -15,11 +15,12 @@ from sabl.tables import ReadOptions, read_table
 from sabl.tables.writers import MEDIA_TYPES, RoundFormat
 from sabl_core.spec import Spec
 from sabl_core.spec.refresh import Policy
+from service.limits import check_length, check_series_count, file_limits
 from service.negotiation import takes_gzip
 from service.routes.files import MULTIPART, answer_format, attach
 from service.schemas.files import NoQuery
 from service.schemas.rounds import RoundAnswer, RoundForm, RoundQuery, SpecsForm
-from service.validation import check_length, check_series_count, file_limits, parse
+from service.validation import parse
 from service.work.route import WorkRoute, respond
 from service.work.table import TableJob
 

@@ -7,9 +7,9 @@ from fastapi import APIRouter, Query, Request, Response
 from sabl import x13
 from sabl.encoding import to_json, validator
 from sabl.x13.request import import_answer
+from service.limits import file_limits
 from service.routes.files import MULTIPART
 from service.schemas.files import NoQuery, X13Form, X13Import
-from service.validation import file_limits
 from service.work.route import WorkRoute, respond
 
 router = APIRouter(route_class=WorkRoute, tags=["files"])

@@ -15,7 +15,7 @@ from sabl_core.result import Decomposition, described
 from sabl_core.series import LONGEST_PERIOD, Series
 from sabl_core.spec import DEFAULT_SPEC, Spec
 from sabl_core.spec.base import Count, Number, Options
-from service.validation import check_length, check_points
+from service.limits import check_length, check_points
 
 _Item = TypeVar("_Item")
 

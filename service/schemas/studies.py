@@ -16,6 +16,7 @@ from sabl_core.studies.compare import MOST_SPECS, Comparison, compare
 from sabl_core.studies.model_comparison import MOST_STRUCTURAL_MODELS
 from sabl_core.studies.reruns import refusals_of
 from sabl_core.studies.stability import stability
+from service.limits import check_length, check_points, check_series_count
 from service.schemas.series import (
     RequestBody,
     SeriesIn,
@@ -23,7 +24,6 @@ from service.schemas.series import (
     example_series,
     with_example,
 )
-from service.validation import check_length, check_points, check_series_count
 
 # Requests for studies: stability, specs side by side, and a total with its parts.
 
