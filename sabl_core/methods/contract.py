@@ -9,7 +9,7 @@ from sabl_core.errors import Notice, SablError
 from sabl_core.models.error_model import EstimationErrors
 from sabl_core.models.regarima.preadjustment import Preadjustment, preadjust
 from sabl_core.numerics.arrays import FloatArray, GappyArray
-from sabl_core.result.methods import AutoDetails, HarmonicDetails, StlDetails, X11Details
+from sabl_core.result.methods import AutoDetails, HarmonicDetails, StlDetails, StructuralDetails, X11Details
 from sabl_core.result.models import ExtractionDetails
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -19,6 +19,7 @@ class Details(TypedDict, total=False):
     """The fields of a result that only some methods fill."""
 
     extraction: ExtractionDetails
+    structural: StructuralDetails
     stl: StlDetails
     x11: X11Details
     harmonic: HarmonicDetails

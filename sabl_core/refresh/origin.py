@@ -26,7 +26,7 @@ from sabl_core.spec.refresh import EffectSize, Origin
 Fields = dict[str, Any]
 
 # A search adds to these lists, so each of their items is given or found by itself.
-_ADDED_TO = {"fixed", "seasonal_breaks", "holidays", "coefficients", "upheavals", "special_dates"}
+_ADDED_TO = {"fixed", "seasonal_breaks", "holidays", "discounts", "coefficients", "upheavals", "special_dates"}
 
 
 def plain(value: Any) -> Any:
@@ -85,7 +85,7 @@ def _defaults(block: type[Options]) -> Fields:
 
 PARAMETERS = {
     "model": (*PARTS, "coefficients"),
-    "structural": ("parameters",),
+    "structural": ("parameters", "variances"),
     "harmonic": ("variances",),
 }
 """By block, the fields that hold the parameters of a model of the errors."""

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, TypeAdapter, with_config
 from sabl_core.dates.timeline import Frequency
 from sabl_core.errors import Notice
 from sabl_core.numerics.arrays import FloatArray, GappyArray
-from sabl_core.result.methods import AutoDetails, HarmonicDetails, StlDetails, X11Details
+from sabl_core.result.methods import AutoDetails, HarmonicDetails, StlDetails, StructuralDetails, X11Details
 from sabl_core.result.models import ExtractionDetails, Fit, Intervals
 from sabl_core.spec import Spec
 
@@ -113,6 +113,8 @@ class Decomposition:
     """In the data's units. Present where there are standard errors."""
     extraction: ExtractionDetails | None = None
     """The components' models, for the model-based methods."""
+    structural: StructuralDetails | None = None
+    """Present under heavy tails."""
     stl: StlDetails | None = None
     x11: X11Details | None = None
     harmonic: HarmonicDetails | None = None

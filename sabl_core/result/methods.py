@@ -1,4 +1,4 @@
-"""What `auto`, `harmonic`, STL and X-11 each add to a result."""
+"""What `auto`, `structural`, `harmonic`, STL and X-11 each add to a result."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, Self
@@ -6,6 +6,7 @@ from typing import Literal, Self
 from sabl_core.numerics.arrays import FloatArray, GappyArray
 from sabl_core.result.models import Coefficient, Outlier
 from sabl_core.spec.harmonic import Cycle, DateSpan
+from sabl_core.spec.model_based import Shock
 from sabl_core.spec.x11 import SeasonalFilter
 
 # What the method `auto` chose, and why.
@@ -46,6 +47,29 @@ class AutoDetails:
         """With this decision in place of any on its topic."""
         by_topic = {each.topic: each for each in (*self.decisions, decision)}
         return replace(self, decisions=list(by_topic.values()))
+
+
+# What the method `structural` adds to a result, with heavy tails.
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiscountedShock:
+    """A value, or a step of the level, that was too large to be given its whole weight."""
+
+    date: str
+    shock: Shock
+    weight: float
+    """Against 1 for an ordinary shock. Under 0.2 or so, other methods would call it an outlier."""
+    size: float
+    """Its estimate, on the transformed scale."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class StructuralDetails:
+    """What the model with heavy tails discounted."""
+
+    discounts: list[DiscountedShock]
+    """In order of date."""
 
 
 # What the method `harmonic` adds to a result.

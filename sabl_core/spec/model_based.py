@@ -1,10 +1,10 @@
 """Options of `auto`, and of the model-based methods `arima` and `structural`."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from sabl_core.spec.base import Count, Number, Options, Switch
+from sabl_core.spec.base import Count, Date, Number, Options, Switch
 
 # Options of the method `arima`.
 
@@ -37,7 +37,13 @@ class ArimaOptions(Options):
 StructuralTrend = Literal["basic", "gk1", "gk2", "gk3"]
 Variance = Annotated[Number, Field(ge=0, le=1e300)]
 
+_PositiveVariance = Annotated[Number, Field(ge=1e-300, le=1e300)]
+Shock = Literal["irregular", "level"]
+
+SHOCKS: tuple[Shock, ...] = get_args(Shock)
+LARGEST_SCALE = 1e10
 _HIGHEST_AR_ORDER = 4
+_OF_HEAVY_TAILS = {"heavy_tails", "variances", "discounts", "discounts_through"}
 
 
 class StructuralParameters(Options):
@@ -59,8 +65,34 @@ class StructuralParameters(Options):
     """α₁, α₂, … in the autoregressive component's 1 − α₁B − α₂B² − …, which must be stationary."""
 
 
+class HeavyTailVariances(Options):
+    """The variances of the model with heavy tails, in ordinary times and on the transformed scale."""
+
+    irregular: _PositiveVariance
+    """Of the irregular."""
+    level: _PositiveVariance
+    """Of the level's step from one date to the next."""
+    slope: _PositiveVariance
+    """Of the slope's step."""
+    seasonal: _PositiveVariance
+    """Of the change in a season's effect over a cycle."""
+    pattern: _PositiveVariance
+    """Of a season's effect at the first date. The smaller it is, the more the seasonal shrinks."""
+
+
+class Discount(Options):
+    """A shock that the model with heavy tails gives less weight than others."""
+
+    date: Date
+    """Such as 2020-04. For undated data, the number of the point, counting from 1."""
+    shock: Shock = "irregular"
+    """The value at that date alone, or the level's step into it."""
+    scale: Number = Field(ge=1, le=LARGEST_SCALE)
+    """Its variance is this many times the usual one. At 1 it keeps its whole weight."""
+
+
 class StructuralOptions(Options):
-    """The model of each component, as in Bell and Pugh (1989), section 2."""
+    """The model of each component: one of Bell and Pugh's (1989), or that with heavy tails."""
 
     trend: StructuralTrend = "basic"
     """`basic` has a wandering level and slope. In Gersch and Kitagawa's `gk1`, `gk2` and `gk3`,
@@ -75,6 +107,24 @@ class StructuralOptions(Options):
     """Move as much white noise as possible from the trend to the irregular."""
     parameters: StructuralParameters | None = None
     """Hold the model at these values. Left out, they are estimated."""
+    heavy_tails: Switch = False
+    """Use the model that discounts wild values and jumps of the level, and shrinks a weak seasonal.
+    It takes the options below, and none of those above."""
+    variances: HeavyTailVariances | None = None
+    """Hold its variances at these values. Left out, they are estimated."""
+    discounts: list[Discount] | None = Field(default=None, max_length=200_000)
+    """Shocks whose scales are held."""
+    discounts_through: Date | None = None
+    """Up to this date, no other shock is discounted. Left out, all the others are weighed."""
+
+    @model_validator(mode="after")
+    def _refuse_options_of_another_model(self) -> Self:
+        given = {name for name, field in type(self).model_fields.items() if getattr(self, name) != field.default}
+        if self.heavy_tails and (others := sorted(given - _OF_HEAVY_TAILS)):
+            raise ValueError(f"`heavy_tails` would ignore `{others[0]}`. Remove one of them")
+        if not self.heavy_tails and (own := sorted(given & _OF_HEAVY_TAILS)):
+            raise ValueError(f"`{own[0]}` would be ignored. Remove it, or turn on `heavy_tails`")
+        return self
 
     @model_validator(mode="after")
     def _refuse_parameters_of_another_model(self) -> Self:
@@ -113,6 +163,9 @@ class AutoOptions(Options):
 
     seasonal: Switch | None = None
     """Whether there is a seasonal to remove. Left out, it is tested for."""
+    regarima: Switch = False
+    """Choose a regARIMA model with its outliers, in place of the structural one with heavy tails.
+    So does a spec that has a `model`, an `arima` block, `events` or a say in the outliers' search."""
     events: Switch | None = None
-    """Whether upheavals and changes of the seasonal are sought. Left out, they are if
-    `outliers.detect` is left out too, or has `ao` and `ls`."""
+    """Whether upheavals and changes of the seasonal are sought for that model. Left out, they are
+    if `outliers.detect` is left out too, or has `ao` and `ls`."""

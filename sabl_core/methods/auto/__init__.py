@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from sabl_core.errors import Notice, SablError
-from sabl_core.methods.auto import high_frequency, modelled, reasons, smoothed
+from sabl_core.methods.auto import high_frequency, modelled, reasons, resistant, smoothed
 from sabl_core.methods.auto.plans import unadjusted, whole_cycles, with_effects_asked
 from sabl_core.methods.contract import Components, Method, Plan, Task
 from sabl_core.result.methods import Decision
@@ -40,7 +40,7 @@ def plan(series: Series, spec: Spec) -> Plan:
     if obstacle := modelled.obstacle(series):
         return smoothed.plan(series, asked, obstacle)
     try:
-        return modelled.plan(series, spec)
+        return (modelled if spec.auto and spec.auto.regarima else resistant).plan(series, spec)
     except SablError as error:
         given = [f"spec.{name}." for name in ("calendar", "outliers") if getattr(spec, name)]
         if asked.fits_model or (error.field or "").startswith(("spec.power", *given)):

@@ -107,13 +107,7 @@ def extract(
     scales = np.column_stack([ones if c.scale is None else c.scale for c in components])
     data = np.column_stack([values, regression.columns])
     errors, estimates, covariances, lagged = model.smooth(data, scales)
-
-    known = data.shape[1]
-    starts, spread = _starting_values(errors[:, known:], errors[:, :known])
-    responses = estimates[:, :, known:].reshape(scales.size, -1)
-    estimates = estimates[:, :, :known] + (responses @ starts).reshape(*scales.shape, known)
-    loadings = (responses @ spread).reshape(*scales.shape, -1)
-    add_shared_errors(covariances, lagged, loadings)
+    estimates = with_starts_estimated(errors, estimates, data.shape[1], covariances, lagged)
     deviations = np.sqrt(variance) * scales
     lagged[1:] *= deviations[1:, :, None] * deviations[:-1, None, :]
     return Extraction(
@@ -124,6 +118,23 @@ def extract(
         leaks=estimates[:, :, 1:] * scales[:, :, None],
         coefficient_covariance=regression.covariance,
     )
+
+
+def with_starts_estimated(
+    errors: FloatArray,
+    estimates: FloatArray,
+    known: int,
+    covariances: FloatArray,
+    lagged: FloatArray,
+) -> FloatArray:
+    """The estimates of the first `known` columns. The others stand for unknown starts.
+
+    The errors of those starts are added to `covariances` and `lagged`.
+    """
+    starts, spread = _starting_values(errors[:, known:], errors[:, :known])
+    shape, responses = estimates.shape[:2], estimates[:, :, known:].reshape(-1, len(starts))
+    add_shared_errors(covariances, lagged, (responses @ spread).reshape(*shape, -1))
+    return np.asarray(estimates[:, :, :known] + (responses @ starts).reshape(*shape, known))
 
 
 def _starting_values(responses: FloatArray, errors: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -10,6 +10,7 @@ import numpy as np
 from sabl_core.models.components.canonical import canonical_decomposition
 from sabl_core.models.components.component import Component, ModelDecomposition, Role
 from sabl_core.models.components.extraction import Extraction, Regression, extract
+from sabl_core.models.components.heavy_tails import HeavyTailed
 from sabl_core.models.components.structural import Structural
 from sabl_core.models.error_model import EstimationErrors
 from sabl_core.models.regarima.arima import Arima
@@ -44,7 +45,10 @@ class FittedExtraction:
         terms = np.array([term.values for term in estimate.terms]).reshape(-1, len(extended))
         columns = terms.T[extended.backcasts :]
         regression = Regression(columns=columns, covariance=estimate.covariance[gaps:, gaps:])
-        errors = extract(values, split.components, split.variance, regression)
+        if isinstance(model := estimate.error_model, HeavyTailed):
+            errors = model.extract(values, regression)
+        else:
+            errors = extract(values, split.components, split.variance, regression)
         of_signal = [each for each in split.components if each.role != "sampling_error"]
         signal = replace(split, components=of_signal)
         regressors = [by_component(term, extended.backcasts, signal) for term in estimate.terms]
@@ -171,6 +175,8 @@ def _shares(path: FloatArray, split: ModelDecomposition) -> dict[ComponentName, 
 
 def _split(fitted: Preadjustment) -> ModelDecomposition:
     model, spec = fitted.error_model, fitted.spec
+    if isinstance(model, HeavyTailed):
+        return model.split()
     if isinstance(model, Structural):
         return model.split(spec.structural or StructuralOptions())
     assert isinstance(model, Arima)

@@ -71,6 +71,9 @@ class Structural:
     def from_options(
         cls, options: StructuralOptions, period: int, field: str = "spec.structural"
     ) -> Self:
+        if options.heavy_tails:
+            message = f"{field}.heavy_tails is for an adjustment, and not for this study. Remove it."
+            raise SablError("option_ignored", message, f"{field}.heavy_tails")
         fixed = options.seasonal == "fixed"
         model = cls(
             period=period, trend=options.trend, fixed_seasonal=fixed, ar=(0.0,) * options.ar_order

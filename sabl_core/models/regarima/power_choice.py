@@ -63,10 +63,10 @@ def advantage_of_no_transform(series: Series, logged: Estimate, spec: Spec) -> f
     plain = _fit(
         series, spec, 1.0, replace(logged.error_model, held=frozenset(), held_lags=frozenset())
     )
-    return _advantage(plain, logged) + _advantage_of_fixed_amplitude(logged)
+    return _advantage(plain, logged) + advantage_of_fixed_amplitude(logged)
 
 
-def _advantage_of_fixed_amplitude(estimate: Estimate) -> float:
+def advantage_of_fixed_amplitude(estimate: Estimate) -> float:
     """A swing of fixed size shows in logs as a pattern that shrinks as much as the level grows."""
     period = estimate.extended.series.period
     smooth = cycle_means(estimate.errors, period)

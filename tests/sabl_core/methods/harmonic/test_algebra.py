@@ -11,7 +11,7 @@ from sabl_core.methods import harmonic
 from sabl_core.methods.harmonic import estimation
 from sabl_core.methods.harmonic.extraction import SmoothedEffects
 from sabl_core.methods.harmonic.fit import fit
-from sabl_core.methods.harmonic.kalman import Kalman, System
+from sabl_core.models.kalman import Kalman, System
 from sabl_core.methods.harmonic.outliers import OutlierSearch
 from sabl_core.methods.harmonic.variances import START, Objective, Point
 
