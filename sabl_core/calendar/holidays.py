@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
 import numpy as np
 from dateutil.easter import EASTER_ORTHODOX, easter
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from sabl_core.calendar.periods import Days, month_of, year_of
 from sabl_core.errors import SablError, listing
 from sabl_core.numerics.arrays import BoolArray, FloatArray, IntArray
-from sabl_core.spec.calendar import Feast
+from sabl_core.spec.calendar import Feast, SoughtFeast
 
 if TYPE_CHECKING:
     from holidays import HolidayBase
@@ -27,6 +27,7 @@ _INDIA = range(2001, 2036)
 _FEAST_YEARS = range(1901, 2100)
 # The Census Bureau's long run, so that Easter's mean effects agree with X-13's.
 _EASTER_YEARS = range(1600, 2100)
+_YEARS_COMPARED, _DAYS_APART, _MOST_YEARS = 20, 2, 0.75
 # A country whose holiday has long begun on the feast itself, and the holiday's name.
 _SOURCES = {
     "chinese_new_year": ("SG", "Chinese New Year"),
@@ -46,6 +47,25 @@ def national_holidays(country: str, subdivision: str | None, years: range) -> tu
     known = range(max(years.start, limits.start), min(years.stop, limits.stop))
     days = holidays.country_holidays(country.upper(), subdiv=subdivision, years=known)
     return np.array(sorted(days), dtype="datetime64[D]"), known
+
+
+@lru_cache(maxsize=64)
+def feasts_kept(country: str, subdivision: str | None, years: range) -> frozenset[Feast]:
+    """Those with a public holiday within a day or two, in nearly every year.
+
+    Over a few years, fixed holidays could pass for a feast, so at least two decades are compared.
+    """
+    days, known = national_holidays(
+        country, subdivision, range(min(years.start, years.stop - _YEARS_COMPARED), years.stop)
+    )
+    near = days[:, None] + np.arange(-_DAYS_APART, _DAYS_APART + 1)
+    kept = set()
+    for feast in get_args(SoughtFeast):
+        dates = feast_dates(feast)
+        dates = dates[np.isin(year_of(dates), known)]
+        if not len(dates) or np.isin(dates, near).mean() >= _MOST_YEARS:
+            kept.add(feast)
+    return frozenset(kept)
 
 
 def _calendar_of(country: str, subdivision: str | None) -> "HolidayBase":

@@ -18,6 +18,7 @@ from sabl_core.result.methods import HarmonicDetails
 from sabl_core.series import Series
 from sabl_core.smoothing.order import median
 from sabl_core.spec import Spec
+from sabl_core.spec.model_based import OUTLYING_SCALE
 
 
 @described
@@ -155,7 +156,7 @@ class Adjustment:
 
     @cached_property
     def modelled(self) -> BoolArray:
-        """Where the irregular holds an outlier of the model."""
+        """Where the irregular holds an outlier of the model, or a shock that it discounted."""
         if self.harmonic:  # Its outliers are whole days.
             dates = [outlier.date for outlier in self.harmonic.outliers if outlier.type == "ao"]
             days = self.days[[self.timeline.position(date, "dates") for date in dates]]
@@ -165,6 +166,11 @@ class Adjustment:
         for outlier in fit.outliers if fit else ():
             start = self.timeline.position(outlier.date, "dates")
             marked[max(start, 0) : max(start + lengths.get(outlier.type, 0), 0)] = True
+        details = self.result.structural if self.result else None
+        for each in details.discounts if details else ():
+            if each.shock == "irregular" or each.weight <= 1 / OUTLYING_SCALE:
+                at = self.timeline.position(each.date, "dates")
+                marked[max(at, 0) : max(at + 1, 0)] = True
         return marked
 
     @cached_property

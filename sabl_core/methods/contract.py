@@ -9,7 +9,13 @@ from sabl_core.errors import Notice, SablError
 from sabl_core.models.error_model import EstimationErrors
 from sabl_core.models.regarima.preadjustment import Preadjustment, preadjust
 from sabl_core.numerics.arrays import FloatArray, GappyArray
-from sabl_core.result.methods import AutoDetails, HarmonicDetails, StlDetails, StructuralDetails, X11Details
+from sabl_core.result.methods import (
+    AutoDetails,
+    HarmonicDetails,
+    StlDetails,
+    StructuralDetails,
+    X11Details,
+)
 from sabl_core.result.models import ExtractionDetails
 from sabl_core.series import Series
 from sabl_core.spec import Spec

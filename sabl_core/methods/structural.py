@@ -17,6 +17,7 @@ from sabl_core.models.regarima.identification import Identification
 from sabl_core.models.regarima.preadjustment import Preadjustment, modelled_span, preadjust_with
 from sabl_core.models.regarima.regression import Estimate
 from sabl_core.models.regarima.regressors.design import ExtendedSeries
+from sabl_core.numerics.arrays import GappyArray
 from sabl_core.result.methods import DiscountedShock, StructuralDetails
 from sabl_core.series import Series
 from sabl_core.series.alignment import with_dates
@@ -64,17 +65,20 @@ def first_fit(extended: ExtendedSeries, options: StructuralOptions) -> HeavyTail
 
 def refined(fit: HeavyTailFit, estimate: Estimate, passes: int) -> HeavyTailFit:
     """The fit taken further on the errors of this regression."""
-    errors = estimate.errors.copy()
-    errors[estimate.gaps] = np.nan
-    return fit.refined(errors, passes, estimate.extended.floor)
+    return fit.refined(errors_of(estimate), passes, estimate.extended.floor)
+
+
+def errors_of(estimate: Estimate) -> GappyArray:
+    return np.where(np.isnan(estimate.extended.series.values), np.nan, estimate.errors)
 
 
 def _with_heavy_tails(transformed: Series, spec: Spec, options: StructuralOptions) -> Preadjustment:
     """The last regression is under the model as the spec holds it, so that it repeats exactly."""
     extended = modelled_span(transformed, spec)
     if not (fit := first_fit(extended, options)).is_settled:
-        for passes in (FIRST_PASSES, LAST_PASSES):
-            fit = refined(fit, Identification(extended, spec).identify(fit.model), passes)
+        possible = Identification(extended, spec, is_provisional=True).identify(fit.model)
+        fit = refined(fit, possible, FIRST_PASSES)
+        fit = refined(fit, Identification(extended, spec).identify(fit.model), LAST_PASSES)
         options = fit.to_options(options, transformed.timeline)
         fit = first_fit(extended, options)
     return preadjust_with(transformed, spec.but(structural=options), fit.model)

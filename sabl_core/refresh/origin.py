@@ -16,6 +16,7 @@ from sabl_core.spec import Spec, as_spec
 from sabl_core.spec.arima_model import PARTS
 from sabl_core.spec.base import Options
 from sabl_core.spec.harmonic import DateSpan
+from sabl_core.spec.model_based import StructuralOptions
 from sabl_core.spec.outliers import USUAL_OUTLIERS
 from sabl_core.spec.refresh import EffectSize, Origin
 
@@ -26,7 +27,15 @@ from sabl_core.spec.refresh import EffectSize, Origin
 Fields = dict[str, Any]
 
 # A search adds to these lists, so each of their items is given or found by itself.
-_ADDED_TO = {"fixed", "seasonal_breaks", "holidays", "discounts", "coefficients", "upheavals", "special_dates"}
+_ADDED_TO = {
+    "fixed",
+    "seasonal_breaks",
+    "holidays",
+    "discounts",
+    "coefficients",
+    "upheavals",
+    "special_dates",
+}
 
 
 def plain(value: Any) -> Any:
@@ -130,6 +139,11 @@ def for_its_power(spec: Spec) -> Spec:
         return spec
     was_chosen = origin.found.get("bias_correction") == spec.bias_correction
     correction = None if was_chosen else spec.bias_correction
+    if (options := spec.structural) and options.heavy_tails:
+        fields = undone(
+            plain(options), _block(origin.given, "structural"), _block(origin.found, "structural")
+        )
+        spec = spec.but(structural=StructuralOptions.model_validate(fields | {"heavy_tails": True}))
     return spec.but(bias_correction=correction, calendar=spec.calendar_for_its_power())
 
 
@@ -148,7 +162,7 @@ def recorded(
 ) -> Decomposition:
     """The result with an `origin` in its spec."""
     spec = bare(result.spec)
-    if result.auto:
+    if result.auto and not result.structural:  # Discounts need no carrying on.
         upheavals = [DateSpan(start=each.start, end=each.end) for each in result.auto.upheavals]
     had, found = difference(_with_search_spelled_out(given.spec, spec), spec)
     origin = Origin.model_construct(

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from sabl_core.errors import Notice
-from sabl_core.methods.auto import high_frequency, modelled
+from sabl_core.methods.auto import high_frequency, regarima
 from sabl_core.models.regarima.outliers.stepwise import x13_critical_value
 from sabl_core.refresh.origin import ORDERS, PARAMETERS, Given, bare
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.harmonic import DateSpan
-from sabl_core.spec.model_based import AutoOptions
+from sabl_core.spec.model_based import AutoOptions, StructuralOptions
 from sabl_core.spec.outliers import OutlierOptions
 from sabl_core.spec.refresh import Origin, Policy
 
@@ -78,6 +78,8 @@ def reopened(policy: Policy, series: Series, request: Renewal, given: Given) -> 
         request = request.but(model=model.but(**orders))
     search = None if policy == "parameters" else _search(first, spec)
     since = _last_year(series, request) if policy == "last_outliers" else None
+    if policy != "parameters":
+        request = _weighing_again(series, request, first, since)
     if search is not None and since is not None and _ends_before(since, series, search, spec):
         search = None
     if search is not None:
@@ -86,7 +88,7 @@ def reopened(policy: Policy, series: Series, request: Renewal, given: Given) -> 
             request = request.warned(_PRESUMED)
     if not is_of_auto:
         return request
-    return _as_auto_would(series, request, search is not None and modelled.seeks_events(first))
+    return _as_auto_would(series, request, search is not None and regarima.seeks_events(first))
 
 
 def _parameters_as_given(spec: Spec, given: Spec) -> dict[str, Any]:
@@ -102,9 +104,30 @@ def _search(given: Spec, spec: Spec) -> OutlierOptions | None:
     if spec.outliers is None:
         return None
     search = given.outliers or OutlierOptions()
+    if given.method == "auto" and spec.structural:  # It only drops those that `current` added.
+        return search.but(detect=[])
     if given.method == "auto":
-        search = (high_frequency if spec.harmonic else modelled).outlier_search(given)
+        search = (high_frequency if spec.harmonic else regarima).outlier_search(given)
     return search if search.types_to_detect else None
+
+
+def _weighing_again(series: Series, request: Renewal, given: Spec, since: int | None) -> Renewal:
+    """Drop the discounts that were found from `since` on, or everywhere."""
+    options, timeline = request.spec.structural, series.timeline
+    if options is None or options.discounts_through is None:
+        return request
+    own, field = given.structural or StructuralOptions(), "spec.structural"
+    known = timeline.position(options.discounts_through, f"{field}.discounts_through") + 1
+    first = min(since or 0, known)
+    if own.discounts_through is not None:
+        first = max(first, timeline.position(own.discounts_through, field) + 1)
+    kept = [
+        each
+        for each in options.discounts or ()
+        if each in (own.discounts or ()) or timeline.position(each.date, field) < first
+    ]
+    through = timeline.label(first - 1) if first > 0 else None
+    return request.but(structural=options.but(discounts=kept or None, discounts_through=through))
 
 
 def _last_year(series: Series, request: Renewal) -> int:
@@ -176,7 +199,7 @@ def _as_auto_would(series: Series, request: Renewal, seeks_events: bool) -> Rene
     outliers = request.spec.outliers or OutlierOptions(detect=[])
     calendar = request.spec.calendar and request.spec.calendar.closed()
     spec = request.spec.but(method="auto", auto=auto, calendar=calendar, outliers=outliers)
-    plan = modelled.plan(series, spec)
+    plan = regarima.plan(series, spec)
     found = [DateSpan(start=each.start, end=each.end) for each in plan.details["auto"].upheavals]
     return (
         request.but(model=plan.spec.model, outliers=request.spec.outliers and plan.spec.outliers)

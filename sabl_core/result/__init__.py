@@ -8,7 +8,13 @@ from pydantic import ConfigDict, TypeAdapter, with_config
 from sabl_core.dates.timeline import Frequency
 from sabl_core.errors import Notice
 from sabl_core.numerics.arrays import FloatArray, GappyArray
-from sabl_core.result.methods import AutoDetails, HarmonicDetails, StlDetails, StructuralDetails, X11Details
+from sabl_core.result.methods import (
+    AutoDetails,
+    HarmonicDetails,
+    StlDetails,
+    StructuralDetails,
+    X11Details,
+)
 from sabl_core.result.models import ExtractionDetails, Fit, Intervals
 from sabl_core.spec import Spec
 

@@ -59,7 +59,7 @@ class DiscountedShock:
     date: str
     shock: Shock
     weight: float
-    """Against 1 for an ordinary shock. Under 0.2 or so, other methods would call it an outlier."""
+    """Against 1 for an ordinary shock. From 0.25 down, a search would call it an outlier."""
     size: float
     """Its estimate, on the transformed scale."""
 

@@ -1,8 +1,8 @@
 """From version 1 of the spec to version 2, so that a stored spec gives the numbers that it gave.
 
 Both have the same fields. They differ in what it means to leave one out: version 1 then took the
-paper's SABL with no correction of the level, and its `auto` added nothing to a block that was
-given. So each such field is spelled out.
+paper's SABL with no correction of the level, and its `auto` chose a regARIMA model and added
+nothing to a block that was given. So each such field is spelled out.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -46,11 +46,11 @@ def changes_from_version_1(spec: "Spec") -> dict[str, Any]:
 
 
 def _with_nothing_added(spec: "Spec") -> dict[str, Any]:
-    changes: dict[str, Any] = {}
+    auto = (spec.auto or AutoOptions()).but(regarima=True)
+    changes: dict[str, Any] = {"auto": auto}
     if spec.calendar:
         changes["calendar"] = spec.calendar.closed()
     if spec.outliers:
-        auto = spec.auto or AutoOptions()
         changes["auto"] = auto.but(events=bool(auto.events))
         changes["outliers"] = spec.outliers.but(detect=spec.outliers.types_to_detect)
     return changes

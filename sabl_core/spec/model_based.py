@@ -42,6 +42,8 @@ Shock = Literal["irregular", "level"]
 
 SHOCKS: tuple[Shock, ...] = get_args(Shock)
 LARGEST_SCALE = 1e10
+OUTLYING_SCALE = 4.0
+"""That of a shock of four standard deviations or so, which a search would call an outlier."""
 _HIGHEST_AR_ORDER = 4
 _OF_HEAVY_TAILS = {"heavy_tails", "variances", "discounts", "discounts_through"}
 
@@ -66,7 +68,7 @@ class StructuralParameters(Options):
 
 
 class HeavyTailVariances(Options):
-    """The variances of the model with heavy tails, in ordinary times and on the transformed scale."""
+    """Those of the model with heavy tails, in ordinary times and on the transformed scale."""
 
     irregular: _PositiveVariance
     """Of the irregular."""
@@ -119,7 +121,11 @@ class StructuralOptions(Options):
 
     @model_validator(mode="after")
     def _refuse_options_of_another_model(self) -> Self:
-        given = {name for name, field in type(self).model_fields.items() if getattr(self, name) != field.default}
+        given = {
+            name
+            for name, field in type(self).model_fields.items()
+            if getattr(self, name) != field.default
+        }
         if self.heavy_tails and (others := sorted(given - _OF_HEAVY_TAILS)):
             raise ValueError(f"`heavy_tails` would ignore `{others[0]}`. Remove one of them")
         if not self.heavy_tails and (own := sorted(given & _OF_HEAVY_TAILS)):
@@ -165,7 +171,7 @@ class AutoOptions(Options):
     """Whether there is a seasonal to remove. Left out, it is tested for."""
     regarima: Switch = False
     """Choose a regARIMA model with its outliers, in place of the structural one with heavy tails.
-    So does a spec that has a `model`, an `arima` block, `events` or a say in the outliers' search."""
+    So does a spec with a `model`, an `arima` block, `events` or options of the outliers' search."""
     events: Switch | None = None
     """Whether upheavals and changes of the seasonal are sought for that model. Left out, they are
     if `outliers.detect` is left out too, or has `ao` and `ls`."""

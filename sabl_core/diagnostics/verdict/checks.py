@@ -79,7 +79,10 @@ def auto_or(adjustment: Adjustment, cure: Callable[[Spec], Remedy]) -> Remedy:
     """`auto`, which suits its filters to the series, unless that or its like was used."""
     result = adjustment.result
     is_suited = result and (
-        result.auto or result.harmonic or (result.spec.method == "arima" and result.spec.outliers)
+        result.auto
+        or result.harmonic
+        or result.structural
+        or (result.spec.method == "arima" and result.spec.outliers)
     )
     return cure(spec_of(adjustment)) if is_suited else remedies.USE_AUTO
 

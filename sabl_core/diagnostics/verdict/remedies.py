@@ -22,6 +22,7 @@ from sabl_core.spec.transform import THOMSON_OZAKI
 from sabl_core.transform.signs import in_logs
 
 _FEW_OUTLIERS = 2
+_VARIANCE_STEP = 9
 _THETA_STEP = 0.3
 
 
@@ -113,6 +114,13 @@ def for_seasonality(series: Series, spec: Spec) -> Remedy:
         return Remedy("Leave `harmonic.cycles` out, to remove every cycle.", every)
     if spec.harmonic and not (spec.calendar and spec.calendar.country):
         return Remedy("Holidays may be the cause, so give `calendar.country`.")
+    if (options := spec.structural) and (variances := options.variances):
+        step = _VARIANCE_STEP
+        faster = variances.but(seasonal=step * variances.seasonal)
+        advice = (
+            f"Let the seasonal move faster: multiply `structural.variances.seasonal` by {step}."
+        )
+        return Remedy(advice, spec.but(structural=options.but(variances=faster)))
     model = spec.model
     if spec.method == "arima" and model and model.seasonal_ma and len(model.seasonal_ma) == 1:
         if (theta := round(model.seasonal_ma[0] - _THETA_STEP, 2)) < 0:

@@ -1,8 +1,8 @@
 """The automatic choice of a method and its options, for a series of any length and period.
 
-It hands weeks, days and hours over to `harmonic`, other series to `arima` where a model can be
-fitted, and the rest to `stl`. It keeps only the series that it leaves alone, which get a trend and
-no seasonal.
+It hands weeks, days and hours over to `harmonic`, other series to `structural` or `arima` where a
+model can be fitted, and the rest to `stl`. It keeps only the series that it leaves alone, which get
+a trend and no seasonal.
 """
 
 from dataclasses import replace
@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from sabl_core.errors import Notice, SablError
-from sabl_core.methods.auto import high_frequency, modelled, reasons, resistant, smoothed
-from sabl_core.methods.auto.plans import unadjusted, whole_cycles, with_effects_asked
+from sabl_core.methods.auto import heavy_tailed, high_frequency, reasons, regarima, smoothed
+from sabl_core.methods.auto.plans import obstacle, unadjusted, whole_cycles, with_effects_asked
 from sabl_core.methods.contract import Components, Method, Plan, Task
 from sabl_core.result.methods import Decision
 from sabl_core.series import Series
@@ -37,10 +37,11 @@ def plan(series: Series, spec: Spec) -> Plan:
     spec = spec.but(model=asked.model)
     if high_frequency.suits(series, spec):
         return high_frequency.plan(series, spec)
-    if obstacle := modelled.obstacle(series):
-        return smoothed.plan(series, asked, obstacle)
+    if why_not := obstacle(series):
+        return smoothed.plan(series, asked, why_not)
     try:
-        return (modelled if spec.auto and spec.auto.regarima else resistant).plan(series, spec)
+        route = heavy_tailed.plan if heavy_tailed.suits(spec) else regarima.plan
+        return route(series, spec)
     except SablError as error:
         given = [f"spec.{name}." for name in ("calendar", "outliers") if getattr(spec, name)]
         if asked.fits_model or (error.field or "").startswith(("spec.power", *given)):

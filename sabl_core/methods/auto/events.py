@@ -17,6 +17,7 @@ from sabl_core.models.regarima.outliers.scan import OutlierScan
 from sabl_core.models.regarima.regression import Estimate, pooled
 from sabl_core.models.regarima.regressors.design import OutlierTerm, Term
 from sabl_core.models.regarima.regressors.terms import seasonal_break
+from sabl_core.numerics.arrays import GappyArray
 from sabl_core.series import Series
 from sabl_core.spec.outliers import FixedOutlier, OutlierOptions, OutlierType
 
@@ -145,7 +146,27 @@ def fit_cost(estimate: Estimate) -> float:
 
 _CYCLES_EACH_SIDE = 2
 _DATES_AT_FIRST = 24
+_CLEAR_GAP = 6.0  # In median changes of the yearly change.
 _SPREAD, _TRANSFER = (OutlierOptions(seasonal_shape=shape) for shape in ("spread", "transfer"))
+
+
+def may_change_pattern(values: GappyArray, period: int) -> bool:
+    """A quick look, with no model, for changes that lie well apart before and after some date.
+
+    Three years on each side must agree, or two at an end, so that no lockdown passes for it.
+    """
+    changes, unknown = np.diff(values), np.full(period, np.nan)
+    surprises = np.abs(changes[period:] - changes[:-period])
+    if len(changes) <= 4 * period or np.isnan(surprises).all():
+        return False
+    padded, count = np.concatenate([unknown, changes, unknown]), len(changes) - 3 * period
+    years = np.array([padded[year * period :][:count] for year in range(6)])
+    (low_before, low_after), (high_before, high_after) = (
+        [extreme.reduce(side) for side in (years[:3], years[3:])] for extreme in (np.fmin, np.fmax)
+    )
+    gaps = np.fmax(np.fmax(low_after - high_before, low_before - high_after), 0)
+    in_a_cycle = np.convolve(gaps**2, np.ones(period))
+    return bool(in_a_cycle.max() > (_CLEAR_GAP * np.nanmedian(surprises)) ** 2)
 
 
 class SeasonalChangeScan:

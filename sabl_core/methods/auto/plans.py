@@ -4,13 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sabl_core.dates.timeline import IN_DAYS, IN_MINUTES
 from sabl_core.errors import Notice
 from sabl_core.methods.contract import Plan
+from sabl_core.models.regarima.preadjustment import most_gaps
+from sabl_core.numerics.arrays import BoolArray
 from sabl_core.result.methods import AutoDetails, Decision, Upheaval
 from sabl_core.series import Series
 from sabl_core.spec import CHOICES_OF_AUTO, Spec
-from sabl_core.spec.arima_model import ArimaModel
+from sabl_core.spec.arima_model import LONGEST_MODELLED_PERIOD, MOST_MODELLED_POINTS, ArimaModel
 from sabl_core.spec.model_based import AutoOptions
+
+_LEAST_MODELLED_CYCLES = 3
+# Each gap is a regressor, so a fit costs the length times the square of their number.
+_MOST_GAPS_SEARCHED = 72
 
 NO_SEASONALITY = Notice(
     "not_adjusted",
@@ -23,6 +30,33 @@ def whole_cycles(series: Series, period: int) -> int:
     """Counted as the pipeline counts them: one cycle's worth of values may be missing."""
     present = int(np.count_nonzero(~np.isnan(series.values)))
     return min(len(series) // period, present // period + 1)
+
+
+def obstacle(series: Series) -> str | None:
+    """Why no model should be fitted, if there is a reason."""
+    if series.timeline.frequency in (*IN_DAYS, *IN_MINUTES):
+        return "Daily and hourly data can have several cycles, and a model has only one."
+    if series.period > LONGEST_MODELLED_PERIOD:
+        return f"A model is fitted for periods of up to {LONGEST_MODELLED_PERIOD}."
+    if len(series) > MOST_MODELLED_POINTS:
+        return f"A model is fitted to up to {MOST_MODELLED_POINTS:,} points."
+    if (gaps := int(np.count_nonzero(np.isnan(series.values)))) > most_gaps(len(series)):
+        return f"With {gaps:,} values missing, a model would take too long."
+    if (
+        whole_cycles(searched_span(series, np.isnan(series.values)), series.period)
+        < _LEAST_MODELLED_CYCLES
+    ):
+        return f"A model needs {_LEAST_MODELLED_CYCLES} cycles with few gaps."
+    return None
+
+
+def searched_span(series: Series, is_gap: BoolArray) -> Series:
+    """The latest stretch with few enough gaps to search. Its model then serves the whole."""
+    gaps = np.flatnonzero(is_gap)
+    if len(gaps) <= _MOST_GAPS_SEARCHED:
+        return series
+    after = int(gaps[-_MOST_GAPS_SEARCHED - 1])
+    return series.window(after + int(np.argmin(is_gap[after:])), len(series))
 
 
 def with_effects_asked(series: Series, spec: Spec) -> Spec:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from sabl_core.diagnostics.statistics.seasonality import SIGNIFICANCE
 from sabl_core.errors import listing
+from sabl_core.methods.auto.calendar import STRICT_LEVEL
 from sabl_core.methods.auto.events import Event
 from sabl_core.methods.auto.evidence import Evidence
 from sabl_core.methods.auto.windows import CYCLES_TO_MOVE, CYCLES_TO_VALIDATE
@@ -15,11 +16,9 @@ from sabl_core.numerics.autocorrelation import LjungBox
 from sabl_core.result.methods import Decision
 from sabl_core.series import Series
 from sabl_core.spec import MethodName, Spec
+from sabl_core.spec.model_based import OUTLYING_SCALE
 from sabl_core.spec.outliers import OutlierOptions
 from sabl_core.spec.stl import StlOptions
-
-# Four forms of trading day and Easter are tried, and share the usual level.
-CALENDAR_SIGNIFICANCE = SIGNIFICANCE / 5
 
 GIVEN = "Given in the spec."
 SEARCHED = "It is the best of the powers in `power_search`."
@@ -41,6 +40,18 @@ def seasonality(evidence: Mapping[int, Evidence]) -> Decision:
     )
 
 
+def shrunk_seasonal(is_seasonal: bool, is_given: bool, size: float) -> Decision:
+    reason = (
+        "The model shrinks a seasonal as far as the evidence for it is weak. The changes of this "
+        f"one come to {size:,.2f} times the model's one-step error"
+    )
+    return Decision(
+        topic="seasonality",
+        choice="present" if is_seasonal else "absent",
+        reason=GIVEN if is_given else reason + ("." if is_seasonal else ", which is negligible."),
+    )
+
+
 def _tests(evidence: Evidence) -> str:
     if evidence.is_given:
         return GIVEN
@@ -57,11 +68,21 @@ def method(name: MethodName, reason: str) -> Decision:
 
 def modelled(series: Series, searched: Series) -> Decision:
     reason = "The series is long enough for an ARIMA model, which fits the filters to it."
-    if len(searched) < len(series):
-        reason += (
-            f" It is chosen on the values from {searched.timeline.label(0)}, for their few gaps."
-        )
-    return method("arima", reason)
+    return method("arima", reason + _where_chosen(series, searched))
+
+
+def heavy_tailed(series: Series, searched: Series) -> Decision:
+    reason = (
+        "The series is long enough for a model, which fits the filters to it. With heavy tails, it "
+        "weighs each shock, and has no outliers to accept or reject."
+    )
+    return method("structural", reason + _where_chosen(series, searched))
+
+
+def _where_chosen(series: Series, searched: Series) -> str:
+    if len(searched) == len(series):
+        return ""
+    return f" It is chosen on the values from {searched.timeline.label(0)}, for their few gaps."
 
 
 def calendar(given: Spec, found: Spec, estimate: Estimate) -> Decision:
@@ -78,15 +99,18 @@ def calendar(given: Spec, found: Spec, estimate: Estimate) -> Decision:
         reason = "The effects are those of months and quarters, and the series has neither."
     elif given.calendar and given.calendar.given:
         reason = "What the spec gives is kept, and what it leaves out is tested."
+    elif any(term.source == "easter" and term.held is not None for term in estimate.all_terms):
+        reason = (
+            f"Easter falls short of significance at {STRICT_LEVEL:.1%}, so its effect is removed "
+            "in part."
+        )
     elif kept:
         reason = (
-            f"An effect is significant at {CALENDAR_SIGNIFICANCE:.1%}, so trading day and Easter "
+            f"An effect is significant at {STRICT_LEVEL:.1%}, so trading day and Easter "
             "are each kept if they lower AICc. Other moving holidays need stronger evidence."
         )
     else:
-        reason = (
-            f"No trading day, Easter or feast was found significant at {CALENDAR_SIGNIFICANCE:.1%}."
-        )
+        reason = f"No trading day, Easter or feast was found significant at {STRICT_LEVEL:.1%}."
     return Decision(topic="calendar", choice=", ".join(kept) or "none", reason=reason)
 
 
@@ -108,9 +132,25 @@ def outliers(given: Spec, estimate: Estimate, events: Sequence[Event]) -> Decisi
     return Decision(topic="outliers", choice=choice, reason=reason)
 
 
+def discounts(given: Spec, spans: Sequence[range], series: Series) -> Decision:
+    fixed = given.outliers.fixed if given.outliers else None
+    names = [f"{each.type} {each.date}" for each in fixed or ()]
+    names += [_dates(span, series) for span in spans]
+    reason = (
+        "The larger a shock, the less say it has in the seasonal. These were given, "
+        f"or keep at most {1 / OUTLYING_SCALE:.0%} of their weight."
+    )
+    choice = listing(names, _MOST_OUTLIERS_NAMED) or "none"
+    return Decision(topic="outliers", choice=choice, reason=reason)
+
+
+def _dates(span: range, series: Series) -> str:
+    first, last = (series.timeline.label(span[end]) for end in (0, -1))
+    return first if first == last else f"{first} to {last}"
+
+
 def _event(event: Event, series: Series) -> str:
-    first, last = (series.timeline.label(event.positions[end]) for end in (0, -1))
-    return f"{event.kind} {first}" if first == last else f"{event.kind} {first} to {last}"
+    return f"{event.kind} {_dates(event.positions, series)}"
 
 
 def orders(test: LjungBox | None, were_searched: bool) -> str:

@@ -8,12 +8,12 @@ from scipy.linalg import lapack
 
 from sabl_core.calendar.holidays import date_of_year
 from sabl_core.methods.harmonic.holidays import DATES
-from sabl_core.models.kalman import Kalman
 from sabl_core.methods.harmonic.model import PARAMETERS
 from sabl_core.methods.harmonic.outliers import OutlierDates, OutlierSearch
 from sabl_core.methods.harmonic.regressors import UNSHRUNK, Regressors
 from sabl_core.methods.harmonic.sample import Sample
 from sabl_core.methods.harmonic.variances import START, Objective
+from sabl_core.models.kalman import Kalman
 from sabl_core.numerics.arrays import BoolArray, FloatArray
 from sabl_core.spec.harmonic import HarmonicVariances, PriorVariance
 

@@ -14,9 +14,9 @@ from scipy.ndimage import maximum_filter1d
 from sabl_core.calendar.holidays import date_of_year
 from sabl_core.calendar.periods import year_of
 from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR, PointGrid
-from sabl_core.models.kalman import Kalman
 from sabl_core.methods.harmonic.model import LEVEL
 from sabl_core.methods.harmonic.sample import Interventions, Sample
+from sabl_core.models.kalman import Kalman
 from sabl_core.numerics.arrays import NORMAL_QUARTILE, BoolArray, FloatArray, IntArray
 from sabl_core.spec.outliers import MOST_FIXED_OUTLIERS, OutlierType
 

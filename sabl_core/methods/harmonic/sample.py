@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sabl_core.models.kalman import Kalman, System
 from sabl_core.methods.harmonic.model import LEVEL, PARAMETERS, SLOPE, Model
+from sabl_core.models.kalman import Kalman, System
 from sabl_core.numerics.arrays import NORMAL_QUARTILE, BoolArray, FloatArray, GappyArray
 
 NOISE = PARAMETERS.index("noise")

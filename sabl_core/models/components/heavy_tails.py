@@ -18,7 +18,7 @@ from sabl_core.models.components.extraction import Extraction, Regression, with_
 from sabl_core.models.components.spectra import factorise, padded, spectrum_product
 from sabl_core.models.kalman import Kalman, System
 from sabl_core.models.likelihood import CholeskyFactor, Differenced
-from sabl_core.numerics.arrays import FloatArray, GappyArray
+from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray, IntArray
 from sabl_core.result.models import Coefficient
 
 # The rows of `scales`.
@@ -66,7 +66,7 @@ class HeavyTailed:
 
     @property
     def variance(self) -> float | None:
-        return self._innovation_variance if self.held else None
+        return self.innovation_variance if self.held else None
 
     def refitted(self, data: Differenced) -> Self:
         return self
@@ -81,7 +81,7 @@ class HeavyTailed:
             self._factors[length] = CholeskyFactor.of_band(band, ar=np.ones(self.period))
         return self._factors[length]
 
-    def system(self, is_gap: np.ndarray, start_variance: float = 0.0) -> System:
+    def system(self, is_gap: BoolArray, start_variance: float = 0.0) -> System:
         """With a row for each of `is_gap`. The first level and slope have `start_variance`."""
         length, variances, weights = len(is_gap), self.variances, _weights(self.period)
         irregular, level = self._scales_over(length + 1)
@@ -120,7 +120,7 @@ class HeavyTailed:
 
     def split(self) -> ModelDecomposition:
         """The components as ARIMA models, as they are in ordinary times."""
-        unit = self._innovation_variance
+        unit = self.innovation_variance
         (trend_ma, trend), (seasonal_ma, seasonal) = map(factorise, self._spectra)
         components = [
             Component(
@@ -136,6 +136,12 @@ class HeavyTailed:
         ]
         return ModelDecomposition(components=components, variance=unit)
 
+    def outlying_spans(self, least_scale: float) -> list[range]:
+        """The runs of dates with such a scale. A pause of under a quarter of a cycle ends none."""
+        dates = np.flatnonzero(self.scales.max(axis=0) >= least_scale)
+        runs = np.split(dates, np.flatnonzero(np.diff(dates) > max(self.period // 4, 1)) + 1)
+        return [range(run[0], run[-1] + 1) for run in runs if len(run)]
+
     @cached_property
     def _factors(self) -> dict[int, CholeskyFactor]:
         """Every regression that is tried under this model shares one."""
@@ -148,7 +154,7 @@ class HeavyTailed:
         return np.array([2 * level + slope, -level]), seasonal * _seasonal_spectrum(self.period)
 
     @cached_property
-    def _innovation_variance(self) -> float:
+    def innovation_variance(self) -> float:
         """Of the one-step forecast errors of a long series, in ordinary times."""
         (trend, seasonal), length = self._spectra, self.period + 2
         sums, steps = map(polynomials.autocovariances, (np.ones(self.period), _SECOND_DIFFERENCE))
@@ -171,7 +177,7 @@ class HeavyTailed:
         latest = np.arange(2, length + 2)[:, None] + np.arange(period + 2)
         earliest = np.maximum(latest - period, 1)
 
-        def between(first: np.ndarray, second: np.ndarray) -> FloatArray:
+        def between(first: IntArray, second: IntArray) -> FloatArray:
             first = first[:, :1]
             return np.asarray(of_changes[np.minimum(first, second), np.abs(second - first)])
 

@@ -28,24 +28,23 @@ from sabl_core.spec.model_based import (
     StructuralOptions,
 )
 
-_DEGREES_OF_FREEDOM = 3.0
-# Taken off every scale, which is then kept from falling under 1. So some 19 shocks in 20 of a
-# Gaussian series keep their whole weight.
+_DEGREES_OF_FREEDOM = 4.0
+# Taken off every scale, which is then kept from falling under 1. So all but a few shocks in 100
+# of a Gaussian series keep their whole weight.
 _ALLOWANCE = 0.5
 _WILD = 3.0  # In units: a surprise beyond this starts out discounted.
 
 # The variances are in the square of the series' usual surprise, (1 − B)(1 − Bᵖ)z. Their logs have
 # normal priors, of which these are the centres and the precisions.
-_CENTRES = np.log(Variances(irregular=0.1, level=0.2, slope=0.002, seasonal=0.06, pattern=1))
+_CENTRES = np.log(Variances(irregular=0.1, level=0.2, slope=0.002, seasonal=0.04, pattern=1))
 _PRECISIONS = np.array(Variances(irregular=0.3, level=0.3, slope=0.3, seasonal=1, pattern=0))
 _LOWEST = np.array(Variances(irregular=-5, level=-5, slope=-12, seasonal=-14, pattern=-12))
 _HIGHEST = np.array(Variances(irregular=4, level=4, slope=2, seasonal=4, pattern=20))
 # A pattern that is fainter than this is expected to move less, in proportion.
 _FAINT_PATTERN = 0.1
-# The pattern's variance is 0 unless its F ratio passes this, as in James and Stein's estimate.
-_LEAST_RATIO = 1.5
-# Shocks that overlap tell less of their variance than their leverages add up to.
-_OVERLAPS = np.array(Variances(irregular=1.5, level=1.5, slope=3, seasonal=3, pattern=1))
+# Shocks that overlap tell less of their variance than their leverages add up to. From 2 on, the
+# steps would swing to and fro.
+_OVERLAPS = np.array(Variances(irregular=1.1, level=1.1, slope=1.8, seasonal=1.8, pattern=1))
 _LONGEST_STEP = 1.5
 _VAST = 1e6
 
@@ -146,7 +145,9 @@ class _Shocks:
         dated[:, LEVEL, 0] = 0
         steps = of_states[:, 1:].sum(axis=1) * system.shocks
         totals = np.empty((2, len(model.variances)))
-        totals[:, :2], totals[:, 2] = dated.sum(axis=2), steps[:, 1]
+        # Or a long upheaval would raise the variances of ordinary times.
+        totals[:, :2] = (dated / np.sqrt(model.scales)).sum(axis=2)
+        totals[:, 2] = steps[:, 1]
         totals[:, 3] = steps[:, HARMONICS].sum(axis=1)
         totals[:, 4] = of_states[:, 0, HARMONICS] @ system.initial[HARMONICS]
         return cls(*dated, *totals)
@@ -160,8 +161,7 @@ def _next_scales(scales: FloatArray, shocks: _Shocks) -> FloatArray:
 
 
 def _next_variances(variances: FloatArray, shocks: _Shocks) -> FloatArray:
-    squares, leverages = shocks.total_squares, shocks.total_leverages.copy()
-    leverages[-1] *= _LEAST_RATIO
+    squares, leverages = shocks.total_squares, shocks.total_leverages
     logs, centres = np.log(variances), _CENTRES.copy()
     centres[-2] -= np.log1p(_FAINT_PATTERN / variances[-1])
     slopes = (squares - leverages) / 2 - _PRECISIONS * (logs - centres)
@@ -178,7 +178,13 @@ def _unit(values: GappyArray, period: int, floor: float) -> float:
     bends = np.sort(np.abs(np.diff(present, 2)))
     # The last three keep the variances within the digits of a float.
     return float(
-        max(1.05 * middle, 0.3 * high, 1e-5 * sizes.mean(), 1e-4 * bends[len(bends) // 2], floor**0.5)
+        max(
+            1.05 * middle,
+            0.3 * high,
+            1e-5 * sizes.mean(),
+            1e-4 * bends[len(bends) // 2],
+            floor**0.5,
+        )
     )
 
 

@@ -72,7 +72,7 @@ class Structural:
         cls, options: StructuralOptions, period: int, field: str = "spec.structural"
     ) -> Self:
         if options.heavy_tails:
-            message = f"{field}.heavy_tails is for an adjustment, and not for this study. Remove it."
+            message = f"{field}.heavy_tails has no use in this study. Remove it."
             raise SablError("option_ignored", message, f"{field}.heavy_tails")
         fixed = options.seasonal == "fixed"
         model = cls(

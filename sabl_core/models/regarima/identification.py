@@ -28,15 +28,28 @@ from sabl_core.spec import Spec
 from sabl_core.spec.arima_model import ArimaModel
 from sabl_core.spec.outliers import FixedOutlier, OutlierOptions
 
+_PROVISIONAL_SHARE = 0.5  # Of the evidence that a feast needs.
 _PLACES = {source: place for place, source in enumerate(get_args(Source))}
 
 
 class Identification:
     """One spec's regression in one series, from the terms that it names to those it finds."""
 
-    def __init__(self, extended: ExtendedSeries, spec: Spec, screens: bool = False) -> None:
-        """If it `screens`, a calendar effect that is far from winning its test gets no refit."""
+    def __init__(
+        self,
+        extended: ExtendedSeries,
+        spec: Spec,
+        screens: bool = False,
+        is_provisional: bool = False,
+    ) -> None:
+        """If it `screens`, a calendar effect that is far from winning its test gets no refit.
+
+        If it `is_provisional`, it keeps every effect that may yet pass under a better error model.
+        """
+        if is_provisional and spec.calendar:
+            spec = spec.but(calendar=spec.calendar.but(significance=None))
         self.extended, self.spec, self.screens = extended, spec, screens
+        self.feast_share = _PROVISIONAL_SHARE if is_provisional else 1.0
         self.model = (spec.model or ArimaModel()).with_defaults()
         self.calendar = (
             Calendar(extended, spec.calendar, spec.power == 0) if spec.calendar else None
@@ -122,7 +135,7 @@ class Identification:
     def _tested(self, estimate: Estimate) -> Estimate:
         if self.calendar is None:
             return estimate
-        return selection.decide(self.calendar, estimate, self.screens)
+        return selection.decide(self.calendar, estimate, self.screens, self.feast_share)
 
     def with_best_orders(self, estimate: Estimate) -> Estimate:
         """Under the best of those that the spec leaves open, with the outliers searched again."""

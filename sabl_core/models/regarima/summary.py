@@ -100,7 +100,9 @@ def fit_warnings(estimate: Estimate, fit: Fit) -> Iterator[Notice]:
             f"The fit of {fit.model} stopped short of a maximum, and the best coefficients found "
             "were used. A smaller model usually converges.",
         )
-    if (test := fit.residuals.ljung_box) and test.p_value < _LACK_OF_FIT:
+    # Only an ARIMA model or Bell and Pugh's has orders to raise.
+    test = fit.residuals.ljung_box if estimate.factor.stationary else None
+    if test and test.p_value < _LACK_OF_FIT:
         yield Notice(
             "residuals_correlated",
             f"The residuals of {fit.model} are correlated (Ljung-Box p = {test.p_value:.1g}), so "

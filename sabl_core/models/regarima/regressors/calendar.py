@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import get_args
 
 import numpy as np
 
 from sabl_core.calendar import regressors
-from sabl_core.calendar.holidays import feast_dates, national_holidays, weekends
+from sabl_core.calendar.holidays import feast_dates, feasts_kept, national_holidays, weekends
 from sabl_core.calendar.periods import Days, Periods, year_of
 from sabl_core.dates.timeline import parse_date
 from sabl_core.errors import Notice, SablError, listing
@@ -15,7 +16,14 @@ from sabl_core.models.regarima.regression import Estimate
 from sabl_core.models.regarima.regressors.design import ExtendedSeries, PriorTerm, Source, Term
 from sabl_core.models.regarima.regressors.spans import in_regimes
 from sabl_core.numerics.arrays import BoolArray, FloatArray
-from sabl_core.spec.calendar import CalendarOptions, Choice, DayContrasts, HeldCoefficient, Holiday
+from sabl_core.spec.calendar import (
+    CalendarOptions,
+    Choice,
+    DayContrasts,
+    HeldCoefficient,
+    Holiday,
+    SoughtFeast,
+)
 
 USUAL_WINDOW = 8
 
@@ -131,6 +139,13 @@ class Calendar:
         if options.trading_day == options.leap_year == "off" and not options.month_length_regressor:
             options = options.but(regime=None)
         if easter := easter_of(estimate):
+            if (
+                easter.held is not None
+                and easter.name not in self._held
+                and options.easter == "test"
+            ):
+                held = HeldCoefficient(name=easter.name, value=easter.held)
+                options = options.but(coefficients=[*(options.coefficients or ()), held])
             return options.but(easter="on", easter_window=easter.window, easter_windows=None)
         if options.easter == "test":
             unused = {"easter_window": None, "easter_windows": None, "stock_easter": False}
@@ -214,9 +229,13 @@ class Calendar:
 
     @cached_property
     def feast_windows(self) -> regressors.FeastWindows:
-        """Those to test, which leaves out any feast that the options name."""
-        named = frozenset(holiday.feast for holiday in self.options.holidays or ())
-        return regressors.feast_windows(self.periods, without=named)
+        """Those to test, which leaves out any that the options name or their country lacks."""
+        options = self.options
+        without = {holiday.feast for holiday in options.holidays or ()}
+        if options.country:
+            kept = feasts_kept(options.country, options.subdivision, self.periods.years)
+            without |= set(get_args(SoughtFeast)) - kept
+        return regressors.feast_windows(self.periods, without=frozenset(without))
 
     def feast(self, holiday: Holiday, beside: Sequence[Term]) -> FeastTerm:
         assert holiday.feast is not None

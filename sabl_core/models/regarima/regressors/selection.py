@@ -23,6 +23,7 @@ from sabl_core.numerics.arrays import FloatArray
 from sabl_core.spec.calendar import MOST_HOLIDAYS, Feast, Holiday
 
 _MOST_WINDOW_ROUNDS = 3
+_FAINTEST_EASTER = 6.0  # As a t².
 _PARAMETER = 2.0
 """What a parameter adds to AIC."""
 # Most series are flows, and the weekday on which a month ends tells much of its mix of days.
@@ -31,8 +32,11 @@ _STOCK_OR_NOT = {"off": [(False, 0)], "on": [(True, 0)], "test": [(False, 0), (T
 _Candidate = tuple[list[Term], float]  # Terms, and what is added to the AICc of their fit.
 
 
-def decide(calendar: Calendar, estimate: Estimate, screens: bool) -> Estimate:
-    """The fit of least AICc, deciding one effect at a time, each with the errors refitted."""
+def decide(calendar: Calendar, estimate: Estimate, screens: bool, feast_share: float) -> Estimate:
+    """The fit of least AICc, deciding one effect at a time, each with the errors refitted.
+
+    A first feast needs `feast_share` of the usual evidence.
+    """
     options = calendar.options
     is_joint = options.leap_year_prior and options.leap_year is None
     if options.trading_day == "test":
@@ -43,9 +47,29 @@ def decide(calendar: Calendar, estimate: Estimate, screens: bool) -> Estimate:
     if options.easter == "test":
         estimate = _best_of(estimate, ["easter"], _easters(calendar, estimate), screens)
     if options.find_feasts:
-        estimate = with_feasts(calendar, estimate)
+        estimate = with_feasts(calendar, estimate, feast_share)
     is_settled = options.easter_window or (options.easter_windows and options.easter == "test")
     return estimate if is_settled else _with_best_window(calendar, estimate)
+
+
+def with_faint_easter(calendar: Calendar, estimate: Estimate) -> Estimate:
+    """With a share of an Easter that just missed its strict test, so that no cliff is left there.
+
+    The share rises from none to all as the evidence nears the level of that test.
+    """
+    if calendar.options.easter != "test" or easter_of(estimate):
+        return estimate
+    window, gain = max(_windows(calendar, estimate).items(), key=lambda each: each[1])
+    if gain <= _FAINTEST_EASTER:
+        return estimate
+    needed = 2 * _PARAMETER + _significance_penalty(1, calendar.options.significance)
+    term = calendar.easter(window)
+    whole = estimate.with_terms([*estimate.all_terms, term])
+    if not whole.is_estimable:
+        return estimate
+    share = min((gain - _FAINTEST_EASTER) / (needed - _FAINTEST_EASTER), 1)
+    size = share * float(whole.coefficients[-1])
+    return estimate.with_terms([*estimate.all_terms, replace(term, held=size)])
 
 
 def decide_together(estimate: Estimate, terms: list[Term]) -> Estimate:
@@ -185,32 +209,35 @@ def _form(term: Term) -> tuple[str, float | None, int | None]:
 # Some eighty windows are tried on a series that most likely keeps none of them, so one is taken
 # only on evidence far beyond the usual levels.
 
-# In units of −2 log L: for a first feast, and for a further window of a calendar that is kept.
-_FIRST_COST = 18.0
+# In units of −2 log L: for a first feast that nothing suggests, for one that the given country
+# keeps, and for a further window of a calendar that was found.
+_FIRST_COST = 24.0
+_NATIONAL_COST = 14.0
 _STOCK_COST = 6.0  # Few series are stocks.
 _FURTHER_COST = 11.0
 _MOST_WINDOWS = 4
 _CALENDARS: dict[Feast | None, Feast] = {"eid_al_adha": "eid_al_fitr"}
 
 
-def with_feasts(calendar: Calendar, estimate: Estimate) -> Estimate:
+def with_feasts(calendar: Calendar, estimate: Estimate, share: float) -> Estimate:
     """The fit with the windows that earn their place, strongest first."""
     if earlier := feasts_of(estimate):
         estimate = estimate.with_terms(t for t in estimate.all_terms if t not in earlier).refitted()
     most_windows = min(_MOST_WINDOWS, MOST_HOLIDAYS - len(calendar.options.holidays or ()))
+    first_cost = share * (_NATIONAL_COST if calendar.options.country else _FIRST_COST)
     for _ in range(most_windows if calendar.feast_windows.holidays else 0):
-        if (better := _with_one_more(calendar, estimate)) is None:
+        if (better := _with_one_more(calendar, estimate, first_cost)) is None:
             break
         estimate = better
     return estimate
 
 
-def _with_one_more(calendar: Calendar, estimate: Estimate) -> Estimate | None:
+def _with_one_more(calendar: Calendar, estimate: Estimate, first_cost: float) -> Estimate | None:
     (holidays, columns), kept = calendar.feast_windows, feasts_of(estimate)
     gains = estimate.gains(columns)
-    if gains.max() < (_FURTHER_COST if kept else _FIRST_COST) / 2:
+    if gains.max() < (_FURTHER_COST if kept else first_cost) / 2:
         return None
-    costs = _costs(holidays, kept)
+    costs = _costs(holidays, kept, first_cost)
     # The two Easters often coincide, so one would be found for the other's days off.
     if (gains > costs / 2)[is_orthodox := [h.feast == "orthodox_easter" for h in holidays]].any():
         costs[is_orthodox] += estimate.gains(western_easter_windows(calendar.periods)).max()
@@ -225,13 +252,13 @@ def _with_one_more(calendar: Calendar, estimate: Estimate) -> Estimate | None:
     return trial if trial.aicc - 2 + costs[best] < estimate.aicc else None
 
 
-def _costs(holidays: list[Holiday], kept: list[FeastTerm]) -> FloatArray:
+def _costs(holidays: list[Holiday], kept: list[FeastTerm], first_cost: float) -> FloatArray:
     calendars = {_CALENDARS.get(term.holiday.feast, term.holiday.feast) for term in kept}
     return np.array(
         [
             _FURTHER_COST
             if _CALENDARS.get(holiday.feast, holiday.feast) in calendars
-            else _FIRST_COST + _STOCK_COST * holiday.stock
+            else first_cost + _STOCK_COST * holiday.stock
             for holiday in holidays
         ]
     )

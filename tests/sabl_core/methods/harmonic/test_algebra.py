@@ -11,9 +11,9 @@ from sabl_core.methods import harmonic
 from sabl_core.methods.harmonic import estimation
 from sabl_core.methods.harmonic.extraction import SmoothedEffects
 from sabl_core.methods.harmonic.fit import fit
-from sabl_core.models.kalman import Kalman, System
 from sabl_core.methods.harmonic.outliers import OutlierSearch
 from sabl_core.methods.harmonic.variances import START, Objective, Point
+from sabl_core.models.kalman import Kalman, System
 
 
 def covariance_of(system, part):

@@ -1,4 +1,4 @@
-"""The route of `auto` for a series that can carry a regARIMA model.
+"""The route of `auto` through a regARIMA model, for those who need one, and for a seasonal break.
 
 It differs from a fully automatic `arima` in needing more evidence. Each spurious effect, order or
 extreme estimate puts noise into the seasonal, so the airline model in logs with no calendar stands
@@ -9,40 +9,34 @@ from dataclasses import replace
 
 import numpy as np
 
-from sabl_core.dates.timeline import IN_DAYS, IN_MINUTES
 from sabl_core.diagnostics.statistics.seasonality import SIGNIFICANCE
 from sabl_core.errors import Notice
-from sabl_core.methods.auto import reasons, scale
+from sabl_core.methods.auto import calendar, reasons, scale
 from sabl_core.methods.auto.arima_choice import likeliest, with_average_theta
 from sabl_core.methods.auto.evidence import seasonality_evidence
 from sabl_core.methods.auto.plans import (
     NO_SEASONALITY,
     handed_over,
+    searched_span,
     unadjusted,
-    whole_cycles,
     with_effects_asked,
 )
 from sabl_core.methods.auto.search import Search
 from sabl_core.methods.contract import Plan
 from sabl_core.models.regarima.arima.orders import with_airline_orders
 from sabl_core.models.regarima.power_choice import advantage_of_no_transform
-from sabl_core.models.regarima.preadjustment import most_gaps
 from sabl_core.models.regarima.regressors.spans import model_span
 from sabl_core.models.regarima.summary import residual_test
-from sabl_core.numerics.arrays import BoolArray
 from sabl_core.result.methods import Upheaval
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.spec.arima_model import LONGEST_MODELLED_PERIOD, MOST_MODELLED_POINTS, ArimaModel
+from sabl_core.spec.arima_model import ArimaModel
 from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.outliers import OutlierOptions
 from sabl_core.transform.selection import select
 from sabl_core.transform.transformation import transform
 
-LEAST_CYCLES = 3
-
-# Each gap and outlier is a regressor, so a fit costs the length times the square of their number.
-_MOST_GAPS_SEARCHED = 72
+# Each outlier is a regressor, so a fit costs the length times the square of their number.
 _MOST_OUTLIERS = 24
 # In units of −2 log L. Logs cannot go negative, and a choice that flips revises every value.
 _LOG_MARGIN = 18.0
@@ -62,21 +56,6 @@ _UNFINISHED = Notice(
 )
 
 
-def obstacle(series: Series) -> str | None:
-    """Why no model should be fitted, if there is a reason."""
-    if series.timeline.frequency in (*IN_DAYS, *IN_MINUTES):
-        return "Daily and hourly data can have several cycles, and a model has only one."
-    if series.period > LONGEST_MODELLED_PERIOD:
-        return f"A model is fitted for periods of up to {LONGEST_MODELLED_PERIOD}."
-    if len(series) > MOST_MODELLED_POINTS:
-        return f"A model is fitted to up to {MOST_MODELLED_POINTS:,} points."
-    if (gaps := int(np.count_nonzero(np.isnan(series.values)))) > most_gaps(len(series)):
-        return f"With {gaps:,} values missing, a model would take too long."
-    if whole_cycles(_searched_span(series, np.isnan(series.values)), series.period) < LEAST_CYCLES:
-        return f"A model needs {LEAST_CYCLES} cycles with few gaps."
-    return None
-
-
 def plan(series: Series, given: Spec) -> Plan:
     search, why_that_scale = _on_best_scale(series, given)
     # The model fills gaps with its own seasonal, which would then be found.
@@ -87,8 +66,7 @@ def plan(series: Series, given: Spec) -> Plan:
     if not evidence.is_seasonal:
         return unadjusted(with_effects_asked(series, given), seasonality, NO_SEASONALITY)
 
-    if calendar := search.spec.calendar:
-        search = _with_laxer_calendar(search, calendar, given.calendar or CalendarOptions())
+    search = _with_laxer_calendar(search, given.calendar)
     why_those_orders = reasons.GIVEN
     if not _specifies_orders(given.model):
         search, why_those_orders = _with_adequate_orders(search)
@@ -132,7 +110,7 @@ def _on_best_scale(series: Series, given: Spec) -> tuple[Search, str]:
     def search(spec: Spec) -> Search:
         part = _in_model_span(series, spec)
         is_gap = np.isnan(_in_model_span(transform(series, spec), spec).values)
-        first = Search.of(_searched_span(part, is_gap), _with_defaults(series, spec))
+        first = Search.of(searched_span(part, is_gap), _with_defaults(series, spec))
         return first.with_events() if seeks_events(given) else first
 
     if settled := scale.settled_by_values(series, given):
@@ -153,24 +131,14 @@ def _in_model_span(series: Series, spec: Spec) -> Series:
     return series.window(span.start, span.stop)
 
 
-def _searched_span(series: Series, is_gap: BoolArray) -> Series:
-    """The latest stretch with few enough gaps to search. Its model then serves the whole."""
-    gaps = np.flatnonzero(is_gap)
-    if len(gaps) <= _MOST_GAPS_SEARCHED:
-        return series
-    after = int(gaps[-_MOST_GAPS_SEARCHED - 1])
-    return series.window(after + int(np.argmin(is_gap[after:])), len(series))
-
-
 def _with_defaults(series: Series, spec: Spec) -> Spec:
     """What the spec leaves out, as `auto` starts with it."""
-    has_calendar = series.timeline.frequency in ("monthly", "quarterly")
     model = spec.model or ArimaModel()
     if not _specifies_orders(model):
         model = with_airline_orders(model)
     return spec.but(
         method="arima",
-        calendar=_tested(spec.calendar or CalendarOptions()) if has_calendar else spec.calendar,
+        calendar=calendar.strictly_tested(series, spec.calendar),
         outliers=outlier_search(spec),
         model=model,
     )
@@ -182,35 +150,13 @@ def _specifies_orders(model: ArimaModel | None) -> bool:
     )
 
 
-def _tested(given: CalendarOptions) -> CalendarOptions:
-    """With a strict test of each effect that is left out. A country alone only names days off."""
-    implied = given.but(country=None, find_feasts=True).with_defaults()
-    days, easter = (
-        getattr(given, name) or ("test" if (choice := getattr(implied, name)) == "off" else choice)
-        for name in ("trading_day", "easter")
-    )
-    is_strict = "test" in (days, easter) and "test" not in (given.trading_day, given.easter)
-    is_stock_open = days == "test" and not (given.stock_day or given.leap_year_prior)
-    return given.but(
-        trading_day=days,
-        stock_trading_day=given.stock_trading_day or ("test" if is_stock_open else None),
-        easter=easter,
-        significance=given.significance or (reasons.CALENDAR_SIGNIFICANCE if is_strict else None),
-        find_feasts=given.find_feasts is not False,
-    )
-
-
-def _with_laxer_calendar(search: Search, strict: CalendarOptions, given: CalendarOptions) -> Search:
-    """A series that feels one effect of the calendar is likely to feel the others."""
-    found = search.found.calendar
-    assert found is not None
-    if strict.significance == given.significance:
+def _with_laxer_calendar(search: Search, given: CalendarOptions | None) -> Search:
+    strict, found = search.spec.calendar, search.found.calendar
+    if not (strict and found and calendar.is_our_level(strict, given)):
         return search
-    if found.trading_day == found.easter == "off" and not found.holidays:
-        return replace(search, spec=search.spec.but(calendar=found))
-    stock = given.stock_trading_day or found.stock_trading_day
-    lax = strict.but(stock_trading_day=stock, significance=None, find_feasts=False)
-    return search.with_calendar(lax)
+    if lax := calendar.laxer(strict, given, found):
+        return search.with_calendar(lax)
+    return replace(search, spec=search.spec.but(calendar=found))
 
 
 def _with_adequate_orders(airline: Search) -> tuple[Search, str]:
