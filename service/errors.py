@@ -1,4 +1,4 @@
-"""Problem documents as HTTP answers."""
+"""Problem documents as HTTP answers, for refusals and for faults in the service."""
 
 from collections.abc import Mapping
 

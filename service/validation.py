@@ -1,4 +1,4 @@
-"""From bytes to a checked request, or to a refusal that names the cause, place and remedy."""
+"""From bytes to a request that is checked and within the limits, or to a refusal with a remedy."""
 
 from collections.abc import Mapping, Sequence
 from sys import float_info

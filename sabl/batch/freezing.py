@@ -1,4 +1,4 @@
-"""Today's result against the published figures: which rows are frozen, and which carried over."""
+"""Today's result against the published figures: rows frozen or carried over, and revisions."""
 
 import re
 from contextlib import suppress

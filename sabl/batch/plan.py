@@ -1,4 +1,4 @@
-"""A batch: named series with their specs and what was published of them, and the task of each."""
+"""A batch: the task of each of its series, and the ledger of what comes back."""
 
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -72,7 +72,7 @@ class Ledger:
         self.counts.update(filter(None, (row.status, row.verdict)))
 
 
-# A batch: named series with their specs and what was published of them, and the task of each.
+# The series, with their specs and what was published of them.
 
 USUAL_POLICY: Policy = "last_outliers"
 """For a stored spec. Any that seeks no outliers lets a shock into the seasonal."""

@@ -1,4 +1,4 @@
-"""The summary of a round: a row for each series, and which rows need a look first."""
+"""The summary of a round: what changed in each series, and which need a look first."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -108,7 +108,7 @@ def _shown(value: Any) -> str:
     return str(value)
 
 
-# The summary of a round: a row for each series, and which rows need a look first.
+# A row for each series.
 
 RowStatus = Literal["failed", "vanished", "new", "adjusted"]
 RowVerdict = Literal["fail", "warn", "untested", "pass"]

@@ -1,4 +1,4 @@
-"""The series of a wide or a long frame."""
+"""Wide and long frames: the series that one holds, and many series as one."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace

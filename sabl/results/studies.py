@@ -1,4 +1,4 @@
-"""The results of the studies."""
+"""The results of the studies, and of checking a model."""
 
 from typing import TYPE_CHECKING, Any, Literal, get_args
 

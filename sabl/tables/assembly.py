@@ -91,7 +91,7 @@ def _require_plausible_span(
         )
 
 
-# From the cells of one series to a `Series`: in one unit, evenly spaced, and with its gaps.
+# The cells as a `Series`.
 
 _FEWEST_TO_SHOW_A_SPACING = 6
 _POWERS = {"unit": 0, "ten": 1, "hundred": 2, "thousand": 3, "million": 6, "billion": 9}

@@ -1,4 +1,4 @@
-"""What an import gives: requests to adjust, and the specs that were refused."""
+"""What an import gives: requests to adjust, also as JSON, and the specs that were refused."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

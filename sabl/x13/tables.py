@@ -122,7 +122,7 @@ class TableEffects:
         return effects
 
 
-# A result as the tables that X-13 saves, under its names and in its layout.
+# The saved tables.
 
 _NO_VALUE = -999.0
 _X11_STEPS = ("c17", "d1", "d2", "d4", "d5", "d6", "d7", "d8", "d9")

@@ -1,4 +1,4 @@
-"""The clock that people lived by, where the dates show it only in part, or show another."""
+"""The clock that people lived by, where the dates do not show it, and their opening hours."""
 
 from dataclasses import replace
 from datetime import UTC, timedelta

@@ -1,4 +1,4 @@
-"""The components of a series on both scales: that of the transform, and the data's own."""
+"""The components of a series on the transform's scale and the data's own, with intervals."""
 
 from statistics import NormalDist
 from typing import NamedTuple

@@ -94,7 +94,7 @@ def _are_listed(values: GappyArray, missing: object) -> BoolArray:
     return np.isin(values, [*codes, *codes[np.abs(codes) < 1e5].astype(np.float32)])
 
 
-# A checked series: its values, its dates, and what was assumed in reading them.
+# The series and its checks.
 
 Values = Sequence[float | None] | NDArray[Any]
 

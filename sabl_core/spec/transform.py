@@ -1,4 +1,4 @@
-"""Options for choosing the power, and for the back-transform to the data's units."""
+"""Options for choosing the power, for the back-transform, and for forcing annual totals."""
 
 from typing import Annotated, Literal, Self
 

@@ -135,7 +135,7 @@ def _kind(timeline: Timeline) -> str:
     return f"{frequency} with period {timeline.period} from {timeline.label(0)}"
 
 
-# A weighted total, adjusted directly and as the sum of its adjusted parts.
+# The two adjustments.
 
 # The rejoinder keeps the robust run's passes. But that run built on its earlier trends, and from
 # a trend of 0 two passes can leave the total far from where it had settled.

@@ -1,4 +1,4 @@
-"""A model's identification, effects and checks, worked out from a result on demand."""
+"""A model's identification, effects, checks and filters, worked out from a result on demand."""
 
 import math
 from collections.abc import Iterator

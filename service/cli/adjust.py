@@ -1,4 +1,4 @@
-"""`sabl adjust`."""
+"""`sabl adjust`, alone or as one round of many."""
 
 import argparse
 import sys

@@ -103,7 +103,7 @@ def _resolved(schema: _Json, definitions: _Json) -> _Json:
     return {**target, **inner, **schema}
 
 
-# What `sabl adjust` and `sabl report` share: a file, how to read it, and a spec.
+# The file and the spec.
 
 _SPEC_FLAGS = flags_of(Spec)
 _READ_FLAGS = flags_of(ReadOptions)

@@ -1,4 +1,4 @@
-"""Large answers go out as fast as their clients read, and count against a limit until then."""
+"""Limits on the bytes that requests hold, and answers that go out as fast as they are read."""
 
 import asyncio
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The cores and the memory that this process may use, and one BLAS thread for each process."""
+"""The cores and the memory that the service may use, the memory in use, and one BLAS thread."""
 
 import math
 import os

@@ -51,7 +51,7 @@ def attach(answer: Response, upload_name: str | None, ending: str) -> Response:
     return answer
 
 
-# Uploaded files: read as JSON series, or adjusted whole.
+# The routes.
 
 router = APIRouter(route_class=WorkRoute, tags=["files"])
 

@@ -42,7 +42,7 @@ def picture_response(content: bytes, format: PictureFormat) -> Response:
     return Response(content, media_type=_MEDIA_TYPES[format], headers={"vary": "accept"})
 
 
-# Pictures of an adjustment, one at a time or together in a report.
+# The routes.
 
 router = APIRouter(route_class=WorkRoute, tags=["plots"])
 

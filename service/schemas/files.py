@@ -1,4 +1,4 @@
-"""An uploaded file with its options, and what is answered about it."""
+"""Uploaded tables and X-13's files, with their options, and what is answered about them."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal

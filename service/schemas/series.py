@@ -1,4 +1,4 @@
-"""A series as callers send it, and the request that most routes take or extend."""
+"""A series as callers send it, the request that most routes take or extend, and a batch."""
 
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, TypeVar

@@ -1,4 +1,4 @@
-"""The paper's two ways to draw a sequence, in a time that does not grow with its length."""
+"""Curves, bands and stems, drawn in a time that does not grow with their length, and labels."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple

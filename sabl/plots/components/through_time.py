@@ -1,4 +1,4 @@
-"""Plots against time: the SABL paper's Figures 1, 10, 13, 14 and 24."""
+"""Plots against time: the SABL paper's Figures 1, 10, 13, 14 and 24, and the annual totals."""
 
 from dataclasses import replace
 

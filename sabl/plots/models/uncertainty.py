@@ -1,4 +1,4 @@
-"""What a model says of its own estimates: intervals, standard errors and filters."""
+"""What a model says of its estimates: intervals, standard errors, filters, a survey's signal."""
 
 from functools import partial
 from typing import Any

@@ -1,4 +1,4 @@
-"""Dates that no single cell gives, normalised to one text a row for `parse_date`."""
+"""Dates that no single cell gives: the columns that may hold them, and one text for each row."""
 
 import re
 from collections import Counter
@@ -94,7 +94,7 @@ def year_columns(samples: list[ColumnSample]) -> list[ColumnSample]:
     return bare if any(map(is_run, bare)) else [*filter(is_run, samples), *bare]
 
 
-# Dates that no single cell gives, normalised to one text a row for `parse_date`.
+# One text a row, for `parse_date`.
 
 Cells = TextArray | list[str]
 Normalizer = Callable[..., Cells]

@@ -1,4 +1,4 @@
-"""Tables with a date on each row: one series, a series a column, or long with key columns."""
+"""Tables with a row for each point: one series, a series a column, or long with key columns."""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Text files: their characters, their separator and their rows."""
+"""Text files: their characters, their separator or fixed widths, and their rows."""
 
 import codecs
 import csv

@@ -1,4 +1,4 @@
-"""A workbook: the long table, and a sheet of notes with each warning, error, decision and spec."""
+"""Answers as workbooks, whose rows any process can write."""
 
 import pickle
 import re

@@ -93,7 +93,7 @@ def _places(steps: list[Descriptor], kinds: str) -> tuple[list[tuple[Descriptor,
     return places, row + 1
 
 
-# The layouts of X-13's data files, for a series, its regressors and its prior factors.
+# The data files.
 
 # For months, and for quarters. `#` stands for the implied decimals.
 NAMED_LAYOUTS = {

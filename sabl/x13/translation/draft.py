@@ -1,4 +1,4 @@
-"""A spec under construction, which knows the argument that each of its options came from."""
+"""A spec under construction: the argument behind each option, and the arguments left unread."""
 
 import re
 from dataclasses import dataclass, field

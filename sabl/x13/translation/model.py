@@ -1,4 +1,4 @@
-"""The `arima`, `automdl`, `pickmdl` and `forecast` blocks."""
+"""The `arima`, `automdl`, `pickmdl` and `forecast` blocks, and saved models."""
 
 import re
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""Spectra, and tests for peaks at the seasonal and trading-day frequencies."""
+"""Spectra: the coherence of two series, and the peaks of one."""
 
 from dataclasses import dataclass
 from typing import Literal

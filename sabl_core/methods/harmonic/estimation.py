@@ -98,7 +98,7 @@ class NormalEquations:
         return np.where(is_solved, np.maximum(variances[groups], _LEAST_VARIANCE), priors)
 
 
-# Estimating in turn the fixed coefficients, the variances and the outliers.
+# The turns of the estimation.
 
 # Further rounds change the adjusted series by less than they cost, unless an upheaval is growing.
 _FEWEST_ROUNDS, _MOST_ROUNDS = 2, 5

@@ -1,4 +1,4 @@
-"""The smoothed components of one sample, and the variances of their errors."""
+"""The smoothed components of one sample, the shape of its day, and their errors' variances."""
 
 from dataclasses import dataclass
 from functools import cached_property

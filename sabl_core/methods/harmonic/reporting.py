@@ -1,4 +1,4 @@
-"""Between rows and dates: the outliers of a spec, and the holidays and outliers of a result."""
+"""Between rows and dates: a spec's outliers, and a result's holidays, outliers and spikes."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""What the method refuses, and the options that it settles from a series' dates."""
+"""What the method refuses, and the options and transform that it settles from a series."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""The inner and outer loops of STL, and the loop over several periods."""
+"""STL's inner and outer loops, the loop over several periods, and what they start from."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

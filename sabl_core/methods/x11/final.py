@@ -1,4 +1,4 @@
-"""The final components in each mode, and what they come to on the model's scale."""
+"""The final components in each mode and on the model's scale, with refusals and warnings."""
 
 from collections.abc import Iterator
 from functools import cache

@@ -1,4 +1,4 @@
-"""From options to the settings of a run, and back to options that repeat it."""
+"""The plan of a run: from options to its settings, and back to options that repeat it."""
 
 from collections.abc import Mapping
 from functools import lru_cache
