@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
+from itertools import filterfalse, islice
 
 from sabl.tables.cells import words
 from sabl.tables.cells.numbers import is_missing, is_number
@@ -34,6 +34,7 @@ _NOT_A_TABLE = {
     "binary data": r"(?s).*[\x01-\x08]",
 }
 _SAMPLE_LINES = 200
+_CELLS_SHOWN = 5
 
 
 def encoding_of(data: bytes) -> tuple[str, list[Notice]]:
@@ -53,13 +54,23 @@ def encoding_of(data: bytes) -> tuple[str, list[Notice]]:
     encoding = codecs.lookup(best.encoding if best else "utf-8").name
     if best.encoding in _UNICODE if best else is_utf8:
         return encoding, []
-    names = (n for n in re.finditer(rb"[^,;\t\r\n]+", data) if not n[0].isascii())
-    example = next(names, [b""])[0].decode(encoding, "replace")
+    shown = " or ".join(map(quoted, _telling_cells(data, encoding)))
     message = (
-        f"The file is not Unicode, and is read as {encoding}. If {quoted(example)} is garbled, "
+        f"The file is not Unicode, and is read as {encoding}. If {shown} is garbled, "
         "save it as UTF-8 or give its `encoding`, such as cp1252, cp1250, gbk or big5."
     )
     return encoding, [Notice("encoding_guessed", message)]
+
+
+def _telling_cells(data: bytes, encoding: str) -> list[str]:
+    """Cells that each show a further letter, since code pages agree on many, such as á."""
+    lines = islice((line for line in io.BytesIO(data) if not line.isascii()), _SAMPLE_LINES)
+    cells = (cell[0] for line in lines for cell in re.finditer(rb"[^,;\t\r\n]+", line))
+    first_with: dict[int, bytes] = {}
+    for cell in filterfalse(bytes.isascii, cells):
+        first_with |= {byte: cell for byte in set(cell) - first_with.keys() if byte > 127}
+    telling = list(dict.fromkeys(first_with.values()))[:_CELLS_SHOWN]
+    return [cell.decode(encoding, "replace") for cell in telling] or [""]
 
 
 def decode(data: bytes, encoding: str) -> str:

@@ -575,6 +575,11 @@ def test_other_code_pages_ask_for_the_option(encoding, names):
     assert ([series.name for series in table.series], table.reading.warnings) == (names, [])
 
 
+def test_the_warning_shows_the_garbled_name_after_some_that_both_code_pages_read_alike():
+    data = text([["dátum", "Vác", "Győr"], *BODY], encoding="cp1250")
+    assert "If 'dátum' or 'Gyõr' is garbled" in warnings_of(read(data))["encoding_guessed"]
+
+
 def test_a_code_page_that_few_words_leave_open_is_settled_by_the_option():
     data = (FILES / "gbk-read-as-korean.csv").read_bytes()
     assert "`encoding`" in warnings_of(read(data))["encoding_guessed"]
