@@ -1,7 +1,7 @@
-"""A table, or the answer of a round, whose pieces the workers write and compress.
+"""A table, or the answer of a round, whose pieces the workers write.
 
 Its status and `Sabl-Failed-Series` depend on every series, and must be sent first. So the pieces
-go to a temporary file as they arrive, and the answer is streamed from there.
+are compressed into a temporary file as they arrive, and streamed from there.
 """
 
 import asyncio
