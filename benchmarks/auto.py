@@ -1,12 +1,15 @@
-"""The speed of `auto` against X-13's SEATS, with the airline model or its own search."""
+"""The speed of `auto` against X-13's SEATS, or against JDemetra+ once it is warm."""
 
 import argparse
 import subprocess
+import time
 from functools import partial
+from itertools import chain, cycle, islice
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks import jdemetra
 from benchmarks.official.folder import read_folder
 from benchmarks.quality import x13
 from benchmarks.quality.real import real_series
@@ -17,6 +20,12 @@ from sabl_core import decompose
 from tests.peers.x13 import X13Error
 
 _EACH = 8  # Series in a sample.
+_PEERS = {
+    "airline": partial(x13.adjusted, x13.AIRLINE_SEATS),
+    "automatic": partial(x13.adjusted, x13.SEATS),
+    "tramo-seats": partial(jdemetra.adjusted, jdemetra.TRAMO_SEATS),
+    "jdemetra-x13": partial(jdemetra.adjusted, jdemetra.X13),
+}
 
 
 def samples():
@@ -46,9 +55,11 @@ def folder_samples(folder):
 
 
 def seconds(peer, series):
-    calls = partial(x13.adjusted, peer, series), partial(decompose, series, method="auto")
+    calls = partial(peer, series), partial(decompose, series)
+    # Java's compiler and collector have threads of their own, which are not held against it.
+    clock = {"clock": time.thread_time} if peer.func is jdemetra.adjusted else {}
     try:
-        return seconds_each(*calls, rounds=1, least=0.05)
+        return seconds_each(*calls, rounds=1, least=0.05, **clock)
     except (X13Error, subprocess.TimeoutExpired):
         return None
 
@@ -56,19 +67,20 @@ def seconds(peer, series):
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks.auto")
     parser.add_argument("folder", type=Path, nargs="?", help="of real series, to time instead")
-    parser.add_argument("--automatic", action="store_true", help="let X-13 search for its model")
+    parser.add_argument("--peer", choices=_PEERS, default="airline", help="the first two are X-13")
     arguments = parser.parse_args()
-    peer = x13.SEATS if arguments.automatic else x13.AIRLINE_SEATS
-    rows = []
-    for name, sample in (
-        folder_samples(arguments.folder) if arguments.folder else samples()
-    ).items():
+    peer, rows = _PEERS[arguments.peer], []
+    groups = folder_samples(arguments.folder) if arguments.folder else samples()
+    if peer.func is jdemetra.adjusted:
+        for series in islice(cycle(chain(*groups.values())), jdemetra.CALLS_TO_WARM):
+            peer(series)
+    for name, sample in groups.items():
         theirs, ours = np.array([pair for series in sample if (pair := seconds(peer, series))]).T
-        times = [f"{1e3 * np.median(each):.0f}" for each in (theirs, ours)]
+        times = [f"{1e3 * np.median(each):.1f}" for each in (theirs, ours)]
         ratios = [f"{summary(theirs / ours):.1f}" for summary in (np.median, np.min)]
         rows.append([name, len(ours), *times, *ratios])
     print_table(
-        ["median of", "series", "X-13, ms", "`auto`, ms", "times as fast", "at least"], rows
+        ["median of", "series", "peer, ms", "`auto`, ms", "times as fast", "at least"], rows
     )
 
 

@@ -11,8 +11,8 @@ def _cpu_seconds():
     return time.process_time() + children.ru_utime + children.ru_stime
 
 
-def seconds_each(*calls, rounds=7, least=0.1):
-    """The median CPU time of each call, child processes included.
+def seconds_each(*calls, rounds=7, least=0.1, clock=_cpu_seconds):
+    """The median CPU time of each call, by default with child processes included.
 
     The calls take turns, so that a change in the machine's load touches them all alike.
     """
@@ -21,11 +21,11 @@ def seconds_each(*calls, rounds=7, least=0.1):
     samples = [[] for _ in calls]
     for _ in range(rounds):
         for call, times in zip(calls, samples, strict=True):
-            count, began, wall = 0, _cpu_seconds(), time.perf_counter()
+            count, began, wall = 0, clock(), time.perf_counter()
             while count == 0 or time.perf_counter() - wall < least:
                 call()
                 count += 1
-            times.append((_cpu_seconds() - began) / count)
+            times.append((clock() - began) / count)
     return [statistics.median(times) for times in samples]
 
 

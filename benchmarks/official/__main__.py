@@ -7,6 +7,7 @@ from pathlib import Path
 
 import httpx
 
+from benchmarks import jdemetra
 from benchmarks.official import entrants
 from benchmarks.official.folder import read_folder
 from benchmarks.official.plots import draw_worst
@@ -26,6 +27,7 @@ def main():
     parser.add_argument("--cuts", type=int, nargs="*", default=[2018, 2020, 2021, 2022])
     parser.add_argument("--service", action="store_true", help="start the service, and call it")
     parser.add_argument("--x11", action="store_true", help="score X-13's X-11 too")
+    parser.add_argument("--jdemetra", action="store_true", help="score both its methods too")
     parser.add_argument("--plots", type=Path, help="draw the 30 worst into this PNG")
     arguments = parser.parse_args()
 
@@ -40,6 +42,8 @@ def main():
         adjusters = {"auto": ours, "SEATS": partial(entrants.by_x13, x13.AIRLINE_SEATS)}
         if arguments.x11:
             adjusters["X-11"] = partial(entrants.by_x13, x13.AIRLINE_X11)
+        for name in (jdemetra.TRAMO_SEATS, jdemetra.X13) if arguments.jdemetra else ():
+            adjusters[name] = partial(entrants.by_jdemetra, name)
         scores = {
             name: [score(adjust, subject, arguments.cuts) for subject in subjects]
             for name, adjust in adjusters.items()

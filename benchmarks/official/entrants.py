@@ -1,4 +1,4 @@
-"""Who is scored: `auto`, in this process or over HTTP, and X-13 with the airline model."""
+"""Who is scored: `auto`, here or over HTTP, X-13 with the airline model, and JDemetra+."""
 
 import subprocess
 from dataclasses import dataclass, field
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import httpx
 import numpy as np
 
+from benchmarks import jdemetra
 from benchmarks.quality import x13
 from sabl_core import SablError, decompose, diagnose
 from tests.peers.x13 import X13Error
@@ -14,7 +15,7 @@ from tests.peers.x13 import X13Error
 @dataclass
 class Answer:
     adjusted: np.ndarray
-    power: float | None = None  # None for X-13, and for a series that was left as it is.
+    power: float | None = None  # None for a peer, and for a series that was left as it is.
     forced: bool = False
     verdict: str | None = None
     faults: list = field(default_factory=list)
@@ -25,6 +26,11 @@ def by_x13(entrant, series, judged):
         return Answer(x13.adjusted(entrant, series))
     except (X13Error, subprocess.TimeoutExpired):
         return None
+
+
+def by_jdemetra(entrant, series, judged):
+    adjusted = jdemetra.adjusted(entrant, series)
+    return None if adjusted is None or len(adjusted) != len(series) else Answer(adjusted)
 
 
 def in_process(series, judged):

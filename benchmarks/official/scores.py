@@ -18,6 +18,7 @@ class Score:
     has_seasonality: bool = False
     distance: float = np.nan
     revisions: dict = field(default_factory=dict)  # By the year of the cut.
+    first_errors: dict = field(default_factory=dict)  # Likewise, against the publisher's figures.
     flips: bool = False
 
 
@@ -37,14 +38,23 @@ def score(adjust, subject, cuts):
         revisions={
             y: measures.revision(a.adjusted, final, series.period) for y, a in earlier.items()
         },
+        first_errors={
+            y: measures.revision(a.adjusted, subject.official, series.period)
+            for y, a in earlier.items()
+            if subject.official is not None
+        },
         flips=len({a.power for a in (answer, *earlier.values())} - {None}) > 1,
     )
 
 
 def revision_ratio(own, base):
-    """Over the cuts that both adjusted."""
-    years = own.revisions.keys() & base.revisions.keys()
-    return _ratio(*(sum(each.revisions[year] for year in years) for each in (own, base)))
+    return _ratio_over_cuts(own.revisions, base.revisions)
+
+
+def _ratio_over_cuts(own, base):
+    """Over those that both adjusted."""
+    years = own.keys() & base.keys()
+    return _ratio(*(np.nansum([each[year] for year in years]) for each in (own, base)))
 
 
 def print_scores(scores, base, subjects):
@@ -57,6 +67,7 @@ def print_scores(scores, base, subjects):
     }
     ratios = {
         "revisions": revision_ratio,
+        "first-estimate error": lambda a, b: _ratio_over_cuts(a.first_errors, b.first_errors),
         "distance from the official series": lambda a, b: _ratio(a.distance, b.distance),
     }
     rows = [[label, *(sum(map(f, own)) for own in scores.values())] for label, f in counts.items()]

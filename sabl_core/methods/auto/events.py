@@ -146,7 +146,7 @@ def fit_cost(estimate: Estimate) -> float:
 
 _CYCLES_EACH_SIDE = 2
 _DATES_AT_FIRST = 24
-_CLEAR_GAP = 6.0  # In median changes of the yearly change.
+_CLEAR_GAP = 9.0  # In median changes of the yearly change.
 _SPREAD, _TRANSFER = (OutlierOptions(seasonal_shape=shape) for shape in ("spread", "transfer"))
 
 

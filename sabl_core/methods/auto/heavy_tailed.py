@@ -29,11 +29,13 @@ from sabl_core.models.regarima.identification import Identification
 from sabl_core.models.regarima.power_choice import advantage_of_fixed_amplitude
 from sabl_core.models.regarima.preadjustment import modelled_span
 from sabl_core.models.regarima.regression import Estimate
-from sabl_core.models.regarima.regressors.selection import with_faint_easter
+from sabl_core.models.regarima.regressors.calendar import feasts_of
+from sabl_core.models.regarima.regressors.selection import with_faint_easter, with_feasts
 from sabl_core.result.methods import Upheaval
 from sabl_core.series import Series
 from sabl_core.series.alignment import with_dates
 from sabl_core.spec import Spec
+from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.model_based import OUTLYING_SCALE, StructuralOptions
 from sabl_core.transform.selection import select
 from sabl_core.transform.transformation import transform
@@ -43,7 +45,7 @@ _HEAVY_TAILS = StructuralOptions(heavy_tails=True)
 _LOG_MARGIN = 18.0
 _PASSES_WITHOUT_LOGS = 3
 # Of the model's one-step error. To leave so small a seasonal in revises nothing that matters.
-_NEGLIGIBLE = 0.1
+_NEGLIGIBLE = 0.05
 
 
 def suits(given: Spec) -> bool:
@@ -61,10 +63,10 @@ def plan(series: Series, given: Spec) -> Plan:
         rival = regarima.plan(series, given)
         if _count_of_breaks(rival.spec) > _count_of_breaks(given):
             return rival
-    size, is_given = search.seasonal_size(), bool(given.auto and given.auto.seasonal)
+    is_given = bool(given.auto and given.auto.seasonal)
     has_calendar = any(term.component == "calendar" for term in search.estimate.all_terms)
-    is_seasonal = is_given or has_calendar or size > _NEGLIGIBLE
-    seasonality = reasons.shrunk_seasonal(is_seasonal, is_given, size)
+    is_seasonal = is_given or has_calendar or not search.has_negligible_seasonal()
+    seasonality = reasons.shrunk_seasonal(is_seasonal, is_given)
     if not is_seasonal:
         return unadjusted(with_effects_asked(series, given), seasonality, NO_SEASONALITY)
 
@@ -107,19 +109,38 @@ class _Search:
         )
         extended = modelled_span(transform(series, spec), spec)
         fit = structural.first_fit(extended, _HEAVY_TAILS)
-        possible = Identification(extended, spec, is_provisional=True).identify(fit.model)
-        fit = structural.refined(fit, possible, structural.FIRST_PASSES)
+        provisional = Identification(extended, spec, is_provisional=True)
+        possible = provisional.identify(fit.model)
+        search = cls._tested(series, spec, given.calendar, fit, possible)
+        # A long upheaval hides a feast until the model has discounted it.
+        may_hide = np.count_nonzero(search.fit.model.scales >= OUTLYING_SCALE) >= series.period / 2
+        if may_hide and provisional.calendar and strict and strict.find_feasts:
+            was_tried = bool(feasts_of(possible))
+            possible = with_feasts(provisional.calendar, search.estimate, provisional.feast_share)
+            if feasts_of(possible) and not (was_tried or feasts_of(search.estimate)):
+                return cls._tested(series, spec, given.calendar, search.fit, possible)
+        return search
 
-        first = last = Identification(extended, spec)
+    @classmethod
+    def _tested(
+        cls,
+        series: Series,
+        spec: Spec,
+        given: CalendarOptions | None,
+        fit: HeavyTailFit,
+        possible: Estimate,
+    ) -> Self:
+        fit, strict = structural.refined(fit, possible, structural.FIRST_PASSES), spec.calendar
+        first = last = Identification(possible.extended, spec)
         estimate = first.identify(fit.model)
-        if strict and first.calendar and calendar.is_our_level(strict, given.calendar):
-            if lax := calendar.laxer(strict, given.calendar, first.calendar.as_found(estimate)):
-                last = Identification(extended, spec.but(calendar=lax))
+        if strict and first.calendar and calendar.is_our_level(strict, given):
+            if lax := calendar.laxer(strict, given, first.calendar.as_found(estimate)):
+                last = Identification(possible.extended, spec.but(calendar=lax))
                 estimate = last.retested(estimate)
             else:
                 estimate = with_faint_easter(first.calendar, estimate)
         fit = structural.refined(fit, estimate, structural.LAST_PASSES)
-        return cls(series, last, estimate, fit, first.warnings)
+        return cls(series, last, estimate.with_error_model(fit.model), fit, first.warnings)
 
     @cached_property
     def found(self) -> Spec:
@@ -127,13 +148,15 @@ class _Search:
         options = self.fit.to_options(_HEAVY_TAILS, self.series.timeline)
         return self.identification.as_found(self.estimate).but(structural=options)
 
-    def seasonal_size(self) -> float:
-        """The root mean square of the seasonal's changes, over the model's one-step error."""
+    def has_negligible_seasonal(self) -> bool:
+        """By the mean square of its changes."""
         model, estimate = self.fit.model, self.estimate
+        if model.variances.pattern > model.variances.irregular + model.variances.level:
+            return False
         none = Regression(columns=np.empty((len(self.series), 0)), covariance=np.empty((0, 0)))
         seasonal = model.extract(structural.errors_of(estimate), none).estimate("seasonal")
         changes = np.diff(seasonal + estimate.effect_on("seasonal"))
-        return float(np.sqrt(changes @ changes / len(changes) / model.innovation_variance))
+        return bool(np.mean(changes**2) <= _NEGLIGIBLE**2 * model.innovation_variance)
 
 
 def _on_best_scale(series: Series, given: Spec) -> tuple[_Search, str]:
@@ -155,17 +178,23 @@ def _advantage_of_no_transform(search: _Search) -> float:
 
     A collapse suits neither, and would otherwise make the choice.
     """
-    model = search.fit.model
-    logged = search.estimate.with_error_model(model)
+    model, logged = search.fit.model, search.estimate
     logs = logged.extended.series.values
     level = np.average(logged.extended.values, weights=~np.isnan(logs) / model.scales[IRREGULAR])
     # In units of that level, the Jacobian is 1, and the variances in logs are a fair start.
     relative = replace(search.series, values=np.exp(logs - level))
+    of_amplitude = advantage_of_fixed_amplitude(logged)
+    # The residuals, put in those units, tell roughly what a fit would. Most series need no more.
+    sizes = np.where(model.scales.max(axis=0) > 1, 1, np.nan_to_num(relative.values, nan=1))
+    squares = logged.residuals**2
+    growth = (squares @ sizes[-len(squares) :] ** 2 + 1e-300) / (squares.sum() + 1e-300)
+    if (rough := of_amplitude - len(squares) * float(np.log(growth))) < -_LOG_MARGIN:
+        return rough
     plain = Estimate.of(replace(logged.extended, series=relative), model, logged.all_terms)
     fit = replace(search.fit, open_scales=np.zeros_like(search.fit.open_scales))
     plain = plain.with_error_model(structural.refined(fit, plain, _PASSES_WITHOUT_LOGS).model)
     gain = plain.log_likelihood - logged.log_likelihood
-    return 2 * gain + advantage_of_fixed_amplitude(logged)
+    return 2 * gain + of_amplitude
 
 
 def _count_of_breaks(spec: Spec) -> int:

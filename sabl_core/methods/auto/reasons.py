@@ -40,15 +40,13 @@ def seasonality(evidence: Mapping[int, Evidence]) -> Decision:
     )
 
 
-def shrunk_seasonal(is_seasonal: bool, is_given: bool, size: float) -> Decision:
-    reason = (
-        "The model shrinks a seasonal as far as the evidence for it is weak. The changes of this "
-        f"one come to {size:,.2f} times the model's one-step error"
-    )
+def shrunk_seasonal(is_seasonal: bool, is_given: bool) -> Decision:
+    outcome = "some is left" if is_seasonal else "next to nothing is left"
+    reason = f"The model shrinks a seasonal as far as the evidence for it is weak, and {outcome}."
     return Decision(
         topic="seasonality",
         choice="present" if is_seasonal else "absent",
-        reason=GIVEN if is_given else reason + ("." if is_seasonal else ", which is negligible."),
+        reason=GIVEN if is_given else reason,
     )
 
 
