@@ -27,6 +27,7 @@ def warm_up_runs() -> dict[str, Callable[[], object]]:
     robust_stl = {"robust": True, "post_trend_window": 25}
     return {
         "auto": partial(monthly, method="auto"),  # This also loads the dates of the feasts.
+        "regarima": partial(monthly, auto={"regarima": True}),
         "sabl": partial(monthly, method="sabl"),
         "x11": partial(monthly, method="x11"),
         "harmonic": partial(daily, method="harmonic"),

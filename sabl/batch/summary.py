@@ -14,6 +14,8 @@ from sabl_core.numerics.arrays import GappyArray
 from sabl_core.refresh.origin import PARAMETERS, bare, plain
 from sabl_core.result import Decomposition, described
 from sabl_core.spec import MethodName, Spec
+from sabl_core.spec.model_based import OUTLYING_SCALE
+from sabl_core.spec.outliers import FixedOutlier
 from sabl_core.spec.refresh import REVIEWING
 from sabl_core.studies.reruns import Percent
 
@@ -40,7 +42,7 @@ class Change:
 
     @property
     def only_adds_outliers(self) -> bool:
-        return self.field == "outliers.fixed" and self.old == _NOTHING
+        return self.field in ("outliers.fixed", "structural.discounts") and self.old == _NOTHING
 
 
 def changes(stored: Spec, returned: Spec) -> list[Change]:
@@ -57,22 +59,37 @@ def changes(stored: Spec, returned: Spec) -> list[Change]:
 
 def new_outliers(stored: Spec | None, result: Decomposition) -> list[str]:
     """Those that the stored spec lacks or, if it names none, those of the last cycle."""
-    fixed = (result.spec.outliers.fixed if result.spec.outliers else None) or []
-    if stored is not None and (stored.origin is not None or stored.outliers is not None):
-        known = (stored.outliers.fixed if stored.outliers else None) or []
-        fixed = [outlier for outlier in fixed if outlier not in known]
-    elif fixed:
+    found = _outliers(result.spec) + _outlying_shocks(result.spec)
+    if stored is not None and (stored.origin or stored.outliers or _outlying_shocks(stored)):
+        known = _outliers(stored) + _outlying_shocks(stored)
+        found = [outlier for outlier in found if outlier not in known]
+    elif found:
         timeline, first = timeline_of(result), len(result.dates) - result.period
-        fixed = [each for each in fixed if timeline.position(each.date, "date") >= first]
-    return [f"{outlier.type} {outlier.date}" for outlier in fixed]
+        found = [each for each in found if timeline.position(each.date, "date") >= first]
+    return [f"{outlier.type} {outlier.date}" for outlier in found]
+
+
+def _outliers(spec: Spec) -> list[FixedOutlier]:
+    return (spec.outliers.fixed if spec.outliers else None) or []
+
+
+def _outlying_shocks(spec: Spec) -> list[FixedOutlier]:
+    """The deepest discounts, as the outliers that they stand for. Their scales are estimates."""
+    return [
+        FixedOutlier(type="ls" if each.shock == "level" else "ao", date=each.date)
+        for each in (spec.structural.discounts if spec.structural else None) or ()
+        if each.scale >= OUTLYING_SCALE
+    ]
 
 
 def _options(spec: Spec) -> dict[str, Any]:
-    """The values of regressors are data, which grows every month."""
+    """The values of regressors are data, which grows every month, as discounts do."""
     fields: dict[str, Any] = {"method": spec.method} | plain(bare(spec))
     for regressor in fields.get("regressors", ()):
         for name in ("values", "start", "dates"):
             regressor.pop(name, None)
+    if (structural := fields.get("structural")) and structural.pop("discounts_through", None):
+        structural["discounts"] = plain(_outlying_shocks(spec))
     return fields
 
 

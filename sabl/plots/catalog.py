@@ -78,7 +78,8 @@ _PLOTS = (
         "adjusted",
         "The adjusted series",
         "The adjusted series should follow the data with the regular swings gone, and scatter "
-        "evenly around the trend.",
+        "evenly around the trend. Marks show what a model with heavy tails discounted: the larger, "
+        "the less say it had in the seasonal.",
     ),
     Plot(
         "components",

@@ -36,6 +36,7 @@ _PER_MODEL_POINT = 100
 _PAIRS_OF_POINTS_PER_UNIT = 20
 _STEPWISE_FACTOR = 5  # That search refits for each outlier, and the other for each batch.
 _PAIRS_OF_STATES_PER_UNIT = 150
+_PAIRS_OF_STATES_IN_PASSES = 25
 _STRUCTURAL_SEARCH_PER_POINT = (10, 80, 190, 300, 520)  # By `ar_order`.
 _POINTS_IN_A_CALL = 800  # Calling a likelihood costs as much as this many of its points.
 _FITS_TO_TEST_A_CALENDAR = 5
@@ -91,7 +92,9 @@ def _work_of_model(length: int, period: int, spec: Spec) -> int:
     if spec.method in ("arima", "structural"):  # The smoother has a state for each season.
         per_point += period**2 // _PAIRS_OF_STATES_PER_UNIT
     search = length * period * _coefficients_past_airline(spec.model)
-    if spec.method == "structural" and not (spec.structural and spec.structural.parameters):
+    if spec.structural and spec.structural.heavy_tails:
+        per_point += period**2 // _PAIRS_OF_STATES_IN_PASSES
+    elif spec.method == "structural" and not (spec.structural and spec.structural.parameters):
         ar_order = spec.structural.ar_order if spec.structural else 0
         search = (length + _POINTS_IN_A_CALL) * _STRUCTURAL_SEARCH_PER_POINT[ar_order]
     fits = _FITS_TO_TEST_A_CALENDAR if _is_tested(spec.calendar) else 1

@@ -35,6 +35,7 @@ from sabl_core.transform.back_transformation import (
 from sabl_core.transform.denton import whole_years
 
 _CROWDED = 400
+_LARGEST_MARK = 40
 _TOO_DENSE, _CLOSE_UP = 1000, 200
 _MOST_SEASON_LABELS = 30
 
@@ -64,6 +65,29 @@ def _adjusted_from(start: int, panel: Axes, adjustment: Adjustment) -> None:
         (adjustment.trend_in_units, style.TREND, 1.3, "Trend"),
     ):
         curve(panel, values[start:], x, color=color, lw=lw, label=label)
+    _mark_discounts(panel, adjustment)
+
+
+def _mark_discounts(panel: Axes, adjustment: Adjustment) -> None:
+    """The less weight a shock kept, the larger its mark."""
+    details = adjustment.result.structural if adjustment.result else None
+    for shock, marker, label in (("irregular", "o", "value"), ("level", "D", "step")):
+        if found := [
+            each for each in (details.discounts if details else ()) if each.shock == shock
+        ]:
+            dates = [adjustment.timeline.position(each.date, "dates") for each in found]
+            areas = [_LARGEST_MARK * (1 - each.weight) ** 2 for each in found]
+            panel.scatter(
+                dates,
+                adjustment.adjusted_in_units[dates],
+                areas,
+                marker=marker,
+                facecolors="none",
+                edgecolors=style.INK,
+                linewidths=0.6,
+                zorder=3,
+                label=f"Discounted {label}",
+            )
 
 
 def components(chart: Chart, adjustment: Adjustment) -> None:

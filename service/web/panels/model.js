@@ -41,6 +41,17 @@ function outliers(found) {
   return section("Outliers", estimates("Date", terms));
 }
 
+function discounts(found) {
+  const format = formatter(found.map(({ size }) => size), 4);
+  const row = ({ date, shock, size, weight }) =>
+    [`${date}, ${shock}`, format(size), weight.toPrecision(2)];
+  return section(
+    "Discounted shocks",
+    facts("The lower its weight, the less say a shock had in the seasonal."),
+    table("Discounted shocks", ["Date", "Size", "Weight"], found.map(row)),
+  );
+}
+
 function harmonic({ cycles, holidays, regression, upheavals }) {
   const effects = holidays.map((holiday) => ({ ...holiday, value: holiday.effect }));
   return section(
@@ -80,6 +91,7 @@ export default {
       result.auto && decisions(result.auto),
       result.fit && fitted(result.fit),
       result.fit?.outliers.length && outliers(result.fit.outliers),
+      result.structural?.discounts.length && discounts(result.structural.discounts),
       result.harmonic && harmonic(result.harmonic),
       result.harmonic?.outliers.length && outliers(result.harmonic.outliers),
       result.x11 && x11(result.x11),

@@ -1,7 +1,7 @@
 """The search for the ARMA coefficients of greatest likelihood.
 
 A point holds the regular AR, regular MA, seasonal AR and seasonal MA parts, in that order, and
-needs no constraint. An AR part is as in `parametrisation`, so it is always stationary. An MA part
+needs no constraint. An AR part is as in `polynomials`, so it is always stationary. An MA part
 is its own coefficients: reflecting a root in the unit circle leaves the likelihood as it is, so a
 maximum on the circle is as smooth as any other.
 

@@ -34,7 +34,7 @@ _COMPONENTS: dict[OutlierType, ComponentName] = {
     "ls": "trend",
     "tc": "irregular",
     "so": "seasonal",
-    "io": "irregular",  # Until `components.innovations` shares it out.
+    "io": "irregular",  # Until `components.fitted` shares it out.
 }
 _MOST_ROUNDS = 8
 _FALSE_ALARM_RATE = 0.015

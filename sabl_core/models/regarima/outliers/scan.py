@@ -138,7 +138,7 @@ class OutlierScan:
         return np.asarray(sum((self._products(block) ** 2).sum(axis=-1) for block in blocks))
 
 
-# The loops of `outlier_scan`, in its notation.
+# The loops of `OutlierScan`, in its notation.
 #
 # `products` has a row for each date: the products of that date's whitened outlier with a, with a
 # reversed, with e and then with each column of Q.
