@@ -56,20 +56,20 @@ def test_blocks_that_no_one_method_takes_are_refused():
 @pytest.mark.parametrize(
     ("calendar", "days", "easter", "found"),
     [
-        ({"easter": 8}, "on", "on", {"chinese_new_year"}),
-        ({"trading_day": "off"}, "off", "off", {"chinese_new_year"}),
-        ({"trading_day": "test"}, "on", "off", {"chinese_new_year"}),
-        ({"significance": 0.001}, "on", "off", {"chinese_new_year"}),
-        ({"holidays": ["diwali"]}, "on", "off", {"chinese_new_year", "diwali"}),
-        ({"find_feasts": False, "easter": "off"}, "on", "off", set()),
-        ({"trading_day": False, "easter": False, "find_feasts": False}, "off", "off", set()),
+        ({"easter": 8}, "on", "on", ["chinese_new_year"]),
+        ({"trading_day": "off"}, "off", "off", ["chinese_new_year"]),
+        ({"trading_day": "test"}, "on", "off", ["chinese_new_year"]),
+        ({"significance": 0.001}, "on", "off", ["chinese_new_year"]),
+        ({"holidays": ["diwali"]}, "on", "off", ["chinese_new_year", "diwali"]),
+        ({"find_feasts": False, "easter": "off"}, "on", "off", []),
+        ({"trading_day": False, "easter": False, "find_feasts": False}, "off", "off", []),
     ],
     ids=str,
 )
 def test_the_calendar_keeps_what_is_given_and_tests_the_rest(calendar, days, easter, found):
     result = decompose(TRADE, calendar=calendar)
     chosen = result.spec.calendar
-    assert (chosen.trading_day, chosen.easter, feasts(result)) == (days, easter, found)
+    assert (chosen.trading_day, chosen.easter, feasts(result)) == (days, easter, {*found})
     assert_allclose(decompose(TRADE, result.spec).adjusted, result.adjusted)
     assert_allclose(decompose(TRADE, result.spec, refresh="complete").adjusted, result.adjusted)
 
