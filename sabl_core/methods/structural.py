@@ -3,11 +3,12 @@
 It is one of Bell and Pugh's (1989), or the one with heavy tails.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from sabl_core.errors import SablError
+from sabl_core.errors import Notice, SablError
 from sabl_core.methods.contract import Components, Method, Task
 from sabl_core.methods.model_based import extract_components, plan
 from sabl_core.models.components.heavy_tails import HeavyTailed
@@ -22,7 +23,7 @@ from sabl_core.result.methods import DiscountedShock, StructuralDetails
 from sabl_core.series import Series
 from sabl_core.series.alignment import with_dates
 from sabl_core.spec import Spec
-from sabl_core.spec.model_based import SHOCKS, StructuralOptions
+from sabl_core.spec.model_based import OUTLYING_SCALE, SHOCKS, StructuralOptions
 
 # Of the smoother: after a first regression, and after a second under the better model.
 FIRST_PASSES, LAST_PASSES = 5, 7
@@ -48,7 +49,10 @@ def decompose(task: Task) -> Components:
     assert isinstance(model, HeavyTailed)
     components = extract_components(task, model.split())
     details = StructuralDetails(discounts=_discounts(task, model, components))
-    return replace(components, details=components.details | {"structural": details})
+    warnings = tuple(_at_the_end(model, task.transformed))
+    return replace(
+        components, details=components.details | {"structural": details}, warnings=warnings
+    )
 
 
 def first_fit(extended: ExtendedSeries, options: StructuralOptions) -> HeavyTailFit:
@@ -99,6 +103,18 @@ def _discounts(task: Task, model: HeavyTailed, components: Components) -> list[D
         )
         for at, row in np.argwhere(model.scales.T > 1).tolist()
     ]
+
+
+def _at_the_end(model: HeavyTailed, series: Series) -> Iterator[Notice]:
+    spans = model.outlying_spans(OUTLYING_SCALE)
+    if spans and spans[-1].stop == len(series):
+        is_run, start = len(spans[-1]) > 1, series.timeline.label(spans[-1].start)
+        what = f"The values from {start} on are" if is_run else f"The last value, of {start}, is"
+        yield Notice(
+            "upheaval_at_end" if is_run else "outlier_at_end",
+            f"{what} far out of line, and kept out of the seasonal. Only later data can tell how "
+            "much of the move belongs to the trend.",
+        )
 
 
 METHOD = Method(decompose=decompose, plan=plan, preadjust=preadjust)

@@ -33,7 +33,7 @@ _CYCLES_TO_BE_SURE = 4
 
 def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
     """Adjust under `spec.refresh`, if it has one, and remember how the result's spec came about."""
-    spec = for_its_power(spec)
+    spec = _for_its_scale(series, spec, run)
     if _was_too_short(series, spec):
         return _tried_again(series, Given.of(spec), run)
     policy = spec.refresh or holding.policy_to_repeat(series, spec)
@@ -42,6 +42,15 @@ def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
     result = _refreshed_by(policy, series, spec, run)
     is_held = policy in HOLDING and spec.origin is not None
     return holding.noted_as_held(result, series, policy) if is_held else result
+
+
+def _for_its_scale(series: Series, stored: Spec, run: Run) -> Spec:
+    """Variances outlast a power that was deleted, if the same one is chosen again."""
+    spec = for_its_power(stored)
+    if spec.power is not None or stored.origin is None or spec.structural == stored.structural:
+        return spec
+    is_same = run(series, bare(spec)).power == stored.origin.power
+    return spec.but(structural=stored.structural) if is_same else spec
 
 
 def _refreshed_by(policy: Policy, series: Series, spec: Spec, run: Run) -> Decomposition:

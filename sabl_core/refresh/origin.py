@@ -208,7 +208,10 @@ def _with_search_spelled_out(given: Spec, returned: Spec) -> Spec:
 
 
 def _keep_edits_whole(fields: Fields, current: Fields, origin: Origin) -> None:
-    """Mend the two blocks in which one option changes what leaving out the others means."""
+    """Mend the blocks in which one option changes what leaving out the others means."""
+    if (edited := _block(fields, "structural")) and current["structural"].get("heavy_tails"):
+        whole = {"heavy_tails", *(edited.keys() & {"variances"})}
+        fields["structural"] = edited | {name: current["structural"][name] for name in whole}
     if fields["method"] == "auto":  # It decides whatever is left out.
         return
     calendar = origin.found.get("calendar")

@@ -29,7 +29,7 @@ from sabl_core.spec.x11 import X11Options
 MethodName = Literal["sabl", "stl", "x11", "arima", "structural", "harmonic", "auto"]
 
 _METHOD_BLOCKS = ("sabl", "stl", "x11", "arima", "structural", "harmonic", "auto")
-CHOICES_OF_AUTO = ("arima", "harmonic", "stl")
+CHOICES_OF_AUTO = ("structural", "arima", "harmonic", "stl")
 
 
 def _without_default(schema: dict[str, Any]) -> None:
@@ -172,6 +172,11 @@ class Spec(Options):
                 "a held calendar coefficient, outlier `effect` or regressor `coefficient` is on "
                 "the transformed scale. Give the `power` that it belongs to"
             )
+        if self.power is None is self.origin and self.structural and self.structural.variances:
+            raise ValueError(
+                "`structural.variances` are on the transformed scale. Give the `power` that they "
+                "belong to"
+            )
         return self
 
     @model_validator(mode="after")
@@ -183,6 +188,11 @@ class Spec(Options):
                     f"the method is {self.method!r}, which would ignore the `{block}` block. "
                     f"Remove the block, or set `method` to {block!r}"
                 )
+        if self.method == "auto" and self.structural and not self.structural.heavy_tails:
+            raise ValueError(
+                "the method 'auto' would ignore a `structural` block without `heavy_tails`. Turn "
+                "that on, or set `method` to 'structural'"
+            )
         if self.method == "structural" and self.model is not None:
             raise ValueError(
                 "the method 'structural' would ignore the ARIMA `model`. Remove it, and give the "

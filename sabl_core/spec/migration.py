@@ -41,7 +41,7 @@ def changes_from_version_1(spec: "Spec") -> dict[str, Any]:
         changes |= _with_nothing_added(spec)
     if spec.origin:
         origin = spec.origin.but(found=_left_to_choose(spec, method) | spec.origin.found)
-        changes["origin"] = _with_feasts_left_open(origin, spec)
+        changes["origin"] = _with_regarima_asked(_with_feasts_left_open(origin, spec), method)
     return changes
 
 
@@ -68,6 +68,19 @@ def _left_to_choose(spec: "Spec", method: str) -> dict[str, Any]:
     if had_no_need and (first in ("auto", "harmonic") or had_preset):
         chosen["bias_correction"] = "none"
     return chosen
+
+
+def _with_regarima_asked(origin: Origin, method: str) -> Origin:
+    """So that `complete` chooses among the models that it chose among before."""
+    if origin.given.get("method", method) != "auto":
+        return origin
+    given, found = origin.given.get("auto"), origin.found.get("auto")
+    return origin.but(
+        given=origin.given
+        | {"auto": (given if isinstance(given, dict) else {}) | {"regarima": True}},
+        found=origin.found
+        | {"auto": found | {"regarima": None} if isinstance(found, dict) else None},
+    )
 
 
 def _with_feasts_left_open(origin: Origin, spec: "Spec") -> Origin:

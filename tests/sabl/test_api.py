@@ -157,7 +157,7 @@ def test_a_summary_gives_the_model_the_choices_the_outliers_and_the_verdict():
     result = sabl.decompose(column, method="auto")
     text = " ".join(result.summary().split())
     assert f"Model {result.fit.model}" in text
-    assert "1972-05 additive" in text
+    assert "1972-05 irregular" in text
     assert all(decision.reason in text for decision in result.auto.decisions)
     assert f"verdict {sabl_core.diagnose(result).verdict.status}" in text
     assert max(map(len, result.summary().splitlines())) <= 100

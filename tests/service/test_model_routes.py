@@ -94,7 +94,7 @@ def test_the_limit_on_points_is_that_of_a_model(client, path, body):
 
 
 def test_the_checks_of_a_model(client):
-    spec = {"power": 0, "calendar": {"trading_day": "on"}}
+    spec = {"method": "arima", "power": 0, "calendar": {"trading_day": "on"}}
     body = {"series": example_series("hardware_wholesale"), "spec": spec}
     answer = post(client, "models/check", **body, options={"lags": 36, "forecast_cycles": 1})
     jsonschema_rs.validate(CONTRACT | {"$ref": "#/components/schemas/ModelChecks"}, answer)

@@ -64,7 +64,7 @@ def test_failed_new_and_vanished_series(capsys):
     assert list(after) == sorted([*NAMES, "west"])
     assert (after["east"], after[NAMES[1]]) == (before["east"], before[NAMES[1]])
     assert after["north"]["origin"]["through"] == "2019-06"
-    assert after["west"]["origin"]["found"]["method"] == "arima"
+    assert after["west"]["origin"]["found"]["method"] == "structural"
     assert [row["status"] for row in summary().values()] == [
         "failed",
         "vanished",

@@ -297,6 +297,8 @@ def no_seasonality(
             return passed(name, f"The series is seasonal ({label}, {p_text(test.p_value)}).")
     if not adjustment.seasonal.any():
         return passed(name, "The series shows no seasonality, and none was removed.")
+    if adjustment.result and adjustment.result.structural:
+        return passed(name, "The series shows little seasonality, and the model shrank it to suit.")
     if adjustment.harmonic and any(
         abs(holiday.effect) > _CLEAR_T * holiday.standard_error
         for holiday in adjustment.harmonic.holidays

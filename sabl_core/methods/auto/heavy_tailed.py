@@ -54,7 +54,7 @@ def suits(given: Spec) -> bool:
     named = {"fixed", "seasonal_breaks", "decay", "seasonal_shape"}
     steers_search = outliers and outliers.model_dump(exclude_defaults=True).keys() - named
     is_asked = auto and (auto.regarima or auto.events is not None)
-    return not (is_asked or steers_search or given.model or given.arima)
+    return not (is_asked or steers_search or given.arima or given.model)
 
 
 def plan(series: Series, given: Spec) -> Plan:
@@ -73,7 +73,7 @@ def plan(series: Series, given: Spec) -> Plan:
     warnings = [each for each in search.warnings if each.code == "calendar_not_tested"]
     searched, tested = search.series, search.estimate
     if len(searched) < len(series):
-        search = _Search.of(series, search.found.but(structural=None), is_settled=True)
+        search = _Search.of(series, search.found.but(structural=given.structural), is_settled=True)
     spans, label = search.fit.model.outlying_spans(OUTLYING_SCALE), series.timeline.label
     decisions = (
         seasonality,
@@ -103,12 +103,13 @@ class _Search:
         It would otherwise discount that effect's dates, and so hide it from the tests.
         """
         strict = given.calendar if is_settled else calendar.strictly_tested(series, given.calendar)
+        options = given.structural or _HEAVY_TAILS
         outliers = given.outliers and given.outliers.but(detect=[])
         spec = with_dates(given, series).but(
-            method="structural", calendar=strict, outliers=outliers
+            method="structural", structural=options, calendar=strict, outliers=outliers
         )
         extended = modelled_span(transform(series, spec), spec)
-        fit = structural.first_fit(extended, _HEAVY_TAILS)
+        fit = structural.first_fit(extended, options)
         provisional = Identification(extended, spec, is_provisional=True)
         possible = provisional.identify(fit.model)
         search = cls._tested(series, spec, given.calendar, fit, possible)
@@ -145,8 +146,9 @@ class _Search:
     @cached_property
     def found(self) -> Spec:
         """The spec with each test replaced by its outcome, and the model held."""
-        options = self.fit.to_options(_HEAVY_TAILS, self.series.timeline)
-        return self.identification.as_found(self.estimate).but(structural=options)
+        spec = self.identification.as_found(self.estimate)
+        assert spec.structural is not None
+        return spec.but(structural=self.fit.to_options(spec.structural, self.series.timeline))
 
     def has_negligible_seasonal(self) -> bool:
         """By the mean square of its changes."""

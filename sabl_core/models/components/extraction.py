@@ -132,7 +132,8 @@ def with_starts_estimated(
     The errors of those starts are added to `covariances` and `lagged`.
     """
     starts, spread = _starting_values(errors[:, known:], errors[:, :known])
-    shape, responses = estimates.shape[:2], estimates[:, :, known:].reshape(-1, len(starts))
+    shape = estimates.shape[:2]
+    responses = estimates[:, :, known:].reshape(shape[0] * shape[1], -1)
     add_shared_errors(covariances, lagged, (responses @ spread).reshape(*shape, -1))
     return np.asarray(estimates[:, :, :known] + (responses @ starts).reshape(*shape, known))
 

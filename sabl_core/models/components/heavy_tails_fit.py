@@ -63,7 +63,7 @@ class HeavyTailFit:
         """What the options hold, and a first guess at the rest."""
         period, field = timeline.period, "spec.structural"
         scales, is_open = np.ones((2, len(values))), np.ones((2, len(values)), dtype=bool)
-        is_open[LEVEL, 0] = False
+        is_open[LEVEL, [0, -1]] = False  # One value cannot show that the level has moved.
         if (through := options.discounts_through) is not None:
             known = timeline.position(through, f"{field}.discounts_through") + 1
             is_open[:, : max(known, 0)] = False
@@ -182,7 +182,7 @@ def _unit(values: GappyArray, period: int, floor: float) -> float:
             1.05 * middle,
             0.3 * high,
             1e-5 * sizes.mean(),
-            1e-4 * bends[len(bends) // 2],
+            1e-3 * bends[len(bends) // 2],
             floor**0.5,
         )
     )

@@ -81,7 +81,7 @@ def test_with_the_model_kept_a_revision_is_all_the_datas(may, policy):
 
 def test_with_the_data_kept_a_revision_is_all_the_models(may):
     spec = may.specs["north"].model_dump()
-    spec["model"]["seasonal_ma"] = [0.2]
+    spec["structural"]["variances"]["seasonal"] *= 100
     row = row_of(sabl.run_round(frame(89), specs=may.specs | {"north": spec}, previous=may))
     assert abs(row.revision) > 0.1
     assert (row.revision_from_data, row.revision_from_model) == (0, row.revision)
@@ -92,7 +92,7 @@ def test_a_new_outlier_comes_first(may):
     june.iloc[-1, 2] *= 1.2
     first, *others = sabl.run_round(june, specs=may, previous=may, refresh="last_outliers").rows
     assert (first.series, first.new_outliers) == ("east", ["ao 2019-06"])
-    assert "outliers.fixed: none → ao 2019-06" in first.changed
+    assert "structural.discounts: none → ao 2019-06" in first.changed
     assert [row.new_outliers for row in others] == [[], []]
 
 
@@ -107,17 +107,20 @@ def test_a_series_that_the_last_output_lacks_is_taken_from_an_older_one(may):
     assert (july["north"].adjusted[:72] == may["north"].adjusted[:72]).all()
 
 
-def test_by_default_a_shock_stays_out_of_last_years_figures():
-    before = sabl.run_round(frame(COLLAPSE), method="auto")
+@pytest.mark.parametrize("regarima", [False, True])
+def test_by_default_a_shock_stays_out_of_last_years_figures(regarima):
+    before = sabl.run_round(frame(COLLAPSE), auto={"regarima": regarima})
     after = frame(COLLAPSE + 4)
     usual = sabl.run_round(after, specs=before, previous=before)
     searching = sabl.run_round(after, specs=before, refresh="last_outliers")
     blind = sabl.run_round(after, specs=before, previous=before, refresh="fixed_parameters")
     assert_frame_equal(usual.to_frame(), searching.to_frame(), check_exact=True)
-    assert abs(row_of(usual).revision) < 1 < 3 < abs(row_of(blind).revision)
+    assert abs(row_of(usual).revision) < 1
+    assert (abs(row_of(blind).revision) > 3) == regarima  # Heavy tails weigh every new value.
 
 
-def test_the_summary_says_what_a_review_changed(may):
+def test_the_summary_says_what_a_review_changed():
+    may = sabl.run_round(frame(89), auto={"regarima": True})
     old, (found,) = may.specs["north"].model_dump(), may.specs["north"].outliers.fixed
     old["model"] |= {"order": [1, 1, 0], "ar": [0.3], "ma": []}
     old["outliers"]["fixed"] = [{"type": "ao", "date": "2015-03"}]

@@ -41,10 +41,11 @@ def assert_replays(result, series):
     ("name", "effects"),
     [("hardware_wholesale", {"trading day"}), ("mens_clothing", {"trading day", "easter"})],
 )
-def test_it_finds_the_transform_and_the_calendar_of_hillmer_bell_and_tiao(name, effects):
-    result = auto(datasets.load(name))
+@pytest.mark.parametrize("method", ["structural", "arima"])
+def test_it_finds_the_transform_and_the_calendar_of_hillmer_bell_and_tiao(name, effects, method):
+    result = auto(datasets.load(name), auto={"regarima": method == "arima"})
     chosen = choices(result)
-    assert (result.spec.method, chosen["transform"]) == ("arima", "logs")
+    assert (result.spec.method, chosen["transform"]) == (method, "logs")
     assert effects <= set(chosen["calendar"].split(", "))
     assert all(decision.reason.endswith(".") for decision in result.auto.decisions)
 
@@ -58,17 +59,34 @@ def test_an_additive_series_with_nothing_in_it_gets_nothing():
 
 
 @pytest.mark.parametrize("period", [4, 12, 52])
-def test_noise_and_random_walks_are_left_alone(period):
+def test_with_tests_noise_and_random_walks_are_left_alone(period):
     adjusted = 0
     for seed in range(20):
         shocks = np.random.default_rng(seed).normal(size=10 * period)
         values = 100 + (shocks.cumsum() if seed % 2 else shocks)
-        result = auto(Series.of(values, period=period))
+        result = auto(Series.of(values, period=period), auto={"regarima": True})
         adjusted += result.auto.seasonal
         if not result.auto.seasonal:
             assert_array_equal(result.adjusted, values)
             assert "not_adjusted" in warning_codes(result)
     assert adjusted <= 2  # Up to three tests, each at 1%.
+
+
+@pytest.mark.parametrize("period", [4, 12])
+@pytest.mark.parametrize("missing", [0, 0.4])
+def test_noise_and_random_walks_lose_next_to_nothing(period, missing):
+    moves = []
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        shocks = rng.normal(size=12 * period)
+        values = 100 + (shocks.cumsum() if seed % 2 else shocks)
+        values[rng.random(len(values)) < missing] = np.nan
+        result = auto(Series.of(values, period=period))
+        assert ("not_adjusted" in warning_codes(result)) == (not result.seasonal.any())
+        assert diagnose(result).verdict.status != "fail"
+        moves.append(np.std(result.seasonal))
+    assert np.median(moves) == 0
+    assert np.mean(moves) < 0.1  # The means of twelve years would take out 0.25 or more.
 
 
 def test_seasonality_can_be_declared_either_way():
@@ -110,8 +128,10 @@ def test_a_collapse_that_has_not_ended_is_declared():
 def test_one_wild_value_is_no_upheaval():
     values = growing()
     values[100] *= 1.3
-    result = auto(monthly(values))
+    result = auto(monthly(values), auto={"regarima": True})
     assert (outliers_of(result.fit), result.auto.upheavals) == ([("ao", "2009-05")], [])
+    result = auto(monthly(values))
+    assert (choices(result)["outliers"], result.auto.upheavals) == ("2009-05", [])
 
 
 def test_what_the_spec_gives_is_kept():
@@ -149,9 +169,11 @@ def test_hourly_data_gets_the_cycles_that_it_has(weekly):
 
 
 def test_a_series_that_no_model_can_carry_is_smoothed_with_a_warning():
-    values = seasonal_series(144)[0]
+    values, _, seasonal = seasonal_series(144)
     values[3::12] = np.nan
-    result = auto(monthly(values))
+    shrunk = auto(monthly(values)).adjusted  # Its prior stands in for the season that is missing.
+    assert np.nanstd(shrunk - (values - seasonal)) < 0.5
+    result = auto(monthly(values), auto={"regarima": True})
     assert result.spec.method == "stl"
     assert "model_not_fitted" in warning_codes(result)
 
@@ -170,5 +192,5 @@ def test_gaps_do_not_make_noise_or_a_random_walk_seasonal(gaps):
         shocks = rng.normal(size=144)
         values = 100 + (shocks.cumsum() if seed % 2 else shocks)
         values[np.s_[::2] if gaps == "alternate" else rng.random(144) < 0.4] = np.nan
-        adjusted += auto(monthly(values)).auto.seasonal
+        adjusted += auto(monthly(values), auto={"regarima": True}).auto.seasonal
     assert adjusted <= 4  # Two tests at 1% pass this bound in 99 samples of 100.

@@ -5,6 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sabl_core import SablError, Series, Spec, check_model, decompose
+from sabl_core.calendar.holidays import feasts_kept
+from sabl_core.calendar.periods import Periods
+from sabl_core.calendar.regressors import easter_windows
 from tests.synthetic import collapsing, seasonal_series, warning_codes
 
 COLLAPSING, FACTORS = collapsing()
@@ -82,11 +85,17 @@ def test_a_country_forces_no_trading_day_on_a_series_without_one():
 @pytest.mark.parametrize(
     "fixed", ["ao 2013-05", "ao 2020-04", "ao 2020-03", "ls 2020-03", "ls 2020-05", "tc 2020-04"]
 )
-def test_a_fixed_outlier_ends_neither_the_search_nor_the_upheaval(fixed):
+@pytest.mark.parametrize("regarima", [False, True])
+def test_a_fixed_outlier_ends_neither_the_search_nor_the_upheaval(fixed, regarima):
     kind, date = fixed.split()
-    result = decompose(COLLAPSING, outliers={"fixed": [{"type": kind, "date": date}]})
-    assert {fixed, "ao 2015-05"} <= {f"{each.type} {each.date}" for each in result.fit.outliers}
-    assert [each.start for each in result.auto.upheavals] == ["2020-03"]
+    outliers = {"fixed": [{"type": kind, "date": date}]}
+    result = decompose(COLLAPSING, outliers=outliers, auto={"regarima": regarima})
+    assert fixed in {f"{each.type} {each.date}" for each in result.fit.outliers}
+    found = result.fit.outliers if regarima else result.structural.discounts
+    assert "2015-05" in {each.date for each in found}
+    (upheaval,) = result.auto.upheavals
+    # A discount is needless where the outlier that was given explains the value.
+    assert upheaval.start in (["2020-03"] if regarima else ["2020-03", "2020-04"])
     assert_allclose(result.factors.seasonal, FACTORS, atol=0.01)
     assert "regressor_dropped" not in warning_codes(result)
     reviewed = decompose(COLLAPSING, result.spec, refresh="complete")
@@ -140,24 +149,21 @@ def test_a_fixed_outlier_does_not_end_the_search_in_days():
 
 def test_the_model_that_is_checked_is_autos_or_else_arimas():
     assert check_model(TRADE).fit.aic == pytest.approx(decompose(TRADE).fit.aic)
-    walk = Series.of(100 + np.random.default_rng(0).normal(size=120).cumsum(), start="2012-01")
+    walk = Series.of(100 + (NOISE - pattern_of(NOISE) - 100).cumsum(), start="2012-01")
     assert decompose(walk).fit is None
     assert check_model(walk).fit.aic == pytest.approx(decompose(walk, method="arima").fit.aic)
 
 
-def without_januaries():
-    values = seasonal_series(96)[0]
-    values[11::12] = np.nan
-    return Series.of(values, start="2012-02")
+def pattern_of(values):
+    return np.resize((values - values.mean()).reshape(-1, 12).mean(axis=0), len(values))
 
 
-NOISE = 100 + np.random.default_rng(0).normal(size=160)
+NOISE = 100 + np.random.default_rng(0).normal(size=156)
 WEEKS = Series.of(seasonal_series(160, 52)[0], start="2019-01-06", frequency="weekly")
 MONTHS_WITH_NO_MODEL = {
     "too short": TRADE.window(0, 18),
     "short": TRADE.window(0, 30),
-    "not seasonal": Series.of(NOISE, start="2012-01"),
-    "a season missing": without_januaries(),
+    "not seasonal": Series.of(NOISE - pattern_of(NOISE), start="2012-01"),
 }
 NO_EFFECT_NAMED = [
     {"calendar": {}, "outliers": {}, "model": {}},
@@ -203,3 +209,52 @@ def test_a_review_of_a_whole_spec_of_version_1_finds_the_feasts_again():
     del stored["origin"]["found"]["calendar"]["find_feasts"]
     assert stored["calendar"]["find_feasts"] is False
     assert feasts(decompose(TRADE, stored, refresh="complete")) == {"chinese_new_year"}
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        {"auto": {"regarima": True}},
+        {"auto": {"events": False}},
+        {"method": "auto", "arima": {}},
+        {"model": {"order": [0, 1, 1]}},
+        {"outliers": {"critical_value": 4}},
+        {"version": 1, "method": "auto"},
+    ],
+    ids=str,
+)
+def test_what_only_a_regarima_model_has_asks_for_one(spec):
+    result = decompose(COLLAPSING, spec)
+    assert result.spec.method == "arima"
+    assert decompose(COLLAPSING, result.spec, refresh="complete").spec.method == "arima"
+
+
+@pytest.mark.parametrize(
+    ("country", "kept"),
+    [
+        ("US", set()),
+        ("ES", set()),
+        ("CN", {"chinese_new_year"}),
+        ("TR", {"eid_al_fitr", "eid_al_adha"}),
+        ("GR", {"orthodox_easter"}),
+        ("IN", {"diwali", "eid_al_fitr", "eid_al_adha"}),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_no_feast_is_sought_that_the_country_does_not_keep(country, kept):
+    assert feasts_kept(country, None, range(2016, 2026)) == kept
+    found = feasts(decompose(TRADE, calendar={"country": country}))
+    assert found == kept & {"chinese_new_year"}
+
+
+def test_easter_is_removed_by_degrees_as_its_evidence_grows():
+    values = seasonal_series(168)[0]
+    easter = easter_windows(Periods.of(Series.of(values, start="2010-01").timeline, 0, 168))[:, 7]
+    removed = []
+    for size in np.arange(0, 6, 0.1):
+        result = decompose(values + size * easter, start="2010-01", power=1)
+        removed.append(result.calendar @ easter / (easter @ easter))
+        replay = decompose(result.observed, result.spec, start="2010-01")
+        assert_allclose(replay.adjusted, result.adjusted)
+    assert (removed[0], removed[-1]) == (0, pytest.approx(5.9, abs=1.5))
+    assert np.diff(removed).max() < 0.7  # A strict test alone would jump by 3.4 errors, about 2.

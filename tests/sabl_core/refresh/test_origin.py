@@ -19,7 +19,9 @@ STRIKE = {"type": "ao", "date": "2019-06"}
 
 @pytest.fixture
 def spec():
-    return decompose(SERIES.window(0, 96), method="auto").spec.model_dump(exclude_none=True)
+    return decompose(SERIES.window(0, 96), auto={"regarima": True}).spec.model_dump(
+        exclude_none=True
+    )
 
 
 def dates(result):

@@ -23,6 +23,7 @@ X11 = {
     "calendar": {"trading_day": "weekday", "easter": "test"},
     "outliers": {"detect": ["ao", "ls"], "fixed": [STRIKE]},
 }
+REGARIMA = {"auto": {"regarima": True}}
 STL = {"method": "stl"}
 COEFFICIENTS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
@@ -58,7 +59,7 @@ def may_redo(policy, step):
 
 
 @pytest.mark.parametrize("policy", POLICIES)
-@pytest.mark.parametrize("first", [{"method": "auto"}, X11], ids=["auto", "x11"])
+@pytest.mark.parametrize("first", [REGARIMA, X11], ids=["regarima", "x11"])
 def test_24_rounds_through_a_collapse_change_only_what_they_may(first, policy):
     results = rounds(first, policy, COLLAPSE - 2, 24)
     for old, new in pairwise(results):
@@ -97,12 +98,13 @@ def test_24_rounds_through_a_collapse_change_only_what_they_may(first, policy):
 
 
 @pytest.mark.parametrize("policy", POLICIES)
-def test_a_running_upheaval_stays_out_of_the_seasonal(policy):
-    results = rounds({"method": "auto"}, policy, COLLAPSE + 3, 19)
+@pytest.mark.parametrize("first", [{}, REGARIMA], ids=["auto", "regarima"])
+def test_a_running_upheaval_stays_out_of_the_seasonal(first, policy):
+    results = rounds(first, policy, COLLAPSE + 3, 19)
     assert "upheaval_at_end" in warning_codes(results[0])
     for result in results:
         assert_allclose(result.factors.seasonal, FACTORS[: len(result.dates)], rtol=0.012)
-    if policy in ("fixed", "fixed_parameters", "parameters"):
+    if first and policy in ("fixed", "fixed_parameters", "parameters"):
         # The last month that is out of line is 2020-11, and the level is 3% lower after it.
         (upheaval,) = results[-1].spec.origin.upheavals
         assert upheaval.start == "2020-03"
@@ -115,7 +117,7 @@ def test_a_running_upheaval_stays_out_of_the_seasonal(policy):
 
 
 def test_with_no_policy_a_spec_is_repeated_and_comes_back_as_it_is():
-    first = decompose(SERIES.window(0, COLLAPSE + 3), method="auto")
+    first = decompose(SERIES.window(0, COLLAPSE + 3), REGARIMA)
     update = decompose(SERIES, first.spec)
     assert update.spec == first.spec
     assert_array_equal(update.adjusted, decompose(SERIES, options(first.spec)).adjusted)
@@ -260,10 +262,10 @@ def test_a_series_that_was_too_short_is_adjusted_once_it_is_long_enough(start, p
 def test_so_is_one_whose_spec_did_not_record_why_it_was_left():
     spec = decompose(SERIES.window(0, 20), method="auto").spec
     spec = spec.but(origin=spec.origin.but(too_short=False))
-    assert decompose(SERIES.window(0, 96), spec, refresh="fixed_parameters").spec.method == "arima"
+    assert decompose(SERIES.window(0, 96), spec, refresh="fixed_parameters").fit
 
 
-@pytest.mark.parametrize(("length", "method"), [(30, "arima"), (48, "auto")])
+@pytest.mark.parametrize(("length", "method"), [(30, "structural"), (48, "auto")])
 def test_no_seasonal_in_its_first_cycles_is_not_the_last_word(length, method):
     noise = Series.of(1000 + np.random.default_rng(0).normal(size=48), start="2012-01")
     short = decompose(noise.window(0, 20), method="auto")

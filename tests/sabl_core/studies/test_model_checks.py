@@ -131,7 +131,7 @@ def test_a_short_series_with_gaps_gives_what_it_can_and_says_so():
 
 def test_an_exact_fit_has_no_correlations_of_rounding_error():
     series = replace(monthly(np.ones(72)), values=0.1 * np.arange(72) + np.arange(72) % 12 / 3)
-    checks = check_model(series, {"power": 1})
+    checks = check_model(series, {"method": "arima", "power": 1})
     assert len(checks.identification[3].acf) == len(checks.residuals.acf) == 0
     assert checks.residuals.normality is None
 

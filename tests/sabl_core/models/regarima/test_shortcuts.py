@@ -192,7 +192,7 @@ def test_a_search_for_other_orders_tests_the_calendar_again_only_if_asked(retest
     values = airline_values(144) + 0.3 * weekday[:, 0] + 8 * np.sin(np.arange(144) * 0.8)
     values[70] += 500  # It hides trading day from the first test.
     calendar = {"trading_day": "test", "retest": retest}
-    result = decompose(monthly(values), method="auto", power=1, calendar=calendar, outliers={})
+    result = decompose(monthly(values), auto={"regarima": True}, power=1, calendar=calendar)
     assert result.spec.model.order != [0, 1, 1]
     assert result.spec.calendar.trading_day == expected
 
