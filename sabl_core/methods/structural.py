@@ -107,8 +107,10 @@ def _discounts(task: Task, model: HeavyTailed, components: Components) -> list[D
 
 def _at_the_end(model: HeavyTailed, series: Series) -> Iterator[Notice]:
     spans = model.outlying_spans(OUTLYING_SCALE)
-    if spans and spans[-1].stop == len(series):
-        is_run, start = len(spans[-1]) > 1, series.timeline.label(spans[-1].start)
+    is_run = bool(spans) and len(spans[-1]) > 1
+    # A run may only be pausing.
+    if spans and len(series) - spans[-1].stop <= is_run * (series.period // 4):
+        start = series.timeline.label(spans[-1].start)
         what = f"The values from {start} on are" if is_run else f"The last value, of {start}, is"
         yield Notice(
             "upheaval_at_end" if is_run else "outlier_at_end",

@@ -117,7 +117,8 @@ class StructuralOptions(Options):
     discounts: list[Discount] | None = Field(default=None, max_length=200_000)
     """Shocks whose scales are held."""
     discounts_through: Date | None = None
-    """Up to this date, no other shock is discounted. Left out, all the others are weighed."""
+    """The last date that was weighed: only later shocks, and the step into it, are discounted.
+    Left out, all the others are weighed."""
 
     @model_validator(mode="after")
     def _refuse_options_of_another_model(self) -> Self:

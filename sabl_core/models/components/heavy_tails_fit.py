@@ -67,6 +67,8 @@ class HeavyTailFit:
         if (through := options.discounts_through) is not None:
             known = timeline.position(through, f"{field}.discounts_through") + 1
             is_open[:, : max(known, 0)] = False
+            if 1 < known < len(values):  # That date was the last, and no longer is.
+                is_open[LEVEL, known - 1] = True
         for number, each in enumerate(options.discounts or ()):
             at = timeline.position(each.date, f"{field}.discounts[{number}].date")
             if 0 <= at < len(values):

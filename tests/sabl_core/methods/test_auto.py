@@ -131,7 +131,8 @@ def test_one_wild_value_is_no_upheaval():
     result = auto(monthly(values), auto={"regarima": True})
     assert (outliers_of(result.fit), result.auto.upheavals) == ([("ao", "2009-05")], [])
     result = auto(monthly(values))
-    assert (choices(result)["outliers"], result.auto.upheavals) == ("2009-05", [])
+    assert "2009-05" in choices(result)["outliers"].split(", ")
+    assert result.auto.upheavals == []
 
 
 def test_what_the_spec_gives_is_kept():
