@@ -1,5 +1,6 @@
 """Results as JSON: pydantic checks the core's dataclasses, and orjson writes them."""
 
+import threading
 from functools import cache
 from typing import Any, TypeVar
 
@@ -10,6 +11,7 @@ from pydantic import TypeAdapter
 from sabl_core.result import CHECKS
 from sabl_core.spec.base import Options
 
+_BUILDING = threading.Lock()  # Pydantic parses source, which in Python 3.11 is not safe in threads.
 _Content = TypeVar("_Content")
 
 
@@ -31,7 +33,8 @@ def validated(content: _Content) -> _Content:
 @cache
 def validator(kind: type) -> TypeAdapter[list[Any]]:
     """Of a list, since pydantic takes a config for that, and not for a bare dataclass."""
-    return TypeAdapter(list[kind], config=CHECKS)  # type: ignore[valid-type]
+    with _BUILDING:
+        return TypeAdapter(list[kind], config=CHECKS)  # type: ignore[valid-type]
 
 
 def _plain(value: Any) -> Any:
