@@ -43,8 +43,14 @@ def _autocorrelations(values, lags):
 
 def revision(early, final, period):
     """The mean absolute revision of the changes in the last year of `early`."""
-    return float(np.nanmean(np.abs(np.diff(early - final[: len(early)])[-period:])))
+    return _mean_size(np.diff(early - final[: len(early)])[-period:], final)
 
 
 def distance(adjusted, official):
-    return float(np.nanmean(np.abs(adjusted - official)))
+    return _mean_size(adjusted - official, official)
+
+
+def _mean_size(gaps, series):
+    """0 if it is only rounding, as for a series left as it is. That would rule a geometric mean."""
+    size = float(np.nanmean(np.abs(gaps)))
+    return 0.0 if size < 1e-10 * np.nanmean(np.abs(series)) else size

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from sabl_core.calendar.periods import Days, month_of, year_of
 from sabl_core.errors import SablError, listing
 from sabl_core.numerics.arrays import BoolArray, FloatArray, IntArray
-from sabl_core.spec.calendar import Feast, SoughtFeast
+from sabl_core.spec.calendar import Feast
 
 if TYPE_CHECKING:
     from holidays import HolidayBase
@@ -60,7 +60,7 @@ def feasts_kept(country: str, subdivision: str | None, years: range) -> frozense
     )
     near = days[:, None] + np.arange(-_DAYS_APART, _DAYS_APART + 1)
     kept = set()
-    for feast in get_args(SoughtFeast):
+    for feast in get_args(Feast):
         dates = feast_dates(feast)
         dates = dates[np.isin(year_of(dates), known)]
         if not len(dates) or np.isin(dates, near).mean() >= _MOST_YEARS:

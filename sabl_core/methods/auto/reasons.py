@@ -99,8 +99,8 @@ def calendar(given: Spec, found: Spec, estimate: Estimate) -> Decision:
         reason = "What the spec gives is kept, and what it leaves out is tested."
     elif any(term.source == "easter" and term.held is not None for term in estimate.all_terms):
         reason = (
-            f"Easter falls short of significance at {STRICT_LEVEL:.1%}, so its effect is removed "
-            "in part."
+            f"Easter falls short of significance at {STRICT_LEVEL:.1%}, so its effect is held at "
+            "a share that suits the evidence."
         )
     elif kept:
         reason = (

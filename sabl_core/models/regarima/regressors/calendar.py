@@ -20,6 +20,7 @@ from sabl_core.spec.calendar import (
     CalendarOptions,
     Choice,
     DayContrasts,
+    Feast,
     HeldCoefficient,
     Holiday,
     SoughtFeast,
@@ -228,13 +229,18 @@ class Calendar:
         return self._in_regimes(terms)
 
     @cached_property
+    def national_feasts(self) -> frozenset[Feast]:
+        if (country := self.options.country) is None:
+            return frozenset()
+        return feasts_kept(country, self.options.subdivision, self.periods.years)
+
+    @cached_property
     def feast_windows(self) -> regressors.FeastWindows:
         """Those to test, which leaves out any that the options name or their country lacks."""
         options = self.options
         without = {holiday.feast for holiday in options.holidays or ()}
         if options.country:
-            kept = feasts_kept(options.country, options.subdivision, self.periods.years)
-            without |= set(get_args(SoughtFeast)) - kept
+            without |= set(get_args(SoughtFeast)) - self.national_feasts
         return regressors.feast_windows(self.periods, without=frozenset(without))
 
     def feast(self, holiday: Holiday, beside: Sequence[Term]) -> FeastTerm:

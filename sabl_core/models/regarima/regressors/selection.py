@@ -55,19 +55,23 @@ def decide(calendar: Calendar, estimate: Estimate, screens: bool, feast_share: f
 def with_faint_easter(calendar: Calendar, estimate: Estimate) -> Estimate:
     """With a share of an Easter that just missed its strict test, so that no cliff is left there.
 
-    The share rises from none to all as the evidence nears the level of that test.
+    The share rises from none to all as the evidence nears the level of that test. In a country
+    that keeps Easter, it rises sooner.
     """
     if calendar.options.easter != "test" or easter_of(estimate):
         return estimate
     window, gain = max(_windows(calendar, estimate).items(), key=lambda each: each[1])
-    if gain <= _FAINTEST_EASTER:
-        return estimate
+    least = _FAINTEST_EASTER
     needed = 2 * _PARAMETER + _significance_penalty(1, calendar.options.significance)
+    if "easter" in calendar.national_feasts:
+        least, needed = _PARAMETER, least
+    if gain <= least:
+        return estimate
     term = calendar.easter(window)
     whole = estimate.with_terms([*estimate.all_terms, term])
     if not whole.is_estimable:
         return estimate
-    share = min((gain - _FAINTEST_EASTER) / (needed - _FAINTEST_EASTER), 1)
+    share = min((gain - least) / (needed - least), 1)
     size = share * float(whole.coefficients[-1])
     return estimate.with_terms([*estimate.all_terms, replace(term, held=size)])
 
