@@ -130,3 +130,10 @@ def test_a_file_of_specs_of_version_2_gives_its_numbers(policy):
         # `harmonic` estimates its fixed effects by iteration under every policy.
         is_held = policy != "parameters" and name != "auto, days"
         assert_numbers(done[name], expected, HELD if is_held else REFITTED)
+
+
+@pytest.mark.parametrize("policy", ["fixed", "fixed_parameters", "last_outliers"])
+def test_a_spec_with_heavy_tails_that_was_stored_in_a_collapse_gives_its_numbers(policy):
+    sample = stored("heavy_tails", 2)
+    result = decompose(PANEL_2["auto, with a collapse"], sample["spec"], refresh=policy)
+    assert_numbers(result, sample["adjusted"][policy], REFITTED)
