@@ -1,5 +1,7 @@
 from . import datasets as datasets
 from . import x13 as x13
+from .adjuster import SeasonalAdjuster as SeasonalAdjuster
+from .adjuster import real_time as real_time
 from .api import Notice as Notice
 from .api import Operator as Operator
 from .api import Part as Part

@@ -8,10 +8,10 @@ date the values, and `name` names them. The rest are fields of `Spec`, and repla
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from importlib.metadata import version
 from typing import Any
 
 import sabl_core
+from sabl.answers import RELEASE
 from sabl.frames.columns import is_frame, library_of, plain_values
 from sabl.frames.inputs import DATING, one_series, panel_of
 from sabl.frames.rows import Rows
@@ -48,7 +48,7 @@ from sabl_core.studies.aggregate import Part as Part
 from sabl_core.studies.model_checks import FittedModel
 from sabl_core.studies.modelled import with_model
 
-__version__ = version("sabl")
+__version__ = RELEASE
 log = logging.getLogger("sabl")
 
 Fields = Mapping[str, Any]

@@ -17,7 +17,11 @@ _Content = TypeVar("_Content")
 
 def to_json(content: Any) -> bytes:
     """Check a result and serialise it. NaN, where it marks a missing point, becomes `null`."""
-    return orjson.dumps(validated(content), default=_plain, option=orjson.OPT_SERIALIZE_NUMPY)
+    return plain_json(validated(content))
+
+
+def plain_json(checked: Any) -> bytes:
+    return orjson.dumps(checked, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
 def validated(content: _Content) -> _Content:

@@ -102,7 +102,7 @@ def run_round(
         is_round=True,
         specs=stored,
         previous=[_previous(output, sources) for output in outputs if output is not None],
-        freeze_before=None if freeze_before is None else _label_of(freeze_before),
+        freeze_before=None if freeze_before is None else label_of(freeze_before),
         is_selection=getattr(table, "_is_selection", False),
     )
     return Round(panel, _run(batch, executor, sources, progress), had_specs=specs is not None)
@@ -184,7 +184,7 @@ def _previous(output: Any, sources: Sources) -> Previous:
     raise SablError("invalid_previous", message, "previous")
 
 
-def _label_of(moment: Any) -> str:
+def label_of(moment: Any) -> str:
     """A date, a time or a period of any library, as text."""
     moment = getattr(moment, "start_time", moment)
     if isinstance(moment, np.datetime64):

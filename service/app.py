@@ -85,7 +85,14 @@ def _middleware(settings: Settings, metrics: Metrics, budgets: Budgets) -> list[
             CORSMiddleware,
             allow_origins=settings.cors_origins,
             allow_methods=["GET", "HEAD", "POST"],
-            allow_headers=["Authorization", "X-API-Key", "X-Request-ID"],
+            allow_headers=[
+                "Authorization",
+                "Content-Encoding",
+                "traceparent",
+                "tracestate",
+                "X-API-Key",
+                "X-Request-ID",
+            ],
             expose_headers=[
                 "Content-Disposition",
                 "Retry-After",

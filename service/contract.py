@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic import TypeAdapter
 
-from sabl.problems import Problem
+from sabl.problems import CODES, Problem
 from service.errors import PROBLEM_JSON
 from service.middleware.access import GUARDED_PATHS
 
@@ -38,9 +38,25 @@ _REFUSALS = {
     404: "There is nothing of that name.",
     406: "`Accept` allows no format that the route can give.",
     413: "The body is too large.",
+    415: "The body is compressed, but not by gzip.",
     422: "The input cannot be worked with.",
+    500: "A fault in the service.",
     503: "The service is busy or starting. Try again after `Retry-After` seconds.",
     504: "The request was stopped at its time limit.",
+}
+_SENT = {
+    "X-Request-ID": "Yours, to be logged and sent back.",
+    "traceparent": "W3C's trace context, whose ids are logged.",
+}
+_SENT_WITH_A_BODY = {"Content-Encoding": "`gzip`, if the body is compressed."}
+_OF_EVERY_ANSWER = {"X-Request-ID": "The request's id in the log."}
+_OF_A_STATUS = {
+    401: {"WWW-Authenticate": "`Bearer`."},
+    503: {"Retry-After": "The seconds to wait."},
+}
+_OF_A_TABLE = {
+    "Content-Disposition": "With a table, a name for its file.",
+    "Sabl-Failed-Series": "With a table or a round, how many series have an error.",
 }
 _KEYS = {
     "bearer": {"type": "http", "scheme": "bearer"},
@@ -67,6 +83,8 @@ def _complete(contract: _Json) -> None:
     for schema in schemas.values():
         for field in schema.get("properties", {}).values():
             field.pop("title", None)  # It repeats the name, and generators name types by it.
+    # An `enum` would have generated clients refuse the codes of a later release.
+    schemas["Problem"]["properties"]["code"]["x-extensible-enum"] = sorted(CODES)
     contract["components"]["securitySchemes"] = _KEYS
     contract["security"] = [{}, *({scheme: []} for scheme in _KEYS)]
     for path, operations in contract["paths"].items():
@@ -76,16 +94,42 @@ def _complete(contract: _Json) -> None:
             failures = {int(status) for status in answers if int(status) >= 400}
             for status in sorted(failures | _refusals(method, path)):
                 answers[str(status)] = {
-                    "description": _REFUSALS[status],
+                    "description": _described(status),
                     "content": {PROBLEM_JSON: {"schema": {"$ref": "#/components/schemas/Problem"}}},
                 }
+            for status, answer in answers.items():
+                answer["headers"] = _headers(int(status), answer)
+            if path.startswith("/v1"):
+                sent = _SENT | _SENT_WITH_A_BODY if method == "post" else _SENT
+                operation["parameters"] = operation.get("parameters", []) + [
+                    {"name": name, "in": "header", "required": False, **_header(text)}
+                    for name, text in sent.items()
+                ]
             if not path.startswith(GUARDED_PATHS):
                 operation["security"] = []
 
 
+def _described(status: int) -> str:
+    if status == 422:
+        return f"{_REFUSALS[status]} `Problem.code` lists the codes."
+    codes = ", ".join(f"`{code}`" for code, own in CODES.items() if own == status)
+    return f"{_REFUSALS[status]} Codes: {codes}."
+
+
+def _headers(status: int, answer: _Json) -> _Json:
+    is_table = status == 200 and "text/csv" in answer.get("content", {})
+    own = _OF_A_TABLE if is_table else _OF_A_STATUS.get(status, {})
+    return {name: _header(text) for name, text in (_OF_EVERY_ANSWER | own).items()}
+
+
+def _header(description: str) -> _Json:
+    return {"description": description, "schema": {"type": "string"}}
+
+
 def _refusals(method: str, path: str) -> set[int]:
     applies = {
-        (400, 413, 422, 503, 504): method == "post",
+        (400, 413, 415, 422, 503, 504): method == "post",
+        (500,): True,
         (401,): path.startswith(GUARDED_PATHS),
         (404,): "{" in path,
         (503,): path in ("/healthz", "/readyz"),

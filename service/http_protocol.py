@@ -83,6 +83,7 @@ class BoundedProtocol(HttpToolsProtocol):
     def on_headers_complete(self) -> None:
         self._head_bytes = 0
         self.scope["state"]["start_read_timeout"] = self._await_reader
+        self.scope["state"]["renew_timeout"] = self._await_exchange
         super().on_headers_complete()
         if self.scope["method"] != "HEAD" and not self.expect_100_continue:
             self.cycle.transport = _HeadWithBody(self.transport)  # type: ignore[assignment]
@@ -112,7 +113,7 @@ class BoundedProtocol(HttpToolsProtocol):
         self._abort_in(min(_HEAD_SECONDS, self._settings.timeout_seconds))
 
     def _await_exchange(self) -> None:
-        """The time limit for the work, and as long again to read a streamed answer."""
+        """The time limit for the work, and as long again to read the answer. Progress renews it."""
         self._abort_in(2 * self._settings.timeout_seconds)
 
     def _await_reader(self) -> None:

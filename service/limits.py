@@ -1,5 +1,9 @@
 """The limits on a request's size that only its contents show."""
 
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+
 from sabl.tables import Limits
 from sabl_core.errors import SablError
 from sabl_core.methods.harmonic import settings as harmonic
@@ -56,4 +60,18 @@ def check_series_count(count: int, field: str | None = None) -> None:
             f"The request has {count:,} series, and the limit is {most:,}. Send them in several "
             "requests, or use `sabl adjust`.",
             field,
+        )
+
+
+def check_work(work: Sequence[int]) -> None:
+    """Refuse a request whose series, at these prices in microseconds, would take too long."""
+    most = settings.current().max_batch_seconds
+    fitting = bisect_right(list(accumulate(work)), 1e6 * most)
+    if fitting < len(work):
+        remedy = f"The first {fitting:,} fit: send the rest in other requests"
+        remedy = remedy if fitting else "Not even the first fits: shorten it"
+        raise SablError(
+            "too_much_work",
+            f"The {len(work):,} series are estimated at {sum(work) / 1e6:,.0f} s of work, and the "
+            f"limit is {most:,g} s. {remedy}, or name a quicker method.",
         )

@@ -3,11 +3,15 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import TypeVar
+from typing import Annotated, TypeVar
+
+from fastapi import Header
 
 from sabl_core.errors import SablError
 
 _Format = TypeVar("_Format")
+
+Accept = Annotated[str, Header(include_in_schema=False)]
 
 _QUALITY = re.compile(r";\s*q=(\d(?:\.\d*)?)")
 
@@ -29,6 +33,13 @@ def preferred(accept: str, media_types: Mapping[_Format, str]) -> _Format:
         offered = ", ".join(media_types.values())
         raise SablError("not_acceptable", f"`Accept` allows none of {offered}. Allow one of them.")
     return best
+
+
+def takes_lines(accept: str) -> bool:
+    """Whether it rates NDJSON, under any of its names, above JSON."""
+    qualities = _qualities(accept)
+    names = ("application/x-ndjson", "application/ndjson", "application/jsonl")
+    return max(qualities.get(name, 0) for name in names) > qualities.get("application/json", 0)
 
 
 @lru_cache(16)

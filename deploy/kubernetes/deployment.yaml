@@ -14,7 +14,7 @@ spec:
       labels: {app.kubernetes.io/name: sabl}
       annotations:
         prometheus.io/scrape: "true"
-        prometheus.io/port: "8000"
+        prometheus.io/port: "9090"
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false  # They would fill the environment with SABL_* variables.
@@ -36,11 +36,14 @@ spec:
           image: sabl:2.0.0  # Build the Dockerfile, push it, and put its name here.
           ports:
             - {name: http, containerPort: 8000}
+            - {name: metrics, containerPort: 9090}  # The service does not expose it.
           env:
             - {name: SABL_DRAIN_SECONDS, value: "5"}
             - name: SABL_API_KEYS
               valueFrom:
-                secretKeyRef: {name: sabl, key: api-keys, optional: true}
+                secretKeyRef: {name: sabl, key: api-keys}
+            - {name: SABL_REQUIRE_KEYS, value: "true"}
+            - {name: SABL_METRICS_PORT, value: "9090"}
           resources:
             requests: {cpu: "2", memory: 1Gi}
             limits: {cpu: "2", memory: 4Gi}  # The CPU limit sets the number of workers.

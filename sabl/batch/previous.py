@@ -13,6 +13,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from sabl.answers import GROWTH_COLUMNS
 from sabl.batch.large_files import Shelf, json_members
 from sabl.tables.options import Limits
 from sabl.tables.sources import binary
@@ -24,8 +25,9 @@ from sabl_core.errors import SablError
 
 _HEADER = ["series", "date", *COLUMNS]
 _NEVER_MISSING = [COLUMNS.index(name) for name in ("trend", "seasonal", "calendar")]
-_REMARKS = ("", "error", "warnings", "reading", "Notes", "Summary")
+_REMARKS = {"", "error", "warnings", "reading", "counts", "Notes", "Summary"}
 """The columns, fields and sheets that are about one run, and that the next writes anew."""
+_DERIVED = {"verdict", "calendar_adjusted", *GROWTH_COLUMNS}
 _DATE = re.compile(r"\d[\w:+\-./ ]{0,39}", re.ASCII)
 
 
@@ -58,7 +60,7 @@ class Previous:
             raise SablError(
                 "invalid_previous",
                 f"The previous output cannot be read: {cause}. Give the CSV, workbook or JSON that "
-                "an earlier round wrote, as it wrote it.",
+                "an earlier round wrote, as it wrote it, with its dates and all six components.",
                 "previous",
             ) from None
         return previous
@@ -103,7 +105,7 @@ class Previous:
                 continue
             own = value.get("result") if key == "results" and isinstance(value, dict) else value
             if isinstance(own, dict):
-                name = str(own.get("name") or "")
+                name = str(own.get("name") or value.get("name") or "")
                 figures = _checked(name, own.get("dates"), map(own.get, COLUMNS))
                 known = self.series.get(name)
                 if known and len(figures.dates) > np.count_nonzero(
@@ -118,7 +120,7 @@ class Previous:
         return is_table
 
     def _note(self, parts: list[str]) -> None:
-        self.extras += [part for part in parts if part not in _REMARKS]
+        self.extras += [part for part in parts if part not in _REMARKS | _DERIVED]
 
     def _add_rows(self, rows: Iterator[list[str]]) -> None:
         dated = (row for row in rows if len(row) > 1 and row[1])  # An error's row has no date.

@@ -90,7 +90,7 @@ class Step:
             row = adjusted_row(
                 fitted, result, revision=revision, jump=jump, stored=stored, is_new=task.is_new
             )
-        return self._receipt(Outcome(task.name, result, carried=carried), row)
+        return self._receipt(Outcome(task.name, result, carried=carried, fitted=fitted), row)
 
     def _receipt(self, outcome: Outcome, row: SummaryRow | None) -> Receipt:
         result, error = outcome.result, outcome.error

@@ -1,7 +1,7 @@
 """Wide and long frames: the series that one holds, and many series as one."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from importlib import import_module
 from typing import Any
@@ -44,6 +44,8 @@ class Panel:
     members: dict[Hashable, Member]
     long: "Columns | None" = None
     """The dates and keys of a long frame."""
+    naming: Mapping[str, Any] = field(default_factory=dict)
+    """Of a frame: its `date`, `keys` and `value`, as they were given or found."""
 
 
 @dataclass(frozen=True)
@@ -97,21 +99,23 @@ def from_frame(
     if not len(columns.frame):
         raise SablError("no_values", "The frame has no rows. Give one with data.", "table")
     given = [columns.require(key, "keys") for key in _listed(keys)]
-    dated, dates = _dates(columns, dating, date, (*given, value))
+    dated, dates = date_columns(columns, dating, date, (*given, value))
     dating = {option: each for option, each in dating.items() if option != "dates"}
     is_open = keys is None and dates is not None
-    keys = _keys(columns, list(dates), (*dated, value)) if is_open else given
+    keys = key_columns(columns, list(dates), (*dated, value)) if is_open else given
     labels = _value_labels(columns, value, (*dated, *keys))
     leading = _own(columns, (*keys, *dated))
+    naming = {"date": tuple(dated) or None, "keys": keys, "value": value}
     if keys:
-        values = columns.every[_value_column(columns, labels)]
-        members = _groups([columns.every[key] for key in keys], dates, values, dating)
-        return Panel(_on_own_rows(members, columns, dated), long=replace(columns, own=leading))
+        naming["value"] = value = _value_column(columns, labels)
+        members = _groups([columns.every[key] for key in keys], dates, columns.every[value], dating)
+        return Panel(_on_own_rows(members, columns, dated), replace(columns, own=leading), naming)
     rows = _own_rows(columns, Rows.dated(len(columns.frame), dates, dating), leading)
-    return Panel({label: _on(lambda: rows, columns.every[label], label) for label in labels})
+    members = {label: _on(lambda: rows, columns.every[label], label) for label in labels}
+    return Panel(members, naming=naming)
 
 
-def _dates(
+def date_columns(
     columns: Columns, dating: Dating, date: Hashable | None, other: tuple[Hashable, ...]
 ) -> tuple[list[Hashable], Any]:
     """The labels of the columns of dates, and the date of each row unless `dating` counts them."""
@@ -170,7 +174,7 @@ def _on(rows_of: Callable[[], Rows], column: Any, label: Hashable) -> Member:
         return Member(Failure(text_of(label), error.with_traceback(None)))
 
 
-def _keys(columns: Columns, dates: list[Any], other: tuple[Hashable, ...]) -> list[Hashable]:
+def key_columns(columns: Columns, dates: list[Any], other: tuple[Hashable, ...]) -> list[Hashable]:
     """As few of the index's levels and the columns as tell the rows of a date apart.
 
     Columns of numbers serve only where text does not, and if they leave series of some length.

@@ -23,6 +23,7 @@ from sabl_core.result import Decomposition
 from sabl_core.series import Missing, Series, as_numbers, check_magnitude, without_codes
 
 _Result = TypeVar("_Result", bound=Decomposition)
+_Part = TypeVar("_Part")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,12 @@ class Rows:
     def are_in_order(self) -> bool:
         return bool((np.diff(self.positions) > 0).all())
 
+    def on(self, dates: list[str]) -> "Rows":
+        """Rows of the same library for later dates of the series, as a forecast has."""
+        timeline = self.template.timeline
+        later = timeline.shifted(timeline.position(dates[0], "dates"))
+        return Rows(Series(np.zeros(len(dates)), later), np.arange(len(dates)), self.library)
+
     def series(self, column: Any, name: str | None) -> Series:
         """The series whose values are a `column` of these rows."""
         values = np.full(len(self.template), np.nan)
@@ -73,23 +80,28 @@ class Rows:
 
     def arranged(self, result: _Result, **added: Any) -> _Result:
         """A copy of `result` whose dates, and every array that runs over them, are on the rows."""
-        places = self._places(result.dates)
+        arranged = self.moved(result, result.dates)
+        vars(arranged).update(added, dates=taken(self.template.dates, self.positions))
+        return arranged
+
+    def moved(self, whole: _Part, dates: list[str]) -> _Part:
+        """A copy of a dataclass, with every array that runs over `dates` put on the rows."""
+        places = self._places(dates)
 
         def moved(part: Any) -> Any:
-            if isinstance(part, np.ndarray) and part.shape == (len(result.dates),):
+            if isinstance(part, np.ndarray) and part.shape == (len(dates),):
                 return (np.append(part, np.nan) if places.min() < 0 else part)[places]
             if isinstance(part, list):
                 return list(map(moved, part))
-            if is_dataclass(part) and (part is result or not hasattr(part, "dates")):
+            if is_dataclass(part) and (part is whole or not hasattr(part, "dates")):
                 part = copy(part)
                 vars(part).update(
                     {each.name: moved(vars(part)[each.name]) for each in fields(part)}
                 )
             return part
 
-        arranged: _Result = moved(result)
-        vars(arranged).update(added, dates=taken(self.template.dates, self.positions))
-        return arranged
+        on_rows: _Part = moved(whole)
+        return on_rows
 
     def frame(self, columns: Mapping[Any, GappyArray]) -> Any:
         """`columns` have a value for each row."""

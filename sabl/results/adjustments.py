@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sabl import answers
 from sabl.frames.rows import dated_frame
 from sabl.plots.catalog import PLOTS, PlotName
 from sabl.results import summary
@@ -14,9 +16,10 @@ from sabl.results.summary import Section, Summary
 from sabl_core import api, result
 from sabl_core.diagnostics import adjustment
 from sabl_core.diagnostics import summary as diagnostics
-from sabl_core.diagnostics.verdict import CheckName
+from sabl_core.diagnostics.verdict import CheckName, Verdict
 from sabl_core.errors import SablError
 from sabl_core.numerics.arrays import GappyArray
+from sabl_core.result.growth import Growth
 from sabl_core.series import Series
 
 if TYPE_CHECKING:
@@ -82,6 +85,29 @@ class Decomposition(_Plotted, result.Decomposition):
     def __repr__(self) -> str:
         return result.Decomposition.__repr__(self.by_date())
 
+    @property
+    def release(self) -> str:
+        """Of sabl."""
+        return answers.RELEASE
+
+    @property
+    def calendar_adjusted(self) -> GappyArray:
+        """`observed` less `calendar`. The season is still in it."""
+        return self.observed - self.calendar
+
+    @cached_property
+    def growth(self) -> Growth:
+        """The adjusted series' rates of growth, in percent."""
+        growth = answers.growth(self.by_date())
+        if self._by_date is None or self._rows is None:
+            return growth
+        return self._rows.moved(growth, self._by_date.dates)
+
+    @cached_property
+    def verdict(self) -> Verdict | None:
+        """That of `diagnose`, unless the series cannot be judged."""
+        return answers.verdict(self.by_date())
+
     def by_date(self) -> "Decomposition":
         return self._by_date or self
 
@@ -94,14 +120,14 @@ class Decomposition(_Plotted, result.Decomposition):
     def to_frame(self, part: str | None = None) -> Any:
         """The components in the data's units, on the input's own rows.
 
-        `part` names a field to have instead, such as `factors`, `transformed`, `standard_errors`
+        `part` names a field to have instead, such as `growth`, `factors`, `standard_errors`
         or `x11.tables`. Those with dates of their own, such as `forecast`, are on those dates.
         """
         if self._by_date:
             return self._by_date.to_frame(part)
         if part is None:
             return self._frame(self.columns(), self.dates)
-        parts = {path: found for path, *found in _parts(self, self.dates)}
+        parts = self._series_under()
         if part not in parts:
             raise SablError(
                 "unknown_part",
@@ -112,6 +138,14 @@ class Decomposition(_Plotted, result.Decomposition):
         if dates is self.dates:
             return self._frame(columns, dates)
         return dated_frame(self._library, columns, dates)
+
+    def _series_under(self) -> dict[str, tuple[dict[Any, GappyArray], list[str]]]:
+        """The columns and the dates of each part that holds series."""
+        parts = {path: (columns, dates) for path, columns, dates in _parts(self, self.dates)}
+        return parts | {
+            "calendar_adjusted": (answers.columns(self, ["calendar_adjusted"]), self.dates),
+            "growth": (answers.columns(self, ["growth"]), self.dates),
+        }
 
     def remedied(self, check: CheckName) -> "Decomposition":
         """Adjust the series again, with the `remedy` that a check of the verdict offers."""

@@ -1,12 +1,15 @@
 """The adjustments of a panel, and those of a round with its specs and its summary."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
+
+from sabl.answers import Fields, as_fields, with_published
 from sabl.batch.large_files import Shelf
 from sabl.batch.outputs import WRITERS
 from sabl.batch.plan import Ledger
@@ -23,6 +26,7 @@ from sabl.tables.table import COLUMNS, Reading
 from sabl.tables.writers.outcome import Figures, Outcome
 from sabl.whole_file import Content, Sources, replacing
 from sabl_core.errors import SablError, listing
+from sabl_core.numerics.arrays import GappyArray
 from sabl_core.spec import Spec, as_spec
 
 _Path = str | PathLike[str]
@@ -79,13 +83,17 @@ class Decompositions(Summarised, Mapping[Hashable, Decomposition]):
         failed = listing(list(map(repr, self.failures)))
         return f"<{type(self).__name__} of {len(self):,} series{failed and f'. Failed: {failed}'}>"
 
-    def save(self, path: _Path) -> None:
-        """Write the results as `sabl adjust` does, in the format that the extension names."""
+    def save(self, path: _Path, fields: str | Iterable[str] | None = None) -> None:
+        """Write the results as `sabl adjust` does, in the format that the extension names.
+
+        `fields` are those to write, such as `adjusted,growth`. A round keeps the usual ones too.
+        """
         run, extension = self._run, Path(path).suffix.lower()
         if extension not in self._formats:
             message = f"End {path} with one of {', '.join(self._formats)}."
             raise SablError("unknown_format", message, "path")
         writer = next(writer for name, writer in WRITERS.items() if extension == f".{name}")
+        writer = writer.choosing(self._written(as_fields(fields)))
         with run.writing(path, "figures") as file:
             writer.write(file, run.reading, self._ledger(), map(writer.piece, run.outcomes))
 
@@ -93,24 +101,26 @@ class Decompositions(Summarised, Mapping[Hashable, Decomposition]):
         """A long frame of every component, or one `component` in the layout of the input.
 
         A long input gets its own rows back. A series that failed is missing in them, and has no
-        column in a wide frame.
+        column in a wide frame. `component` may also name a part of the results, such as `growth`,
+        `factors` or `forecast`, for a long frame of the series that have it.
         """
-        if component is not None and component not in COLUMNS:
-            raise SablError(
-                "unknown_part",
-                f"There is no component {component!r}. Give one of {', '.join(COLUMNS)}.",
-                "component",
-            )
-        names = COLUMNS if component is None else (component,)
-        members, pieces = self._panel.members, {}
-        for label, result in self.items():
-            rows = members[label].rows
+        found = {label: _under(result, component) for label, result in self.items()}
+        if not (having := {label: part for label, part in found.items() if part}):
+            known = dict.fromkeys([*COLUMNS, *next(iter(self.values()))._series_under()])  # noqa: SLF001
+            message = f"No series has {component!r}. Give one of {', '.join(known)}."
+            raise SablError("unknown_part", message, "component")
+        names = dict.fromkeys(name for columns, _ in having.values() for name in columns)
+        has_own_dates = any(dates is not self[label].dates for label, (_, dates) in having.items())
+        pieces = {}
+        for label, (columns, dates) in having.items():
+            rows = self._panel.members[label].rows
             assert rows is not None
-            columns = {name: getattr(result, name) for name in names}
-            pieces[label] = rows, rows.aligned(columns, result.dates)
-        if self._panel.long:
+            whole = {name: columns.get(name, np.full(len(dates), np.nan)) for name in names}
+            rows = rows.on(dates) if has_own_dates else rows
+            pieces[label] = rows, whole if has_own_dates else rows.aligned(whole, dates)
+        if self._panel.long and not has_own_dates:
             return long_frame(self._panel, {label: piece[1] for label, piece in pieces.items()})
-        if component is None:
+        if component not in names or len(names) > 1:
             return stacked_frame(pieces)
         return wide_frame({label: (rows, c[component]) for label, (rows, c) in pieces.items()})
 
@@ -136,6 +146,9 @@ class Decompositions(Summarised, Mapping[Hashable, Decomposition]):
                 Section("Series", series, columns, is_detail=True),
             ],
         )
+
+    def _written(self, fields: Fields) -> Fields:
+        return fields
 
     def _ledger(self) -> Ledger:
         return self._run.ledger
@@ -202,6 +215,9 @@ class Round(Decompositions):
         self._run.ledger.specs = self._spec_file()  # An archive has them, with any edits.
         return self._run.ledger
 
+    def _written(self, fields: Fields) -> Fields:
+        return with_published(fields)
+
     def _spec_file(self) -> SpecFile:
         texts = ((name, self._text_of(name, spec)) for name, spec in self.specs.items())
         return SpecFile(Shelf(texts), self._run.ledger.specs.new_series)
@@ -219,3 +235,13 @@ def _spec_or_text(text: bytes) -> Spec | str:
         return spec_from(text)
     except SablError:
         return text.decode()
+
+
+def _under(
+    result: Decomposition, part: str | None
+) -> tuple[dict[Any, GappyArray], list[str]] | None:
+    if part is None:
+        return result.columns(), result.dates
+    if part in COLUMNS:
+        return {part: getattr(result, part)}, result.dates
+    return result._series_under().get(part)  # noqa: SLF001 (Our own.)

@@ -26,7 +26,12 @@ _LAYOUTS: dict[LayoutName, str] = {
     "datevalue": "X-13's datevalue layout",
     "undated": "values without dates",
 }
-_FORMATS = {"parquet": "Parquet", "json-stat": "JSON-stat", "sdmx-json": "SDMX-JSON"}
+_FORMATS = {
+    "parquet": "Parquet",
+    "json-stat": "JSON-stat",
+    "sdmx-json": "SDMX-JSON",
+    "json-records": "JSON records",
+}
 _NO_SEASONAL_DATA = ("no_table", "no_values", "annual_data")
 _FEWEST_DATES = 6
 

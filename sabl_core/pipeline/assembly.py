@@ -23,7 +23,7 @@ from sabl_core.transform.back_transformation import (
 )
 from sabl_core.transform.blend import blend_period, moving_mean
 from sabl_core.transform.prior import prior_effects, with_constant
-from sabl_core.transform.transformation import before_power
+from sabl_core.transform.transformation import adjusted_forecasts, before_power
 
 _LARGEST_LOGARITHM = float(np.log(np.finfo(float).max))
 
@@ -73,7 +73,7 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
         irregular=adjusted - units.trend,
         transformed=transformed,
         factors=_factors(shifted, transformed, spec) if spec.power == 0 else None,
-        forecast=_forecast(shifted, dates[n:], terms, spec),
+        forecast=_forecast(shifted, dates[n:], terms, spec, fit),
         fit=fit,
         standard_errors=errors.standard_errors(task.transformed.values) if errors else None,
         intervals=intervals(adjusted, units, errors, spec) if errors else None,
@@ -117,7 +117,9 @@ def _factors(series: Series, parts: Transformed, spec: Spec) -> Factors:
     return Factors(seasonal=seasonal, calendar=_factor(series, parts.calendar), irregular=irregular)
 
 
-def _forecast(series: Series, dates: list[str], terms: Terms, spec: Spec) -> SeasonalForecast:
+def _forecast(
+    series: Series, dates: list[str], terms: Terms, spec: Spec, fit: Fit | None
+) -> SeasonalForecast:
     ahead = slice(len(terms.trend), len(terms.trend) + len(dates))
     seasonal, calendar = terms.seasonal[ahead], terms.calendar[ahead]
     is_blended = spec.blend is not None
@@ -127,6 +129,7 @@ def _forecast(series: Series, dates: list[str], terms: Terms, spec: Spec) -> Sea
         seasonal=seasonal,
         calendar=calendar,
         factors=_factor(series, seasonal + calendar) if has_factors else None,
+        adjusted=adjusted_forecasts(fit, seasonal + calendar, spec),
         blend_level=float(moving_mean(series.values, blend_period(series))[-1])
         if is_blended
         else None,

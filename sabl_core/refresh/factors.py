@@ -14,6 +14,7 @@ from sabl_core.result import Decomposition, Factors, SeasonalForecast, Transform
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.transform.power import forward, inverse
+from sabl_core.transform.transformation import adjusted_forecasts
 
 
 def with_forecast_factors(
@@ -108,7 +109,7 @@ def _carried_on(then: Decomposition, now: Decomposition) -> Decomposition:
         transformed=parts,
         intervals=None,
         factors=then.factors and _factors(then.factors, parts, observed, y),
-        forecast=_still_ahead(then, now.forecast.dates, seasonal[new:], calendar[new:]),
+        forecast=_still_ahead(then, now, seasonal[new:], calendar[new:]),
     )
 
 
@@ -133,9 +134,10 @@ def _factors(then: Factors, parts: Transformed, observed: GappyArray, mixed: Gap
 
 
 def _still_ahead(
-    then: Decomposition, dates: list[str], seasonal: FloatArray, calendar: FloatArray
+    then: Decomposition, now: Decomposition, seasonal: FloatArray, calendar: FloatArray
 ) -> SeasonalForecast:
     """Those of the first forecasts that are left, and a cycle at the least."""
+    dates = now.forecast.dates
     count = max(len(set(dates) & set(then.forecast.dates)), min(then.period, len(dates)))
     seasonal, calendar = seasonal[:count], calendar[:count]
     return replace(
@@ -143,5 +145,6 @@ def _still_ahead(
         dates=dates[:count],
         seasonal=seasonal,
         calendar=calendar,
+        adjusted=adjusted_forecasts(now.fit, seasonal + calendar, then.spec),
         factors=None if then.forecast.factors is None else np.exp(seasonal + calendar),
     )

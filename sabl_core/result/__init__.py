@@ -23,7 +23,7 @@ CHECKS = ConfigDict(revalidate_instances="always", allow_inf_nan=False, protecte
 _DOCSTRINGS = CHECKS | ConfigDict(use_attribute_docstrings=True)
 
 
-def _as_written(schema: dict[str, Any], result: type) -> None:
+def as_written(schema: dict[str, Any], result: type) -> None:
     """A field with a default is written all the same, and an inherited one keeps its docstring."""
     own = schema["properties"]
     schema["required"] = [field.name for field in fields(result) if field.default is not None]
@@ -36,7 +36,8 @@ def _as_written(schema: dict[str, Any], result: type) -> None:
                 own[name].setdefault("description", field["description"])
 
 
-described = with_config(_DOCSTRINGS | ConfigDict(json_schema_extra=_as_written, defer_build=True))
+DESCRIBED = _DOCSTRINGS | ConfigDict(json_schema_extra=as_written, defer_build=True)
+described = with_config(DESCRIBED)
 """Marks a dataclass that is a whole answer, or a part of one that has a default or a base."""
 
 
@@ -78,6 +79,8 @@ class SeasonalForecast:
     """On the transformed scale, likewise."""
     factors: FloatArray | None
     """Under logs, the factor for both effects: divide the new value by it. Null with `blend`."""
+    adjusted: GappyArray | None = None
+    """Where a model was fitted, its forecasts of the adjusted series, in the data's units."""
     blend_level: float | None = None
     """With `blend`, the latest moving mean: mix that share of it into the new value first."""
 

@@ -35,6 +35,11 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "-o", "--output", default="-", metavar="OUT", help="default: standard output"
     )
     parser.add_argument("--format", choices=MEDIA_TYPES, help="default: by OUT's extension, or csv")
+    parser.add_argument(
+        "--fields",
+        metavar="NAMES",
+        help="such as adjusted,growth,verdict. A round keeps the usual ones beside them",
+    )
     where = parser.add_mutually_exclusive_group()
     where.add_argument(
         "-j", "--jobs", type=inputs.positive, default=1, metavar="N", help="processes (default: 1)"
@@ -67,12 +72,15 @@ def run(arguments: argparse.Namespace) -> int:
             spec, table = inputs.spec_of(arguments), inputs.table_of(arguments)
 
         # These are imported here so that help, and the refusal of a file, come without a wait.
+        from sabl.answers import as_fields, with_published
         from sabl.batch.executors import executor_for
         from sabl.batch.outputs import WRITERS
         from sabl.batch.summary_files import writer_for
         from service.cli import progress
 
-        writer, summaries = WRITERS[format], {page: writer_for(p) for p, page in pages.items()}
+        fields = as_fields(arguments.fields)
+        writer = WRITERS[format].choosing(with_published(fields) if is_round else fields)
+        summaries = {page: writer_for(path) for path, page in pages.items()}
         batch = batch_of(arguments, table, spec, is_round, sources)
         older = specs_to_keep(arguments, sources)
         saver = imported and x13.TableSaver(imported, arguments, sources)

@@ -90,8 +90,14 @@ def _serve(settings: Settings, listener: socket.socket) -> None:
     from service.app import create_app
     from service.http_protocol import IDLE_SECONDS, BoundedProtocol
 
+    app = create_app(settings)
+    if settings.metrics_port:
+        try:
+            app.state.metrics.serve(host, settings.metrics_port)
+        except OSError as error:
+            sys.exit(f"sabl: SABL_METRICS_PORT cannot be used: {error}. Give another.")
     config = uvicorn.Config(
-        create_app(settings),
+        app,
         root_path=settings.root_path,
         http=partial(BoundedProtocol, settings),  # type: ignore[arg-type]
         ws="none",

@@ -1,6 +1,7 @@
 """Limits on the bytes that requests hold, and answers that go out as fast as they are read."""
 
 import asyncio
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -69,9 +70,9 @@ class Budgets:
 class Admission:
     """What a request is granted until its answer has been sent."""
 
-    def __init__(self, budgets: Budgets, deadline: float) -> None:
-        self.deadline = deadline
-        """For its work, by the event loop's clock."""
+    def __init__(self, budgets: Budgets, note_progress: Callable[[], None]) -> None:
+        self.note_progress = note_progress
+        """A batch that has finished more series calls this, and its time limit starts again."""
         self.queue = Reservation(budgets.queue)
         """For its body, and the series that were read from it."""
         self.unsent = Reservation(budgets.unsent)

@@ -12,7 +12,22 @@ from service.middleware import header
 from service.operation.logs import log, request_id, write_line
 from service.operation.metrics import Metrics
 
-_USABLE_ID = re.compile(r"[\w.:-]{1,128}", re.ASCII)
+_USABLE_ID = re.compile(r"[\w.:=/+|;@-]{1,256}", re.ASCII)
+_TRACEPARENT = re.compile(rb"[\da-f]{2}-([\da-f]{32})-([\da-f]{16})-[\da-f]{2}(-.*)?")
+# What the load balancers and gateways of AWS, Google, Azure and Cloudflare add to a request.
+_UPSTREAM_IDS = {
+    b"x-amzn-trace-id",
+    b"x-amzn-requestid",
+    b"x-amz-cf-id",
+    b"x-cloud-trace-context",
+    b"x-azure-ref",
+    b"x-arr-log-id",
+    b"x-appgw-trace-id",
+    b"x-ms-client-request-id",
+    b"request-id",
+    b"cf-ray",
+    b"x-correlation-id",
+}
 _PROBES = ("/healthz", "/readyz", "/metrics")
 _CLIENT_GONE = 499  # As nginx logs it.
 
@@ -61,4 +76,16 @@ class Observe:
                 path=scope["path"][:200],
                 status=status,
                 seconds=round(seconds, 6),
+                **_trace_of(scope),
             )
+
+
+def _trace_of(scope: Scope) -> dict[str, str]:
+    """The ids by which others know the request. Any that is not like an id is left out."""
+    found: dict[str, str] = {}
+    for name, value in scope["headers"]:
+        if name == b"traceparent" and (parts := _TRACEPARENT.fullmatch(value)):
+            found |= {"trace_id": parts[1].decode(), "parent_span_id": parts[2].decode()}
+        elif name in _UPSTREAM_IDS and _USABLE_ID.fullmatch(text := value.decode("latin-1")):
+            found[name.decode().replace("-", "_")] = text
+    return found

@@ -3,7 +3,13 @@
 from collections.abc import Iterator
 from functools import cache
 
-from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    Histogram,
+    generate_latest,
+    start_http_server,
+)
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
@@ -36,6 +42,10 @@ class Metrics(Collector):
 
     def exposition(self) -> bytes:
         return generate_latest(self._registry)
+
+    def serve(self, host: str, port: int) -> None:
+        """From a thread, for as long as the process runs."""
+        start_http_server(port, host, self._registry)
 
     def collect(self) -> Iterator[Metric]:
         pool = self._pool

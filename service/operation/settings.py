@@ -4,7 +4,7 @@ import re
 from functools import cache
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PositiveInt, SecretStr, field_validator
+from pydantic import Field, PositiveInt, SecretStr, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from service.operation.resources import cpu_allowance, memory_allowance
@@ -43,7 +43,9 @@ class Settings(BaseSettings):
     max_batch_series: PositiveInt = 10_000
     """Series in one request."""
     timeout_seconds: float = Field(default=60, gt=0, le=86_400)
-    """The time a request may take, waiting included."""
+    """The time a request may take, waiting included. For a batch, that between two steps."""
+    max_batch_seconds: float = Field(default=1200, gt=0, le=604_800)
+    """The work of all the series of a request, as estimated beforehand, on one core."""
     max_queue: int = Field(default=256, ge=0)
     """Requests that may wait while every worker is busy."""
     max_queue_bytes: PositiveInt = 256 * _MB
@@ -61,6 +63,10 @@ class Settings(BaseSettings):
 
     api_keys: Annotated[list[SecretStr], NoDecode] = []
     """Keys, separated by commas. With none, every route is open."""
+    require_keys: bool = False
+    """Refuse to start with no keys, as when a secret is empty."""
+    metrics_port: int | None = Field(default=None, ge=1, le=65_535)
+    """A second port, which serves only the metrics, and asks for no key."""
     cors_origins: Annotated[list[str], NoDecode] = []
     """Origins whose pages may call the service, separated by commas."""
     root_path: str = Field(default="", pattern=r"^(/[\w.~-]+)*$")
@@ -76,6 +82,13 @@ class Settings(BaseSettings):
         if not (items := [item.strip() for item in value.split(",") if item.strip()]):
             raise ValueError("it holds only commas and spaces. Fill it in, or unset it")
         return items
+
+    @field_validator("require_keys")
+    @classmethod
+    def _have_keys(cls, is_required: bool, info: ValidationInfo) -> bool:
+        if is_required and not info.data.get("api_keys"):
+            raise ValueError("SABL_API_KEYS has no key. Give one, or unset this to run open")
+        return is_required
 
     @field_validator("cors_origins")
     @classmethod

@@ -1,29 +1,48 @@
-"""The choice of a transform, and the adjustment of one series or of many."""
+"""The choice of a transform, and the adjustment of one series, of many, or of records."""
 
 import marshal
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
-from typing import Any, cast
+from typing import Annotated, Any, cast
 
-from fastapi import APIRouter
+import orjson
+from fastapi import APIRouter, Query
 
 import sabl_core
+from sabl import answers
 from sabl.batch.executors import WORK_OF_A_REFUSAL
-from sabl.batch.plan import under
-from sabl.batch.task import Receipt, SeriesTask, Step, attempt
-from sabl.tables.writers import to_json
+from sabl.batch.large_files import Shelf
+from sabl.batch.plan import Batch, regressor_columns, under
+from sabl.batch.spec_file import SpecFile
+from sabl.batch.task import SeriesTask, attempt
+from sabl.frames.columns import text_of
+from sabl.frames.records import panel_of_records
+from sabl.tables.table import Table, bare_reading
 from sabl_core.errors import SablError
-from sabl_core.result import Decomposition
 from sabl_core.result.power import PowerSelection
 from sabl_core.spec import Spec
 from sabl_core.studies.work import work_of_run
-from service.limits import check_series_count
-from service.schemas.series import BatchAnswer, BatchRequest, BatchSeries, SeriesRequest
+from service.limits import check_length, check_series_count
+from service.negotiation import Accept, takes_lines
+from service.schemas.records import RecordsAnswer, RecordsRequest
+from service.schemas.series import (
+    FIELDS_DESCRIPTION,
+    BatchAnswer,
+    BatchRequest,
+    BatchSeries,
+    ChosenFields,
+    SeriesRequest,
+)
 from service.validation import check
-from service.work.job import BatchJob, PickledWork
+from service.work.job import LINES, BatchJob, PickledWork, json_piece
+from service.work.records import RecordsJob
 from service.work.route import WorkRoute
 
 router = APIRouter(route_class=WorkRoute, tags=["adjustment"])
+
+_Fields = Annotated[ChosenFields, Query(description=FIELDS_DESCRIPTION)]
 
 
 @router.post("/v1/transform")
@@ -32,21 +51,59 @@ def select_power(body: SeriesRequest) -> PowerSelection:
     return sabl_core.select_power(*body.unpack())
 
 
-@router.post("/v1/decompose")
-def decompose(body: SeriesRequest) -> Decomposition:
+@router.post("/v1/decompose", response_model=answers.Result)
+def decompose(body: SeriesRequest, fields: _Fields = None) -> bytes:
     """Split a series into trend, seasonal, calendar and irregular, and adjust it."""
-    return sabl_core.decompose(*body.unpack())
+    return answers.result_json(sabl_core.decompose(*body.unpack()), answers.as_fields(fields))
 
 
-@router.post("/v1/decompose/batch", response_model=BatchAnswer)
-def decompose_batch(body: BatchRequest) -> BatchJob:
+@router.post("/v1/decompose/batch", response_model=BatchAnswer, responses={200: LINES})
+def decompose_batch(body: BatchRequest, fields: _Fields = None, accept: Accept = "") -> BatchJob:
     """Adjust many series on all the workers. A series that fails costs only its own entry."""
     check_series_count(len(body.series), "series")
-    shared = body.spec or Spec()
-    work = [_work(shared, unchecked) for unchecked in body.series]
-    # Unlike pickle, marshal takes any depth of nesting that the JSON reader does.
-    entries = [marshal.dumps(unchecked) for unchecked in cast(list[Any], body.series)]
-    return BatchJob(PickledWork.of(partial(_decompose_entry, shared), entries, work))
+    shared, series = body.spec or Spec(), cast(list[Any], body.series)
+    plan = PickledWork.of(
+        partial(_decompose_entry, shared, answers.as_fields(fields)),
+        # Unlike pickle, marshal takes any depth of nesting that the JSON reader does.
+        [marshal.dumps(unchecked) for unchecked in series],
+        [_work(shared, unchecked) for unchecked in series],
+        list(map(_name_of, series)),
+    )
+    return BatchJob(plan, has_lines=takes_lines(accept))
+
+
+@router.post("/v1/decompose/records", response_model=RecordsAnswer)
+def decompose_records(body: RecordsRequest, fields: _Fields = None) -> RecordsJob:
+    """Adjust the series in some rows, and give the same rows back with the chosen fields."""
+    spec, stored = body.spec or Spec(), _spec_file(body.specs)
+    named = regressor_columns(spec, stored)
+    panel = panel_of_records(body.records, body.dating, body.date, body.keys, body.value, named)
+    check_series_count(len(panel.members), "records")
+    entries = [replace(each.entry, name=text_of(label)) for label, each in panel.members.items()]
+    batch = Batch(
+        Table(entries, bare_reading("The series were given as records.", "long")),
+        spec.but(refresh=body.refresh or spec.refresh),
+        is_round=True,
+        specs=stored,
+        check=partial(check_length, field="records"),
+    )
+    return RecordsJob.of(body.records, panel, batch, answers.as_fields(fields))
+
+
+def _spec_file(specs: Mapping[str, Any] | None) -> SpecFile | None:
+    if specs is None:
+        return None
+    check_series_count(len(specs), "specs")
+    try:
+        return SpecFile(Shelf((name, orjson.dumps(spec)) for name, spec in specs.items()))
+    except orjson.JSONEncodeError:
+        message = "`specs` holds what no spec can. Send each as an answer gave it."
+        raise SablError("invalid_specs", message, "specs") from None
+
+
+def _name_of(unchecked: Any) -> str | None:
+    name = unchecked.get("name") if isinstance(unchecked, dict) else None
+    return name[:500] if isinstance(name, str) else None
 
 
 def _work(shared: Spec, unchecked: Any) -> int:
@@ -61,13 +118,16 @@ def _work(shared: Spec, unchecked: Any) -> int:
     return WORK_OF_A_REFUSAL
 
 
-def _decompose_entry(shared: Spec, packed: bytes) -> Receipt:
-    task = attempt(_task_of, shared, packed)
-    return Step(to_json.entry)(task if isinstance(task, SeriesTask) else SeriesTask(None, task))
+def _decompose_entry(shared: Spec, fields: answers.Fields, packed: bytes) -> Any:
+    unchecked = marshal.loads(packed)
+    task = attempt(_task_of, shared, unchecked)
+    return json_piece(
+        fields, task if isinstance(task, SeriesTask) else SeriesTask(_name_of(unchecked), task)
+    )
 
 
-def _task_of(shared: Spec, packed: bytes) -> SeriesTask:
+def _task_of(shared: Spec, unchecked: Any) -> SeriesTask:
     """Checking a series takes as long as a quick method does, so the workers share that too."""
-    entry = check(BatchSeries, marshal.loads(packed), "series")
+    entry = check(BatchSeries, unchecked, "series")
     spec = under(shared.refresh, entry.spec or shared)
     return SeriesTask(entry.name, entry.to_series(spec), spec)

@@ -8,13 +8,14 @@ from typing import Annotated, Any, TypeVar, get_args
 
 from fastapi import APIRouter, Form, Query, Request, Response
 
+from sabl.answers import Fields, as_fields
 from sabl.batch.plan import Batch
 from sabl.problems import Problem
 from sabl.tables import Failure, ReadOptions, Table, read_table
-from sabl.tables.writers import MEDIA_TYPES, OutputFormat, to_json
+from sabl.tables.writers import MEDIA_TYPES, OutputFormat
 from sabl_core.spec import Spec
 from service.limits import check_length, file_limits
-from service.negotiation import preferred, takes_gzip
+from service.negotiation import preferred, takes_gzip, takes_lines
 from service.schemas.files import (
     DecomposeForm,
     FileAnswer,
@@ -26,7 +27,7 @@ from service.schemas.files import (
     SeriesNotice,
 )
 from service.validation import parse
-from service.work.job import BatchJob, Job, PickledWork
+from service.work.job import LINES, BatchJob, Job, PickledWork, json_piece
 from service.work.route import WorkRoute, respond
 from service.work.table import TableJob
 
@@ -62,6 +63,7 @@ _TABLES: dict[int | str, dict[str, Any]] = {
         "content": {
             MEDIA_TYPES["csv"]: {"schema": {"type": "string"}},
             MEDIA_TYPES["xlsx"]: {"schema": {"type": "string", "format": "binary"}},
+            **LINES["content"],
         }
     },
     406: {},
@@ -85,10 +87,13 @@ async def decompose_file(
     query: Annotated[FormatQuery, Query()],
 ) -> Response:
     """Adjust every series of a file. A series that fails costs only its own entry."""
-    output = answer_format(request, query.format, _MEDIA_TYPES)
+    has_lines = query.format is None and takes_lines(request.headers.get("accept", ""))
+    output = "json" if has_lines else answer_format(request, query.format, _MEDIA_TYPES)
     upload = await form.file.read(), form.read_options(), form.spec or "{}"
     gzip = takes_gzip(request.headers.get("accept-encoding", ""))
-    answer = await respond(request, _as_job, *upload, output, gzip)
+    answer = await respond(
+        request, _as_job, *upload, as_fields(query.fields), output, has_lines, gzip
+    )
     return answer if output == "json" else attach(answer, form.file.filename, f"adjusted.{output}")
 
 
@@ -111,11 +116,17 @@ def _contents(data: bytes, options: ReadOptions) -> FileContents:
 
 
 def _as_job(
-    data: bytes, options: ReadOptions, spec_json: str, output: OutputFormat, gzip: bool
+    data: bytes,
+    options: ReadOptions,
+    spec_json: str,
+    fields: Fields,
+    output: OutputFormat,
+    has_lines: bool,
+    gzip: bool,
 ) -> Job:
     spec = parse(Spec, spec_json, "spec")
     batch = Batch(_read(data, options), spec, check=partial(check_length, field="file"))
     if output != "json":
-        return TableJob.of(batch, output, gzip)
-    plan = PickledWork.of(batch.step(to_json.entry), batch.tasks(), batch.work())
-    return BatchJob(plan, batch.table.reading)
+        return TableJob.of(batch, output, fields, gzip)
+    plan = PickledWork.of_batch(batch, partial(json_piece, fields))
+    return BatchJob(plan, batch.table.reading, has_lines)

@@ -5,7 +5,8 @@ from fastapi import APIRouter, Response
 from sabl_core.result.studies import Filters, ModelChecks, ModelComparison, SurveySignal
 from sabl_core.studies import model_checks, model_comparison, survey
 from sabl_core.studies.modelled import with_model
-from service.routes.plots import PICTURE_RESPONSES, Accept, Format, picture_format, picture_response
+from service.negotiation import Accept
+from service.routes.plots import PICTURE_RESPONSES, Format, picture_format, picture_response
 from service.schemas.studies import (
     FiltersRequest,
     ModelCheckRequest,

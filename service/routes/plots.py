@@ -2,11 +2,11 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Header, Query, Response
+from fastapi import APIRouter, Query, Response
 
 from sabl.plots.catalog import PLOTS, STUDY_PLOTS, PictureFormat, PlotName
 from sabl_core.errors import SablError
-from service.negotiation import preferred
+from service.negotiation import Accept, preferred
 from service.schemas.diagnostics import PlotList, PlotRequest
 from service.work.route import WorkRoute
 
@@ -17,7 +17,6 @@ _MEDIA_TYPES: dict[PictureFormat, str] = {"svg": "image/svg+xml", "png": "image/
 Format = Annotated[
     PictureFormat | None, Query(description="Left out, it follows `Accept`, or is SVG.")
 ]
-Accept = Annotated[str, Header(include_in_schema=False)]
 
 PICTURE_RESPONSES: dict[int | str, dict[str, Any]] = {
     200: {

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
+from sabl.answers import Fields, as_fields
 from sabl.batch.outputs import ROUND_JSON, ROUND_JSON_WITHOUT_RESULTS
 from sabl.batch.plan import Batch
 from sabl.batch.previous import Previous
@@ -68,7 +69,9 @@ async def run_round(
         freeze_before=form.freeze_before,
     )
     gzip = takes_gzip(request.headers.get("accept-encoding", ""))
-    answer = await respond(request, _as_job, uploads, output, gzip, form.with_results)
+    answer = await respond(
+        request, _as_job, uploads, as_fields(query.fields), output, gzip, form.with_results
+    )
     return answer if output == "json" else attach(answer, form.file.filename, f"round.{output}")
 
 
@@ -82,7 +85,9 @@ async def tidy_specs(
     return await respond(request, _tidied, await form.file.read())
 
 
-def _as_job(uploads: _Uploads, output: RoundFormat, gzip: bool, with_results: bool) -> TableJob:
+def _as_job(
+    uploads: _Uploads, fields: Fields, output: RoundFormat, gzip: bool, with_results: bool
+) -> TableJob:
     spec, limits = parse(Spec, uploads.spec, "spec"), file_limits()
     previous = [Previous.read(BytesIO(data), limits) for data in uploads.previous]
     for each in previous:
@@ -98,7 +103,7 @@ def _as_job(uploads: _Uploads, output: RoundFormat, gzip: bool, with_results: bo
         check=partial(check_length, field="file"),
     )
     as_json = ROUND_JSON if with_results else ROUND_JSON_WITHOUT_RESULTS
-    return TableJob.of(batch, output, gzip, as_json if output == "json" else None)
+    return TableJob.of(batch, output, fields, gzip, as_json if output == "json" else None)
 
 
 def _spec_file(data: bytes, field: str) -> SpecFile:

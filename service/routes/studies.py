@@ -5,7 +5,8 @@ from fastapi import APIRouter, Response
 from sabl_core.result.studies import Stability
 from sabl_core.studies.aggregate import Aggregation
 from sabl_core.studies.compare import Comparison
-from service.routes.plots import PICTURE_RESPONSES, Accept, Format, picture_format, picture_response
+from service.negotiation import Accept
+from service.routes.plots import PICTURE_RESPONSES, Format, picture_format, picture_response
 from service.schemas.studies import AggregationRequest, ComparisonRequest, StabilityRequest
 from service.work.route import WorkRoute
 

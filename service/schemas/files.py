@@ -16,7 +16,7 @@ from sabl_core.numerics.arrays import GappyArray
 from sabl_core.result import described
 from sabl_core.series import Series, stray_code
 from sabl_core.spec import Spec
-from service.schemas.series import BatchAnswer, RequestBody, SeriesIn
+from service.schemas.series import BatchAnswer, FieldsQuery, RequestBody, SeriesIn
 from service.schemas.studies import AggregationRequest
 
 
@@ -42,7 +42,8 @@ class ReadForm(ReadOptions):
     """A file, and any options that it needs to be read."""
 
     file: Upload
-    """CSV, TSV, X-13 datevalue, JSON-stat or SDMX-JSON, also gzipped; xlsx, xls, ods or Parquet."""
+    """CSV, TSV, X-13 datevalue, JSON records, NDJSON, JSON-stat or SDMX-JSON, also gzipped; xlsx,
+    xls, ods or Parquet."""
 
     def read_options(self) -> ReadOptions:
         return ReadOptions(**{name: getattr(self, name) for name in ReadOptions.model_fields})
@@ -57,7 +58,7 @@ class DecomposeForm(ReadForm):
     """A `Spec` as JSON, for every series of the file."""
 
 
-class FormatQuery(RequestBody):
+class FormatQuery(FieldsQuery):
     format: OutputFormat | None = None
     """The form of the answer. Left out, `Accept` chooses, and then JSON."""
 

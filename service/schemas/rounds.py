@@ -10,7 +10,7 @@ from sabl.tables.writers import RoundFormat
 from sabl.tables.writers.outcome import Figures
 from sabl_core.spec.refresh import Policy
 from service.schemas.files import DecomposeForm, FileAnswer, Upload
-from service.schemas.series import RequestBody
+from service.schemas.series import FieldsQuery, RequestBody
 
 _MOST_OUTPUTS = 12
 
@@ -30,7 +30,7 @@ class RoundForm(DecomposeForm):
     """False leaves a JSON answer's `results` empty, for when the summary and specs are enough."""
 
 
-class RoundQuery(RequestBody):
+class RoundQuery(FieldsQuery):
     format: RoundFormat | None = None
     """`zip` has the table as CSV, the specs, and the summary as CSV, JSON and HTML. `xlsx` has the
     table and the summary, and `csv` the table. Left out, `Accept` chooses, and then JSON."""

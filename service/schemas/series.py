@@ -6,12 +6,13 @@ from typing import Annotated, Any, Literal, TypeVar
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WrapValidator
 
-from sabl import datasets
+from sabl import answers, datasets
 from sabl.problems import Problem
+from sabl.tables.writers.to_json import Counts
 from sabl_core.dates.text import DateOrder
 from sabl_core.dates.timeline import Frequency
 from sabl_core.errors import Notice
-from sabl_core.result import Decomposition, described
+from sabl_core.result import described
 from sabl_core.series import LONGEST_PERIOD, Series
 from sabl_core.spec import DEFAULT_SPEC, Spec
 from sabl_core.spec.base import Count, Number, Options
@@ -37,6 +38,17 @@ class RequestBody(BaseModel):
     """A part of a request: as strict as a block of options."""
 
     model_config = ConfigDict(**Options.model_config)
+
+
+FIELDS_DESCRIPTION = (
+    "The fields of a result to work out and send, as in `adjusted,verdict`. Warnings and errors "
+    "always come. Left out, the result is whole, and a table has its six components."
+)
+ChosenFields = Annotated[list[answers.Field] | None, BeforeValidator(answers.as_fields)]
+
+
+class FieldsQuery(RequestBody):
+    fields: ChosenFields = Field(default=None, description=FIELDS_DESCRIPTION)
 
 
 class SeriesIn(RequestBody):
@@ -151,7 +163,8 @@ class BatchRequest(RequestBody):
 class BatchEntry:
     """The outcome for one series. It has either `result` or `error`."""
 
-    result: Decomposition | None = None
+    name: str | None
+    result: answers.Result | None = None
     error: Problem | None = None
 
 
@@ -161,3 +174,4 @@ class BatchAnswer:
     """An entry for each series, in the order sent."""
 
     results: list[BatchEntry]
+    counts: Counts

@@ -13,11 +13,15 @@ from fastapi import Response
 from fastapi.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
+from sabl.answers import Fields
 from sabl.batch.executors import cut, in_order
+from sabl.batch.plan import Batch
+from sabl.batch.task import SeriesTask, Step
 from sabl.tables import Reading
 from sabl.tables.writers import to_json
 from sabl.tables.writers.outcome import Outcome
 from sabl_core.errors import SablError
+from service.limits import check_work
 from service.middleware.backpressure import Admission
 from service.operation import settings
 from service.work.pool import Pool
@@ -26,11 +30,15 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 CHUNKS_AHEAD_A_WORKER = 2
+NDJSON = "application/x-ndjson"
+LINES: dict[str, Any] = {"content": {NDJSON: {"schema": {"type": "string"}}}}
+"""For the contract."""
 
 
 @dataclass(frozen=True)
 class Chunk:
-    count: int
+    names: Sequence[str | None]
+    """Of its series."""
     items: bytes
 
 
@@ -43,12 +51,23 @@ class PickledWork:
 
     @classmethod
     def of(
-        cls, function: Callable[[_Item], Any], items: Sequence[_Item], work: Sequence[int]
+        cls,
+        function: Callable[[_Item], Any],
+        items: Sequence[_Item],
+        work: Sequence[int],
+        names: Sequence[str | None],
     ) -> Self:
-        chunks = cut(items, work, settings.current().workers)
-        return cls(
-            pickle.dumps(function), [Chunk(len(each), pickle.dumps(each)) for each in chunks]
-        )
+        check_work(work)
+        chunks = [
+            Chunk([names[each] for each in numbers], pickle.dumps([items[n] for n in numbers]))
+            for numbers in cut(range(len(items)), work, settings.current().workers)
+        ]
+        return cls(pickle.dumps(function), chunks)
+
+    @classmethod
+    def of_batch(cls, batch: Batch, function: Callable[[SeriesTask], Any]) -> Self:
+        tasks = batch.tasks()
+        return cls.of(function, tasks, batch.work(), [task.name for task in tasks])
 
     @property
     def size(self) -> int:
@@ -84,6 +103,24 @@ class Job(ABC):
     @abstractmethod
     async def respond(self, pool: Pool, admission: Admission) -> Response: ...
 
+    async def receipts(self, pool: Pool, admission: Admission, chunk: Chunk) -> bytes:
+        """Pickled. The time limit holds for each chunk, from when a worker takes it."""
+        seconds = pool.settings.timeout_seconds
+        try:
+            receipts = await pool.run(_receipts, self.plan.function, chunk.items, limit=seconds)
+        except TimeoutError:
+            raise SablError(
+                "deadline_exceeded",
+                f"This series, or one near it, was stopped after {seconds:g} s. Send it again by "
+                "itself, or with a spec that searches less.",
+            ) from None
+        admission.note_progress()
+        return receipts
+
+
+def _receipts(function: bytes, items: bytes) -> bytes:
+    return pickle.dumps(list(map(pickle.loads(function), pickle.loads(items))))
+
 
 class Stream(StreamingResponse):
     """An answer whose generator is closed as soon as it ends, however it ends."""
@@ -98,14 +135,21 @@ class Stream(StreamingResponse):
 # A batch, whose entries are streamed back in order as the workers finish them.
 
 
+def json_piece(fields: Fields, task: SeriesTask) -> Any:
+    return Step(partial(to_json.piece, fields=fields))(task).piece
+
+
 @dataclass(frozen=True)
 class BatchJob(Job):
-    """The function of its plan gives a `Receipt`, whose piece is an entry of `results`."""
+    """The function of its plan gives a `JsonPiece`."""
 
     reading: Reading | None = None
+    has_lines: bool = False
+    """NDJSON: a line for each entry, and a last one with the answer's other fields."""
 
     async def respond(self, pool: Pool, admission: Admission) -> Stream:
-        return Stream(self._pieces(pool, admission), media_type="application/json")
+        media_type = NDJSON if self.has_lines else "application/json"
+        return Stream(self._pieces(pool, admission), media_type=media_type)
 
     async def _pieces(self, pool: Pool, admission: Admission) -> AsyncGenerator[bytes, None]:
         def window() -> int:
@@ -114,39 +158,30 @@ class BatchJob(Job):
             is_scarce = 2 * budget.used > budget.limit
             return 1 if is_scarce else CHUNKS_AHEAD_A_WORKER * pool.settings.workers
 
-        yield to_json.opening(self.reading)
-        separator = b""
-        run = partial(self._finish, pool, admission)
+        if not self.has_lines:
+            yield to_json.opening(self.reading)
+        counts, run = to_json.Counts.none(), partial(self._finish, pool, admission)
         async with aclosing(self.plan.results(run, window)) as finished:
-            async for entries, reserved in finished:
-                if separator:
-                    yield separator
-                yield entries
-                separator = b","
-                del entries
+            async for pieces, reserved in finished:
+                if self.has_lines:
+                    yield b"".join(piece.entry + b"\n" for piece in pieces)
+                else:
+                    yield b"," * bool(counts.series) + b",".join(piece.entry for piece in pieces)
+                for piece in pieces:
+                    counts.add(bool(piece.is_adjusted))
+                del pieces
                 admission.unsent.shrink(reserved)
-        yield to_json.CLOSING
+        rest = b"{" + to_json.reading_member(self.reading) if self.has_lines else b"],"
+        yield rest + to_json.closing(counts)
 
-    async def _finish(self, pool: Pool, admission: Admission, chunk: Chunk) -> tuple[bytes, int]:
+    async def _finish(
+        self, pool: Pool, admission: Admission, chunk: Chunk
+    ) -> tuple[list[to_json.JsonPiece], int]:
         """A chunk's entries, and the bytes reserved for them. No failure costs another chunk."""
-        refusal = SablError(
-            "deadline_exceeded",
-            f"The batch used up its {pool.settings.timeout_seconds:g} s before this series was "
-            "done. Send it again in a smaller batch.",
-        )
-        if asyncio.get_running_loop().time() < admission.deadline:
-            try:
-                async with asyncio.timeout_at(admission.deadline):
-                    entries = await pool.run(_entries, self.plan.function, chunk.items)
-                admission.unsent.grow(len(entries))
-                return entries, len(entries)
-            except SablError as error:
-                refusal = error.with_traceback(None)
-            except TimeoutError:
-                pass
-        return b",".join([to_json.entry(Outcome(None, error=refusal))] * chunk.count), 0
-
-
-def _entries(function: bytes, items: bytes) -> bytes:
-    receipts = map(pickle.loads(function), pickle.loads(items))
-    return b",".join(receipt.piece for receipt in receipts)
+        try:
+            receipts = await self.receipts(pool, admission, chunk)
+            admission.unsent.grow(len(receipts))
+            return pickle.loads(receipts), len(receipts)
+        except SablError as error:
+            refusal = error.with_traceback(None)
+        return [to_json.piece(Outcome(name, error=refusal)) for name in chunk.names], 0

@@ -39,6 +39,7 @@ class _Call:
     """The request's id, a function and its arguments. Pickling waits, since it copies them."""
     reply: asyncio.Future[bytearray]
     """Where its pickled outcome goes."""
+    on_start: Callable[[], None]
 
 
 class _Connection(asyncio.Protocol):
@@ -56,6 +57,7 @@ class _Connection(asyncio.Protocol):
 
     def send(self, call: _Call) -> None:
         self.call = call
+        call.on_start()
         message = pickle.dumps(call.request)
         self._transport.writelines([worker.HEADER.pack(len(message)), message])
 
@@ -139,20 +141,34 @@ class Pool:
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)
 
-    async def run(self, function: Callable[..., _Result], *arguments: Any) -> _Result:
-        """Call a module-level `function` in a worker. Cancelling this stops the work."""
+    async def run(
+        self, function: Callable[..., _Result], *arguments: Any, limit: float | None = None
+    ) -> _Result:
+        """Call a module-level `function` in a worker. Cancelling this stops the work.
+
+        So does a `TimeoutError`, `limit` seconds after a worker took the call.
+        """
         self.require_workers()
         loop = asyncio.get_running_loop()
-        call = _Call((request_id.get(), function, arguments), loop.create_future())
+        async with asyncio.timeout(None) as timeout:
+
+            def on_start() -> None:
+                timeout.reschedule(limit and loop.time() + limit)
+
+            call = _Call((request_id.get(), function, arguments), loop.create_future(), on_start)
+            outcome: _Result = await self._outcome(call)
+        return outcome
+
+    async def _outcome(self, call: _Call) -> Any:
         self._waiting.append(call)
         self._dispatch()
         try:
-            outcome: _Result | SablError = pickle.loads(await call.reply)
+            outcome = pickle.loads(await call.reply)
         except asyncio.CancelledError:
             if call in self._waiting:
                 self._waiting.remove(call)
             else:
-                loop.call_later(_GRACE_SECONDS, self._kill_if_running, call)
+                asyncio.get_running_loop().call_later(_GRACE_SECONDS, self._kill_if_running, call)
             raise
         if isinstance(outcome, SablError):
             raise outcome

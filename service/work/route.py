@@ -21,8 +21,8 @@ _Answer = bytes | Response | Job
 class WorkRoute(APIRoute):
     """A route whose plain `def` runs in a worker, where its JSON `body` is parsed too.
 
-    The function returns a `Response`, a `Job`, or a dataclass, which is validated and serialised
-    there. An `async def` stays on the event loop, and can hand work over with `respond`.
+    The function returns a `Response`, a `Job`, checked JSON, or a dataclass, which is validated and
+    serialised there. An `async def` stays on the event loop, and hands work over with `respond`.
     """
 
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
@@ -78,7 +78,7 @@ def _refuse_unknown(given: Iterable[str], known: Container[str]) -> None:
 def _call(function: Callable[..., Any], /, *arguments: Any, **named: Any) -> _Answer:
     """JSON goes back as bytes, which are quicker to pickle than a `Response` is."""
     answer = function(*arguments, **named)
-    return answer if isinstance(answer, (Response, Job)) else to_json(answer)
+    return answer if isinstance(answer, (bytes, Response, Job)) else to_json(answer)
 
 
 def _parse_and_call(

@@ -9,10 +9,12 @@ import pickle
 from collections.abc import AsyncGenerator
 from contextlib import ExitStack, aclosing, suppress
 from dataclasses import dataclass
+from functools import partial
 from gzip import GzipFile
 from tempfile import SpooledTemporaryFile
 from typing import IO, Self
 
+from sabl.answers import Fields
 from sabl.batch.outputs import GZIPPED_CSV, WRITERS, Append, Writer
 from sabl.batch.plan import Batch, Ledger
 from sabl.tables import Reading
@@ -20,7 +22,7 @@ from sabl.tables.writers import MEDIA_TYPES, RoundFormat
 from sabl_core.errors import SablError
 from service.middleware.backpressure import Admission
 from service.operation.logs import log
-from service.work.job import CHUNKS_AHEAD_A_WORKER, Chunk, Job, PickledWork, Stream
+from service.work.job import CHUNKS_AHEAD_A_WORKER, Job, PickledWork, Stream
 from service.work.pool import Pool
 
 _BLOCK_BYTES = 2**18
@@ -39,12 +41,15 @@ class TableJob(Job):
 
     @classmethod
     def of(
-        cls, batch: Batch, format: RoundFormat, takes_gzip: bool, writer: Writer | None = None
+        cls,
+        batch: Batch,
+        format: RoundFormat,
+        fields: Fields,
+        takes_gzip: bool,
+        writer: Writer | None = None,
     ) -> Self:
-        writer = writer or (GZIPPED_CSV if format == "csv" else WRITERS[format])
-        plan = PickledWork.of(
-            batch.step(writer.piece, writer.has_summary), batch.tasks(), batch.work()
-        )
+        writer = (writer or (GZIPPED_CSV if format == "csv" else WRITERS[format])).choosing(fields)
+        plan = PickledWork.of_batch(batch, batch.step(writer.piece, writer.has_summary))
         ledger = pickle.dumps(batch.ledger())
         return cls(plan, batch.table.reading, ledger, format, writer, takes_gzip)
 
@@ -71,13 +76,11 @@ class TableJob(Job):
         return Stream(content, headers=headers, media_type=MEDIA_TYPES[self.format])
 
     async def _fill(self, spool: IO[bytes], pool: Pool, admission: Admission) -> Ledger:
-        async def run(chunk: Chunk) -> bytes:
-            return await pool.run(_receipts, self.plan.function, chunk.items)
-
         def write(receipts: bytes, append: Append) -> None:
             for receipt in pickle.loads(receipts):
                 append(ledger.enter(receipt))
 
+        run = partial(self.receipts, pool, admission)
         window = CHUNKS_AHEAD_A_WORKER * pool.settings.workers
         try:
             ledger: Ledger = await asyncio.to_thread(pickle.loads, self.ledger)
@@ -98,10 +101,6 @@ class TableJob(Job):
                 "full. Try again in a moment, or ask for JSON.",
             ) from None
         return ledger
-
-
-def _receipts(function: bytes, items: bytes) -> bytes:
-    return pickle.dumps(list(map(pickle.loads(function), pickle.loads(items))))
 
 
 async def _blocks(spool: IO[bytes], needs_unpacking: bool) -> AsyncGenerator[bytes, None]:

@@ -14,12 +14,13 @@ import orjson
 
 from sabl.tables.grid import Grid, refusal
 from sabl.tables.options import Limits
+from sabl.tables.sources import records
 from sabl.tables.sources.unpacker import text_of
 from sabl_core.dates.text import is_date, parse_date
 from sabl_core.errors import Notice, SablError
 from sabl_core.numerics.arrays import IntArray
 
-CubeFormat = Literal["json-stat", "sdmx-json"]
+CubeFormat = Literal["json-stat", "sdmx-json", "json-records"]
 
 _POWER = "UNIT_MULT"
 _CELLS_A_NUMBER, _CELLS_A_CONTAINER = 3, 4
@@ -61,14 +62,16 @@ def read_cube(text: str, limits: Limits) -> tuple[Grid, CubeFormat, list[Notice]
     if _CELLS_A_NUMBER * text.count(",") + _CELLS_A_CONTAINER * containers > limits.cells:
         raise _too_large(limits)
     try:
-        document = orjson.loads(text)
+        document = records.parsed(text)
     except orjson.JSONDecodeError as error:
         raise refusal(
             "unreadable_file",
             f"The file opens as JSON, but is damaged or cut short at line {error.lineno:,}, column "
             f"{error.colno:,}. Download it again.",
         ) from None
-    kind, datasets = _datasets(document)
+    if (found := _datasets(document)) is None:
+        return _as_records(document, limits)
+    kind, datasets = found
     try:
         read = datasets[:1]
         if kind == "sdmx-json":
@@ -110,7 +113,7 @@ def with_actions_applied(grid: Grid) -> Grid:
     return grid
 
 
-def _datasets(document: Any) -> tuple[CubeFormat, list[dict[str, Any]]]:
+def _datasets(document: Any) -> tuple[CubeFormat, list[dict[str, Any]]] | None:
     document = document if isinstance(document, dict) else {}
     message = document["data"] if isinstance(document.get("data"), dict) else document
     if isinstance(message.get("dataSets"), list):
@@ -124,11 +127,21 @@ def _datasets(document: Any) -> tuple[CubeFormat, list[dict[str, Any]]]:
     found = [document, *document.values(), *(items if isinstance(items, list) else [])]
     if datasets := [each for each in found if isinstance(each, dict) and "dimension" in each]:
         return "json-stat", datasets
-    raise refusal(
-        "unsupported_file",
-        "The file holds JSON, but no data set of JSON-stat or SDMX-JSON. Ask for one of those, or "
-        "save the table as CSV.",
-    )
+    return None
+
+
+def _as_records(document: Any, limits: Limits) -> tuple[Grid, CubeFormat, list[Notice]]:
+    lists = sorted(records.lists_of_records(document), key=len, reverse=True)
+    if not lists:
+        raise refusal(
+            "unsupported_file",
+            "The file holds JSON, but no list of records, and no data set of JSON-stat or "
+            "SDMX-JSON. Ask for one of those, or save the table as CSV.",
+        )
+    others = sum(len(each) > 1 for each in lists[1:])
+    message = f"Only the longest of {others + 1:,} lists of records is read. Send one at a time."
+    notices = [Notice("other_tables", message)] if others else []
+    return records.grid_of(lists[0], limits), "json-records", notices
 
 
 def _json_stat(dataset: dict[str, Any]) -> _Cube:

@@ -9,6 +9,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from sabl import answers
+from sabl.answers import Fields
 from sabl.tables.table import COLUMNS
 from sabl_core.errors import Notice, SablError
 from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray, IntArray
@@ -76,6 +78,32 @@ class Outcome:
     error: SablError | None = None
     carried: Figures | None = None
     """The published rows whose dates the result lacks."""
+    fitted: Decomposition | None = None
+    """The result before any of its figures were frozen, which is what a verdict is on."""
+
+    @property
+    def is_adjusted(self) -> bool | None:
+        """None if it was not tried."""
+        return True if self.result else False if self.error else None
+
+    @property
+    def verdict(self) -> str:
+        """Its status, or nothing."""
+        found = answers.verdict(self.fitted or self.result) if self.result else None
+        return found.status if found else ""
+
+    def numbers(self, figures: Figures, fields: Fields) -> GappyArray:
+        """A row for each date of `figures`, and a column for each of `number_columns`."""
+        if fields is None:
+            return figures.table
+        own = {name: getattr(figures, name) for name in COLUMNS}
+        own["calendar_adjusted"] = figures.observed - figures.calendar
+        if self.result and "growth" in fields:
+            rows = Figures.of(self.result).rows_at(figures.dates)
+            rates = answers.columns(self.result, ["growth"])
+            own |= {name: np.append(values, np.nan)[rows] for name, values in rates.items()}
+        missing = np.full(len(figures.dates), np.nan)
+        return np.column_stack([own.get(name, missing) for name in number_columns(fields)])
 
     @property
     def figures(self) -> Figures | None:
@@ -87,6 +115,25 @@ class Outcome:
             return self.result.warnings
         message = "The series was not adjusted this time. Its rows are those published before."
         return [Notice("carried_over", message)] if self.carried else []
+
+
+def number_columns(fields: Fields) -> list[str]:
+    """Of a table. It is refused if the fields give none, or if some have no place in one."""
+    if fields is None:
+        return list(COLUMNS)
+    columns = answers.column_names(fields)
+    if not columns or set(fields) - {*answers.BY_DATE, "verdict", "name", "dates", "warnings"}:
+        raise SablError(
+            "invalid_field",
+            f"A table's `fields` are some of {', '.join(answers.BY_DATE)}, and perhaps verdict. "
+            "For any other, ask for JSON.",
+            "fields",
+        )
+    return columns
+
+
+def has_verdict(fields: Fields) -> bool:
+    return "verdict" in (fields or ())
 
 
 def in_time(date: str) -> tuple[int, str]:

@@ -13,11 +13,12 @@ from typing import IO, cast
 
 import orjson
 
-from sabl.tables.table import COLUMNS, Reading
-from sabl.tables.writers.outcome import Figures, Outcome
+from sabl.answers import Fields
+from sabl.tables.table import Reading
+from sabl.tables.writers.outcome import Outcome, has_verdict, number_columns
 from sabl_core.errors import Notice
+from sabl_core.numerics.arrays import GappyArray
 
-_HEADER = ",".join(["series", "date", *COLUMNS, "error", "warnings"]).encode()
 # Text that only looks escaped is escaped too, so that no two names are written alike.
 _NEEDS_ESCAPE = re.compile(r"'*[=+\-@\t\r]")
 
@@ -30,27 +31,30 @@ class CsvPiece:
     rest: bytes
 
 
-def number_rows(figures: Figures) -> list[bytes]:
-    """The `COLUMNS` at each date, between commas. A missing value is empty."""
+def number_rows(table: GappyArray) -> list[bytes]:
+    """Each row's numbers, between commas. A missing value is empty."""
     # orjson prints the shortest exact digits, many times as fast as `repr`.
-    numbers = orjson.dumps(figures.table, option=orjson.OPT_SERIALIZE_NUMPY).replace(b"null", b"")
+    numbers = orjson.dumps(table, option=orjson.OPT_SERIALIZE_NUMPY).replace(b"null", b"")
     return numbers[2:-2].split(b"],[")
 
 
-def piece(outcome: Outcome) -> CsvPiece:
+def piece(outcome: Outcome, fields: Fields = None) -> CsvPiece:
     name, rows = text_cell(outcome.name or ""), []
     if error := outcome.error:
         cell = text_cell(f"{error.code}: {error.message}")
-        rows.append(name + b"," * (len(COLUMNS) + 2) + cell + b",")
+        rows.append(name + b"," * (len(_headings(fields)) - 2) + cell + b",")
     if figures := outcome.figures:
-        dated = zip(figures.dates, number_rows(figures), strict=True)
-        rows += [b"%b,%b,%b,," % (name, date.encode(), cells) for date, cells in dated]
+        dated = zip(figures.dates, number_rows(outcome.numbers(figures, fields)), strict=True)
+        end = b",%b,," % outcome.verdict.encode() if has_verdict(fields) else b",,"
+        rows += [b"%b,%b,%b%b" % (name, date.encode(), cells, end) for date, cells in dated]
     return CsvPiece(rows[0], outcome.warnings, b"\n".join([*rows[1:], b""]))
 
 
 @contextmanager
-def appender(output: IO[bytes], reading: Reading) -> Iterator[Callable[[CsvPiece], None]]:
-    output.write(_HEADER + b"\n")
+def appender(
+    output: IO[bytes], reading: Reading, fields: Fields = None
+) -> Iterator[Callable[[CsvPiece], None]]:
+    output.write(",".join(_headings(fields)).encode() + b"\n")
     about_file: list[Notice] = list(reading.warnings)
 
     def append(piece: CsvPiece) -> None:
@@ -63,12 +67,19 @@ def appender(output: IO[bytes], reading: Reading) -> Iterator[Callable[[CsvPiece
 
 
 @contextmanager
-def gzipped_appender(output: IO[bytes], reading: Reading) -> Iterator[Callable[[CsvPiece], None]]:
+def gzipped_appender(
+    output: IO[bytes], reading: Reading, fields: Fields = None
+) -> Iterator[Callable[[CsvPiece], None]]:
     with (
         GzipFile("", "wb", compresslevel=1, fileobj=output, mtime=0) as packed,
-        appender(cast(IO[bytes], packed), reading) as append,
+        appender(cast(IO[bytes], packed), reading, fields) as append,
     ):
         yield append
+
+
+def _headings(fields: Fields) -> list[str]:
+    verdict = ["verdict"] * has_verdict(fields)
+    return ["series", "date", *number_columns(fields), *verdict, "error", "warnings"]
 
 
 def text_cell(cell: str) -> bytes:

@@ -10,8 +10,9 @@ from tempfile import SpooledTemporaryFile
 from typing import IO, Self
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from sabl.tables.table import COLUMNS, Reading
-from sabl.tables.writers.outcome import Figures, Outcome
+from sabl.answers import Fields
+from sabl.tables.table import Reading
+from sabl.tables.writers.outcome import Figures, Outcome, has_verdict, number_columns
 from sabl.tables.writers.to_csv import number_rows
 
 # The little of SpreadsheetML (ECMA-376, part 1, section 18) that a table of results needs.
@@ -168,7 +169,6 @@ def _relationships(kinds: dict[str, str]) -> str:
 
 # A workbook: the long table, and a sheet of notes with each warning, error, decision and spec.
 
-_TABLE_WIDTHS = {"series": 24, "date": 22} | dict.fromkeys(COLUMNS, 13)
 _NOTE_WIDTHS = {"series": 24, "kind": 10, "code": 24, "message": 120}
 _NOTE_BYTES_IN_MEMORY = 2**18
 
@@ -182,22 +182,24 @@ class XlsxPiece:
     notes: RowBlock
 
 
-def piece(outcome: Outcome) -> XlsxPiece:
+def piece(outcome: Outcome, fields: Fields = None) -> XlsxPiece:
     name, figures = outcome.name or "", outcome.figures
-    rows = _table_rows(name, figures) if figures else RowBlock.of([])
+    rows = _table_rows(outcome, figures, fields) if figures else RowBlock.of([])
     return XlsxPiece(rows, _note_rows(name, _notes(outcome)))
 
 
 @contextmanager
 def appender(
-    output: IO[bytes], reading: Reading, more: Callable[[ZipFile], list[SheetTable]]
+    output: IO[bytes], reading: Reading, more: Callable[[ZipFile], list[SheetTable]], fields: Fields
 ) -> Iterator[Callable[[XlsxPiece], None]]:
     """`more` writes any further sheets, once every piece is in."""
     about_file: list[_Note] = [("reading", reading.layout, reading.summary)]
     about_file += [("warning", notice.code, notice.message) for notice in reading.warnings]
+    headings = [*number_columns(fields), *["verdict"] * has_verdict(fields)]
+    widths = {"series": 24, "date": 22} | {name: max(len(name) + 2, 13) for name in headings}
     # An archive takes one sheet at a time, so the notes wait.
     with new_archive(output) as archive, SpooledTemporaryFile(_NOTE_BYTES_IN_MEMORY) as waiting:
-        with SheetTable(archive, "Adjusted", _TABLE_WIDTHS) as table:
+        with SheetTable(archive, "Adjusted", widths) as table:
 
             def append(piece: XlsxPiece) -> None:
                 table.append(piece.table)
@@ -213,12 +215,13 @@ def appender(
         finish_workbook(archive, [table, notes, *more(archive)])
 
 
-def _table_rows(name: str, figures: Figures) -> RowBlock:
-    named = text_cell(name)
+def _table_rows(outcome: Outcome, figures: Figures, fields: Fields) -> RowBlock:
+    named, table = text_cell(outcome.name or ""), outcome.numbers(figures, fields)
+    verdict = text_cell(outcome.verdict) if has_verdict(fields) else b""
     rows = []
-    for date, numbers in zip(figures.dates, number_rows(figures), strict=True):
+    for date, numbers in zip(figures.dates, number_rows(table), strict=True):
         cells = b"<c><v>%b</v></c>" % numbers.replace(b",", b"</v></c><c><v>")
-        rows.append(named + text_cell(date) + cells.replace(b"<v></v>", b""))
+        rows.append(named + text_cell(date) + cells.replace(b"<v></v>", b"") + verdict)
     return RowBlock.of(rows)
 
 
