@@ -52,7 +52,7 @@ class SeasonalAdjuster:
         return f"SeasonalAdjuster({', '.join(given)})"
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """`X` is a dated series, a wide or long frame, or a dictionary of series. `y` is ignored."""
+        """`X` is a dated series, a wide or long frame, or series by name. `y` is ignored."""
         keywords = dict(self._keywords)
         dating, naming = take_dating(keywords), {name: keywords.pop(name, None) for name in _NAMING}
         panel = _panel(X, dating, naming)

@@ -1,5 +1,6 @@
 """For each route and each limit, a request of any chosen size."""
 
+import gzip
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from sabl_core.spec.studies import MOST_PARTS
 from tests.contract import EXAMPLE_REQUESTS
 
 BATCH = "/v1/decompose/batch"
+RECORDS = "/v1/decompose/records"
 IMPORT = "/v1/import/x13"
 ROUND = "/v1/round"
 TABLE_ROUTES = ("/v1/decompose/file?format=csv", "/v1/decompose/file?format=xlsx")
@@ -52,7 +54,8 @@ class Case:
 def cases(limits):
     for url, example in EXAMPLE_REQUESTS.items():
         most = limits.max_model_points if url in MODEL_ROUTES else limits.max_points
-        yield Case(url, "points", most, partial(_stretched, example), "too_many_points")
+        request = partial(_records, 1) if url == RECORDS else partial(_stretched, example)
+        yield Case(url, "points", most, request, "too_many_points")
     yield from _with_models(limits.max_model_points)
     plain = EXAMPLE_REQUESTS["/v1/decompose"]
     for method in ("stl", "x11", "auto"):
@@ -64,6 +67,13 @@ def cases(limits):
     series, size = limits.max_batch_series, limits.max_body_bytes
     yield Case(BATCH, "series", series, _batch, "too_many_series")
     yield Case(BATCH, "bytes of long series", size, partial(_full_batch, limits), "body_too_large")
+    yield Case(RECORDS, "series", series, partial(_records, rows=36), "too_many_series")
+    yield Case(
+        RECORDS, "bytes of short rows", size, partial(_full_records, limits), "body_too_large"
+    )
+    yield Case(
+        BATCH, "bytes once unpacked", size, partial(_gzipped_batch, limits), "body_too_large"
+    )
     yield Case(
         "/v1/aggregate",
         "parts",
@@ -145,6 +155,30 @@ def _stretched(example, points):
 def _batch(count):
     series = [{"start": "2000-01", "values": values(176)}] * count
     return {"content": json.dumps({"series": series, "spec": QUICK})}
+
+
+def _records(keys, rows):
+    first = "1001-01" if rows < 20_000 else "1801-01-01"
+    dated = list(
+        zip(
+            np.datetime_as_string(np.datetime64(first) + np.arange(rows)), values(rows), strict=True
+        )
+    )
+    records = [{"k": f"k{key}", "d": d, "v": v} for key in range(keys) for d, v in dated]
+    return {"content": json.dumps({"records": records, "spec": QUICK}, separators=(",", ":"))}
+
+
+def _full_records(limits, size):
+    rows = min(limits.max_points, 176)
+    keys = min(
+        (size - 50) // (rows * len('{"k":"k9999","d":"1001-01","v":500},')), limits.max_batch_series
+    )
+    return {"content": _records(keys, rows)["content"].ljust(size)}
+
+
+def _gzipped_batch(limits, size):
+    content = gzip.compress(_full_batch(limits, size)["content"].encode(), 1)
+    return {"content": content, "headers": {"Content-Encoding": "gzip"}}
 
 
 def _parts(count):

@@ -85,7 +85,7 @@ class HeldFactors:
             raise SablError(
                 "dates_changed",
                 f"The values run from {label(rows[0])} to {label(rows[-1])}, and the factors were "
-                f"fitted from {timeline.label(0)}. Fit them again, on data that covers those dates.",
+                f"fitted from {timeline.label(0)}. Fit them again, on data nearer those dates.",
                 "dates",
             )
         return positions

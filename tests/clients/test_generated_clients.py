@@ -1,7 +1,9 @@
 """Clients generated from openapi/openapi.json, calling a live service."""
 
 import json
+import re
 import shutil
+import sqlite3
 import subprocess
 import sys
 from importlib import import_module
@@ -12,10 +14,12 @@ import pytest
 from sabl import datasets
 from sabl_core import decompose
 from tests.contract import CONTRACT, EXAMPLE_REQUESTS
+from tests.largest import values
 from tests.serving import needs
 
 HERE = Path(__file__).parent
 STORED = HERE.parents[1] / "openapi/openapi.json"
+MANUAL = HERE.parents[1] / "docs/api.md"
 CONFIG = STORED.with_name("python-client.yaml")
 
 
@@ -90,6 +94,44 @@ def test_the_python_client_uploads_a_file_and_downloads_a_plot(python_client, mo
     )
 
 
+def test_200_series_go_from_a_database_and_back_in_two_monthly_rounds(models, call):
+    database = sqlite3.connect(":memory:")
+    database.row_factory = sqlite3.Row
+    database.execute("create table sales (shop, month, units, adjusted, primary key (shop, month))")
+    database.execute("create table specs (name primary key, spec)")
+    months = [f"{2020 + at // 12}-{at % 12 + 1:02}-01" for at in range(49)]
+    units = {shop: values(49, seed=shop) for shop in range(200)}
+
+    def run_round(new_months):
+        new = [(shop, months[at], own[at]) for at in new_months for shop, own in units.items()]
+        database.executemany("insert into sales values (?, ?, ?, null)", new)
+        request = {
+            "records": list(map(dict, database.execute("select shop, month, units from sales"))),
+            "specs": {
+                name: json.loads(spec) for name, spec in database.execute("select * from specs")
+            },
+        }
+        body = models.RecordsRequest.from_dict(request)
+        answer = call("adjustment.decompose_records", body=body, fields=["adjusted"])
+        assert (answer.counts.adjusted, answer.counts.failed) == (200, 0)
+        database.executemany(
+            "update sales set adjusted = :adjusted where shop = :shop and month = :month",
+            [row.to_dict() for row in answer.records],
+        )
+        specs = [(each.name, json.dumps(each.spec.to_dict())) for each in answer.series]
+        database.executemany("replace into specs values (?, ?)", specs)
+
+    run_round(range(48))
+    run_round([48])
+    assert database.execute("select count(adjusted) from sales").fetchone()[0] == 200 * 49
+    for shop in (0, 77, 199):
+        stored = decompose(units[shop][:48], start="2020-01").spec
+        expected = decompose(units[shop], stored, start="2020-01", refresh="last_outliers").adjusted
+        found = database.execute("select adjusted from sales where shop = ? order by month", [shop])
+        assert [row[0] for row in found] == expected.tolist()
+    database.close()
+
+
 def returns_json(path):
     operation = CONTRACT["paths"].get(path, {}).get("post")
     return operation and "application/json" in operation["responses"]["200"]["content"]
@@ -116,8 +158,21 @@ def test_the_typescript_client(tmp_path, live_server, expected):
 
     for name in ("package.json", "package-lock.json", "call.ts"):
         shutil.copy(HERE / name, tmp_path)
+    shutil.copy(STORED.with_name("typescript-types.mjs"), tmp_path)
+    (example,) = re.findall(r"```ts\n(.*?)```", MANUAL.read_text(), re.DOTALL)
+    (tmp_path / "manual.ts").write_text(example.replace("http://localhost:8000", live_server))
     run(needs("npm"), "ci", "--prefer-offline", "--ignore-scripts", "--no-audit", "--no-fund")
     tools = tmp_path / "node_modules/.bin"
-    run(tools / "openapi-typescript", STORED, "--default-non-nullable=false", "-o", "contract.ts")
-    run(tools / "tsc", "--strict", "--target", "es2022", "--module", "nodenext", "call.ts")
+    (tmp_path / "contract.ts").write_text(run("node", "typescript-types.mjs", STORED))
+    run(
+        tools / "tsc",
+        "--strict",
+        "--target",
+        "es2022",
+        "--module",
+        "nodenext",
+        "call.ts",
+        "manual.ts",
+    )
     assert json.loads(run("node", "call.js", live_server)) == expected
+    assert run("node", "manual.js").split() == ["pass", "1", "1"]

@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from typing import get_args
 
 import pytest
 import schemathesis
@@ -14,6 +15,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
+from sabl.answers import BY_DATE, Field
 from tests import plausible
 from tests.contract import CONTRACT, SCHEMAS, choices
 from tests.serving import PATIENCE, serving
@@ -34,16 +36,22 @@ def plausible_cases(operation):
         bodies = plausible.requests(SCHEMAS[schema]["examples"][0], schema)
     else:
         bodies = plausible.forms(schema)
-    in_path, in_query = {}, {}
+    in_path, in_query, optional = {}, {}, {}
     for parameter in CONTRACT["paths"][operation.path]["post"].get("parameters", []):
         place = in_path if parameter["in"] == "path" else in_query
-        place[parameter["name"]] = st.sampled_from(choices(parameter["schema"]))
+        if parameter["name"] == "fields":
+            names = st.lists(
+                st.sampled_from(BY_DATE) | st.sampled_from(get_args(Field)), min_size=1
+            )
+            optional["fields"] = names.map(",".join)
+        elif parameter["in"] != "header":
+            place[parameter["name"]] = st.sampled_from(choices(parameter["schema"]))
     return st.builds(
         operation.Case,
         body=bodies,
         media_type=st.just(media_type),
         path_parameters=st.fixed_dictionaries(in_path),
-        query=st.fixed_dictionaries(in_query),
+        query=st.fixed_dictionaries(in_query, optional=optional),
     )
 
 
