@@ -92,7 +92,7 @@ class Columns:
 def from_frame(
     columns: Columns,
     dating: Dating,
-    date: Hashable | None,
+    date: Hashable | list[Hashable] | None,
     keys: Sequence[Hashable] | None,
     value: Hashable | None,
 ) -> Panel:
@@ -105,7 +105,7 @@ def from_frame(
     keys = key_columns(columns, list(dates), (*dated, value)) if is_open else given
     labels = _value_labels(columns, value, (*dated, *keys))
     leading = _own(columns, (*keys, *dated))
-    naming = {"date": tuple(dated) or None, "keys": keys, "value": value}
+    naming = {"date": dated or None, "keys": keys, "value": value}
     if keys:
         naming["value"] = value = _value_column(columns, labels)
         members = _groups([columns.every[key] for key in keys], dates, columns.every[value], dating)
@@ -116,7 +116,10 @@ def from_frame(
 
 
 def date_columns(
-    columns: Columns, dating: Dating, date: Hashable | None, other: tuple[Hashable, ...]
+    columns: Columns,
+    dating: Dating,
+    date: Hashable | list[Hashable] | None,
+    other: tuple[Hashable, ...],
 ) -> tuple[list[Hashable], Any]:
     """The labels of the columns of dates, and the date of each row unless `dating` counts them."""
     others = {label: column for label, column in columns.every.items() if label not in other}

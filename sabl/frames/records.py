@@ -52,7 +52,7 @@ def panel_of_records(
     found = list(keys) if keys is not None else _keys(columns_left, dates)
     values = value or _value(columns_left, found)
     return named.in_frame(
-        columns, values, lambda frame, label: from_frame(frame, dating, tuple(dated), found, label)
+        columns, values, lambda frame, label: from_frame(frame, dating, dated or None, found, label)
     )
 
 

@@ -60,11 +60,11 @@ router = APIRouter(route_class=WorkRoute, tags=["files"])
 _MEDIA_TYPES = {output: MEDIA_TYPES[output] for output in get_args(OutputFormat)}
 _TABLES: dict[int | str, dict[str, Any]] = {
     200: {
+        **LINES,
         "content": {
             MEDIA_TYPES["csv"]: {"schema": {"type": "string"}},
             MEDIA_TYPES["xlsx"]: {"schema": {"type": "string", "format": "binary"}},
-            **LINES["content"],
-        }
+        },
     },
     406: {},
 }

@@ -31,8 +31,11 @@ _Result = TypeVar("_Result")
 
 CHUNKS_AHEAD_A_WORKER = 2
 NDJSON = "application/x-ndjson"
-LINES: dict[str, Any] = {"content": {NDJSON: {"schema": {"type": "string"}}}}
-"""For the contract."""
+LINES = {
+    "description": f"With `Accept: {NDJSON}`, each entry of `results` is a line, and the last line "
+    "has the other fields."
+}
+"""For the contract. As a media type of its own, it would spoil the typing of the usual answer."""
 
 
 @dataclass(frozen=True)

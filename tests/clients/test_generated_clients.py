@@ -175,4 +175,4 @@ def test_the_typescript_client(tmp_path, live_server, expected):
         "manual.ts",
     )
     assert json.loads(run("node", "call.js", live_server)) == expected
-    assert run("node", "manual.js").split() == ["pass", "1", "1"]
+    assert run("node", "manual.js").split() == ["pass", "1", "series,date,adjusted,error,warnings"]

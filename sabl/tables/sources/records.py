@@ -9,7 +9,7 @@ from sabl.tables.grid import Grid
 from sabl.tables.options import Limits
 from sabl.tables.sources.unpacker import text_of
 
-_DEEPEST = 3
+_DEEPEST = 4
 _Records = list[dict[str, Any]]
 
 
