@@ -16,7 +16,7 @@ from sabl_core.spec import Spec, as_spec
 from sabl_core.spec.arima_model import PARTS
 from sabl_core.spec.base import Options
 from sabl_core.spec.harmonic import DateSpan
-from sabl_core.spec.model_based import StructuralOptions
+from sabl_core.spec.model_based import HeavyTailVariances, StructuralOptions
 from sabl_core.spec.outliers import USUAL_OUTLIERS
 from sabl_core.spec.refresh import EffectSize, Origin
 
@@ -143,6 +143,13 @@ def for_its_power(spec: Spec) -> Spec:
         fields = undone(
             plain(options), _block(origin.given, "structural"), _block(origin.found, "structural")
         )
+        if 0 < len(edited := _block(fields, "variances")) < len(HeavyTailVariances.model_fields):
+            raise SablError(
+                "invalid_spec",
+                f"The `power` and the variance `{next(iter(edited))}` were both edited, and the "
+                "other variances belong to the old power. Remove `variances`, or give all anew.",
+                "spec.structural.variances",
+            )
         spec = spec.but(structural=StructuralOptions.model_validate(fields | {"heavy_tails": True}))
     return spec.but(bias_correction=correction, calendar=spec.calendar_for_its_power())
 

@@ -163,6 +163,24 @@ class Spec(Options):
                 return calendar.but(coefficients=given or None)
         return calendar
 
+    def structural_to_refit(self) -> StructuralOptions | None:
+        """With its parameters free, and without the discounts that were found."""
+        if (options := self.structural) is None:
+            return None
+        options = options.but(parameters=None, variances=None)
+        match self.origin and self.origin.found.get("structural"):
+            case {"discounts_through": through, **found} if through == options.discounts_through:
+                assert self.origin is not None
+                own = self.origin.given.get("structural")
+                kept = [
+                    each
+                    for each in options.discounts or ()
+                    if each.model_dump(exclude_defaults=True) not in found.get("discounts", ())
+                ]
+                through = own.get("discounts_through") if isinstance(own, dict) else None
+                return options.but(discounts=kept or None, discounts_through=through)
+        return options
+
     @model_validator(mode="after")
     def _require_scale_of_held_effects(self) -> Self:
         if self.power is None and holds_effects(

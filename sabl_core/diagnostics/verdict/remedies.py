@@ -213,7 +213,7 @@ def _with_free_parameters(spec: Spec) -> Spec:
     """The spec with its model's parameters free, as any change of the regression needs."""
     return spec.but(
         model=spec.model and spec.model.reestimated(),
-        structural=spec.structural and spec.structural.but(parameters=None),
+        structural=spec.structural_to_refit(),
         harmonic=spec.harmonic and spec.harmonic.but(variances=None),
     )
 

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import sabl
+from sabl import datasets
 from sabl_core import SablError, Series, Spec, compare_models, decompose
+from sabl_core.diagnostics.verdict.remedies import for_power
 from sabl_core.models.components.heavy_tails import HeavyTailed, Variances
 from sabl_core.models.components.heavy_tails_fit import _Shocks
 from sabl_core.spec.model_based import StructuralOptions
@@ -220,6 +223,31 @@ class TestAMonthLater:
         edited = decompose(values, stored, start="2010-01", power=0.5)
         level = heavy(values, power=0.5).spec.structural.variances.level
         assert edited.spec.structural.variances.level == pytest.approx(level, rel=0.3)
+
+    def test_one_edited_variance_is_refused_with_an_edited_power(self, first):
+        values = ordinary()[0]
+        stored = decompose(values, first, start="2010-01").spec.model_dump()
+        stored["structural"]["variances"]["seasonal"] *= 9
+        with pytest.raises(SablError, match="Remove `variances`"):
+            decompose(values, stored, start="2010-01", power=0.5)
+
+
+class TestARemedy:
+    def test_for_the_calendar_fits_the_model_afresh(self):
+        series = datasets.load("mens_clothing")
+        own = HEAVY | {"discounts": [{"date": "1970-06", "scale": 3}]}
+        off = {"trading_day": "off", "easter": "off"}
+        mended = sabl.decompose(series, power=0, structural=own, calendar=off)
+        mended = mended.remedied("residual_calendar")
+        fresh = decompose(series, power=0, structural=own, calendar=mended.spec.calendar)
+        assert mended.spec.structural == fresh.spec.structural
+
+    def test_for_the_power_drops_variances_that_were_held(self):
+        values = 1000 * ordinary()[0]
+        held = heavy(values, structural=HEAVY | {"variances": dict.fromkeys(VARIANCES, 1e5)})
+        remedy = for_power(Series.of(values, start="2010-01"), held.spec, 0.0)
+        mended = decompose(values, remedy.spec, start="2010-01")
+        assert_allclose(mended.adjusted, heavy(values, power=0).adjusted)
 
 
 @pytest.mark.parametrize(
