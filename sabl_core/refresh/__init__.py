@@ -16,7 +16,7 @@ from sabl_core.methods.auto.smoothed import LEAST_CYCLES
 from sabl_core.refresh import holding, reopening
 from sabl_core.refresh.factors import with_forecast_factors
 from sabl_core.refresh.holding import carried_on
-from sabl_core.refresh.origin import Given, bare, for_its_power, recorded, remembered
+from sabl_core.refresh.origin import Given, bare, checksum, for_its_power, recorded, remembered
 from sabl_core.refresh.reopening import Renewal
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
@@ -29,6 +29,9 @@ Run = Callable[[Series, Spec], Decomposition]
 
 # In the first cycles that can be tested at all, the tests miss some plain seasonals.
 _CYCLES_TO_BE_SURE = 4
+_KEEPING_VARIANCES = (None, *HOLDING, "fixed_parameters")
+# Of variances. A revision of the data does not make its noise three times as large, or as small.
+_RATIO_OF_OTHER_UNITS = 9.0
 
 
 def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
@@ -37,6 +40,8 @@ def refreshed(series: Series, spec: Spec, run: Run) -> Decomposition:
     if _was_too_short(series, spec):
         return _tried_again(series, Given.of(spec), run)
     policy = spec.refresh or holding.policy_to_repeat(series, spec)
+    if policy in _KEEPING_VARIANCES and _has_other_units(series, spec, run):
+        return _in_new_units(series, spec, run)
     if policy is None:
         return remembered(run(series, bare(spec)), spec)
     result = _refreshed_by(policy, series, spec, run)
@@ -51,6 +56,35 @@ def _for_its_scale(series: Series, stored: Spec, run: Run) -> Spec:
         return spec
     is_same = run(series, bare(spec)).power == stored.origin.power
     return spec.but(structural=stored.structural) if is_same else spec
+
+
+def _has_other_units(series: Series, spec: Spec, run: Run) -> bool:
+    """Whether the data that heavy tails' variances were found on is now of another size.
+
+    Every new value would be discounted, or none. In logs, units do not matter.
+    """
+    origin, options = spec.origin, spec.structural
+    if not (origin and options and options.variances) or spec.power == 0:
+        return False
+    seen = series.values[: Renewal.of(spec).known(series)]
+    if checksum(seen) == origin.checksum:
+        return False
+    if (given := Given.of(spec).spec.structural) and given.variances:
+        return False
+    afresh = run(series, bare(spec).but(structural=spec.structural_to_refit())).spec.structural
+    assert afresh is not None
+    assert afresh.variances is not None
+    old, new = (v.irregular + v.level + v.seasonal for v in (options.variances, afresh.variances))
+    return max(old / new, new / old) > _RATIO_OF_OTHER_UNITS
+
+
+def _in_new_units(series: Series, spec: Spec, run: Run) -> Decomposition:
+    result = _refreshed_by("parameters", series, spec, run)
+    message = (
+        "The data is not of the size that the spec was fitted to, as after a change of units, so "
+        "its variances and effects were estimated again, as under `parameters`."
+    )
+    return replace(result, warnings=[*result.warnings, Notice("units_changed", message)])
 
 
 def _refreshed_by(policy: Policy, series: Series, spec: Spec, run: Run) -> Decomposition:

@@ -232,6 +232,35 @@ class TestAMonthLater:
             decompose(values, stored, start="2010-01", power=0.5)
 
 
+@pytest.mark.parametrize("policy", [None, *HOLDING, "fixed_parameters"])
+class TestRevisedData:
+    values = ordinary()[0] - 100
+
+    def later(self, values, policy, **first):
+        stored = decompose(self.values[:-1], start="2010-01", **first).spec
+        return decompose(values, stored, start="2010-01", refresh=policy)
+
+    @pytest.mark.parametrize("factor", [1e-3, 1e6])
+    def test_in_other_units_gets_variances_and_effects_of_its_own(self, policy, factor):
+        first = {"calendar": {"trading_day": "on"}}
+        rebased = self.later(factor * self.values, policy, **first)
+        same = self.later(self.values, "parameters", **first)
+        assert [notice.code for notice in rebased.warnings] == ["units_changed"]
+        assert_allclose(rebased.adjusted / factor, same.adjusted, atol=1e-3)
+        errors = rebased.standard_errors.adjusted / factor
+        assert_allclose(errors, same.standard_errors.adjusted, rtol=1e-3)
+
+    def test_with_a_wild_value_keeps_its_variances(self, policy):
+        wrong = self.values + 1e3 * (np.arange(168) == 50)
+        held = [self.later(each, policy).spec.structural.variances for each in (wrong, self.values)]
+        assert held[0] == held[1]
+
+    def test_keeps_variances_that_were_given(self, policy):
+        first = {"power": 1, "structural": HEAVY | {"variances": VARIANCES}}
+        later = self.later(1e3 * self.values, policy, **first)
+        assert later.spec.structural.variances.model_dump() == VARIANCES
+
+
 class TestARemedy:
     def test_for_the_calendar_fits_the_model_afresh(self):
         series = datasets.load("mens_clothing")
