@@ -153,10 +153,13 @@ class _Search:
     def has_negligible_seasonal(self) -> bool:
         """By the mean square of its changes."""
         model, estimate = self.fit.model, self.estimate
-        if model.variances.pattern > model.variances.irregular + model.variances.level:
+        errors, noise = structural.errors_of(estimate), sum(model.variances[:2])
+        bends = np.diff(errors[~np.isnan(errors)], 2)
+        # Where nothing moves but for a few jumps, the pattern's variance has not finished falling.
+        if min(model.variances.pattern, np.median(bends**2)) > noise:
             return False
         none = Regression(columns=np.empty((len(self.series), 0)), covariance=np.empty((0, 0)))
-        seasonal = model.extract(structural.errors_of(estimate), none).estimate("seasonal")
+        seasonal = model.extract(errors, none).estimate("seasonal")
         changes = np.diff(seasonal + estimate.effect_on("seasonal"))
         return bool(np.mean(changes**2) <= _NEGLIGIBLE**2 * model.innovation_variance)
 

@@ -63,11 +63,11 @@ class HeavyTailFit:
         """What the options hold, and a first guess at the rest."""
         period, field = timeline.period, "spec.structural"
         scales, is_open = np.ones((2, len(values))), np.ones((2, len(values)), dtype=bool)
-        is_open[LEVEL, [0, -1]] = False  # One value cannot show that the level has moved.
+        is_open[LEVEL, [0, 1, -1]] = False  # One value at an end cannot show another level.
         if (through := options.discounts_through) is not None:
             known = timeline.position(through, f"{field}.discounts_through") + 1
             is_open[:, : max(known, 0)] = False
-            if 1 < known < len(values):  # That date was the last, and no longer is.
+            if 2 < known < len(values):  # That date was the last, and no longer is.
                 is_open[LEVEL, known - 1] = True
         for number, each in enumerate(options.discounts or ()):
             at = timeline.position(each.date, f"{field}.discounts[{number}].date")
@@ -195,7 +195,8 @@ def _first_scales(values: GappyArray, period: int) -> FloatArray:
     surprises, unknown = np.diff(values[period:] - values[:-period]), np.full(period, np.nan)
     wild = (surprises / _WILD) ** 2
     of_changes = np.fmin(np.append(unknown, wild), np.append(wild, unknown))
-    scales = np.append(1, np.fmax(of_changes, 1).clip(max=LARGEST_SCALE))
+    scales = np.fmax(of_changes, 1).clip(max=LARGEST_SCALE)
+    scales = np.append(scales[0], scales)  # No change leads into the first value.
     return np.array([scales, scales])
 
 

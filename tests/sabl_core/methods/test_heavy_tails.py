@@ -136,6 +136,24 @@ def test_a_wild_value_and_a_shift_are_named_and_leave_the_seasonal_alone(size):
     assert_allclose(result.seasonal, before.seasonal, atol=0.25)
 
 
+@pytest.mark.parametrize("at", [0, 1])
+@pytest.mark.parametrize("size", [12, 1e3, 1e5])
+def test_a_wild_value_at_the_start_is_kept_out_of_the_trend(at, size):
+    values, _ = ordinary()
+    result = heavy(values + size * (np.arange(168) == at))
+    assert outlying(result) == pytest.approx({(f"2010-0{at + 1}", "irregular"): size}, abs=2.5)
+    assert_allclose(result.trend, heavy(values).trend, atol=1.5)
+
+
+@pytest.mark.parametrize("slope", [0, 0.5])
+@pytest.mark.parametrize(
+    "jumps", [np.arange(120) > 60, np.arange(120) == 50], ids=["step", "spike"]
+)
+def test_auto_leaves_alone_a_series_that_only_jumps(slope, jumps):
+    values = -5 + slope * np.arange(120) + 9 * jumps
+    assert not decompose(values, start="2010-01").auto.seasonal
+
+
 def test_the_result_has_no_cliff_as_a_value_grows_wild():
     values, _ = ordinary()
     seasonals = []
