@@ -168,18 +168,18 @@ class Spec(Options):
         if (options := self.structural) is None:
             return None
         options = options.but(parameters=None, variances=None)
-        match self.origin and self.origin.found.get("structural"):
-            case {"discounts_through": through, **found} if through == options.discounts_through:
-                assert self.origin is not None
-                own = self.origin.given.get("structural")
-                kept = [
-                    each
-                    for each in options.discounts or ()
-                    if each.model_dump(exclude_defaults=True) not in found.get("discounts", ())
-                ]
-                through = own.get("discounts_through") if isinstance(own, dict) else None
-                return options.but(discounts=kept or None, discounts_through=through)
-        return options
+        origin = self.origin
+        found, own = (origin.found, origin.given) if origin else ({}, {})
+        found, own = found.get("structural") or {}, own.get("structural") or {}
+        if not (isinstance(found, dict) and isinstance(own, dict)):
+            return options
+        if found.get("discounts_through") != options.discounts_through:  # It was given.
+            return options
+        theirs = found.get("discounts") or ()
+        kept = [
+            d for d in options.discounts or () if d.model_dump(exclude_defaults=True) not in theirs
+        ]
+        return options.but(discounts=kept or None, discounts_through=own.get("discounts_through"))
 
     @model_validator(mode="after")
     def _require_scale_of_held_effects(self) -> Self:
