@@ -20,6 +20,10 @@ from sabl_core.smoothing.order import median
 from sabl_core.spec import Spec
 from sabl_core.spec.model_based import OUTLYING_SCALE
 
+# A series has no noise if the model's is under this share of the seasonal's range, and the
+# irregular under this share of that.
+_FAINT_NOISE, _UNUSED_NOISE = 1e-4, 1e-3
+
 
 @described
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -218,16 +222,28 @@ class Adjustment:
 
     def without_rounding(self) -> "Adjustment":
         """Make exact any component that is constant but for rounding, which can be periodic."""
+        trend = self.trend
+        if residue := self._residue_of_shrinking():
+            trend = np.append(trend[0], self.steadied(np.diff(trend), residue)).cumsum()
         return replace(
             self,
-            trend=self.steadied(self.trend),
-            seasonal=self.steadied(self.seasonal),
-            irregular=self.steadied(self.irregular),
+            trend=self.steadied(trend),
+            seasonal=self.steadied(self.seasonal, residue),
+            irregular=self.steadied(self.irregular, residue),
         )
 
-    def steadied(self, values: GappyArray) -> GappyArray:
+    def _residue_of_shrinking(self) -> float:
+        """Heavy tails keep their variances above 0, and so leave a trace of an exact pattern."""
+        options = self.spec.structural if self.spec else None
+        if options is None or options.variances is None:
+            return 0.0
+        noise = min(options.variances.irregular**0.5, _FAINT_NOISE * float(np.ptp(self.seasonal)))
+        is_exact = median(np.abs(self.irregular)) < _UNUSED_NOISE * noise
+        return noise if is_exact else 0.0
+
+    def steadied(self, values: GappyArray, residue: float = 0.0) -> GappyArray:
         """Give one exact value to all the values that differ from their median by rounding."""
-        tolerance = ROUNDING * median(np.abs(self.observed) + np.abs(self.seasonal))
+        tolerance = max(ROUNDING * median(np.abs(self.observed) + np.abs(self.seasonal)), residue)
         middle = median(values)
         exact = middle if abs(middle) > tolerance else 0.0
         return np.where(np.abs(values - middle) <= tolerance, exact, values)

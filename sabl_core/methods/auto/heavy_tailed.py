@@ -44,6 +44,7 @@ _HEAVY_TAILS = StructuralOptions(heavy_tails=True)
 # In units of −2 log L. Logs cannot go negative, and a choice that flips revises every value.
 _LOG_MARGIN = 18.0
 _PASSES_WITHOUT_LOGS = 3
+_CYCLES_TO_HIDE, _FEW_OF_THOSE = 2, 0.1
 # Of the model's one-step error. To leave so small a seasonal in revises nothing that matters.
 _NEGLIGIBLE = 0.05
 
@@ -150,6 +151,10 @@ class _Search:
         assert spec.structural is not None
         return spec.but(structural=self.fit.to_options(spec.structural, self.series.timeline))
 
+    @property
+    def outlying_dates(self) -> int:
+        return int(np.count_nonzero(self.fit.model.scales.max(axis=0) >= OUTLYING_SCALE))
+
     def has_negligible_seasonal(self) -> bool:
         """By the mean square of its changes."""
         model, estimate = self.fit.model, self.estimate
@@ -175,6 +180,11 @@ def _on_best_scale(series: Series, given: Spec) -> tuple[_Search, str]:
     logged = search(given.but(power=0.0))
     if _advantage_of_no_transform(logged) > _LOG_MARGIN:
         return search(given.but(power=1.0)), reasons.BY_LIKELIHOOD
+    # Years of discounts can hide that the seasonal does not follow the level.
+    if logged.outlying_dates > _CYCLES_TO_HIDE * series.period:
+        plain = search(given.but(power=1.0))
+        if plain.outlying_dates < _FEW_OF_THOSE * logged.outlying_dates:
+            return plain, reasons.BY_LIKELIHOOD
     return logged, reasons.BY_LIKELIHOOD
 
 

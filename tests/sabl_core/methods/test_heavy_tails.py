@@ -185,6 +185,21 @@ def test_a_series_with_no_noise_is_split_exactly(slope, swing):
     assert_allclose(heavy(50 + slope * np.arange(168) + seasonal).seasonal, seasonal, atol=1e-6)
 
 
+@pytest.mark.parametrize("slope", [0, 2])
+@pytest.mark.parametrize("step", [0, 9])
+def test_no_seasonality_is_left_in_a_series_with_no_noise(slope, step):
+    t = np.arange(168)
+    result = decompose(50 + slope * t + step * (t > 60) + ordinary()[1], period=12)
+    assert sabl.diagnose(result).verdict.status == "pass"
+
+
+@pytest.mark.parametrize("noise", [0, 0.001, 0.03])
+def test_discounts_do_not_hide_that_a_seasonal_ignores_the_level(noise):
+    seasonal, errors = ordinary()[1], np.random.default_rng(1).normal(scale=noise, size=168)
+    result = decompose(50 + 50 * (np.arange(168) > 60) + seasonal + errors, period=12)
+    assert_allclose(result.seasonal, seasonal, atol=0.05)
+
+
 @pytest.mark.parametrize("first", [{}, {"power": 1, "structural": HEAVY}], ids=["auto", "named"])
 class TestAMonthLater:
     @pytest.mark.parametrize("policy", [None, *HOLDING, "fixed_parameters"])
