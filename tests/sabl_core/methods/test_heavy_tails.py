@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import sabl
+from sabl import datasets
 from sabl_core import SablError, Series, Spec, compare_models, decompose
+from sabl_core.diagnostics.verdict.remedies import for_power
 from sabl_core.models.components.heavy_tails import HeavyTailed, Variances
 from sabl_core.models.components.heavy_tails_fit import _Shocks
 from sabl_core.spec.model_based import StructuralOptions
@@ -133,6 +136,24 @@ def test_a_wild_value_and_a_shift_are_named_and_leave_the_seasonal_alone(size):
     assert_allclose(result.seasonal, before.seasonal, atol=0.25)
 
 
+@pytest.mark.parametrize("at", [0, 1])
+@pytest.mark.parametrize("size", [12, 1e3, 1e5])
+def test_a_wild_value_at_the_start_is_kept_out_of_the_trend(at, size):
+    values, _ = ordinary()
+    result = heavy(values + size * (np.arange(168) == at))
+    assert outlying(result) == pytest.approx({(f"2010-0{at + 1}", "irregular"): size}, abs=2.5)
+    assert_allclose(result.trend, heavy(values).trend, atol=1.5)
+
+
+@pytest.mark.parametrize("slope", [0, 0.5])
+@pytest.mark.parametrize(
+    "jumps", [np.arange(120) > 60, np.arange(120) == 50], ids=["step", "spike"]
+)
+def test_auto_leaves_alone_a_series_that_only_jumps(slope, jumps):
+    values = -5 + slope * np.arange(120) + 9 * jumps
+    assert not decompose(values, start="2010-01").auto.seasonal
+
+
 def test_the_result_has_no_cliff_as_a_value_grows_wild():
     values, _ = ordinary()
     seasonals = []
@@ -162,6 +183,21 @@ def test_units_do_not_matter(factor):
 def test_a_series_with_no_noise_is_split_exactly(slope, swing):
     seasonal = ordinary(swing=swing)[1]
     assert_allclose(heavy(50 + slope * np.arange(168) + seasonal).seasonal, seasonal, atol=1e-6)
+
+
+@pytest.mark.parametrize("slope", [0, 2])
+@pytest.mark.parametrize("step", [0, 9])
+def test_no_seasonality_is_left_in_a_series_with_no_noise(slope, step):
+    t = np.arange(168)
+    result = decompose(50 + slope * t + step * (t > 60) + ordinary()[1], period=12)
+    assert sabl.diagnose(result).verdict.status == "pass"
+
+
+@pytest.mark.parametrize("noise", [0, 0.001, 0.03])
+def test_discounts_do_not_hide_that_a_seasonal_ignores_the_level(noise):
+    seasonal, errors = ordinary()[1], np.random.default_rng(1).normal(scale=noise, size=168)
+    result = decompose(50 + 50 * (np.arange(168) > 60) + seasonal + errors, period=12)
+    assert_allclose(result.seasonal, seasonal, atol=0.05)
 
 
 @pytest.mark.parametrize("first", [{}, {"power": 1, "structural": HEAVY}], ids=["auto", "named"])
@@ -220,6 +256,60 @@ class TestAMonthLater:
         edited = decompose(values, stored, start="2010-01", power=0.5)
         level = heavy(values, power=0.5).spec.structural.variances.level
         assert edited.spec.structural.variances.level == pytest.approx(level, rel=0.3)
+
+    def test_one_edited_variance_is_refused_with_an_edited_power(self, first):
+        values = ordinary()[0]
+        stored = decompose(values, first, start="2010-01").spec.model_dump()
+        stored["structural"]["variances"]["seasonal"] *= 9
+        with pytest.raises(SablError, match="Remove `variances`"):
+            decompose(values, stored, start="2010-01", power=0.5)
+
+
+@pytest.mark.parametrize("policy", [None, *HOLDING, "fixed_parameters"])
+class TestRevisedData:
+    values = ordinary()[0] - 100
+
+    def later(self, values, policy, **first):
+        stored = decompose(self.values[:-1], start="2010-01", **first).spec
+        return decompose(values, stored, start="2010-01", refresh=policy)
+
+    @pytest.mark.parametrize("factor", [1e-3, 1e6])
+    def test_in_other_units_gets_variances_and_effects_of_its_own(self, policy, factor):
+        first = {"calendar": {"trading_day": "on"}}
+        rebased = self.later(factor * self.values, policy, **first)
+        same = self.later(self.values, "parameters", **first)
+        assert [notice.code for notice in rebased.warnings] == ["units_changed"]
+        assert_allclose(rebased.adjusted / factor, same.adjusted, atol=1e-3)
+        errors = rebased.standard_errors.adjusted / factor
+        assert_allclose(errors, same.standard_errors.adjusted, rtol=1e-3)
+
+    def test_with_a_wild_value_keeps_its_variances(self, policy):
+        wrong = self.values + 1e3 * (np.arange(168) == 50)
+        held = [self.later(each, policy).spec.structural.variances for each in (wrong, self.values)]
+        assert held[0] == held[1]
+
+    def test_keeps_variances_that_were_given(self, policy):
+        first = {"power": 1, "structural": HEAVY | {"variances": VARIANCES}}
+        later = self.later(1e3 * self.values, policy, **first)
+        assert later.spec.structural.variances.model_dump() == VARIANCES
+
+
+class TestARemedy:
+    def test_for_the_calendar_fits_the_model_afresh(self):
+        series = datasets.load("mens_clothing")
+        own = HEAVY | {"discounts": [{"date": "1970-06", "scale": 3}]}
+        off = {"trading_day": "off", "easter": "off"}
+        mended = sabl.decompose(series, power=0, structural=own, calendar=off)
+        mended = mended.remedied("residual_calendar")
+        fresh = decompose(series, power=0, structural=own, calendar=mended.spec.calendar)
+        assert mended.spec.structural == fresh.spec.structural
+
+    def test_for_the_power_drops_variances_that_were_held(self):
+        values = 1000 * ordinary()[0]
+        held = heavy(values, structural=HEAVY | {"variances": dict.fromkeys(VARIANCES, 1e5)})
+        remedy = for_power(Series.of(values, start="2010-01"), held.spec, 0.0)
+        mended = decompose(values, remedy.spec, start="2010-01")
+        assert_allclose(mended.adjusted, heavy(values, power=0).adjusted)
 
 
 @pytest.mark.parametrize(
