@@ -163,6 +163,24 @@ class Spec(Options):
                 return calendar.but(coefficients=given or None)
         return calendar
 
+    def structural_to_refit(self) -> StructuralOptions | None:
+        """With its parameters free, and without the discounts that were found."""
+        if (options := self.structural) is None:
+            return None
+        options = options.but(parameters=None, variances=None)
+        origin = self.origin
+        found, own = (origin.found, origin.given) if origin else ({}, {})
+        found, own = found.get("structural") or {}, own.get("structural") or {}
+        if not (isinstance(found, dict) and isinstance(own, dict)):
+            return options
+        if found.get("discounts_through") != options.discounts_through:  # It was given.
+            return options
+        theirs = found.get("discounts") or ()
+        kept = [
+            d for d in options.discounts or () if d.model_dump(exclude_defaults=True) not in theirs
+        ]
+        return options.but(discounts=kept or None, discounts_through=own.get("discounts_through"))
+
     @model_validator(mode="after")
     def _require_scale_of_held_effects(self) -> Self:
         if self.power is None and holds_effects(
