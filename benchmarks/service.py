@@ -1,4 +1,4 @@
-"""The service over HTTP: `python -m benchmarks.service [rate] [batch] [probes] [memory]`.
+"""The service over HTTP: `python -m benchmarks.service [rate] [batch] [large] [probes] [memory]`.
 
 It needs Linux and wrk.
 """
@@ -11,8 +11,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
-from urllib.request import urlopen
+from functools import partial
+from urllib.request import Request, urlopen
 
 from benchmarks.timing import print_table
 from service.operation.settings import Settings
@@ -113,6 +115,42 @@ def batch(count=3000, rounds=9):
     )
 
 
+def large(counts=(1000, 5000)):
+    """One request under `auto`, beside probes and single requests. Memory is as in `memory`."""
+    single, rows = json.dumps({"series": SERIES}).encode(), []
+
+    def seconds(call):
+        began = time.perf_counter()
+        call()
+        return time.perf_counter() - began
+
+    def adjust(server, count):
+        body = {"series": [SERIES | {"values": values(176, seed)} for seed in range(count)]}
+        url = f"{server.url}/v1/decompose/batch?fields=adjusted,verdict"
+        request = Request(url, json.dumps(body).encode(), {"Accept": "application/x-ndjson"})
+        with urlopen(request) as lines:
+            assert json.loads(deque(lines, 1)[0])["counts"]["adjusted"] == count
+
+    for count in counts:
+        with serving(workers=2) as server, ThreadPoolExecutor(1) as thread:
+            call, peak, probes, singles = (
+                thread.submit(seconds, partial(adjust, server, count)),
+                0,
+                [],
+                [],
+            )
+            while not call.done():
+                probes.append(seconds(lambda: urlopen(f"{server.url}/readyz").close()))
+                singles.append(seconds(lambda: post(server, "/v1/decompose", single)))
+                peak = max(peak, sum(each.memory_full_info().pss for each in server.family()))
+                time.sleep(0.5)
+        slowest = (f"{1e3 * max(each):.0f} ms" for each in (probes, singles))
+        rows.append([f"{count:,}", f"{call.result():.0f} s", f"{peak / 2**20:.0f} MB", *slowest])
+    print_table(
+        ["series", "time", "all processes", "slowest probe", "slowest single request"], rows
+    )
+
+
 def probes(callers=4):
     """The slowest probe while every core works on batches of the longest series."""
     longest = {"period": 12, "values": values(Settings().max_points)}
@@ -149,6 +187,6 @@ def memory(total=100_000, rows=5):
 
 
 if __name__ == "__main__":
-    parts = {"rate": rate, "batch": batch, "probes": probes, "memory": memory}
+    parts = {"rate": rate, "batch": batch, "large": large, "probes": probes, "memory": memory}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -120,11 +120,15 @@ def chosen(result: Decomposition, fields: Fields, fitted: Decomposition | None) 
     whole = Result(
         **{name: getattr(result, name) for name in Decomposition.__dataclass_fields__},
         calendar_adjusted=result.observed - result.calendar,
-        growth=growth(result) if fields is None or "growth" in fields else None,
-        verdict=verdict(fitted or result) if is_judged else None,
+        growth=None,
+        verdict=None,
         release=RELEASE,
     )
     content = vars(validated(whole))
+    if fields is None or "growth" in fields:
+        content["growth"] = validated(growth(result))
+    if is_judged:
+        content["verdict"] = validated(verdict(fitted or result))
     return content if fields is None else {name: content[name] for name in (*fields, "warnings")}
 
 

@@ -133,7 +133,8 @@ RowVerdict = Literal["fail", "warn", "untested", "pass"]
 _POINTS_DRAWN = 60
 _REVIEWED = "The model has changed"
 # The warnings that are about this round, rather than about the series as it has always been.
-_NEWS = {"units_changed", 
+_NEWS = {
+    "units_changed",
     "carried_over",
     "factors_expired",
     "frozen_data_revised",

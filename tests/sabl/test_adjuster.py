@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 from sklearn.linear_model import LinearRegression
-from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
+from sklearn.model_selection import GridSearchCV, TimeSeriesSplit, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
@@ -54,7 +54,7 @@ def test_new_rows_take_the_forecast_factors_and_give_their_season_back(name):
 def test_days_are_adjusted_one_new_row_at_a_time():
     days = pd.date_range("2022-01-03", periods=140)
     noise = np.random.default_rng(0).normal(size=140)
-    series = pd.Series(100 + 20 * (days.dayofweek > 4) + noise, days)
+    series = pd.Series(100 + 20 * (days.day_of_week > 4) + noise, days)
     adjuster = SeasonalAdjuster().fit(series[:126])
     later = [adjuster.transform(series[at : at + 1]).item() for at in range(126, 140)]
     assert_allclose(later, 100 + 20 * 2 / 7 + noise[126:], atol=1)
@@ -78,7 +78,7 @@ def test_it_runs_in_a_pipeline_and_a_search():
     grid = {"seasonaladjuster__method": ["auto", "stl"]}
     search = GridSearchCV(pipeline, grid, cv=TimeSeriesSplit(2, test_size=24), error_score="raise")
     assert search.fit(WIDE, target).best_params_ == {"seasonaladjuster__method": "auto"}
-    assert search.best_score_ > 0.9
+    assert search.best_score_ > cross_val_score(pipeline[1:], WIDE, target, cv=search.cv).mean() + 1
     last = clone(make_pipeline(SeasonalAdjuster())).set_output(transform="pandas").fit(WIDE)
     assert_allclose(last.inverse_transform(last.transform(WIDE)), WIDE)
     assert list(last.get_feature_names_out()) == list(WIDE.columns)

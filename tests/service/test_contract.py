@@ -12,6 +12,7 @@ from tests.contract import CONTRACT, EXAMPLE_REQUESTS, SCHEMAS
 
 FOLDER = Path(__file__).parents[2] / "openapi"
 IN_THE_CHANGELOG = [
+    "BatchEntry.result may now be Result",
     "CalendarOptions.find_feasts has another default",
     "CalendarOptions.find_feasts may now be null",
     "RoundForm.previous no longer takes null",
@@ -22,6 +23,7 @@ IN_THE_CHANGELOG = [
     "Spec.bias_correction may now be null",
     "Spec.method has another default",
     "Spec.version has another default",
+    "post /v1/decompose 200 may now be Result",
 ]
 
 

@@ -136,7 +136,7 @@ def test_in_a_batch_a_bad_series_costs_only_its_own_entry(client):
     body = f'{{"series": [{",".join(texts)}], {spec}}}'
     results = client.post("/v1/decompose/batch", content=body).json()["results"]
     alone = client.post("/v1/decompose", content=f'{{"series": {good}, {spec}}}').json()
-    assert results[1::2] == [{"result": alone}] * len(BAD_SERIES)
+    assert results[1::2] == [{"name": None, "result": alone}] * len(BAD_SERIES)
     assert [entry["error"]["code"] for entry in results[::2]] == [
         code for _, code, _ in BAD_SERIES.values()
     ]
@@ -145,7 +145,10 @@ def test_in_a_batch_a_bad_series_costs_only_its_own_entry(client):
 def test_deep_nesting_costs_only_its_own_entry_too(client):
     texts = [with_token("[" * 900 + "]" * 900), with_token("1")]
     entries = client.post("/v1/decompose/batch", content=f'{{"series": [{",".join(texts)}]}}')
-    assert [list(entry) for entry in entries.json()["results"]] == [["error"], ["result"]]
+    assert [list(entry) for entry in entries.json()["results"]] == [
+        ["name", "error"],
+        ["name", "result"],
+    ]
 
 
 def test_a_batch_keeps_its_order_across_workers_and_honours_each_spec(client_with):
@@ -163,7 +166,7 @@ def test_a_batch_keeps_its_order_across_workers_and_honours_each_spec(client_wit
 
 
 def test_an_empty_batch_has_no_results(client):
-    assert client.post("/v1/decompose/batch", json={"series": []}).json() == {"results": []}
+    assert client.post("/v1/decompose/batch", json={"series": []}).json()["results"] == []
 
 
 def test_a_strided_array_is_serialised_like_any_other():

@@ -4,9 +4,11 @@ import gzip
 import io
 import json
 import re
+import time
 from pathlib import Path
 from typing import get_args
 
+import httpx
 import numpy as np
 import pandas as pd
 import pytest
@@ -17,6 +19,7 @@ from sabl.answers import Field
 from sabl.problems import CODES
 from service.schemas.series import example_series
 from tests.contract import SCHEMAS
+from tests.serving import PATIENCE, serving
 
 SERIES = example_series("mens_clothing")
 FILE = {"file": ("sales.csv", sabl.datasets.path("mens_clothing").read_bytes())}
@@ -156,3 +159,27 @@ def test_the_contract_and_the_manual_list_every_code_that_the_service_gives():
     assert raised - only_in_python <= CODES.keys()
     manual = (ROOT / "docs/api.md").read_text()
     assert [code for code in CODES if f"`{code}`" not in manual] == []
+
+
+@pytest.mark.parametrize("route", ["batch", "file?format=csv"])
+def test_a_request_that_makes_progress_outlasts_the_time_limit(route):
+    """It grows until it outlasts the connection's limit too, which is twice as long."""
+    limit, text = 3, ",".join(map(str, SERIES["values"]))
+
+    def run(server, count):
+        dates = ",".join(sabl.datasets.load("mens_clothing").dates)
+        table = "\n".join([f"name,{dates}", *(f"s{number},{text}" for number in range(count))])
+        body = (
+            {"json": {"series": [SERIES] * count}}
+            if route == "batch"
+            else {"files": {"file": ("a", table)}}
+        )
+        began = time.monotonic()
+        answer = httpx.post(f"{server.url}/v1/decompose/{route}", timeout=PATIENCE, **body)
+        assert (answer.status_code, "deadline_exceeded" in answer.text) == (200, False)
+        return time.monotonic() - began
+
+    with serving(workers=1, timeout_seconds=limit) as server:
+        count = 100
+        while run(server, count) < 2.2 * limit:
+            count *= 3

@@ -6,18 +6,17 @@ import os
 import subprocess
 import time
 from functools import partial
-from types import SimpleNamespace
 
 import psutil
 import pytest
 
-from sabl.batch.task import SeriesTask, Step, attempt
-from sabl.tables.writers.to_json import entry
+from sabl.batch.task import SeriesTask, attempt
+from sabl.tables.writers.to_json import JsonPiece
 from sabl_core.errors import SablError
 from service.middleware.backpressure import Admission, Budgets
 from service.operation.resources import memory_in_use
 from service.operation.settings import Settings
-from service.work.job import BatchJob, PickledWork
+from service.work.job import BatchJob, PickledWork, json_piece
 from service.work.pool import Pool
 from tests.serving import PATIENCE, is_dead, wait_until
 
@@ -42,13 +41,14 @@ def with_pool(use, workers=1, **settings):
 def receipt_of(function, item):
     found = attempt(function, item)
     if isinstance(found, SablError):
-        return Step(entry)(SeriesTask(None, found))
-    return SimpleNamespace(piece=json.dumps({"result": found}).encode())
+        return json_piece(None, SeriesTask(None, found))
+    return JsonPiece(json.dumps({"result": found}).encode(), b"", True)
 
 
-async def pieces(pool, function, items, seconds=PATIENCE):
-    admission = Admission(Budgets(pool.settings), asyncio.get_running_loop().time() + seconds)
-    job = BatchJob(PickledWork.of(partial(receipt_of, function), items, [OWN_CHUNK] * len(items)))
+async def pieces(pool, function, items):
+    admission = Admission(Budgets(pool.settings), lambda: None)
+    work, names = [OWN_CHUNK] * len(items), list(map(str, items))
+    job = BatchJob(PickledWork.of(partial(receipt_of, function), items, work, names))
     return (await job.respond(pool, admission)).body_iterator
 
 
@@ -57,15 +57,18 @@ def outcomes(answer):
     return [entry["error"]["code"] if "error" in entry else entry["result"] for entry in entries]
 
 
-def test_at_its_deadline_a_batch_keeps_what_is_done():
+def test_the_time_limit_costs_a_batch_only_the_series_that_reached_it():
     async def use(pool):
-        stream = await pieces(pool, time.sleep, [0, 10**4, 0], seconds=30)
+        await pool.run(receipt_of, abs, 1)  # The worker imports this module, with no clock running.
+        stream = await pieces(pool, time.sleep, [0, 10**4, 0])
         done = [await anext(stream), await anext(stream)]
         loop = asyncio.get_running_loop()
         loop.time = lambda: time.monotonic() + 30
         return done + [piece async for piece in stream]
 
-    assert outcomes(with_pool(use)) == [None, "deadline_exceeded", "deadline_exceeded"]
+    answer = with_pool(use, timeout_seconds=30)
+    assert outcomes(answer) == [None, "deadline_exceeded", None]
+    assert json.loads(b"".join(answer))["results"][1]["name"] == "10000"
 
 
 def test_a_fault_or_a_lost_worker_costs_a_batch_only_its_own_entry():

@@ -123,5 +123,5 @@ def test_the_three_interfaces_write_the_same_round(client, june, format):
     sabl.run_round(sabl.read("file"), **stored).save(f"python.{format}")
     answer = post(client, june, format, freeze_before="2018-01").content
     if format == "json":  # The one answer also has the summary and the specs.
-        answer = answer.partition(b',"summary":[')[0] + b"}\n"
+        answer = answer[: answer.index(b',"summary":[')] + answer[answer.rindex(b',"counts":') :]
     assert answer == Path(f"command.{format}").read_bytes() == Path(f"python.{format}").read_bytes()

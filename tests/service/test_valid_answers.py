@@ -52,7 +52,7 @@ FAULTS = {
 def here(client_with, monkeypatch):
     """A service whose workers' calls run in this process, where a test can plant a fault."""
 
-    async def run(pool, function, *arguments):
+    async def run(pool, function, *arguments, limit=None):
         outcome = pickle.loads(worker._run(pickle.dumps((None, function, arguments))))
         if isinstance(outcome, Exception):
             raise outcome
@@ -98,6 +98,19 @@ def test_in_a_file_it_costs_only_its_series(here, spoil, url):
     assert codes(answer) == [None, "internal_error"]
 
 
+def test_among_records_it_costs_only_its_series(here, spoil):
+    records = [
+        {"key": name, "date": date, "value": value}
+        for name in ("good", "bad")
+        for date, value in zip(datasets.load(SERIES["name"]).dates, SERIES["values"], strict=True)
+    ]
+    answer = here.post("/v1/decompose/records", json={"records": records, "spec": SPEC}).json()
+    assert [each.get("error", {}).get("code") for each in answer["series"]] == [
+        None,
+        "internal_error",
+    ]
+
+
 def test_a_summarys_row_is_checked_where_its_series_is_adjusted(monkeypatch):
     sound = task.adjusted_row
     monkeypatch.setattr(task, "adjusted_row", lambda *a, **k: replace(sound(*a, **k), q=np.nan))
@@ -108,7 +121,7 @@ def test_a_summarys_row_is_checked_where_its_series_is_adjusted(monkeypatch):
 
 @pytest.mark.parametrize(
     "url",
-    [u for u in EXAMPLE_REQUESTS if not any(w in u for w in ("plot", "report", "batch"))],
+    [u for u in EXAMPLE_REQUESTS if not any(w in u for w in ("plot", "report", "decompose"))],
 )
 def test_every_other_answer_is_checked(here, monkeypatch, caplog, url):
     def spoilt(answer):

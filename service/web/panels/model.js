@@ -9,8 +9,10 @@ const facts = (...items) => h("p", { class: "hint" }, items.filter(Boolean).join
 /** A table of estimates. One that was held fixed has no standard error. */
 function estimates(heading, terms) {
   const format = formatter(terms.map(({ value }) => value), 4);
+  // Variances differ by orders of magnitude, so each keeps digits of its own.
+  const shown = (name, value) => (name.endsWith("_variance") ? value.toPrecision(3) : format(value));
   const row = ({ name, value, standard_error: error }) =>
-    [name, format(value), ...(error ? [format(error), places(value / error, 1)] : ["", ""])];
+    [name, shown(name, value), ...(error ? [format(error), places(value / error, 1)] : ["", ""])];
   return table(heading, [heading, "Estimate", "Std. error", "t"], terms.map(row));
 }
 
