@@ -54,6 +54,10 @@ def test_the_manifests_agree_with_each_other_and_with_the_service(client):
     )
     variables = {f"SABL_{name.upper()}" for name in Settings.model_fields}
     assert {variable["name"] for variable in container["env"]} <= variables
+    env = {variable["name"]: variable for variable in container["env"]}
+    assert not env["SABL_API_KEYS"]["valueFrom"]["secretKeyRef"].get("optional")
+    assert env["SABL_REQUIRE_KEYS"]["value"] == "true"
+    assert env["SABL_METRICS_PORT"]["value"] == pod["metadata"]["annotations"]["prometheus.io/port"]
     assert pod["spec"]["terminationGracePeriodSeconds"] > 2 * Settings().timeout_seconds
     [temporary] = pod["spec"]["volumes"]
     granted = int(temporary["emptyDir"]["sizeLimit"].removesuffix("Gi")) * 2**30

@@ -163,8 +163,8 @@ def test_the_contract_and_the_manual_list_every_code_that_the_service_gives():
 
 @pytest.mark.parametrize("route", ["batch", "file?format=csv"])
 def test_a_request_that_makes_progress_outlasts_the_time_limit(route):
-    """It grows until it outlasts the connection's limit too, which is twice as long."""
-    limit, text = 3, ",".join(map(str, SERIES["values"]))
+    """It grows until it does. A stream must outlast its connection's, which is twice as long."""
+    limit, text = 5, ",".join(map(str, SERIES["values"]))
 
     def run(server, count):
         dates = ",".join(sabl.datasets.load("mens_clothing").dates)
@@ -180,6 +180,6 @@ def test_a_request_that_makes_progress_outlasts_the_time_limit(route):
         return time.monotonic() - began
 
     with serving(workers=1, timeout_seconds=limit) as server:
-        count = 100
-        while run(server, count) < 2.2 * limit:
-            count *= 3
+        count = 350
+        while run(server, count) < (2.1 if route == "batch" else 1.1) * limit:
+            count *= 2

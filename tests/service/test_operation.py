@@ -1,5 +1,6 @@
 """Keys, CORS, gzip, the docs page, settings and the CPU allowance."""
 
+import json
 import os
 import re
 
@@ -10,7 +11,7 @@ from service.cli import main
 from service.operation.resources import cpu_allowance, memory_allowance
 from service.operation.settings import Settings
 from service.schemas.series import example_series
-from tests.serving import PATIENCE, serving
+from tests.serving import PATIENCE, free_port, serving, wait_until
 
 REQUEST = {"series": example_series()}
 ORIGIN = "https://statistics.example"
@@ -137,6 +138,25 @@ def test_a_callers_request_id_is_kept_if_it_is_harmless(client):
     assert re.fullmatch("[0-9a-f]{32}", returned('"quoted" id'))
 
 
+def test_the_ids_of_a_trace_and_of_a_gateway_reach_the_log():
+    trace, span = "0af7651916cd43dd8448eb211c80319c", "b7ad6b7169203331"
+    headers = {"traceparent": f"00-{trace}-{span}-01", "X-Amzn-Trace-Id": "Root=1-67-ab;Sampled=1"}
+    with serving(warm_up=False) as server:
+        httpx.get(f"{server.url}/v1/plots", headers=headers | {"CF-Ray": "not an id"})
+        wait_until(lambda: "/v1/plots" in server.log.read_text())
+        line = json.loads(server.log.read_text().splitlines()[-1])
+    assert (line["trace_id"], line["parent_span_id"]) == (trace, span)
+    assert (line["x_amzn_trace_id"], line.get("cf_ray")) == (headers["X-Amzn-Trace-Id"], None)
+
+
+def test_the_port_of_the_metrics_needs_no_key_and_serves_nothing_else():
+    port = free_port()
+    with serving(warm_up=False, api_keys="secret", require_keys=True, metrics_port=port) as server:
+        assert httpx.get(f"{server.url}/metrics").status_code == 401
+        for path in ("metrics", "v1/examples"):
+            assert "sabl_workers 1" in httpx.get(f"http://127.0.0.1:{port}/{path}").text
+
+
 def test_settings_come_from_the_environment(monkeypatch):
     monkeypatch.setenv("SABL_MAX_POINTS", "99")
     monkeypatch.setenv("SABL_API_KEYS", "hidden,also")
@@ -150,6 +170,7 @@ def test_settings_come_from_the_environment(monkeypatch):
     [
         ("SABL_MAX_POINTS", "many"),
         ("SABL_API_KEYS", " , "),
+        ("SABL_REQUIRE_KEYS", "true"),
         ("SABL_CORS_ORIGINS", "stats.example"),
         ("SABL_CORS_ORIGINS", f"{ORIGIN}/app"),
         ("SABL_CORS_ORIGINS", "https://*.example"),
