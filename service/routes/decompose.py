@@ -17,8 +17,7 @@ from sabl.batch.large_files import Shelf
 from sabl.batch.plan import Batch, regressor_columns, under
 from sabl.batch.spec_file import SpecFile
 from sabl.batch.task import SeriesTask, attempt
-from sabl.frames.columns import text_of
-from sabl.frames.records import panel_of_records
+from sabl.frames.records import name_of, panel_of_records
 from sabl.tables.table import Table, bare_reading
 from sabl_core.errors import SablError
 from sabl_core.result.power import PowerSelection
@@ -79,7 +78,7 @@ def decompose_records(body: RecordsRequest, fields: _Fields = None) -> RecordsJo
     named = regressor_columns(spec, stored)
     panel = panel_of_records(body.records, body.dating, body.date, body.keys, body.value, named)
     check_series_count(len(panel.members), "records")
-    entries = [replace(each.entry, name=text_of(label)) for label, each in panel.members.items()]
+    entries = [replace(each.entry, name=name_of(label)) for label, each in panel.members.items()]
     batch = Batch(
         Table(entries, bare_reading("The series were given as records.", "long")),
         spec.but(refresh=body.refresh or spec.refresh),

@@ -4,7 +4,7 @@ import asyncio
 import pickle
 from collections.abc import AsyncGenerator, Hashable, Mapping, Sequence
 from contextlib import aclosing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, Self
 
@@ -19,8 +19,9 @@ from sabl.frames.panel import Panel
 from sabl.frames.rows import Rows
 from sabl.tables.writers.outcome import Outcome
 from sabl.tables.writers.to_json import Counts, closing, problem
-from sabl_core.errors import SablError
+from sabl_core.errors import Notice, SablError
 from sabl_core.numerics.arrays import GappyArray, IntArray
+from sabl_core.series import Series
 from service.middleware.backpressure import Admission
 from service.work.job import CHUNKS_AHEAD_A_WORKER, Chunk, Job, PickledWork, Stream
 from service.work.pool import Pool
@@ -59,6 +60,9 @@ class RecordsJob(Job):
         ]
         places = [np.arange(len(records)) if m.numbers is None else m.numbers for m in members]
         names, keys = [task.name for task in tasks], panel.naming["keys"]
+        if lost := [each for each in (*keys, *(panel.naming["date"] or ())) if each in columns]:
+            message = f"The field {lost[0]!r} would replace a key or a date. Rename that column."
+            raise SablError("repeated_name", message, "records")
         replaced = {panel.naming["value"], *columns}
         return cls(
             PickledWork.of(partial(_adjusted, fields), items, batch.work(), names),
@@ -129,6 +133,10 @@ def _opening(record: Mapping[str, Any], without: set[Hashable]) -> bytes:
 
 def _adjusted(fields: answers.Fields, item: tuple[SeriesTask, Rows | None]) -> Any:
     task, rows = item
+    if task.is_new and isinstance(task.data, Series):
+        message = f"`specs` has none for {task.name!r}, so its choices were made afresh."
+        warnings = (*task.data.warnings, Notice("no_stored_spec", message))
+        task = replace(task, data=replace(task.data, warnings=warnings))
     return Step(partial(_piece, fields, rows))(task).piece
 
 

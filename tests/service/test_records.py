@@ -121,3 +121,69 @@ def test_a_column_can_be_a_regressor(client):
 )
 def test_what_cannot_be_found_is_asked_for(client, change, body, code):
     assert post(client, list(map(change, rows())), status=422, **body)["code"] == code
+
+
+def on_shops(row):
+    shop = list(SERIES).index((row["country"], row["trade"]))
+    return {"shop": shop, "month": row["month"], "sales": row["sales"]}
+
+
+def coded(row):
+    return on_shops(row) | {"shop": ["47.1", "47.10", "47.2"][on_shops(row)["shop"]]}
+
+
+TABLES = {
+    "whole numbers for keys": on_shops,
+    "decimals for keys": coded,
+    "ids in camel case": lambda row: {"rowId": round(row["sales"] * 100)} | row,
+    "a stamp first": lambda row: {"loaded_at": f"2021-01-0{len(row['country'])}"} | row,
+    "a date of release first": lambda row: {"realtime_start": "2021-01-05"} | row,
+    "the date's parts too": lambda row: row | {"year": int(row["month"][:4])},
+    "earlier figures": lambda row: row | {"adjusted": row["sales"] / 2},
+    "a key that is null": lambda row: row | {"part": "x" if row["trade"] == "fuel" else None},
+    "text with no final zeros": lambda row: (
+        row | {"sales": f"{row['sales']:.2f}".removesuffix(".00")}
+    ),
+}
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_a_series_of_any_table_has_the_same_name_and_figures_alone(client, table):
+    together = post(client, list(map(TABLES[table], rows())))
+    truths = [value for key in SERIES for value in expected(key).values()]
+    assert [row["adjusted"] for row in together["records"]] == truths
+    for key, series in zip(SERIES, together["series"], strict=True):
+        (alone,) = post(client, list(map(TABLES[table], rows(only=[key]))))["series"]
+        assert (alone["name"], alone["spec"]) == (series["name"], series["spec"])
+        assert "2021" not in series["name"]
+
+
+def test_whole_numbers_may_all_be_text(client):
+    whole = [on_shops(row) | {"sales": round(row["sales"] * 100)} for row in rows()]
+    texts = [{name: str(cell) for name, cell in row.items()} for row in whole]
+    first, second = ([r["adjusted"] for r in post(client, x)["records"]] for x in (whole, texts))
+    assert first == second
+    assert None not in first
+
+
+@pytest.mark.parametrize(("change", "others"), [(30, []), (57, rows(only=[("FR", "food")]))])
+def test_a_series_that_begins_as_another_ends_is_not_joined_to_it(client, change, others):
+    sent = rows()[:change] + rows()[60 + change : 120]
+    sent += [row | {"trade": "toys"} for row in others]
+    assert post(client, sent, status=422)["code"] == "keys_needed"
+    answer = post(client, sent, keys=["country", "trade"])
+    assert answer["counts"]["series"] == 2 + bool(others)
+
+
+def test_a_field_never_replaces_a_key(client):
+    sent = [
+        {"seasonal": r["trade"], "month": r["month"], "sales": r["sales"]} for r in rows()[:120]
+    ]
+    assert post(client, sent, fields=None, status=422)["code"] == "repeated_name"
+    assert post(client, sent)["records"][0]["seasonal"] == "food"
+
+
+def test_a_series_that_finds_no_stored_spec_says_so(client):
+    series = post(client, rows(), specs={"DE / fuel": {"method": "stl"}})["series"]
+    codes = [[warning["code"] for warning in each["warnings"]] for each in series]
+    assert ["no_stored_spec" in each for each in codes] == [True, False, True]
