@@ -66,7 +66,7 @@ class SeasonalAdjuster:
         timelines = {(each.timeline.frequency, each.period) for each in series.values()}
         shared = dict(zip(("frequency", "period"), timelines.pop(), strict=True))
         self._dating = {k: v for k, v in shared.items() if v and not timelines} | dict(dating)
-        self._naming = panel.naming
+        self._naming, self._is_of_series = panel.naming, not _is_panel(X)
         labels = X.columns if is_frame(X) else map(text_of, series)
         self.feature_names_in_ = np.array(list(labels), dtype=object)
         self.n_features_in_ = len(self.feature_names_in_)
@@ -108,9 +108,12 @@ class SeasonalAdjuster:
         # The dates that `fit` was given would put new values in the wrong season.
         dating = {k: v for k, v in self._dating.items() if k not in _own_dates(self._dating)}
         panel, columns = _panel(X, dating | dict(given), self._naming), {}
+        is_alone = not _is_panel(X) or (
+            self._is_of_series and len(panel.members) == 1 and not panel.long
+        )
         for label, member in panel.members.items():
             series, rows = _checked(member)
-            values = convert(self._factors_of(label, is_alone=not _is_panel(X)), series)
+            values = convert(self._factors_of(label, is_alone), series)
             columns[label] = values[rows.positions]
         return _like(X, panel, columns)
 

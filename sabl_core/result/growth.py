@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sabl_core.dates.timeline import Timeline
+from sabl_core.dates.timeline import IN_MONTHS, USUAL_PERIOD, Frequency, Timeline
 from sabl_core.numerics.arrays import GappyArray
 from sabl_core.result.models import Intervals
 
 _WEEKS_IN_YEAR = 52
+_POINTS_IN_YEAR: dict[Frequency | None, int] = {
+    each: USUAL_PERIOD[each] for each in (*IN_MONTHS, "fortnightly")
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -42,7 +45,7 @@ def growth_of(adjusted: GappyArray, intervals: Intervals | None, timeline: Timel
         limits = intervals.percent_change
         on_period = Rate(estimate=on_period.estimate, lower=limits.lower, upper=limits.upper)
     week, is_annual = timeline.points_in_week, timeline.is_annual_cycle
-    year = week * _WEEKS_IN_YEAR if week else timeline.period if is_annual else None
+    year = week * _WEEKS_IN_YEAR if week else _POINTS_IN_YEAR.get(timeline.frequency)
     over_three_months = on_period if timeline.frequency == "quarterly" else None
     if timeline.frequency == "monthly":
         over_three_months = _rate(adjusted + _lagged(adjusted, 1) + _lagged(adjusted, 2), 3)

@@ -111,6 +111,17 @@ class HeldFactors:
             return (forecast.seasonal + forecast.calendar)[:count]
         if spec.method == "auto" and not spec.fits_model:  # It was left as it is.
             return np.zeros(count)
+        timeline = self.series.timeline
+        if timeline.frequency and not timeline.is_annual_cycle:
+            # A cycle that is all there is to the effects, as STL's week of days, can be repeated.
+            is_one_cycle = len(forecast.dates) == self.series.period and spec.method != "harmonic"
+            if is_one_cycle and timeline.frequency != "weekly" and not self.result.calendar.any():
+                return np.resize(forecast.seasonal, count)
+            raise SablError(
+                "factors_expired",
+                f"The forecast factors end in {forecast.dates[-1]}. Fit them again, on later data.",
+                "dates",
+            )
         # That policy takes nothing from the new values, so any will do.
         filler = np.resize(self.series.values[-self.series.period :], count)
         filler[-1] = np.nanmax(self.series.values)

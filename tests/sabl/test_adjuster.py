@@ -148,3 +148,17 @@ def test_growth_follows_the_rows():
     backwards, forwards = sabl.decompose(SALES[::-1]), sabl.decompose(SALES)
     assert_array_equal(backwards.growth.on_year.estimate, forwards.growth.on_year.estimate[::-1])
     assert backwards.verdict == forwards.verdict
+
+
+def test_a_week_of_days_is_repeated_past_its_forecasts():
+    days = pd.Series(SALES.to_numpy()[:140], pd.date_range("2024-01-01", periods=140))
+    adjuster = SeasonalAdjuster(method="stl", power=1).fit(days[:119])
+    (result,) = adjuster.results_.values()
+    removed = days[119:] - adjuster.transform(days[119:])
+    assert_allclose(removed, np.tile(result.forecast.seasonal, 3))
+
+
+def test_the_forecast_of_a_series_may_be_a_frame_under_another_name():
+    adjuster, later = SeasonalAdjuster(method="stl").fit(SALES[:120]), SALES[120:130]
+    restored = adjuster.inverse_transform(later.to_frame("forecast"))
+    assert_array_equal(restored.forecast, adjuster.inverse_transform(later))

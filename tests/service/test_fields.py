@@ -183,3 +183,19 @@ def test_a_request_that_makes_progress_outlasts_the_time_limit(route):
         count = 350
         while run(server, count) < (2.1 if route == "batch" else 1.1) * limit:
             count *= 2
+
+
+@pytest.mark.parametrize(
+    ("dating", "lag"),
+    [
+        ({"start": "2000-01", "period": 6}, 12),
+        ({"start": "2000-01-03", "frequency": "fortnightly"}, 26),
+    ],
+)
+def test_a_dated_series_grows_on_the_year_whatever_its_cycle(client, dating, lag):
+    series = dating | {"values": [100 + at + at % 6 for at in range(90)]}
+    body = {"series": series, "spec": {"method": "stl"}}
+    answer = client.post("/v1/decompose?fields=adjusted,growth", json=body).json()
+    adjusted = answer["adjusted"]
+    rate = 100 * adjusted[-1] / adjusted[-1 - lag] - 100
+    assert answer["growth"]["on_year"]["estimate"][-1] == pytest.approx(rate)
