@@ -42,7 +42,7 @@ def send(client, url, request):
         if not answer.is_success:
             answer.read()
             return answer.json()["code"]
-        found = (re.search(rb'{"error":{[^}]*?"code":"(\w+)', each) for each in answer.iter_bytes())
+        found = (re.search(rb'"error":{[^}]*?"code":"(\w+)', each) for each in answer.iter_bytes())
         return next(iter([match[1].decode() for match in found if match]), "ok")
 
 
