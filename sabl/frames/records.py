@@ -19,7 +19,7 @@ from sabl_core.errors import SablError
 
 _DECIMAL = re.compile(r"[+-]?\d+(\.\d*)?([eE][+-]?\d+)?|NaN")
 _IDENTIFIER = re.compile(r"(?i:(.*_|row)?id)|.*[a-z]I[dD]")
-_STAMP = re.compile(r"(?i:.*_at|.*(created|updated|modified|loaded|inserted).*)|.*[a-z]At")
+_STAMP = re.compile(r"(?is:.*_at|.*(created|updated|modified|loaded|inserted).*)|.*[a-z]At")
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _DATE_PARTS = words.YEAR.union(*words.UNITS.values())
 _FIELDS = frozenset(column_names(BY_DATE)) - {"observed"}
@@ -63,7 +63,8 @@ def panel_of_records(
     columns_left = replace(columns, own=others)
     found = list(keys) if keys is not None else _keys(columns_left, dates, value)
     values = value or _value(columns_left, found)
-    numbers = {k: _as_numbers(v) for k, v in own.items() if k == values or k in named.names}
+    counted = {values, *named.names, *(label for label in dated if is_numeric(own[label]))}
+    numbers = {k: _as_numbers(v) for k, v in own.items() if k in counted}
     panel = named.in_frame(
         replace(columns, own=own | numbers),
         values,
@@ -111,6 +112,10 @@ def _dates(
 ) -> tuple[list[Hashable], Any]:
     """When a row was written, or a date that all rows share, serves only if nothing else does."""
     stamps = [k for k, v in columns.own.items() if _STAMP.fullmatch(str(k)) or len(set(v)) == 1]
+    numbers = {
+        k: _as_numbers(v) for k, v in columns.own.items() if is_numeric(v) and str in map(type, v)
+    }
+    columns = replace(columns, own=columns.own | numbers)
     with suppress(SablError):
         if (found := date_columns(columns, dating, date, (*other, *stamps)))[0]:
             return found

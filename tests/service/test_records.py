@@ -139,6 +139,7 @@ TABLES = {
     "a stamp first": lambda row: {"loaded_at": f"2021-01-0{len(row['country'])}"} | row,
     "a date of release first": lambda row: {"realtime_start": "2021-01-05"} | row,
     "the date's parts too": lambda row: row | {"year": int(row["month"][:4])},
+    "seconds as text": lambda row: row | {"month": f"{pd.Timestamp(row['month']).timestamp():.9E}"},
     "earlier figures": lambda row: row | {"adjusted": row["sales"] / 2},
     "a key that is null": lambda row: row | {"part": "x" if row["trade"] == "fuel" else None},
     "text with no final zeros": lambda row: (
