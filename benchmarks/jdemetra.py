@@ -28,6 +28,10 @@ def _java():
     return jpype
 
 
+def java_class(name):
+    return _java().JClass(name)
+
+
 def adjusted(entrant, series):
     """None if it gives no answer."""
     java, (procedure, specification) = _java(), _PROCEDURES[entrant]

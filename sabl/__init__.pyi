@@ -12,6 +12,7 @@ from .api import StabilityOptions as StabilityOptions
 from .api import StlOptions as StlOptions
 from .api import __version__ as __version__
 from .api import aggregate as aggregate
+from .api import calendar_table as calendar_table
 from .api import check_model as check_model
 from .api import compare as compare
 from .api import compare_models as compare_models
@@ -34,6 +35,7 @@ from .results.adjustments import Diagnostics as Diagnostics
 from .results.many import Decompositions as Decompositions
 from .results.many import Round as Round
 from .results.studies import Aggregation as Aggregation
+from .results.studies import CalendarTable as CalendarTable
 from .results.studies import Comparison as Comparison
 from .results.studies import ModelChecks as ModelChecks
 from .results.studies import ModelComparison as ModelComparison

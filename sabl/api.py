@@ -19,6 +19,7 @@ from sabl.regressor_columns import RegressorColumns
 from sabl.results.adjustments import Adjustment, Decomposition, Diagnostics
 from sabl.results.studies import (
     Aggregation,
+    CalendarTable,
     Comparison,
     ModelChecks,
     ModelComparison,
@@ -31,6 +32,7 @@ from sabl_core import Notice as Notice
 from sabl_core import Operator as Operator
 from sabl_core import Spec as Spec
 from sabl_core import filters as filters
+from sabl_core.dates.timeline import Frequency
 from sabl_core.diagnostics import adjustment
 from sabl_core.diagnostics.supplied import Form
 from sabl_core.errors import SablError as SablError
@@ -39,12 +41,14 @@ from sabl_core.numerics.jit import compiling_announced
 from sabl_core.series import Series
 from sabl_core.spec import SpecLike, as_spec
 from sabl_core.spec.base import checked
+from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.model_based import StructuralOptions
 from sabl_core.spec.stl import StlOptions as StlOptions
 from sabl_core.spec.studies import ModelCheckOptions
 from sabl_core.spec.studies import SamplingError as SamplingError
 from sabl_core.spec.studies import StabilityOptions as StabilityOptions
 from sabl_core.studies.aggregate import Part as Part
+from sabl_core.studies.calendar_table import tabulated
 from sabl_core.studies.model_checks import FittedModel
 from sabl_core.studies.modelled import with_model
 
@@ -236,6 +240,14 @@ def survey(
     error = checked(SamplingError, sampling_error, "sampling_error")
     study = sabl_core.survey(series, error, spec)
     return SurveySignal._of(study, rows, _timeline=series.timeline)
+
+
+def calendar_table(
+    calendar: CalendarOptions | Fields, start: Any, end: Any, frequency: Frequency | None = None
+) -> CalendarTable:
+    """The working days and the regressors that a spec's `calendar` gives, `start` through `end`."""
+    options = checked(CalendarOptions, calendar, "calendar", "invalid_spec")
+    return CalendarTable._of(tabulated(options, start, end, frequency), None)
 
 
 def stl_operators(

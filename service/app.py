@@ -19,6 +19,7 @@ from service.middleware.transport import Compress, HeadAsGet
 from service.operation.metrics import Metrics
 from service.operation.settings import Settings
 from service.routes import (
+    calendar,
     decompose,
     diagnostics,
     examples,
@@ -39,6 +40,7 @@ _ROUTES = (
     files,
     rounds,
     x13,
+    calendar,
     diagnostics,
     plots,
     studies,

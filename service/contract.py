@@ -25,6 +25,7 @@ A refusal is a `Problem` (RFC 9457) with a stable `code`. Doubts about an answer
 TAGS = {
     "adjustment": "Adjust one series or many, or choose a transform.",
     "files": "Upload a table instead of JSON.",
+    "calendars": "The working days and regressors that a calendar gives.",
     "diagnostics": "Judge an adjustment, made here or by any other tool.",
     "plots": "Draw an adjustment, or report on it.",
     "studies": "Compare adjustments and models, and allow for a survey's sampling error.",

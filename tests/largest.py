@@ -15,6 +15,7 @@ BATCH = "/v1/decompose/batch"
 RECORDS = "/v1/decompose/records"
 IMPORT = "/v1/import/x13"
 ROUND = "/v1/round"
+CALENDAR = "/v1/calendar"
 TABLE_ROUTES = ("/v1/decompose/file?format=csv", "/v1/decompose/file?format=xlsx")
 FILE_ROUTES = ("/v1/read", "/v1/decompose/file", *TABLE_ROUTES)
 QUICK = {"method": "sabl"}
@@ -52,7 +53,10 @@ class Case:
 
 
 def cases(limits):
+    yield Case(CALENDAR, "years of days", 200, _calendar, "invalid_date")
     for url, example in EXAMPLE_REQUESTS.items():
+        if url == CALENDAR:
+            continue
         most = limits.max_model_points if url in MODEL_ROUTES else limits.max_points
         request = partial(_records, 1) if url == RECORDS else partial(_stretched, example)
         yield Case(url, "points", most, request, "too_many_points")
@@ -150,6 +154,11 @@ def _stretched(example, points):
         return [stretch(each) for each in part] if isinstance(part, list) else part
 
     return {"content": json.dumps(stretch(example))}
+
+
+def _calendar(years):
+    span = {"start": "1900-01-01", "end": f"{1899 + years}-12-31", "frequency": "daily"}
+    return {"json": {"calendar": {"mix": [{"country": "US"}, {"country": "CN"}]}, **span}}
 
 
 def _batch(count):

@@ -9,11 +9,7 @@ from sabl.wording import forecast_finding, residual_tests
 from sabl_core.dates.timeline import Timeline
 from sabl_core.errors import SablError
 from sabl_core.result import Decomposition, power, studies
-from sabl_core.studies import aggregate, compare
-
-if TYPE_CHECKING:
-    from sabl.plots.canvas.chart import Drawing
-
+from sabl_core.studies import aggregate, calendar_table, compare
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -309,3 +305,22 @@ class ModelChecks(Drawn, studies.ModelChecks):
         from sabl.plots.drawing import drawing
 
         return drawing(name, self._examined)
+
+
+class CalendarTable(Summarised, calendar_table.CalendarTable):
+    """A calendar's working days and regressors."""
+
+    def to_frame(self) -> Any:
+        """A row for each date."""
+        return self._frame(self.columns(), self.dates)
+
+    def summary(self) -> Summary:
+        rows = list(zip(self.dates, self.days, self.working_days, strict=True))
+        return Summary.of(
+            f"Calendar from {self.dates[0]} to {self.dates[-1]}",
+            [
+                summary.facts(regressors=", ".join(self.regressors) or None),
+                Section("Days", rows, ("date", "days", "working days")),
+                summary.warnings(self.warnings),
+            ],
+        )

@@ -1,4 +1,4 @@
-"""The months or quarters that a regressor covers, as runs of days."""
+"""Where days lie in their week, month and year, and the periods that a regressor covers."""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -16,6 +16,7 @@ REMEMBERED_SPANS = 16
 """A search fits one span many times, and so does a panel. Its regressors are made once."""
 
 _USUAL_LENGTHS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_MONTH_STARTS = np.cumsum([0, *np.ceil(_USUAL_LENGTHS[:-1])], dtype=np.int64)
 
 
 def month_of(days: Days) -> IntArray:
@@ -25,6 +26,28 @@ def month_of(days: Days) -> IntArray:
 
 def year_of(days: Days) -> IntArray:
     return days.astype("datetime64[Y]").astype(np.int64) + 1970
+
+
+def weekday_of(days: Days) -> IntArray:
+    """From 0 for Monday. 1970 began on a Thursday."""
+    return (days.astype(np.int64) + 3) % 7
+
+
+def day_of_month(days: Days) -> IntArray:
+    """From 0."""
+    return np.asarray(days - days.astype("datetime64[M]"), dtype=np.int64)
+
+
+def date_of_year(days: Days) -> IntArray:
+    """From 0 to 365, counted as in a leap year, so that a date has one number in every year."""
+    return np.asarray(_MONTH_STARTS[month_of(days)] + day_of_month(days))
+
+
+def share_elapsed(days: Days, unit: str) -> FloatArray:
+    """How far noon of each day lies through its year (`Y`) or month (`M`), from 0 to 1."""
+    whole = days.astype(f"datetime64[{unit}]")
+    first, following = whole.astype("datetime64[D]"), (whole + 1).astype("datetime64[D]")
+    return np.asarray(((days - first).astype(float) + 0.5) / (following - first).astype(float))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,9 @@
-"""The calendar's regressors for months and quarters: trading days, Easter and moving holidays."""
+"""Regressors of months and quarters for Easter and other moving holidays.
+
+Each is the share of a window of days that falls in a period, less that share's long-run mean for
+the season, as in the footnote to Hillmer, Bell and Tiao's (3.12). The means stay in the series,
+where they become part of the seasonal and of the level.
+"""
 
 from collections.abc import Callable
 from functools import cache, lru_cache
@@ -6,7 +11,6 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from sabl_core.calendar.holidays import easter_sundays, feast_dates
 from sabl_core.calendar.periods import (
     REMEMBERED_SPANS,
     Days,
@@ -15,96 +19,10 @@ from sabl_core.calendar.periods import (
     year_of,
     yearly_means,
 )
-from sabl_core.numerics.arrays import BoolArray, FloatArray, IntArray
-from sabl_core.spec.calendar import LONGEST_EASTER_WINDOW, DayContrasts, Feast, Holiday, SoughtFeast
-
-# Trading-day regressors: Hillmer, Bell and Tiao's (1983) equation (3.2), and those for stocks.
-
-_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday")
-SATURDAY_AND_SUNDAY: BoolArray = np.arange(7) >= 5
-# A holiday counts as the first of these that is in the weekend: Sunday, Friday, Saturday, ...
-_DAYS_OF_REST = np.array([6, 4, 5, 3, 2, 1, 0])
-CONTRAST_NAMES: dict[DayContrasts, tuple[str, ...]] = {
-    "six_day": _DAY_NAMES,
-    "weekday": ("weekday",),
-}
-WEEKDAY_CYCLE = 28
-"""The years after which dates fall on the same days of the week again."""
-
-
-@lru_cache(maxsize=REMEMBERED_SPANS)
-def day_counts(periods: Periods) -> FloatArray:
-    """The number of Mondays to Sundays in each period."""
-    wait = (np.arange(7) - _weekday(periods.edges[:-1])[:, None]) % 7
-    return ((periods.lengths[:, None] - wait + 6) // 7).astype(np.float64)
-
-
-@lru_cache(maxsize=REMEMBERED_SPANS)
-def stock_days(periods: Periods, day: int) -> FloatArray:
-    """A 1 for the weekday on which each period's stock is counted: that day of its last month."""
-    last_month = (periods.edges[1:] - 1).astype("datetime64[M]").astype("datetime64[D]")
-    counted = np.minimum(last_month + (day - 1), periods.edges[1:] - 1)
-    return np.eye(7)[_weekday(counted)]
-
-
-def holidays_as_rest_days(
-    periods: Periods, holidays: Days, known: range, weekends: BoolArray
-) -> FloatArray:
-    """What to add to the day counts so that each holiday of the `known` years is a day of rest.
-
-    Cleveland's comment on the paper leaves a holiday out of the counts. That is the same model
-    when the holiday keeps its month, and this one also serves those that do not. The mean of each
-    month over the first 28 known years belongs to the seasonal, and is taken off.
-    """
-    weekdays, usual = _weekday(holidays), known[:WEEKDAY_CYCLE]
-    early = year_of(holidays) < usual.stop
-    means = yearly_means(holidays[early], weekdays[early], 7, max(len(usual), 1))
-    lost = periods.count(holidays, weekdays, 7) - periods.spread(means)
-    years = year_of(periods.edges[:-1])
-    lost[(years < known.start) | (years >= known.stop)] = 0
-    rest_days = np.arange(len(lost)), _DAYS_OF_REST[weekends[:, _DAYS_OF_REST].argmax(axis=1)]
-    lost[rest_days] = 0
-    lost[rest_days] = -lost.sum(axis=1)
-    return -lost
-
-
-def contrasts(
-    counts: FloatArray, kind: DayContrasts, weekends: BoolArray = SATURDAY_AND_SUNDAY
-) -> FloatArray:
-    """Each day's count less Sunday's, or the working days' less 5/2 of a two-day weekend's."""
-    if kind == "six_day":
-        return counts[:, :6] - counts[:, 6:]
-    return np.asarray((counts * _weekday_weights(weekends)).sum(axis=1, keepdims=True))
-
-
-def stock_contrasts(
-    days: FloatArray, kind: DayContrasts, weekends: BoolArray = SATURDAY_AND_SUNDAY
-) -> FloatArray:
-    """Bell's (1984) six contrasts, or Findley and Monsell's (2009) one.
-
-    That one is the running total through the week of the flow's `weekday` contrast, about its mean.
-    """
-    if kind == "six_day":
-        return contrasts(days, kind)
-    totals = _weekday_weights(weekends).cumsum(axis=-1)
-    centered = totals - totals.mean(axis=-1, keepdims=True)
-    return np.asarray((days * centered).sum(axis=1, keepdims=True) / 2.5)
-
-
-def _weekday_weights(weekends: BoolArray) -> FloatArray:
-    days_off = weekends.sum(axis=-1, keepdims=True)
-    return np.where(weekends, (days_off - 7) / days_off, 1.0)
-
-
-def _weekday(days: Days) -> IntArray:
-    return (days.astype(np.int64) + 3) % 7  # 1970 began on a Thursday.
-
-
-# Regressors for Easter and other moving holidays.
-#
-# Each is the share of a window of days that falls in a period, less that share's long-run mean for
-# the season, as in the footnote to Hillmer, Bell and Tiao's (3.12). The means stay in the series,
-# where they become part of the seasonal and of the level.
+from sabl_core.calendar.rules import feast_dates, feast_days
+from sabl_core.numerics.arrays import FloatArray, IntArray
+from sabl_core.spec.calendar import LONGEST_EASTER_WINDOW, Holiday
+from sabl_core.spec.days import Feast, SoughtFeast
 
 _BEFORE_EASTER = -np.arange(1, LONGEST_EASTER_WINDOW + 1)
 # The run-up to a feast, as long as Ramadan at most; the days off; and the slow return to work.
@@ -123,7 +41,7 @@ _WEEKDAY_CYCLE = range(1972, 2000)  # Each date falls on each day of the week eq
 @lru_cache(maxsize=REMEMBERED_SPANS)
 def easter_windows(periods: Periods) -> FloatArray:
     """Column τ − 1 is the regressor for the τ days before Easter Sunday."""
-    counts = periods.count(*_around(easter_sundays(periods.years), _BEFORE_EASTER))
+    counts = periods.count(*_around(feast_days("easter", periods.years), _BEFORE_EASTER))
     by_day = counts - periods.spread(_usual_days_before_easter())
     return np.asarray(by_day.cumsum(axis=1) / -_BEFORE_EASTER)
 
@@ -231,7 +149,9 @@ def _windows_in_known_years(feast: SoughtFeast, months_each: int) -> tuple[range
 @lru_cache(maxsize=REMEMBERED_SPANS)
 def western_easter_windows(periods: Periods) -> FloatArray:
     """The same windows about Western Easter, and one for Whitsun. They are not centred."""
-    by_day = periods.count(*_around(easter_sundays(periods.years), np.arange(-_REACH, _REACH)))
+    by_day = periods.count(
+        *_around(feast_days("easter", periods.years), np.arange(-_REACH, _REACH))
+    )
     return np.column_stack([_window(by_day, *window) for window in (*_WINDOWS, _WHITSUN)])
 
 

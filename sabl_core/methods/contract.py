@@ -11,6 +11,7 @@ from sabl_core.models.regarima.preadjustment import Preadjustment, preadjust
 from sabl_core.numerics.arrays import FloatArray, GappyArray
 from sabl_core.result.methods import (
     AutoDetails,
+    Decision,
     HarmonicDetails,
     StlDetails,
     StructuralDetails,
@@ -79,6 +80,8 @@ class Components:
     warnings: tuple[Notice, ...] = ()
     details: Details = field(default_factory=Details)
     """Arrays in here cover the task's span."""
+    decisions: tuple[Decision, ...] = ()
+    """What the method found by itself, for `auto` to report with its own choices."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -34,6 +34,11 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
         fit_with_priors(task),
         plan.details | components.details,
     )
+    if harmonic := details.get("harmonic"):
+        details["harmonic"] = replace(harmonic, forecasts=_restored(harmonic.forecasts, task))
+    for decision in components.decisions if "auto" in details else ():
+        details["auto"] = details["auto"].deciding(decision)
+    model = fit or details.get("harmonic")
     horizon = components.horizon or min(task.horizon, len(components.seasonal) - task.span.stop)
     cycle = components.longest_cycle or series.period
     forecasts = _forecasts_to_force(task, components)
@@ -73,7 +78,7 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
         irregular=adjusted - units.trend,
         transformed=transformed,
         factors=_factors(shifted, transformed, spec) if spec.power == 0 else None,
-        forecast=_forecast(shifted, dates[n:], terms, spec, fit),
+        forecast=_forecast(shifted, dates[n:], terms, spec, model.forecasts if model else None),
         fit=fit,
         standard_errors=errors.standard_errors(task.transformed.values) if errors else None,
         intervals=intervals(adjusted, units, errors, spec) if errors else None,
@@ -118,7 +123,7 @@ def _factors(series: Series, parts: Transformed, spec: Spec) -> Factors:
 
 
 def _forecast(
-    series: Series, dates: list[str], terms: Terms, spec: Spec, fit: Fit | None
+    series: Series, dates: list[str], terms: Terms, spec: Spec, predicted: Prediction | None
 ) -> SeasonalForecast:
     ahead = slice(len(terms.trend), len(terms.trend) + len(dates))
     seasonal, calendar = terms.seasonal[ahead], terms.calendar[ahead]
@@ -129,7 +134,7 @@ def _forecast(
         seasonal=seasonal,
         calendar=calendar,
         factors=_factor(series, seasonal + calendar) if has_factors else None,
-        adjusted=adjusted_forecasts(fit, seasonal + calendar, spec),
+        adjusted=adjusted_forecasts(predicted, seasonal + calendar, spec),
         blend_level=float(moving_mean(series.values, blend_period(series))[-1])
         if is_blended
         else None,
@@ -189,8 +194,6 @@ def fit_with_priors(task: Task) -> Fit | None:
     if task.preadjustment is None:
         return None
     fit = task.preadjustment.fit
-    if not (task.spec.prior_factors or task.spec.added_constant):
-        return fit
     return replace(
         fit,
         forecasts=_restored(fit.forecasts, task),
@@ -201,6 +204,8 @@ def fit_with_priors(task: Task) -> Fit | None:
 
 def _restored(prediction: Prediction, task: Task) -> Prediction:
     spec, timeline = task.spec, task.transformed.timeline
+    if not (spec.prior_factors or spec.added_constant):
+        return prediction
     positions = np.array([timeline.position(date, "dates") for date in prediction.dates])
     start, stop = int(positions[0]), int(positions[-1]) + 1
     effect: FloatArray = prior_effects(spec, timeline, start, stop).total[positions - start]

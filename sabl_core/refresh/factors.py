@@ -145,6 +145,6 @@ def _still_ahead(
         dates=dates[:count],
         seasonal=seasonal,
         calendar=calendar,
-        adjusted=adjusted_forecasts(now.fit, seasonal + calendar, then.spec),
+        adjusted=adjusted_forecasts(now.predicted, seasonal + calendar, then.spec),
         factors=None if then.forecast.factors is None else np.exp(seasonal + calendar),
     )

@@ -31,6 +31,7 @@ _ADDED_TO = {
     "fixed",
     "seasonal_breaks",
     "holidays",
+    "days",
     "discounts",
     "coefficients",
     "upheavals",
@@ -222,7 +223,7 @@ def _keep_edits_whole(fields: Fields, current: Fields, origin: Origin) -> None:
     if fields["method"] == "auto":  # It decides whatever is left out.
         return
     calendar = origin.found.get("calendar")
-    if isinstance(calendar, dict) and "calendar" in current:
+    if isinstance(calendar, dict) and "calendar" in current and fields["method"] != "harmonic":
         has_changed = any(current["calendar"].get(k) != v for k, v in _choices(calendar).items())
         if has_changed or ("calendar" not in origin.given and "calendar" in fields):
             fields["calendar"] = current["calendar"]

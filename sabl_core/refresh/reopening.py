@@ -189,6 +189,8 @@ def _searching(
         if since is None:
             harmonic = harmonic.but(special_dates=getattr(given.harmonic, "special_dates", None))
         request = request.but(harmonic=harmonic)
+        if since is None:  # Holidays are found again along with the outliers that they would be.
+            request = request.but(calendar=given.calendar)
     upheavals = [each for each in request.upheavals if stays(each.start)]
     return request.but(outliers=options).noting(upheavals=upheavals)
 

@@ -15,7 +15,7 @@ from sabl_core.result.methods import (
     StructuralDetails,
     X11Details,
 )
-from sabl_core.result.models import ExtractionDetails, Fit, Intervals
+from sabl_core.result.models import ExtractionDetails, Fit, Intervals, Prediction
 from sabl_core.spec import Spec
 
 CHECKS = ConfigDict(revalidate_instances="always", allow_inf_nan=False, protected_namespaces=())
@@ -80,7 +80,7 @@ class SeasonalForecast:
     factors: FloatArray | None
     """Under logs, the factor for both effects: divide the new value by it. Null with `blend`."""
     adjusted: GappyArray | None = None
-    """Where a model was fitted, its forecasts of the adjusted series, in the data's units."""
+    """Under a model or `harmonic`, the forecasts of the adjusted series, in the data's units."""
     blend_level: float | None = None
     """With `blend`, the latest moving mean: mix that share of it into the new value first."""
 
@@ -137,6 +137,12 @@ class Decomposition:
         """The power of the transform that was used."""
         assert self.spec.power is not None
         return self.spec.power
+
+    @property
+    def predicted(self) -> Prediction | None:
+        """The forecasts of the series itself, where a model gives them."""
+        model = self.fit or self.harmonic
+        return model.forecasts if model else None
 
     def by_date(self) -> "Decomposition":
         """The result from the oldest date on, even if it was put in the order of some rows."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 from sabl_core.numerics.arrays import FloatArray, GappyArray
-from sabl_core.result.models import Coefficient, Outlier
+from sabl_core.result.models import Coefficient, Outlier, Prediction
 from sabl_core.spec.harmonic import Cycle, DateSpan
 from sabl_core.spec.model_based import Shock
 from sabl_core.spec.x11 import SeasonalFilter
@@ -114,6 +114,8 @@ class HarmonicDetails:
     outliers: list[Outlier]
     """By date. For steps under a day, each is a whole day, dated by its first point."""
     upheavals: list[DateSpan]
+    forecasts: Prediction
+    """Of the series itself, at the dates of the result's `forecast`. A closed time is 0."""
     residuals: GappyArray
     """Standardised one-step errors, for each week or day of `residual_dates`."""
     residual_dates: list[str] | None

@@ -19,7 +19,7 @@ from sabl_core.spec import Spec
 from sabl_core.spec.base import Options, checked
 from sabl_core.spec.dated import DatedFields
 from sabl_core.spec.refresh import Origin
-from sabl_core.spec.regression import Regressor
+from sabl_core.spec.regression import REMOVED, Regressor
 from sabl_core.spec.stl import WEIGHTS
 
 _Block = TypeVar("_Block", bound=Options)
@@ -118,7 +118,15 @@ def _regressor(own: Regressor, series: Series, number: int) -> Regressor:
                 "the series has one. Give it a value there, such as 0, or shorten the series.",
                 f"{field}.values",
             )
-    return _dated(own, series.timeline, field)
+    return _centred(_dated(own, series.timeline, field), series, field)
+
+
+def _centred(own: Regressor, series: Series, field: str) -> Regressor:
+    """The spec keeps the centre, so that new data does not move the level."""
+    if own.centre is not None or own.component not in REMOVED:
+        return own
+    cycles = np.arange(len(series) // series.period * series.period or len(series))
+    return own.but(centre=float(Placed.of(own, series.timeline, field).bridged(cycles).mean()))
 
 
 def _from_column(own: Regressor, series: Series, field: str) -> Regressor:

@@ -5,9 +5,15 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from sabl_core.spec.base import Count, Date, Name, Number, Options, Switch, Value
+from sabl_core.spec.days import MOST_DAYS, CalendarPart, DayGroups, Feast, Place
 
 LONGEST_EASTER_WINDOW = 25
 MOST_HOLIDAYS = 12
+PLACE_OPTIONS = frozenset({"country", "subdivision", "days", "mix"})
+"""Those that say which days are worked. They serve months and days alike."""
+
+_MOST_DAYS_IN_MIX = 10 * MOST_DAYS
+_BARE = CalendarPart()
 
 
 def _as_choice(value: Any) -> Any:
@@ -18,11 +24,11 @@ def _as_choice(value: Any) -> Any:
 
 Choice = Annotated[Literal["on", "off", "test"], BeforeValidator(_as_choice)]
 DayContrasts = Literal["six_day", "weekday"]
-SoughtFeast = Literal["chinese_new_year", "diwali", "eid_al_fitr", "eid_al_adha", "orthodox_easter"]
-Feast = Literal[SoughtFeast, "easter"]
 
 _EasterWindow = Annotated[Count, Field(ge=1, le=LONGEST_EASTER_WINDOW)]
 _EXCLUSIVE = (
+    ("country", "mix"),
+    ("day_contrasts", "day_groups"),
     ("easter_window", "easter_windows"),
     ("leap_year_prior", "month_length"),
     ("leap_year_prior", "month_length_regressor"),
@@ -74,17 +80,23 @@ class HeldCoefficient(Options):
     """On the transformed scale."""
 
 
-class CalendarOptions(Options):
-    """Calendar effects, for monthly or quarterly data. An empty block tests the usual ones.
+class CalendarOptions(Place):
+    """Which days are worked, and the calendar's effects. An empty block tests the usual ones.
 
     `auto` tests whatever the block leaves out. A choice is `on`, `off`, or `test`, which keeps the
     effect if it lowers AICc. `true` and `false` are read as `on` and `off`.
     """
 
+    mix: list[CalendarPart] | None = Field(default=None, min_length=1, max_length=60)
+    """In place of one `country`: several calendars with their weights, or their dates. The block's
+    own `days` are added to each."""
     trading_day: Choice | None = None
     """The effect of the days of the week. Left out, it is on if an option of its own is given."""
     day_contrasts: DayContrasts | None = None
     """Six days against Sunday, or weekdays against weekends. Left out, six; a test tries both."""
+    day_groups: DayGroups | Literal["test"] | None = None
+    """In their place, groups of days, such as `["mon-fri", "sat"]`. Each is set against the days
+    that are left, or else against the last group. `test` adds the usual groupings to the test."""
     stock_trading_day: Choice | None = None
     """Take the series as a stock, on which only the weekday of the count acts. `test` weighs that
     against a flow, which is the default."""
@@ -117,15 +129,11 @@ class CalendarOptions(Options):
     """Make each `test` again once outliers and orders are chosen. X-13 tests once, before them."""
     significance: Number | None = Field(default=None, ge=1e-6, le=0.5)
     """Makes each `test` a likelihood-ratio test at this level, such as 0.01. AICc is laxer."""
-    country: str | None = Field(default=None, pattern=r"^[A-Za-z]{2,3}$")
-    """An ISO 3166 code, such as US. Trading days take its weekend, and its holidays as days off."""
-    subdivision: str | None = Field(default=None, max_length=40)
-    """A state or region of the country, such as BY, whose own holidays count too."""
     holidays: list[Holiday] | None = Field(default=None, max_length=MOST_HOLIDAYS)
     """Moving holidays other than Easter, each with a coefficient of its own."""
     find_feasts: Switch | None = None
-    """Test each known feast over several windows, and add to `holidays` those that are clear. Left
-    out, only `auto` does."""
+    """Add the feasts that clearly show to `holidays` or, in weeks and days, any known holiday to
+    `days`. Left out, `auto` and `harmonic` do."""
     coefficients: list[HeldCoefficient] | None = Field(default=None, max_length=40)
     """Coefficients to hold fixed."""
 
@@ -148,6 +156,7 @@ class CalendarOptions(Options):
     def _refuse_ignored(self) -> Self:
         owners = {
             "day_contrasts": "trading_day",
+            "day_groups": "trading_day",
             "stock_trading_day": "trading_day",
             "stock_day": "stock_trading_day",
             "leap_year_prior": "leap_year",
@@ -161,9 +170,11 @@ class CalendarOptions(Options):
         for first, second in _EXCLUSIVE:
             if getattr(self, first) and getattr(self, second):
                 raise ValueError(f"`{first}` and `{second}` exclude each other. Remove one")
-        if self.subdivision is not None and self.country is None:
-            raise ValueError("`subdivision` needs its `country`")
+        if sum(len(part.days or ()) for part in self.parts) > _MOST_DAYS_IN_MIX:
+            raise ValueError(f"the parts of `mix` have over {_MOST_DAYS_IN_MIX:,} `days` in all")
         full = self.with_defaults()
+        if self.day_groups == "test" and full.trading_day != "test":
+            raise ValueError("`day_groups` can be tested only if `trading_day` is")
         if full.stock_trading_day == "test" and full.trading_day != "test":
             raise ValueError("`stock_trading_day` can be tested only if `trading_day` is")
         if self.significance and "test" not in (full.trading_day, full.leap_year, full.easter):
@@ -175,6 +186,25 @@ class CalendarOptions(Options):
                 "`month_length_regressor`"
             )
         return self
+
+    @property
+    def parts(self) -> tuple[CalendarPart, ...]:
+        """The calendars that are mixed, each with all its days, or the only one. They hash."""
+        parts = self.mix or [_BARE.but(country=self.country, subdivision=self.subdivision)]
+        return tuple(part.but(days=(*(part.days or ()), *(self.days or ()))) for part in parts)
+
+    @property
+    def has_events(self) -> bool:
+        return any(day.kind == "event" for part in self._places for day in part.days or ())
+
+    @property
+    def names_days_off(self) -> bool:
+        kinds = {day.kind for part in self._places for day in part.days or ()}
+        return bool(kinds - {"event"}) or any(part.country for part in self._places)
+
+    @property
+    def _places(self) -> list[Place]:
+        return [self, *(self.mix or ())]
 
     @property
     def given(self) -> set[str]:
@@ -198,7 +228,8 @@ class CalendarOptions(Options):
         if self.given <= {"significance", "retest"}:
             return self.but(trading_day="test", easter="test")
         stock = self.stock_trading_day or ("on" if self.stock_day else None)
-        implied = "on" if self.day_contrasts or self.country else "off"
+        implied = "on" if self.day_contrasts or self.day_groups or self.names_days_off else "off"
+        implied = "test" if self.day_groups == "test" else implied
         days = self.trading_day or (implied if stock in (None, "off") else stock)
         is_prior_alone = self.leap_year_prior and (days == "off" or stock == "on")
         has_easter = self.easter_window or self.easter_windows or self.stock_easter

@@ -7,11 +7,18 @@ nothing to a block that was given. So each such field is spelled out.
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.model_based import AutoOptions
 from sabl_core.spec.refresh import Origin
+from sabl_core.spec.regression import REMOVED
 
 if TYPE_CHECKING:
     from sabl_core.spec import Spec
+
+_COUNT = 3.0
+"""Standard deviations from zero."""
 
 
 def is_version_1(spec: "Spec") -> bool:
@@ -39,10 +46,32 @@ def changes_from_version_1(spec: "Spec") -> dict[str, Any]:
     }
     if is_open:
         changes |= _with_nothing_added(spec)
+    if spec.regressors:
+        changes["regressors"] = [own.but(**_centre(dict(own))) for own in spec.regressors]
+    if method == "harmonic":
+        changes["calendar"] = (spec.calendar or CalendarOptions()).but(find_feasts=False)
     if spec.origin:
-        origin = spec.origin.but(found=_left_to_choose(spec, method) | spec.origin.found)
+        found = _left_to_choose(spec, method) | spec.origin.found
+        origin = spec.origin.but(given=_uncentred(spec.origin.given), found=_uncentred(found))
         changes["origin"] = _with_regarima_asked(_with_feasts_left_open(origin, spec), method)
     return changes
+
+
+def _centre(regressor: dict[str, Any]) -> dict[str, Any]:
+    """None was taken off. Plain counts, which took the level with them, are centred after all."""
+    values = regressor.get("values")
+    if regressor.get("component") not in REMOVED or regressor.get("centre") is not None:
+        return {}
+    are_numbers = isinstance(values, list) and all(isinstance(v, int | float) for v in values)
+    is_count = are_numbers and values and abs(np.mean(values)) > _COUNT * np.std(values)
+    return {} if is_count else {"centre": 0.0}
+
+
+def _uncentred(record: dict[str, Any]) -> dict[str, Any]:
+    stored = record.get("regressors")
+    if not (isinstance(stored, list) and all(isinstance(own, dict) for own in stored)):
+        return record
+    return record | {"regressors": [own | _centre(own) for own in stored]}
 
 
 def _with_nothing_added(spec: "Spec") -> dict[str, Any]:
@@ -64,6 +93,8 @@ def _left_to_choose(spec: "Spec", method: str) -> dict[str, Any]:
         chosen["annual_totals"] = False
     first_sabl = spec.origin.given.get("sabl")
     had_preset = isinstance(first_sabl, dict) and first_sabl.get("preset")
+    if method == "harmonic" and "calendar" not in spec.origin.found:
+        chosen["calendar"] = {"find_feasts": False}
     had_no_need = spec.power == 1 or method == "auto"
     if had_no_need and (first in ("auto", "harmonic") or had_preset):
         chosen["bias_correction"] = "none"

@@ -8,6 +8,7 @@ from sabl_core.spec.base import Count, Date, Number, Options, Switch, Value
 
 MOST_DETECTED_OUTLIERS = 120
 MOST_FIXED_OUTLIERS = 300
+MOST_BREAKS = 10
 
 OutlierType = Literal["ao", "ls", "tc", "so", "io"]
 """Those of one date, which a search can find."""
@@ -92,7 +93,7 @@ class OutlierOptions(Options):
     """What is left of a temporary change a point later. Left out: 0.7, or 0.343 for quarters."""
     seasonal_shape: Literal["transfer", "spread"] = "transfer"
     """What a seasonal outlier's season gains comes from the next season, or from all others."""
-    seasonal_breaks: list[Date] | None = Field(default=None, max_length=10)
+    seasonal_breaks: list[Date] | None = Field(default=None, max_length=MOST_BREAKS)
     """Dates from which the whole seasonal pattern is a new one, as after a change of definition."""
 
     @model_validator(mode="after")

@@ -12,6 +12,7 @@ from sabl_core.spec.outliers import OutlierOptions
 # Regressors of the user's own.
 
 ComponentName = Literal["trend", "seasonal", "calendar", "irregular"]
+REMOVED: tuple[ComponentName, ...] = ("seasonal", "calendar")
 
 
 class Regressor(Options):
@@ -33,6 +34,9 @@ class Regressor(Options):
     With `none` it serves the fit and the forecasts, and stays in what a filter sees."""
     coefficient: Value | None = None
     """Its coefficient, to hold that fixed. Left out, it is estimated."""
+    centre: Value | None = None
+    """The value at which it has no effect. Left out: its mean over the series' whole cycles if the
+    effect is taken out, so that the level is kept, and otherwise 0."""
     test: Switch = False
     """Keep it only if it lowers AICc. All that are so marked stay or go together."""
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from sabl_core.errors import SablError
 from sabl_core.numerics.arrays import FloatArray, GappyArray, value_range
-from sabl_core.result.models import Fit
+from sabl_core.result.models import Prediction
 from sabl_core.series import LARGEST_VALUE, SMALLEST_SCALE, Series
 from sabl_core.spec import Spec
 from sabl_core.transform.blend import blend_period, blended
@@ -75,10 +75,14 @@ def _logs_without_zeros(series: Series, spec: Spec) -> Series:
     return Series(np.log(np.where(values > 0, values, np.nan)), series.timeline, series.name)
 
 
-def adjusted_forecasts(fit: Fit | None, effects: FloatArray, spec: Spec) -> GappyArray | None:
+def adjusted_forecasts(
+    forecasts: Prediction | None, effects: FloatArray, spec: Spec
+) -> GappyArray | None:
     """A model's forecasts in the data's units, less these seasonal and calendar effects."""
-    if fit is None or len(fit.forecasts.dates) < len(effects):
+    if forecasts is None or len(forecasts.dates) < len(effects):
         return None
     assert spec.power is not None
-    values = inverse(fit.forecasts.transformed[: len(effects)] - effects, spec.power)
+    values = inverse(forecasts.transformed[: len(effects)] - effects, spec.power)
+    if spec.zeros_as_outliers:  # What is closed stays closed.
+        values[forecasts.values[: len(effects)] == 0] = 0
     return np.where(np.isfinite(values), values - (spec.added_constant or 0.0), np.nan)

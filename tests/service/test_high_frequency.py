@@ -35,3 +35,14 @@ def test_too_many_days_are_refused_by_the_limit_that_applies(client):
     answer = client.post("/v1/decompose", json={"series": series, "spec": spec}).json()
     assert answer["code"] == "too_many_points"
     assert "60,000" in answer["detail"]
+
+
+def test_a_calendar_comes_as_a_table_whose_names_stay_text(client):
+    days = [{"date": "05-13", "kind": "event", "name": "=fair"}]
+    body = {"calendar": {"country": "DE", "days": days}, "start": "2024-05", "end": "2024-06"}
+    # May has 23 weekdays, less May Day, Ascension and Whit Monday.
+    assert client.post("/v1/calendar", json=body).json()["working_days"] == [20, 20]
+    heading, may, _ = client.post("/v1/calendar?format=csv", json=body).text.splitlines()
+    assert heading.startswith("date,days,working_days,mondays,")
+    assert heading.endswith(",'=fair")
+    assert may.startswith("2024-05,31.0,20.0,3.0,")

@@ -10,12 +10,12 @@ from sabl.plots.canvas.axis import use_dates
 from sabl.plots.canvas.chart import Chart, amount, printable
 from sabl.plots.canvas.marks import curve, segments, share_scale, zero_line
 from sabl_core.calendar.cycles import cycles_in_reach, slot_count
-from sabl_core.calendar.holidays import MONTHS, WEEKDAYS, day_of_month, share_elapsed, weekday_of
-from sabl_core.calendar.periods import month_of, year_of
+from sabl_core.calendar.periods import day_of_month, month_of, share_elapsed, weekday_of, year_of
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.statistics.seasonality import means_by
 from sabl_core.numerics.arrays import FloatArray
 from sabl_core.result.methods import HolidayEffect
+from sabl_core.spec.days import MONTHS, WEEKDAYS
 from sabl_core.spec.harmonic import Cycle
 
 _MOST_YEARS, _MOST_HOLIDAYS, _LONGEST_NAME = 30, 24, 28

@@ -11,13 +11,14 @@ from dataclasses import dataclass
 from gzip import GzipFile
 from typing import IO, cast
 
+import numpy as np
 import orjson
 
 from sabl.answers import Fields
 from sabl.tables.table import Reading
 from sabl.tables.writers.outcome import Outcome, has_verdict, number_columns
 from sabl_core.errors import Notice
-from sabl_core.numerics.arrays import GappyArray
+from sabl_core.numerics.arrays import FloatArray, GappyArray
 
 # Text that only looks escaped is escaped too, so that no two names are written alike.
 _NEEDS_ESCAPE = re.compile(r"'*[=+\-@\t\r]")
@@ -36,6 +37,13 @@ def number_rows(table: GappyArray) -> list[bytes]:
     # orjson prints the shortest exact digits, many times as fast as `repr`.
     numbers = orjson.dumps(table, option=orjson.OPT_SERIALIZE_NUMPY).replace(b"null", b"")
     return numbers[2:-2].split(b"],[")
+
+
+def table_csv(dates: list[str], columns: dict[str, FloatArray]) -> bytes:
+    """A wide table of its own."""
+    rows = zip(dates, number_rows(np.column_stack(list(columns.values()))), strict=True)
+    heading = b",".join(map(text_cell, ["date", *columns]))
+    return b"\n".join([heading, *(b"%b,%b" % (date.encode(), cells) for date, cells in rows), b""])
 
 
 def piece(outcome: Outcome, fields: Fields = None) -> CsvPiece:

@@ -77,6 +77,7 @@ def _user_regressors(draft: Draft, block: Block, span: Span) -> list[dict[str, A
             "values": column.tolist(),
             "start": span.label(columns.span.first),
             "component": "none" if group in unapplied else component,
+            "centre": 0.0,
         }
         if group in final and group not in unapplied:
             user["component"] = "calendar"

@@ -183,6 +183,7 @@ class Variable:
         """A term that sabl lacks, as a regressor of the user's."""
         start = self.span.label(first)
         regressor = {"name": name, "values": values, "start": start, "component": component}
+        regressor["centre"] = 0.0
         self.draft.user_groups[name] = group
         self.draft.append("regressors", regressor, self.argument)
         return [partial(regressor.__setitem__, "coefficient")]

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from sabl_core.calendar.cycles import slot_count
-from sabl_core.calendar.holidays import WEEKDAYS
 from sabl_core.dates.clock import MINUTES_IN_DAY
 from sabl_core.dates.timeline import IN_MINUTES, Frequency, Timeline
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.numerics.arrays import FloatArray, GappyArray, IntArray
 from sabl_core.smoothing.order import centers
+from sabl_core.spec.days import WEEKDAYS
 
 # The SABL paper's boxplots, which use midmeans where others use the median and quartiles.
 

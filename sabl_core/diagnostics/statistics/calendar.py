@@ -7,9 +7,10 @@ import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.special import ndtr
 
+from sabl_core.calendar import known
 from sabl_core.calendar.cycles import cycles_in_reach, cycles_of, slot_count
-from sabl_core.calendar.holidays import fixed_dates, moving_days, share_elapsed
-from sabl_core.calendar.periods import year_of
+from sabl_core.calendar.periods import share_elapsed, year_of
+from sabl_core.calendar.rules import days_of
 from sabl_core.dates.clock import MINUTES_IN_DAY
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.statistics.seasonality import (
@@ -20,6 +21,7 @@ from sabl_core.diagnostics.statistics.seasonality import (
     resistant_changes,
 )
 from sabl_core.numerics.arrays import SIGMAS_PER_MAD, FloatArray, GappyArray, IntArray
+from sabl_core.spec.days import Rule
 from sabl_core.spec.harmonic import Cycle
 
 # Tests of the daily, weekly, monthly and yearly cycle, taken from the date itself.
@@ -139,13 +141,15 @@ class RecurringDay:
     """A day of the year, or its week, that stands out in the adjusted series."""
 
     name: str
-    """Such as `25 December` or `the fourth Thursday of November`."""
+    """Such as `Christmas Day` or `last monday of august`."""
+    rule: str
+    """As `calendar.days` takes it."""
     effect: float
     """Its median distance from the days or weeks around it."""
     size: float
     """That, in robust standard deviations of the changes from one day or week to the next."""
     dates: list[str]
-    """Through the year after the series, as `calendar.holidays` takes them."""
+    """Through the year after the series."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -173,10 +177,11 @@ def holidays_left(adjustment: Adjustment) -> HolidaysLeft:
     first, last = year_of(days[[0, -1]]).tolist()
     years = range(first, min(last + 3, 9999))
     candidates = []
-    for name, dates in (*fixed_dates(years), *moving_days(years, width > 1)):
+    for day in known.yearly_days():
+        dates = days_of(Rule.of(day.date), years)
         at = np.maximum(starts.searchsorted(dates, side="right") - 1, 0)
         if len(at := at[(starts[at] <= dates) & (dates < starts[at] + width)]) > 1:
-            candidates.append((name, dates, at))
+            candidates.append((day, dates, at))
     if not candidates:
         return _untested("It needs values on the same day of two years.")
 
@@ -190,11 +195,13 @@ def holidays_left(adjustment: Adjustment) -> HolidaysLeft:
     found = []
     moves = np.abs(np.diff(means))
     step = SIGMAS_PER_MAD * float(np.median(moves)) or float(moves.mean())
-    for name, dates, at in candidates:
+    for day, dates, at in candidates:
         if test(at).rejects() and abs(effect := float(np.median(spikes[at]))) >= _LEAST_SIZE * step:
             labels = np.datetime_as_string(dates).tolist()
             size = abs(effect) / step
-            found.append(RecurringDay(name=name, effect=effect, size=size, dates=labels))
+            found.append(
+                RecurringDay(name=day.title, rule=day.date, effect=effect, size=size, dates=labels)
+            )
             # The days beside a holiday belong to it.
             scores[np.clip(at[:, None] + np.arange(-1, 2), 0, len(scores) - 1)] = 0
     return HolidaysLeft(test=strongest, days=found)

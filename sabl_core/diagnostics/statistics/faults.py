@@ -8,12 +8,11 @@ from scipy.fft import dct
 
 from sabl_core.calendar.periods import Periods
 from sabl_core.calendar.regressors import (
-    contrasts,
-    day_counts,
     easter_windows,
     feast_windows,
     western_easter_windows,
 )
+from sabl_core.calendar.trading_days import contrasts, day_counts
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.displays.seasons import fixed_pattern
 from sabl_core.diagnostics.statistics.seasonality import (

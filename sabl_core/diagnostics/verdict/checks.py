@@ -153,7 +153,7 @@ def residual_holidays(adjustment: Adjustment, holidays: HolidaysLeft) -> Check:
         )
         remedy = remedies.for_holidays(adjustment.series, spec_of(adjustment), holidays.days)
         return fault(adjustment, name, status, reason, remedy)
-    # The model's own test allows for what its harmonics have taken of a holiday.
+    # In a short series, holidays are spikes that have had no time to recur.
     for notice in adjustment.series.warnings:
         if notice.code == "country_needed":
             return Check(name=name, status="warn", reason=notice.message)

@@ -15,6 +15,7 @@ from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.arima_model import LONGEST_MODELLED_PERIOD, MOST_MODELLED_POINTS
 from sabl_core.spec.calendar import MOST_HOLIDAYS, CalendarOptions, Holiday
+from sabl_core.spec.days import MOST_DAYS, CalendarDay
 from sabl_core.spec.model_based import AutoOptions
 from sabl_core.spec.outliers import MOST_FIXED_OUTLIERS, FixedOutlier, OutlierOptions
 from sabl_core.spec.regression import holds_effects
@@ -112,7 +113,7 @@ def for_seasonality(series: Series, spec: Spec) -> Remedy:
     if spec.harmonic and spec.harmonic.cycles != cycles_in_reach(series):
         every = spec.but(harmonic=spec.harmonic.but(cycles=None, variances=None))
         return Remedy("Leave `harmonic.cycles` out, to remove every cycle.", every)
-    if spec.harmonic and not (spec.calendar and spec.calendar.country):
+    if spec.harmonic and not (spec.calendar and spec.calendar.names_days_off):
         return Remedy("Holidays may be the cause, so give `calendar.country`.")
     if (options := spec.structural) and (variances := options.variances):
         step = _VARIANCE_STEP
@@ -139,6 +140,7 @@ def for_trading_day(spec: Spec) -> Remedy:
     days = calendar.but(
         trading_day="on",
         day_contrasts="six_day",
+        day_groups=None,
         stock_trading_day=None,
         stock_day=None,
         leap_year=calendar.leap_year if calendar.trading_day == "on" else None,
@@ -168,21 +170,22 @@ def for_holidays(series: Series, spec: Spec, days: Sequence[RecurringDay]) -> Re
     if spec.method != "harmonic":
         spec = Spec(method="harmonic")
     calendar = spec.calendar or CalendarOptions()
-    known = calendar.holidays or []
+    known = calendar.days or []
     new = [
-        Holiday(name=day.name, dates=day.dates, first_day=0)
+        CalendarDay(date=day.rule, name=day.name, kind="holiday" if day.effect < 0 else "event")
         for day in days
-        if day.name not in [holiday.name for holiday in known]
+        if day.rule not in [own.date for own in known]
     ]
     better = "subdivision" if calendar.country else "country"
-    if not (new and len(known) < MOST_HOLIDAYS and cycles_in_reach(series)):
-        return NO_REMEDY if calendar.subdivision else Remedy(f"Give `calendar.{better}`.")
+    is_placed = calendar.subdivision or calendar.mix
+    if not (new and len(known) < MOST_DAYS and cycles_in_reach(series)):
+        return NO_REMEDY if is_placed else Remedy(f"Give `calendar.{better}`.")
     if spec.outliers:  # The search took the holidays for outliers, which would hide them.
         fixed = [outlier for outlier in spec.outliers.fixed or () if outlier.type != "ao"]
         spec = spec.but(outliers=spec.outliers.but(fixed=fixed, since=None))
-    calendar = calendar.but(holidays=[*known, *new][:MOST_HOLIDAYS])
-    ways = "" if calendar.subdivision else f"give `calendar.{better}`, or "
-    advice = f"Under the method 'harmonic', {ways}add those days to `calendar.holidays`."
+    calendar = calendar.but(days=[*known, *new][:MOST_DAYS])
+    ways = "" if is_placed else f"give `calendar.{better}`, or "
+    advice = f"Under the method 'harmonic', {ways}add those days to `calendar.days`."
     return Remedy(advice, _with_free_parameters(spec).but(calendar=calendar))
 
 

@@ -2,18 +2,18 @@
 
 from sabl_core.diagnostics.statistics.seasonality import SIGNIFICANCE
 from sabl_core.series import Series
-from sabl_core.spec.calendar import CalendarOptions
+from sabl_core.spec.calendar import PLACE_OPTIONS, CalendarOptions
 
 # Four forms of trading day and Easter are tried, and share the usual level.
 STRICT_LEVEL = SIGNIFICANCE / 5
 
 
 def strictly_tested(series: Series, given: CalendarOptions | None) -> CalendarOptions | None:
-    """With a strict test of each effect that is left out. A country alone only names days off."""
+    """With a strict test of each effect that is left out. Days off alone turn nothing on."""
     if series.timeline.frequency not in ("monthly", "quarterly"):
         return given
     given = given or CalendarOptions()
-    implied = given.but(country=None, find_feasts=True).with_defaults()
+    implied = given.but(**dict.fromkeys(PLACE_OPTIONS), find_feasts=True).with_defaults()
     days, easter = (
         getattr(given, name) or ("test" if (choice := getattr(implied, name)) == "off" else choice)
         for name in ("trading_day", "easter")
@@ -41,3 +41,9 @@ def laxer(
         return None
     stock = (given.stock_trading_day if given else None) or found.stock_trading_day
     return strict.but(stock_trading_day=stock, significance=None, find_feasts=False)
+
+
+def with_usual_groups(options: CalendarOptions) -> CalendarOptions:
+    """Those compete only once the calendar is known to matter, so as to add no false finds."""
+    is_open = options.trading_day == "test" and not (options.day_contrasts or options.day_groups)
+    return options.but(day_groups="test") if is_open else options

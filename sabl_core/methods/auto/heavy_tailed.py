@@ -137,6 +137,7 @@ class _Search:
         estimate = first.identify(fit.model)
         if strict and first.calendar and calendar.is_our_level(strict, given):
             if lax := calendar.laxer(strict, given, first.calendar.as_found(estimate)):
+                lax = calendar.with_usual_groups(lax)
                 last = Identification(possible.extended, spec.but(calendar=lax))
                 estimate = last.retested(estimate)
             else:

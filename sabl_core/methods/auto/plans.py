@@ -13,6 +13,7 @@ from sabl_core.result.methods import AutoDetails, Decision, Upheaval
 from sabl_core.series import Series
 from sabl_core.spec import CHOICES_OF_AUTO, Spec
 from sabl_core.spec.arima_model import LONGEST_MODELLED_PERIOD, MOST_MODELLED_POINTS, ArimaModel
+from sabl_core.spec.calendar import PLACE_OPTIONS
 from sabl_core.spec.model_based import AutoOptions
 
 _LEAST_MODELLED_CYCLES = 3
@@ -67,7 +68,7 @@ def with_effects_asked(series: Series, spec: Spec) -> Spec:
     calendar, outliers = spec.calendar, spec.outliers
     steering = {"significance", "retest"}
     if series.timeline.frequency in ("monthly", "quarterly"):
-        steering |= {"country", "subdivision"}
+        steering |= set() if calendar and calendar.has_events else PLACE_OPTIONS
     has_outliers = outliers and (outliers.detect or outliers.fixed or outliers.seasonal_breaks)
     return spec.but(
         calendar=calendar if calendar and calendar.not_off - steering else None,

@@ -11,20 +11,23 @@ import numpy as np
 from scipy.special import logsumexp
 
 from sabl_core.calendar.cycles import longest_cycle
-from sabl_core.errors import Notice, SablError
+from sabl_core.errors import Notice, SablError, listing
 from sabl_core.methods.contract import Components, Details, Method, Plan, Task
-from sabl_core.methods.harmonic import reporting, settings
+from sabl_core.methods.harmonic import reporting, settings, shops
 from sabl_core.methods.harmonic.extraction import errors_by_point
 from sabl_core.methods.harmonic.fit import HarmonicFit, fit
 from sabl_core.methods.harmonic.regressors import Effect
 from sabl_core.methods.harmonic.reporting import country_needed
 from sabl_core.methods.harmonic.settings import choose_scale
 from sabl_core.models.error_model import EstimationErrors
+from sabl_core.models.regarima.summary import predicted
 from sabl_core.numerics.arrays import FloatArray
-from sabl_core.result.methods import CycleSeasonal, HarmonicDetails
+from sabl_core.result.methods import CycleSeasonal, Decision, HarmonicDetails
+from sabl_core.result.models import Prediction
 from sabl_core.series import Series
 from sabl_core.spec import Spec
-from sabl_core.spec.harmonic import HarmonicOptions
+from sabl_core.spec.calendar import CalendarOptions
+from sabl_core.spec.harmonic import Cycle, HarmonicOptions
 
 
 def plan(series: Series, spec: Spec) -> Plan:
@@ -45,6 +48,10 @@ def decompose(task: Task) -> Components:
     fitted = fit(task.transformed, task.spec)
     grid, length = fitted.grid, len(task.values)
     cycles = {cycle: _effect(fitted, cycle) for cycle in task.spec.harmonic.cycles or ()}
+    calendar, trend = _effect(fitted, "calendar"), _trend(fitted)
+    if fitted.breaks or fitted.closed.any():
+        trend = trend + _levelled(fitted, cycles)[:length]
+        calendar[fitted.closed] = 0
     details = HarmonicDetails(
         cycles=[
             CycleSeasonal(cycle=cycle, values=values[:length], forecast=values[length:])
@@ -54,16 +61,17 @@ def decompose(task: Task) -> Components:
         regression=[coefficient for _, coefficient in fitted.own],
         outliers=list(reporting.outlier_effects(fitted.means)),
         upheavals=reporting.spans(grid, fitted.means.estimate.outliers),
+        forecasts=_forecasts(fitted),
         residuals=fitted.means.standardised_residuals(),
         residual_dates=None
         if grid.slot_count == 1
         else np.datetime_as_string(grid.days[: grid.known]).tolist(),
     )
     seasonal = sum(cycles.values(), fitted.own_effects("seasonal"))
-    calendar = _effect(fitted, "calendar") + fitted.own_effects("calendar")
+    calendar = calendar + fitted.own_effects("calendar")
     excess = _calendar_excess(task, seasonal[:length], calendar[:length])
     return Components(
-        trend=_trend(fitted) + excess,
+        trend=trend + excess,
         seasonal=seasonal,
         calendar=calendar - excess,
         longest_cycle=longest_cycle(task.timeline, list(cycles)),
@@ -72,6 +80,7 @@ def decompose(task: Task) -> Components:
         spec=fitted.spec,
         warnings=(*fitted.warnings, *_warnings(fitted)),
         details=Details(harmonic=details),
+        decisions=tuple(_decisions(task.spec, fitted.spec)),
     )
 
 
@@ -82,6 +91,60 @@ def _effect(fitted: HarmonicFit, name: Effect) -> FloatArray:
     if shape and name in shape.effects:
         table += shape.effects[name]
     return table[grid.rows, grid.slots]
+
+
+def _levelled(fitted: HarmonicFit, cycles: dict[Cycle, FloatArray]) -> FloatArray:
+    """Make each regime's week average out over its open times, and return what the level gains.
+
+    A closed time has nothing to adjust, so it has no effects.
+    """
+    spec, gains = fitted.spec, np.zeros(len(fitted.closed))
+    if short := [cycles[cycle] for cycle in ("daily", "weekly") if cycle in cycles]:
+        for points in shops.regimes(fitted.grid, fitted.breaks):
+            effects = np.sum(short, axis=0)[points][~fitted.closed[points]]
+            are_factors = spec.power == 0 and spec.bias_correction == "normalize"
+            gains[points] = np.log(np.exp(effects).mean()) if are_factors else effects.mean()
+        short[-1] -= gains
+    for effects in cycles.values():
+        effects[fitted.closed] = 0
+    return gains
+
+
+def _forecasts(fitted: HarmonicFit) -> Prediction:
+    grid, shape, power = fitted.grid, fitted.day_shape, fitted.spec.power
+    assert power is not None
+    rows, slots = grid.rows[grid.length :], grid.slots[grid.length :]
+    centre, variances = fitted.means.fitted()[rows, 0], fitted.means.forecast_variances()[rows]
+    if shape:
+        centre += shape.fitted[rows, slots]
+        variances += shape.forecast_variances[rows, slots]
+    for own, coefficient in fitted.own:  # The model has the row means of those that it estimated.
+        centre += coefficient.value * own.values[grid.length :]
+        centre -= coefficient.value * own.row_means[rows] * (own.options.coefficient is None)
+    dates = grid.timeline.labels(grid.length, len(grid.rows))
+    found = predicted(dates, centre, np.sqrt(variances), power)
+    if fitted.spec.zeros_as_outliers:
+        closed = fitted.closed_ahead()
+        found.values[closed] = found.lower[closed] = found.upper[closed] = 0
+    return found
+
+
+def _decisions(asked: Spec, found: Spec) -> Iterator[Decision]:
+    assert found.calendar is not None
+    assert found.outliers is not None
+    given = asked.calendar or CalendarOptions()
+    if given.find_feasts is not False:
+        days = (found.calendar.days or [])[len(given.days or ()) :]
+        yield Decision(
+            topic="calendar",
+            choice=", ".join(day.title for day in days) or "no holiday found",
+            reason="The rules of the known countries and regions were tried, beside any days that "
+            "the spec gives. Those that clearly show are removed.",
+        )
+    known = asked.outliers.seasonal_breaks or () if asked.outliers else ()
+    if dates := (found.outliers.seasonal_breaks or [])[len(known) :]:
+        reason = "The weekdays' pattern changes at once there, and does not change back."
+        yield Decision(topic="outliers", choice=f"seasonal break {listing(dates)}", reason=reason)
 
 
 def _calendar_excess(task: Task, seasonal: FloatArray, calendar: FloatArray) -> float:
@@ -116,7 +179,7 @@ def _estimation_errors(fitted: HarmonicFit) -> EstimationErrors:
 
 
 def _warnings(fitted: HarmonicFit) -> Iterator[Notice]:
-    if fitted.holidays.country is None:
+    if not fitted.holidays.calendar.named:
         yield from country_needed(fitted.means)
     clock = fitted.grid.timeline.clock
     if clock and clock.shows_offset and len(clock.changes) > 1:

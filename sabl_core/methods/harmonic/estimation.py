@@ -1,12 +1,13 @@
 """Estimating in turn the fixed coefficients, the variances and the outliers."""
 
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
 
-from sabl_core.calendar.holidays import date_of_year
+from sabl_core.calendar.periods import date_of_year
 from sabl_core.methods.harmonic.holidays import DATES
 from sabl_core.methods.harmonic.model import PARAMETERS
 from sabl_core.methods.harmonic.outliers import OutlierDates, OutlierSearch
@@ -116,6 +117,8 @@ _FIRST_PRIORS = {
     "year end": 10.0,
     "holiday": 25.0,
     "any holiday": 25.0,
+    "day of span": 25.0,
+    "break": 100.0,
 }
 _IS_EXPONENT = np.array([name.endswith("exponent") for name in PARAMETERS])
 _SMALLEST, _LEAST_NOISE = 1e-20, np.exp(-12)
@@ -201,13 +204,27 @@ def _parameters(held: HarmonicVariances, sample: Sample) -> FloatArray:
 def _first_priors(sample: Sample, held: HarmonicVariances | None) -> tuple[FloatArray, BoolArray]:
     """The variance of each coefficient, and whether it is to be estimated."""
     square, groups = sample.unit**2, sample.model.regressors.groups
+    stored = held.priors if held else []
+    names = _names_now([prior.group for prior in stored], sample.model.regressors.group_names)
     fixed = {
-        prior.group: min(max(prior.variance, _SMALLEST * square), sample.diffuse * square) / square
-        for prior in (held.priors if held else ())
+        name: min(max(prior.variance, _SMALLEST * square), sample.diffuse * square) / square
+        for name, prior in zip(names, stored, strict=True)
     }
     fixed[UNSHRUNK] = sample.diffuse
     priors = [fixed.get(g) or _FIRST_PRIORS.get(g.partition(":")[0], 1.0) for g in groups]
     return np.array(priors), np.array([group not in fixed for group in groups])
+
+
+def _names_now(stored: list[str], current: list[str]) -> list[str]:
+    """Groups come in the calendar's order, so a holiday that was renamed is known by its place."""
+    names, current = list(stored), [name for name in current if name != UNSHRUNK]
+    for _, start, stop, first, last in SequenceMatcher(None, stored, current, False).get_opcodes():
+        if stop - start == last - first:
+            for place, name in enumerate(current[first:last], start):
+                is_alike = name.partition(":")[0] == stored[place].partition(":")[0]
+                if is_alike and name not in stored and stored[place] not in current:
+                    names[place] = name
+    return names
 
 
 def _with_probes(

@@ -8,20 +8,20 @@ import numpy as np
 from scipy.fft import dct, idct
 from scipy.ndimage import median_filter
 
-from sabl_core.calendar.holidays import weekday_of
+from sabl_core.calendar.periods import weekday_of
 from sabl_core.diagnostics.statistics.seasonality import stable_f
 from sabl_core.methods.harmonic.estimation import HarmonicEstimate, estimate
 from sabl_core.methods.harmonic.grid import PointGrid
-from sabl_core.methods.harmonic.model import LEVEL, Model
+from sabl_core.methods.harmonic.model import LEVEL, Model, Role
 from sabl_core.methods.harmonic.outliers import OutlierDates, OutlierSearch, Statistics, statistics
 from sabl_core.methods.harmonic.regressors import Effect
-from sabl_core.methods.harmonic.sample import Sample
+from sabl_core.methods.harmonic.sample import NOISE, Sample
 from sabl_core.models.error_model import EstimationErrors, add_shared_errors
 from sabl_core.numerics.arrays import FloatArray, GappyArray
 from sabl_core.spec.harmonic import HarmonicVariances
 from sabl_core.spec.outliers import OutlierType
 
-_MOVING: tuple[Effect, ...] = ("trend", "daily", "weekly", "yearly", "calendar")
+_MOVING: tuple[Role, ...] = ("trend", "daily", "weekly", "yearly", "calendar", "noise")
 _REMOVED: tuple[Effect, ...] = ("daily", "weekly", "monthly", "yearly", "calendar", "own removed")
 _COLUMNS_AT_ONCE = 64
 
@@ -52,13 +52,29 @@ class SmoothedEffects:
             return np.asarray(total + sample.centres + shared)
         return np.asarray(total - shared if effect == "calendar" else total)
 
+    def fitted(self) -> FloatArray:
+        """All but the white noise. Past the data, that is the forecast."""
+        fixed = self.model.regressors @ self.estimate.posterior.means * self.sample.unit
+        return np.asarray(fixed + sum(self.moving.values()) + self.sample.centres)
+
     def estimation_errors(self) -> EstimationErrors:
-        """By row. They are the same in every column.
+        """By row. They are the same in every column."""
+        errors = self._errors
+        return EstimationErrors(errors.current[:, :2, :2], errors.lagged[:, :2, :2])
+
+    def forecast_variances(self) -> FloatArray:
+        """By row, of which only those past the data are of use."""
+        noise = np.exp(self.estimate.parameters[NOISE]) * self.sample.unit**2
+        return np.asarray(np.maximum(self._errors.current[:, 2, 2], 0) + noise)
+
+    @cached_property
+    def _errors(self) -> EstimationErrors:
+        """Of what is removed, of the trend, and of all that is fitted.
 
         An error in the fixed coefficients counts as far as the smoothed states do not undo it.
         """
         regressors, root = self.model.regressors, self.estimate.posterior.root
-        parts = self.model.parts(_REMOVED, ["trend"])
+        parts = self.model.parts(_REMOVED, ["trend"], _MOVING)
         kalman = self.sample.kalman(self.estimate.parameters, self._freed, parts)
         current, lagged = kalman.information.part_covariances, kalman.information.lagged_covariances
         kept, in_trend = ~regressors.going_to(*_REMOVED), regressors.going_to("trend", "own trend")
@@ -66,7 +82,7 @@ class SmoothedEffects:
             errors = root[:, start : start + _COLUMNS_AT_ONCE]
             whole = regressors @ errors
             left = kalman.smoothed_parts(whole)
-            left[:, 0] -= whole
+            left[:, ::2] -= whole[:, None]
             if errors[kept].any():
                 left[:, 0] += regressors.dense_effects(kept, errors)
                 left[:, 1] -= regressors.dense_effects(in_trend, errors)
@@ -102,13 +118,6 @@ class SmoothedEffects:
         fixed[regressors.dense.shape[1] :] += regressors.indicators.T @ weights
         spread = ((self.estimate.posterior.root.T @ fixed) ** 2).sum(axis=0)
         return np.asarray(np.sqrt(np.maximum(moving, 0) + spread) * self.sample.unit)
-
-    def t_values(self, candidates: FloatArray) -> FloatArray:
-        """Of each column, if it alone were added to the regressors."""
-        solved = self._kalman.solve(candidates)
-        shared = self.estimate.posterior.root.T @ self.model.regressors.cross_products(solved)
-        information = (candidates * solved).sum(axis=0) - (shared**2).sum(axis=0)
-        return np.asarray(self._residuals[:, 0] @ solved / np.sqrt(np.maximum(information, 1e-6)))
 
     @cached_property
     def outlier_statistics(self) -> dict[OutlierType, Statistics]:
@@ -152,6 +161,9 @@ class DayShape:
     band_errors: list[tuple[FloatArray, EstimationErrors]]
     """For each band, its waves by slot, and the errors by row that each of them has."""
     variances: list[HarmonicVariances]
+    fitted: FloatArray
+    forecast_variances: FloatArray
+    """Both by row and slot."""
 
     def error_covariances(self, grid: PointGrid) -> tuple[FloatArray, FloatArray]:
         """Of the effects' sum at each point: with itself, and with the point before."""
@@ -183,16 +195,20 @@ def fit_day_shape(
     if (~unusual & ~np.isnan(table[:, 0])).any():
         waves[unusual] = np.nan
     effects = {name: np.zeros(table.shape) for name in _SOURCES}
-    errors, found = [], []
+    errors, found, (fitted, doubts) = [], [], np.zeros((2, *table.shape))
     for number, band in enumerate(bands(slots)):
         search = OutlierSearch.none(model.grid, OutlierDates(special_dates=outliers.special_dates))
         fit = estimate(Sample.of(model, waves[:, band]), held[number] if held else None, search)
         extraction = SmoothedEffects(fit)
         for name, sources in _SOURCES.items():
             effects[name][:, band] = sum(map(extraction.effect, sources))
-        errors.append((idct(np.eye(slots)[band], norm="ortho"), extraction.estimation_errors()))
+        own = idct(np.eye(slots)[band], norm="ortho")
+        errors.append((own, extraction.estimation_errors()))
+        fitted += extraction.fitted() @ own
+        doubts += np.outer(extraction.forecast_variances(), (own**2).sum(axis=0))
         found.append(held[number] if held else fit.variances())
-    return DayShape({name: idct(e, norm="ortho") for name, e in effects.items()}, errors, found)
+    by_slot = {name: idct(effect, norm="ortho") for name, effect in effects.items()}
+    return DayShape(by_slot, errors, found, fitted, doubts)
 
 
 def without_wild_points(grid: PointGrid, values: GappyArray) -> GappyArray:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sabl_core.errors import Notice, SablError
-from sabl_core.methods.harmonic import reporting, settings
+from sabl_core.calendar.search import found_days
+from sabl_core.errors import Notice, SablError, listing
+from sabl_core.methods.harmonic import reporting, settings, shops
 from sabl_core.methods.harmonic.estimation import HarmonicEstimate, estimate
 from sabl_core.methods.harmonic.extraction import (
     DayShape,
@@ -16,16 +17,19 @@ from sabl_core.methods.harmonic.extraction import (
     without_wild_points,
 )
 from sabl_core.methods.harmonic.grid import PointGrid
-from sabl_core.methods.harmonic.holidays import DATES, Holidays
+from sabl_core.methods.harmonic.holidays import DATES, Holidays, dates_of_year
 from sabl_core.methods.harmonic.model import Model, drift
 from sabl_core.methods.harmonic.outliers import OutlierSearch
 from sabl_core.methods.harmonic.regressors import OwnRegressor, forecasts_covered
 from sabl_core.methods.harmonic.sample import Sample
-from sabl_core.numerics.arrays import FloatArray, GappyArray
+from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray
 from sabl_core.result.models import Coefficient
 from sabl_core.series import Series
 from sabl_core.spec import Spec
+from sabl_core.spec.calendar import CalendarOptions
+from sabl_core.spec.days import MOST_DAYS
 from sabl_core.spec.harmonic import HarmonicOptions
+from sabl_core.spec.outliers import MOST_BREAKS, OutlierOptions
 
 _MOST_WORK = 8e10
 """In rows times the square of the regressors. It takes about 20 seconds."""
@@ -42,14 +46,27 @@ class HarmonicFit:
     """Of the series itself, or of its daily means."""
     day_shape: DayShape | None
     own: list[tuple[OwnRegressor, Coefficient]]
+    breaks: list[int]
+    """The rows at which the pattern changes."""
+    closed: BoolArray
+    """The points whose time of the week is always zero."""
     spec: Spec
-    """With the variances and outliers as found."""
+    """With the variances, holidays and outliers as found."""
     warnings: list[Notice]
 
     def own_effects(self, component: str) -> FloatArray:
         """Of the user's regressors that go to `component`, at each point."""
         effects = (c.value * o.values for o, c in self.own if o.options.component == component)
         return sum(effects, np.zeros(len(self.grid.rows)))
+
+    def closed_ahead(self) -> BoolArray:
+        """Which forecasts are for a time of the week, a holiday or a date that stays closed."""
+        grid, holidays = self.grid, self.holidays
+        days = (window.days + offset for window in holidays.windows for offset in window.offsets)
+        recurring = [*map(grid.rows_of, days), *(each.rows for each in dates_of_year(grid))]
+        is_open, observed = np.isin(grid.days, holidays.open_days), self.means.sample.observed
+        again = shops.closed_again(grid, recurring, observed, is_open)
+        return (self.closed | again[grid.rows])[grid.length :]
 
 
 def fit(series: Series, spec: Spec) -> HarmonicFit:
@@ -65,8 +82,13 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
     values = _values_to_fit(series, grid, own)
     means = grid.table(values).mean(axis=1, keepdims=True)
     observed = ~np.isnan(means[:, 0])
-    holidays = Holidays(grid, spec.calendar)
-    model = Model.of(holidays, options, [*(each.block() for each in free), drift(grid)], observed)
+    spec, breaks, misplaced = _with_breaks(grid, means[:, 0], spec)
+    closed = shops.closed_times(grid, values, breaks) & spec.zeros_as_outliers
+    is_open = grid.row_means(1.0 * ~closed) > 0
+    spec = spec.but(calendar=_with_found_days(grid, means[:, 0], spec))
+    holidays = Holidays(grid, spec.calendar, is_open)
+    unshrunk = [*(each.block() for each in free), drift(grid)]
+    model = Model.of(holidays, options, unshrunk, observed, breaks)
     _require_feasible(model, int(np.count_nonzero(observed)), fits)
 
     extraction, search, warnings = _fit_means(model, means, spec, options)
@@ -77,7 +99,7 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
         for each in free:
             values = values - coefficients[each].value * each.values[: len(series)]
         values = values - grid.interpolated(extraction.effect("trend")[:, 0])
-        model = Model.of(holidays, options, [], observed, level="daily")
+        model = Model.of(holidays, options, [], observed, breaks, level="daily")
         day_shape = fit_day_shape(model, grid.table(values), found.outliers, held and held[1:])
         variances = [variances[0], *day_shape.variances]
     spec = spec.but(harmonic=options.but(variances=variances))
@@ -87,9 +109,54 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
         means=extraction,
         day_shape=day_shape,
         own=list(coefficients.items()),
+        breaks=breaks,
+        closed=closed,
         spec=reporting.with_outliers(spec, grid, search, found.outliers),
-        warnings=[*warnings, *_limits_met(series, horizon, search, found), *holidays.warnings()],
+        warnings=[
+            *misplaced,
+            *warnings,
+            *_limits_met(series, horizon, search, found),
+            *holidays.warnings(),
+        ],
     )
+
+
+def _with_found_days(grid: PointGrid, means: GappyArray, spec: Spec) -> CalendarOptions:
+    options = spec.calendar or CalendarOptions()
+    if options.find_feasts is False:
+        return options
+    assert spec.harmonic is not None
+    rows, monthly = slice(grid.known), "monthly" in (spec.harmonic.cycles or ())
+    given, modelled = Holidays(grid, options).rows_reached()
+    found = found_days(grid.days[rows], means[rows], given[rows], modelled[rows], monthly)
+    if options.easter == "off":
+        found = [day for day in found if not (day.rule and day.rule.feast == "easter")]
+    # A day that was taken out, or made a workday, stays so.
+    named = {day.date for part in options.parts for day in part.days or ()}
+    days = [*(options.days or ()), *(day for day in found if day.date not in named)]
+    return options.but(days=days[:MOST_DAYS] or options.days, find_feasts=False)
+
+
+def _with_breaks(
+    grid: PointGrid, means: GappyArray, spec: Spec
+) -> tuple[Spec, list[int], list[Notice]]:
+    """They are searched for along with outliers. One that is given needs a week to either side."""
+    options = spec.outliers or OutlierOptions()
+    dates = options.seasonal_breaks or []
+    rows = [grid.row_of(date, f"outliers.seasonal_breaks[{n}]") for n, date in enumerate(dates)]
+    inside = range(grid.rows_a_week, grid.known - grid.rows_a_week + 1)
+    breaks, notices = sorted({row for row in rows if row in inside}), []
+    if outside := [date for date, row in zip(dates, rows, strict=True) if row not in inside]:
+        message = f"These breaks lack a week to either side, and were left out: {listing(outside)}."
+        notices.append(Notice("outlier_outside_span", message))
+    assert spec.harmonic is not None
+    if not options.types_to_detect or "weekly" not in (spec.harmonic.cycles or ()):
+        return spec, breaks, notices
+    since = grid.row_of(options.since, "outliers.since") if options.since else 0
+    if found := shops.weekly_breaks(grid, means, breaks, since, MOST_BREAKS - len(dates)):
+        dates = [*dates, *(grid.timeline.label(grid.first_point(row)) for row in found)]
+        spec = spec.but(outliers=options.but(detect=options.types_to_detect, seasonal_breaks=dates))
+    return spec, sorted(breaks + found), notices
 
 
 def _count_of_fits(grid: PointGrid, options: HarmonicOptions) -> int:

@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sabl_core.calendar.holidays import weekday_of
-from sabl_core.calendar.periods import Days, year_of
+from sabl_core.calendar.periods import Days, weekday_of, year_of
 from sabl_core.dates.timeline import Timeline
 from sabl_core.numerics.arrays import FloatArray, GappyArray, IntArray
 
@@ -86,6 +85,13 @@ class PointGrid:
         """The row that holds each of `days`, or −1."""
         rows = np.searchsorted(self.days, days, side="right") - 1
         return np.where((days - self.days[rows]).astype(np.int64) < self.days_in_row, rows, -1)
+
+    def row_of(self, label: str, field: str) -> int:
+        """That of a date in the spec. It is −1 before the series, and `known` after it."""
+        position = self.timeline.position(label, f"spec.{field}")
+        if position < 0:
+            return -1
+        return int(self.rows[position]) if position < self.length else self.known
 
     def first_point(self, row: int) -> int:
         return int(np.searchsorted(self.rows, row))

@@ -1,13 +1,13 @@
 """The model of one series: its states, its regressors, and how parameters set its variances."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Literal
 
 import numpy as np
 
-from sabl_core.calendar.holidays import share_elapsed, weekday_of
+from sabl_core.calendar.periods import Days, share_elapsed, weekday_of
 from sabl_core.methods.harmonic.grid import PointGrid
 from sabl_core.methods.harmonic.holidays import Holidays, dates_of_year
 from sabl_core.methods.harmonic.regressors import UNSHRUNK, ColumnGroup, Effect, Regressors
@@ -75,10 +75,12 @@ class Model:
         options: HarmonicOptions,
         unshrunk: Sequence[ColumnGroup],
         observed: BoolArray,
+        breaks: Sequence[int] = (),
         level: Effect = "trend",
     ) -> "Model":
-        """`options` are settled, `observed` marks rows, and `level` is what the level is of."""
+        """`options` are settled, `observed` and `breaks` are rows, and the level is of `level`."""
         grid = holidays.grid
+        changes = [each for row in breaks for each in _after(holidays, options, row, level)]
         states = [*_level_and_noise(grid, level), *_seasonal_states(holidays, options, observed)]
         indicators = holidays.indicators()
         if not grid.is_weekly and "yearly" in (options.cycles or ()):
@@ -91,7 +93,7 @@ class Model:
             initial=LogLinear.of([s.initial for s in states], [s.initial_factor for s in states]),
             shocks=LogLinear.of([s.shock for s in states], [s.shock_factor for s in states]),
             regressors=Regressors.of(
-                [*unshrunk, *_blocks(grid, options, observed)], indicators, observed
+                [*unshrunk, *_blocks(holidays, options, observed), *changes], indicators, observed
             ),
         )
 
@@ -132,13 +134,14 @@ def _seasonal_states(
         states.append(
             State(role="yearly", loads=loads, initial=initial, shock=shock, shock_factor=per_row)
         )
-    for loads in _weekday_contrasts(grid).T if "weekly" in cycles else ():
+    for loads in _weekday_contrasts(grid, holidays.open_days).T if "weekly" in cycles else ():
         initial, shock = {"weekday": 1}, {"weekday_change": 1}
         states.append(
             State(role="weekly", loads=loads, initial=initial, shock=shock, shock_factor=per_row)
         )
-    if len(rows := holidays.rows_off_work) and not grid.is_weekly:
-        loads = np.bincount(rows, minlength=len(grid.days)).astype(float)
+    _, rows, shares = holidays.off_work
+    if (rows >= 0).any() and not grid.is_weekly:
+        loads = np.bincount(rows + 1, np.ones(len(rows)) * shares, len(grid.days) + 1)[1:]
         shock = {"holiday_change": 1.0}
         states.append(
             State(role="calendar", loads=loads, initial=shock, shock=shock, shock_factor=per_row)
@@ -146,8 +149,25 @@ def _seasonal_states(
     return states
 
 
-def _blocks(grid: PointGrid, options: HarmonicOptions, observed: BoolArray) -> list[ColumnGroup]:
-    cycles, blocks, year = options.cycles or (), [], _elapsed(grid, observed, "Y")
+def _after(
+    holidays: Holidays, options: HarmonicOptions, row: int, level: Effect
+) -> Iterator[ColumnGroup]:
+    """What a break adds to the level and to each pattern. One that did not change shrinks away."""
+    grid, cycles = holidays.grid, options.cycles or ()
+    step, date = (np.arange(len(grid.days)) >= row)[:, None] * 1.0, grid.days[row]
+    yield ColumnGroup(f"break: {date}", level, step)
+    if "weekly" in cycles:
+        contrasts = _weekday_contrasts(grid, holidays.open_days[holidays.open_days >= date])
+        yield ColumnGroup(f"break: {date}", "weekly", step * contrasts)
+    if "yearly" in cycles:
+        orders = range(1, (options.moving_harmonics or 0) + 1)
+        waves = _waves(share_elapsed(grid.middle_days, "Y"), orders) / np.repeat(orders, 2)
+        yield ColumnGroup(f"yearly break: {date}", "yearly", step * waves)
+
+
+def _blocks(holidays: Holidays, options: HarmonicOptions, observed: BoolArray) -> list[ColumnGroup]:
+    grid, cycles, blocks = holidays.grid, options.cycles or (), []
+    year = _elapsed(grid, observed, "Y")
     if "monthly" in cycles:
         orders = range(1, 5 if grid.is_weekly else 13)
         blocks.append(
@@ -158,7 +178,7 @@ def _blocks(grid: PointGrid, options: HarmonicOptions, observed: BoolArray) -> l
         blocks.append(ColumnGroup("yearly", "yearly", _waves(year, orders)))
     if "yearly" in cycles and "weekly" in cycles:
         waves = _waves(year, range(1, _WEEKDAY_HARMONICS + 1))
-        products = _weekday_contrasts(grid)[:, :, None] * waves[:, None, :]
+        products = _weekday_contrasts(grid, holidays.open_days)[:, :, None] * waves[:, None, :]
         blocks.append(ColumnGroup("weekday by season", "weekly", products.reshape(len(waves), -1)))
     return blocks
 
@@ -185,10 +205,12 @@ def _waves(elapsed: FloatArray, orders: range) -> FloatArray:
     return np.asarray(phasors.view(np.float64)[rows])
 
 
-def _weekday_contrasts(grid: PointGrid) -> FloatArray:
-    """Orthonormal contrasts of the weekdays that occur."""
-    weekdays, rows = np.unique(weekday_of(grid.days), return_inverse=True)
-    return np.asarray(_cosine_basis(len(weekdays))[rows, 1:] / np.sqrt(len(weekdays)))
+def _weekday_contrasts(grid: PointGrid, open_days: Days) -> FloatArray:
+    """Orthonormal contrasts of the weekdays that occur among these."""
+    weekdays = np.unique(weekday_of(open_days))
+    contrasts = np.zeros((7, len(weekdays) - 1))
+    contrasts[weekdays] = _cosine_basis(len(weekdays))[:, 1:] / np.sqrt(len(weekdays))
+    return np.asarray(contrasts[weekday_of(grid.days)])
 
 
 def _cosine_basis(size: int) -> FloatArray:

@@ -11,8 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d
 
-from sabl_core.calendar.holidays import date_of_year
-from sabl_core.calendar.periods import year_of
+from sabl_core.calendar.periods import date_of_year, year_of
 from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR, PointGrid
 from sabl_core.methods.harmonic.model import LEVEL
 from sabl_core.methods.harmonic.sample import Interventions, Sample

@@ -59,24 +59,26 @@ class Regressors:
     ) -> "Regressors":
         """An indicator is left out if no `observed` row has it, or if it repeats an earlier one."""
         distinct: dict[bytes, Indicator] = {}
-        for group, rows in indicators:
+        for group, rows, weights in indicators:
             if observed[inside := rows[rows >= 0]].any():
-                distinct.setdefault(inside.tobytes(), (group, inside))
-        columns = [rows for _, rows in distinct.values()]
-        starts = np.cumsum([0, *map(len, columns)])
-        entries = np.concatenate([starts[:0], *columns])
-        matrix = sparse.csc_array(
-            (np.ones(len(entries)), entries, starts), shape=(len(observed), len(columns))
-        ).tocsr()
+                own = Indicator(group, inside, (np.ones(len(rows)) * weights)[rows >= 0])
+                distinct.setdefault(inside.tobytes(), own)
+        columns = list(distinct.values())
+        starts = np.cumsum([0, *(len(each.rows) for each in columns)])
+        entries = np.concatenate([starts[:0], *(each.rows for each in columns)])
+        sizes = np.hstack([np.zeros(0), *(each.weights for each in columns)])
+        shape = len(observed), len(columns)
+        matrix = sparse.csc_array((sizes, entries, starts), shape=shape).tocsr()
+        matrix.sum_duplicates()  # A week can hold several days of one indicator.
         dense = np.hstack([np.zeros((len(observed), 0)), *(block.values for block in blocks)])
-        weights = observed / np.count_nonzero(observed)
+        shares = observed / np.count_nonzero(observed)
         owners = [block for block in blocks for _ in range(block.values.shape[1])]
         calendar: list[Effect] = ["calendar"] * len(columns)
         return cls(
             dense=dense,
             indicators=matrix,
-            means=np.concatenate([weights @ dense, weights @ matrix]),
-            groups=[block.group for block in owners] + [group for group, _ in distinct.values()],
+            means=np.concatenate([shares @ dense, shares @ matrix]),
+            groups=[block.group for block in owners] + [each.group for each in columns],
             effects=[block.effect for block in owners] + calendar,
         )
 
@@ -179,7 +181,7 @@ class OwnRegressor:
     @classmethod
     def of(cls, series: Series, grid: PointGrid, options: Regressor, number: int) -> "OwnRegressor":
         placed = Placed.of(options, series.timeline, f"spec.regressors[{number}]")
-        values = placed.bridged(np.arange(len(grid.rows)))
+        values = placed.bridged(np.arange(len(grid.rows))) - (options.centre or 0.0)
         row_means, field = grid.row_means(values), f"spec.regressors[{number}].values"
         if np.abs(values).max() * abs(options.coefficient or 1) > LARGEST_VALUE:
             raise SablError(

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sabl_core.calendar.holidays import moving_days
 from sabl_core.calendar.periods import Days, year_of
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.methods.harmonic.extraction import SmoothedEffects
 from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR, PointGrid
-from sabl_core.methods.harmonic.holidays import DATES, Holidays, weeks_of
+from sabl_core.methods.harmonic.holidays import Holidays
 from sabl_core.methods.harmonic.outliers import USUAL_CRITICAL_VALUE, OutlierDates, OutlierSearch
-from sabl_core.numerics.arrays import BoolArray, FloatArray, IntArray
+from sabl_core.numerics.arrays import BoolArray
 from sabl_core.result.methods import HolidayEffect
 from sabl_core.result.models import Outlier
 from sabl_core.spec import Spec
@@ -19,6 +18,7 @@ from sabl_core.spec.harmonic import DateSpan, HarmonicOptions
 from sabl_core.spec.outliers import FixedOutlier, OutlierOptions
 
 _LEAP_YEAR = np.datetime64("2000-01-01")
+_FEWEST_SPIKES = 3
 
 
 def search_for(
@@ -27,12 +27,7 @@ def search_for(
     """The search that `spec` asks for, and a warning of its outliers that the series lacks."""
     options, own = spec.outliers or OutlierOptions(), spec.harmonic or HarmonicOptions()
 
-    def row_of(label: str, field: str) -> int:
-        position = grid.timeline.position(label, f"spec.{field}")
-        if position < 0:
-            return -1
-        return int(grid.rows[position]) if position < grid.length else grid.known
-
+    row_of = grid.row_of
     points, outside, upheavals = set(), [], []
     for number, fixed in enumerate(options.fixed or ()):
         assert fixed.type in ("ao", "ls")
@@ -118,18 +113,18 @@ def holiday_effects(holidays: Holidays, extraction: SmoothedEffects) -> Iterator
     counted = [
         (window, days)
         for window in holidays.windows
-        if len(days := _occurrences(holidays, window.holiday.days, sample.observed))
+        if len(days := _occurrences(holidays, window.days, sample.observed))
     ]
     weights = np.zeros((len(effects), len(counted)))
     for column, (_, days) in zip(weights.T, counted, strict=True):
         np.add.at(column, grid.rows_of(days), 1 / len(days))
     means, errors = (effects @ weights).tolist(), extraction.holiday_errors(weights).tolist()
     for (window, days), mean, error in zip(counted, means, errors, strict=True):
-        offsets = weeks_of(window) if grid.is_weekly else window.offsets
+        offsets = window.weeks if grid.is_weekly else window.offsets
         around = grid.rows_of(days[:, None] + grid.days_in_row * np.array(offsets))
         counts, totals = (around >= 0).sum(axis=0), (effects[around] * (around >= 0)).sum(axis=0)
         yield HolidayEffect(
-            name=window.holiday.name,
+            name=window.name,
             effect=mean,
             standard_error=error,
             occurrences=len(days),
@@ -146,59 +141,15 @@ def _occurrences(holidays: Holidays, days: Days, observed: BoolArray) -> Days:
     return on_workdays if len(on_workdays) else seen
 
 
-# Spikes that come back every year, which are the mark of holidays that the model was not given.
-
-# Some 400 days are tried, so noise passes this once in about a thousand series.
-_CRITICAL_VALUE = 4.7
-_LARGEST_T = 4.0
-"""No one year counts for more, so that it takes two."""
-_FEWEST_OUTLIERS = 3
-
-
 def country_needed(extraction: SmoothedEffects) -> Iterator[Notice]:
-    grid = extraction.model.grid
-    t_values = np.clip(extraction.outlier_statistics["ao"].t_values, -_LARGEST_T, _LARGEST_T)
-    counted = extraction.sample.observed & (t_values != 0)
-    candidates = [grid.rows_of(days) for _, days in moving_days(grid.years, grid.is_weekly)]
-    candidates = [rows[counted[rows] & (rows >= 0)] for rows in candidates]
-    candidates = [rows for rows in candidates if len(rows) > 1]
-    scores = np.array([abs(t_values[rows].sum()) / np.sqrt(len(rows)) for rows in candidates])
-    if grid.is_weekly and candidates:
-        # The harmonics take up most of such a week, and only the full test allows for that.
-        columns = np.column_stack([np.bincount(r, minlength=len(counted)) for r in candidates])
-        scores = np.abs(extraction.t_values(columns.astype(float)))
-    strongest = np.argsort(-scores)[: np.count_nonzero(scores > _CRITICAL_VALUE)]
-    rows = [_latest(candidates[k], t_values) for k in strongest] + _fixed_dates(extraction)
-    if rows := rows or _yearly_outliers(extraction):
-        dates = [grid.timeline.label(grid.first_point(row)) for row in dict.fromkeys(rows)]
-        yield Notice(
-            "country_needed",
-            f"Spikes recur in the way of holidays, as on {listing(dates)}, and those that move "
-            "stay in the adjusted series. Give `calendar.country`, such as US, or their dates "
-            "under `calendar.holidays`.",
-        )
-
-
-def _latest(rows: IntArray, t_values: FloatArray) -> int:
-    """The last of the rows in which the spike is at least of its median size."""
-    sizes = t_values[rows] * np.sign(t_values[rows].sum())
-    return int(rows[sizes >= np.median(sizes)][-1])
-
-
-def _fixed_dates(extraction: SmoothedEffects) -> list[int]:
-    """The last row of each date whose own effect stands out."""
-    regressors, posterior = extraction.model.regressors, extraction.estimate.posterior
-    stands_out = posterior.means[:, 0] ** 2 > _CRITICAL_VALUE**2 * posterior.variances
-    is_marked = regressors.touched_by(stands_out & regressors.in_group(DATES))
-    rows = np.flatnonzero(is_marked & extraction.sample.observed)
-    days = extraction.model.grid.days[rows]
-    return [int(row) for row in rows[days > days[-1] - 365]] if len(rows) else []
-
-
-def _yearly_outliers(extraction: SmoothedEffects) -> list[int]:
-    """The additive outliers, if most years have one, as those of a lunar calendar would."""
+    """If most years have spikes that no rule explains, as one year's holidays are."""
     grid, points = extraction.model.grid, extraction.estimate.outliers.points
     rows = sorted((row for kind, row in points if kind == "ao"), reverse=True)
     years = len(np.unique(year_of(grid.days[rows])))
-    is_yearly = years > 2 / 3 * grid.days_spanned / DAYS_IN_YEAR
-    return rows if is_yearly and len(rows) >= _FEWEST_OUTLIERS else []
+    if years > 2 / 3 * grid.days_spanned / DAYS_IN_YEAR and len(rows) >= _FEWEST_SPIKES:
+        dates = [grid.timeline.label(grid.first_point(row)) for row in rows]
+        yield Notice(
+            "country_needed",
+            f"Spikes that may be holidays stay in the adjusted series, as on {listing(dates)}. If "
+            "they are, give `calendar.country`, such as US, or their dates under `calendar.days`.",
+        )

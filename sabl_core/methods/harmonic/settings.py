@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from sabl_core.calendar.cycles import (
     LEAST_DAYS,
@@ -16,9 +17,11 @@ from sabl_core.dates.timeline import USUAL_PERIOD, Timeline
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.methods.harmonic.extraction import bands
 from sabl_core.methods.harmonic.grid import DAYS_IN_YEAR
-from sabl_core.numerics.arrays import GappyArray
+from sabl_core.numerics.arrays import BoolArray, GappyArray
 from sabl_core.series import Series
+from sabl_core.smoothing.gaps import bridge
 from sabl_core.spec import Spec
+from sabl_core.spec.calendar import PLACE_OPTIONS
 from sabl_core.spec.harmonic import HarmonicOptions
 from sabl_core.spec.transform import THOMSON_OZAKI
 from sabl_core.transform.signs import scale_by_signs
@@ -29,8 +32,15 @@ MOST_ROWS = 60_000
 _HARMONICS = {True: (26, 60), False: (10, 40)}
 """Moving and in all, by whether the series is weekly."""
 _HOURS_IN_LEAP_YEAR = 8_784
-_CALENDAR_OPTIONS = {"country", "subdivision", "holidays", "easter", "easter_window"}
-_OUTLIER_OPTIONS = {"detect", "since", "critical_value", "fixed"}
+_CALENDAR_OPTIONS = PLACE_OPTIONS | {
+    "holidays",
+    "find_feasts",
+    "easter",
+    "easter_window",
+    "day_groups",
+}
+"""Each day of the week has an effect of its own, which serves any grouping."""
+_OUTLIER_OPTIONS = {"detect", "since", "critical_value", "fixed", "seasonal_breaks"}
 
 
 def obstacle(series: Series) -> SablError | None:
@@ -89,7 +99,7 @@ def refuse_unread(spec: Spec) -> None:
         raise SablError(
             "invalid_spec",
             f"The method 'harmonic' cannot follow {listing([f'`{name}`' for name in unread])}. Its "
-            "calendar takes `country`, `subdivision`, `holidays` and Easter, its outliers are `ao` "
+            "calendar takes `country`, `days`, `mix`, `holidays` and Easter, its outliers are `ao` "
             "and `ls` with no held effect or `end`, and its correction is `normalize` or "
             "`overall`. Remove the rest.",
             f"spec.{unread[0]}",
@@ -154,8 +164,10 @@ def has_usual_period(timeline: Timeline) -> bool:
 
 # Logs or no transform, for a series with many cycles.
 
-_MARGIN = 0.04
+_MARGIN, _CALM_MARGIN = 0.04, 0.01
 """In log-likelihood a point. Logs keep a series positive, so they have the benefit of the doubt."""
+_SPIKE = 4.0
+"""In median changes."""
 
 _REASON = "Logs are taken unless the changes are clearly more alike in size without them."
 
@@ -170,11 +182,17 @@ def _log_or_none(series: Series) -> float:
     values = series.values
     lag = series.timeline.points_in_week or 1
     lag = lag if len(values) > 3 * lag else series.period
-    plain, logged = (_mean_change(z, lag) for z in (values, np.log(values)))
-    return float(plain * np.exp(_MARGIN) < logged * np.exp(np.nanmean(np.log(values))))
+    both = np.array([values, np.log(values)])
+    both = both[:, lag:] - both[:, :-lag] if lag > 1 else both
+    # A holiday's dip looks larger in logs whatever the noise does, so it must not decide alone.
+    calm = np.where(_are_spikes(both[0]) & _are_spikes(both[1]), np.nan, both)
+    plain, logged = np.nansum(np.abs(np.diff([both, calm])), axis=2).T
+    margins = np.exp([_MARGIN, _CALM_MARGIN])
+    return float((plain * margins < logged * np.exp(np.nanmean(np.log(values)))).all())
 
 
-def _mean_change(values: GappyArray, lag: int) -> float:
-    changes = np.diff(values)
-    sizes = np.abs(changes[lag:] - changes[:-lag] if lag > 1 else changes)
-    return float(np.nansum(sizes)) / max(int(np.count_nonzero(~np.isnan(sizes))), 1)
+def _are_spikes(values: GappyArray) -> BoolArray:
+    if len(present := values[~np.isnan(values)]) < 2:
+        return np.zeros(len(values), dtype=bool)
+    around = median_filter(bridge(values), 5, mode="nearest")
+    return np.asarray(np.abs(values - around) > _SPIKE * np.median(np.abs(np.diff(present))))

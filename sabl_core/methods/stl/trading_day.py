@@ -3,7 +3,7 @@
 import numpy as np
 
 from sabl_core.calendar.periods import Periods
-from sabl_core.calendar.regressors import CONTRAST_NAMES, contrasts, day_counts
+from sabl_core.calendar.trading_days import contrast_names, contrasts, day_counts
 from sabl_core.dates.timeline import Timeline
 from sabl_core.errors import SablError
 from sabl_core.numerics.arrays import FloatArray
@@ -45,7 +45,7 @@ def regressors(timeline: Timeline, length: int) -> FloatArray:
 def effects(coefficients: FloatArray) -> list[TradingDayEffect]:
     *weekdays, leap_day = coefficients.tolist()
     named = zip(
-        (*CONTRAST_NAMES["six_day"], "sunday", "leap_day"),
+        (*contrast_names("six_day"), "sunday", "leap_day"),
         (*weekdays, -sum(weekdays), leap_day),
         strict=True,
     )

@@ -46,15 +46,9 @@ def summarise(
     def prediction(positions: IntArray) -> Prediction:
         rows, start = whole.backcasts + positions, int(positions[0])
         labels = whole.series.timeline.labels(start, int(positions[-1]) + 1)
-        centre, spread = interpolation.values[rows], interpolation.standard_errors[rows]
-        return Prediction(
-            dates=[labels[position - start] for position in positions.tolist()],
-            values=_in_units(centre, power),
-            lower=_in_units(centre - _NORMAL_95 * spread, power),
-            upper=_in_units(centre + _NORMAL_95 * spread, power),
-            transformed=centre,
-            standard_errors=spread,
-        )
+        dates = [labels[position - start] for position in positions.tolist()]
+        spread = interpolation.standard_errors[rows]
+        return predicted(dates, interpolation.values[rows], spread, power)
 
     return Fit(
         model=error_model.label,
@@ -127,6 +121,18 @@ def _regression(estimate: Estimate) -> dict[Term, Coefficient]:
         value, error = next(estimates) if term.held is None else (term.held, None)
         coefficients[term] = Coefficient(name=term.name, value=value, standard_error=error)
     return coefficients
+
+
+def predicted(dates: list[str], centre: FloatArray, spread: FloatArray, power: float) -> Prediction:
+    """From means and standard errors on the transformed scale."""
+    return Prediction(
+        dates=dates,
+        values=_in_units(centre, power),
+        lower=_in_units(centre - _NORMAL_95 * spread, power),
+        upper=_in_units(centre + _NORMAL_95 * spread, power),
+        transformed=centre,
+        standard_errors=spread,
+    )
 
 
 def _in_units(transformed: FloatArray, power: float) -> GappyArray:

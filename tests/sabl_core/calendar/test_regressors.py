@@ -5,15 +5,13 @@ import numpy as np
 import pytest
 
 from sabl_core import Series
-from sabl_core.calendar.holidays import feast_dates, national_holidays, weekends
 from sabl_core.calendar.periods import Periods, year_of
 from sabl_core.calendar.regressors import (
-    contrasts,
-    day_counts,
     easter_windows,
     holiday_window,
-    holidays_as_rest_days,
 )
+from sabl_core.calendar.rules import feast_dates
+from sabl_core.calendar.trading_days import contrasts, day_counts
 
 
 def periods(start, count):
@@ -74,17 +72,3 @@ def test_feasts_fall_on_their_dates_and_miss_no_year(feast, date):
     assert np.datetime64(date) in dates
     assert set(year_of(dates)) >= set(range(1950, 2070))
     assert np.diff(dates).min() > np.timedelta64(330, "D")
-
-
-def test_a_holiday_moves_a_day_to_sunday_unless_it_keeps_its_weekday():
-    years = periods("1992-01", 28 * 12)
-    added = holidays_as_rest_days(
-        years,
-        *national_holidays("US", None, range(1992, 2020)),
-        weekends("US", None, years.edges[:-1]),
-    )
-    np.testing.assert_allclose(added.sum(axis=1), 0, atol=1e-12)
-    np.testing.assert_allclose(added.reshape(28, 12, 7).mean(axis=0), 0, atol=1e-12)
-    assert not added[8::12].any()  # September has only Labor Day, always a Monday.
-    # 4 July was a Tuesday in 2017 and a Wednesday in 2018.
-    np.testing.assert_allclose(added[26 * 12 + 6] - added[25 * 12 + 6], [0, 1, -1, 0, 0, 0, 0])

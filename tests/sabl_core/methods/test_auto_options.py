@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sabl_core import SablError, Series, Spec, check_model, decompose
-from sabl_core.calendar.holidays import feasts_kept
 from sabl_core.calendar.periods import Periods
 from sabl_core.calendar.regressors import easter_windows
+from sabl_core.calendar.working import feasts_kept
 from tests.synthetic import collapsing, seasonal_series, warning_codes
 
 COLLAPSING, FACTORS = collapsing()

@@ -7,24 +7,24 @@ from typing import get_args
 
 import numpy as np
 
-from sabl_core.calendar import regressors
-from sabl_core.calendar.holidays import feast_dates, feasts_kept, national_holidays, weekends
+from sabl_core.calendar import regressors, trading_days
 from sabl_core.calendar.periods import Days, Periods, year_of
+from sabl_core.calendar.rules import feast_dates
+from sabl_core.calendar.trading_days import Grouping
+from sabl_core.calendar.working import WorkingCalendar, feasts_kept
 from sabl_core.dates.timeline import parse_date
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.models.regarima.regression import Estimate
 from sabl_core.models.regarima.regressors.design import ExtendedSeries, PriorTerm, Source, Term
 from sabl_core.models.regarima.regressors.spans import in_regimes
-from sabl_core.numerics.arrays import BoolArray, FloatArray
+from sabl_core.numerics.arrays import FloatArray
 from sabl_core.spec.calendar import (
     CalendarOptions,
     Choice,
-    DayContrasts,
-    Feast,
     HeldCoefficient,
     Holiday,
-    SoughtFeast,
 )
+from sabl_core.spec.days import Feast, SoughtFeast
 
 USUAL_WINDOW = 8
 
@@ -70,7 +70,7 @@ class Calendar:
                 "spec.model",
             )
         self._held = {held.name: held.value for held in options.coefficients or ()}
-        self._trading_days: dict[tuple[DayContrasts, bool], list[Term]] = {}
+        self._trading_days: dict[tuple[Grouping, bool], list[Term]] = {}
 
     @property
     def leap_year_choice(self) -> Choice | None:
@@ -84,7 +84,7 @@ class Calendar:
         options, terms = self.options, []
         if options.trading_day == "on":
             stock = options.stock_trading_day == "on"
-            terms += self.trading_day(options.day_contrasts or "six_day", stock)
+            terms += self.trading_day(self.groupings[0], stock)
         if self.leap_year_choice == "on":
             terms += self.leap_year()
         if options.month_length_regressor:
@@ -102,6 +102,8 @@ class Calendar:
         for number, holiday in enumerate(options.holidays or ()):
             name = unused_name(holiday.name or holiday.feast or "holiday", [t.name for t in terms])
             terms.append(self._term(name, "holiday", self._holiday(holiday, number)))
+        for name, values in self._events():
+            terms.append(self._term(unused_name(name, [t.name for t in terms]), "holiday", values))
         names = [term.name for term in terms if not isinstance(term, PriorTerm)]
         if unknown := [name for name in self._held if name not in names]:
             raise SablError(
@@ -132,11 +134,12 @@ class Calendar:
             elif not options.leap_year_prior and (size := leap_years[0].held) is not None:
                 held = HeldCoefficient(name=leap_years[0].name, value=size)
                 options = options.but(coefficients=[*(options.coefficients or ()), held])
-        if days:
-            kind = "weekday" if "weekday" in days[0].name else "six_day"
-            options = options.but(trading_day="on", day_contrasts=kind)
+        if days and isinstance(grouping := self._grouping_of(days), str):
+            options = options.but(trading_day="on", day_contrasts=grouping, day_groups=None)
+        elif days:
+            options = options.but(trading_day="on", day_groups=list(grouping))
         elif options.trading_day == "test":
-            options = options.but(trading_day="off", day_contrasts=None)
+            options = options.but(trading_day="off", day_contrasts=None, day_groups=None)
         if options.trading_day == options.leap_year == "off" and not options.month_length_regressor:
             options = options.but(regime=None)
         if easter := easter_of(estimate):
@@ -161,13 +164,9 @@ class Calendar:
                 "The series is too short to test every calendar effect. Those that it could not "
                 "carry were left out.",
             )
-        counts_days = options.country and options.trading_day != "off"
-        if counts_days and (unknown := [y for y in years if y not in self._national[1]]):
-            yield Notice(
-                "holidays_unknown",
-                f"The holidays of {options.country} are not known for "
-                f"{listing([str(year) for year in unknown])}, so plain day counts were used there.",
-            )
+        if options.has_events or (options.names_days_off and options.trading_day != "off"):
+            reach = trading_days.calendar_years(self.periods)
+            yield from WorkingCalendar.mixed(options.parts, reach).warnings(years)
         for number, holiday in enumerate(options.holidays or ()):
             if holiday.dates and (absent := self._years_without(holiday_dates(holiday, number))):
                 yield Notice(
@@ -190,56 +189,64 @@ class Calendar:
         ]
 
     @cached_property
-    def _national(self) -> tuple[Days, range]:
-        assert self.options.country is not None
-        years = self.periods.years
-        through = range(years.start, years.stop + regressors.WEEKDAY_CYCLE)
-        return national_holidays(self.options.country, self.options.subdivision, through)
+    def counted(self) -> list[trading_days.CountedDays]:
+        """For each part of the calendar."""
+        return trading_days.counted_days(self.periods, self.options.parts)
 
-    @cached_property
-    def _day_counts(self) -> FloatArray:
-        counts = regressors.day_counts(self.periods)
-        if self.options.country is None:
-            return counts
-        holidays, known = self._national
-        return counts + regressors.holidays_as_rest_days(
-            self.periods, holidays, known, self._weekends
+    @property
+    def groupings(self) -> list[Grouping]:
+        """The one that is given, or those to test. The first stands where there is no test."""
+        groups, named = self.options.day_groups, self.options.day_contrasts
+        if named or isinstance(groups, list):
+            return [named or tuple(groups or ())]
+        are_usual = groups and all(
+            (each.weekends == trading_days.SATURDAY_AND_SUNDAY).all() for each in self.counted
         )
+        return ["six_day", "weekday", *(trading_days.USUAL_GROUPS if are_usual else ())]
 
-    @cached_property
-    def _weekends(self) -> BoolArray:
-        country, subdivision = self.options.country, self.options.subdivision
-        if country is None:
-            return regressors.SATURDAY_AND_SUNDAY
-        return weekends(country, subdivision, self.periods.edges[:-1])
+    def trading_day(self, grouping: Grouping, stock: bool) -> list[Term]:
+        if (grouping, stock) not in self._trading_days:
+            self._trading_days[grouping, stock] = self._contrast_terms(grouping, stock)
+        return self._trading_days[grouping, stock]
 
-    def trading_day(self, kind: DayContrasts, stock: bool) -> list[Term]:
-        if (kind, stock) not in self._trading_days:
-            self._trading_days[kind, stock] = self._contrast_terms(kind, stock)
-        return self._trading_days[kind, stock]
+    def _contrast_terms(self, grouping: Grouping, stock: bool) -> list[Term]:
+        def of_part(part: trading_days.CountedDays) -> FloatArray:
+            if not stock:
+                return trading_days.contrasts(part.counts - part.usual, grouping, part.weekends)
+            days = trading_days.stock_days(self.periods, self.options.stock_day or _MONTH_END)
+            return trading_days.stock_contrasts(days * part.share[:, None], grouping, part.weekends)
 
-    def _contrast_terms(self, kind: DayContrasts, stock: bool) -> list[Term]:
-        if stock:
-            days = regressors.stock_days(self.periods, self.options.stock_day or _MONTH_END)
-            columns = regressors.stock_contrasts(days, kind, self._weekends)
-        else:
-            columns = regressors.contrasts(self._day_counts, kind, self._weekends)
-        names = [_STOCK * stock + name for name in regressors.CONTRAST_NAMES[kind]]
+        columns = np.sum([of_part(part) for part in self.counted], axis=0)
+        names = [_STOCK * stock + name for name in trading_days.contrast_names(grouping)]
         terms = [self._term(n, "trading_day", c) for n, c in zip(names, columns.T, strict=True)]
         return self._in_regimes(terms)
 
+    def _grouping_of(self, days: Sequence[Term]) -> Grouping:
+        """The least that has these terms. A short series may have lost some of them."""
+        names, stock = {term.name for term in days}, is_stock(days)
+        tried = self.groupings if self.options.trading_day == "test" else self.groupings[:1]
+        by_size = sorted(tried, key=lambda each: len(trading_days.contrast_names(each)))
+        return next(g for g in by_size if names <= {t.name for t in self.trading_day(g, stock)})
+
+    def _events(self) -> Iterator[tuple[str, FloatArray]]:
+        for name in dict.fromkeys(name for part in self.counted for name in part.events):
+            yield name, np.sum([p.events[name] for p in self.counted if name in p.events], axis=0)
+
+    @cached_property
+    def has_country(self) -> bool:
+        return any(part.country for part in self.options.parts)
+
     @cached_property
     def national_feasts(self) -> frozenset[Feast]:
-        if (country := self.options.country) is None:
-            return frozenset()
-        return feasts_kept(country, self.options.subdivision, self.periods.years)
+        places = [(part.country, part.subdivision) for part in self.options.parts if part.country]
+        return frozenset().union(*(feasts_kept(*place, self.periods.years) for place in places))
 
     @cached_property
     def feast_windows(self) -> regressors.FeastWindows:
         """Those to test, which leaves out any that the options name or their country lacks."""
         options = self.options
         without = {holiday.feast for holiday in options.holidays or ()}
-        if options.country:
+        if self.has_country:
             without |= set(get_args(SoughtFeast)) - self.national_feasts
         return regressors.feast_windows(self.periods, without=frozenset(without))
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from sabl_core.calendar.regressors import CONTRAST_NAMES, western_easter_windows
+from sabl_core.calendar.regressors import western_easter_windows
 from sabl_core.models.regarima.regression import Estimate, pooled
 from sabl_core.models.regarima.regressors.calendar import (
     USUAL_WINDOW,
@@ -20,7 +20,8 @@ from sabl_core.models.regarima.regressors.calendar import (
 )
 from sabl_core.models.regarima.regressors.design import PriorTerm, Source, Term
 from sabl_core.numerics.arrays import FloatArray
-from sabl_core.spec.calendar import MOST_HOLIDAYS, Feast, Holiday
+from sabl_core.spec.calendar import MOST_HOLIDAYS, Holiday
+from sabl_core.spec.days import Feast
 
 _MOST_WINDOW_ROUNDS = 3
 _FAINTEST_EASTER = 6.0  # As a t².
@@ -91,8 +92,8 @@ def _trading_days(calendar: Calendar, with_leap_year: bool) -> list[_Candidate]:
     options, candidates = calendar.options, []
     for stock, penalty in _STOCK_OR_NOT[options.stock_trading_day or "off"]:
         leap_year = calendar.leap_year() if with_leap_year and not stock else []
-        for kind in [options.day_contrasts] if options.day_contrasts else CONTRAST_NAMES:
-            terms = calendar.trading_day(kind, stock) + leap_year
+        for grouping in calendar.groupings[: 2 if stock else None]:
+            terms = calendar.trading_day(grouping, stock) + leap_year
             candidates.append(_candidate(calendar, terms, penalty))
     return candidates
 
@@ -228,7 +229,7 @@ def with_feasts(calendar: Calendar, estimate: Estimate, share: float) -> Estimat
     if earlier := feasts_of(estimate):
         estimate = estimate.with_terms(t for t in estimate.all_terms if t not in earlier).refitted()
     most_windows = min(_MOST_WINDOWS, MOST_HOLIDAYS - len(calendar.options.holidays or ()))
-    first_cost = share * (_NATIONAL_COST if calendar.options.country else _FIRST_COST)
+    first_cost = share * (_NATIONAL_COST if calendar.has_country else _FIRST_COST)
     for _ in range(most_windows if calendar.feast_windows.holidays else 0):
         if (better := _with_one_more(calendar, estimate, first_cost)) is None:
             break

@@ -50,7 +50,7 @@ def own_term(extended: ExtendedSeries, regressor: Regressor, number: int) -> Ter
             f"{lacking:,} values{' to its column, in rows of their own' * bool(regressor.column)}.",
             f"{field}.values",
         )
-    values = placed.bridged(extended.positions)
+    values = placed.bridged(extended.positions) - (regressor.centre or 0.0)
     size = float(np.abs(values).max())
     if 0 < size < _SMALLEST_REGRESSOR or size * abs(regressor.coefficient or 1) > LARGEST_VALUE:
         raise SablError(

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
+from holidays import country_holidays
 from pydantic import ValidationError
 
 from sabl import datasets
 from sabl_core import SablError, Series, decompose
-from sabl_core.calendar.holidays import feast_dates, national_holidays
 from sabl_core.calendar.periods import Periods, year_of
+from sabl_core.calendar.rules import feast_dates
 from sabl_core.spec.calendar import CalendarOptions
 from tests.regarima import AIRLINE, airline_values, estimates, fitted, monthly, quarterly
 from tests.synthetic import warning_codes
@@ -78,7 +79,7 @@ def test_dividing_by_month_length_leaves_the_seasonal_of_the_daily_rate(power):
 
 
 def test_holidays_of_the_country_and_its_region_count_as_sundays():
-    holidays, _ = national_holidays("DE", "BY", range(2001, 2013))
+    holidays = list(country_holidays("DE", "BY", range(2001, 2013)))
     series = monthly(airline_values() + monthly_totals(5 * np.is_busday(DAYS, holidays=holidays)))
     plain, national, regional = (
         with_calendar(series, trading_day=True, **place).fit

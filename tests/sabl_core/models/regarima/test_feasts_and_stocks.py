@@ -6,7 +6,7 @@ from dateutil.easter import easter
 
 from sabl import datasets
 from sabl_core import Series, decompose, diagnose
-from sabl_core.calendar.holidays import feast_dates
+from sabl_core.calendar.rules import feast_dates
 from tests.peers.x13 import run_x13
 from tests.regarima import AIRLINE, estimates, fitted
 from tests.synthetic import resort

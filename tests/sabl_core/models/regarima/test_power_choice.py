@@ -4,7 +4,7 @@ import pytest
 from sabl import datasets
 from sabl_core import Spec, select_power
 from sabl_core.calendar.periods import Periods
-from sabl_core.calendar.regressors import contrasts, day_counts
+from sabl_core.calendar.trading_days import contrasts, day_counts
 from sabl_core.models.regarima.power_choice import log_or_none
 from tests.regarima import monthly
 from tests.synthetic import seasonal_series

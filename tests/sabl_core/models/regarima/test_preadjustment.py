@@ -7,7 +7,7 @@ from statsmodels.tsa.stattools import acf, pacf
 from sabl import datasets
 from sabl_core import SablError, Series, Spec, decompose
 from sabl_core.calendar.periods import Periods
-from sabl_core.calendar.regressors import contrasts, day_counts
+from sabl_core.calendar.trading_days import contrasts, day_counts
 from sabl_core.spec.arima_model import ArimaModel
 from tests.methods import PAPER
 from tests.regarima import AIRLINE, airline_values, estimates, fitted, monthly, outliers_of

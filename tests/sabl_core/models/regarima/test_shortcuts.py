@@ -10,15 +10,14 @@ from scipy.linalg import toeplitz
 
 from sabl import datasets
 from sabl_core import Spec, decompose
-from sabl_core.calendar.holidays import feast_dates
 from sabl_core.calendar.periods import Periods, year_of
 from sabl_core.calendar.regressors import (
-    contrasts,
-    day_counts,
     feast_windows,
     holiday_stock,
     holiday_window,
 )
+from sabl_core.calendar.rules import feast_dates
+from sabl_core.calendar.trading_days import contrasts, day_counts
 from sabl_core.methods.auto.arima_choice import posterior_mean
 from sabl_core.models.likelihood import Differenced
 from sabl_core.models.polynomials import differenced

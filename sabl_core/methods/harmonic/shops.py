@@ -1,0 +1,124 @@
+"""What a shop's days have: times at which it is closed, and dates at which its week changes."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sabl_core.calendar.periods import weekday_of
+from sabl_core.methods.harmonic.grid import PointGrid
+from sabl_core.numerics.arrays import SIGMAS_PER_MAD, BoolArray, FloatArray, GappyArray, IntArray
+
+_MOSTLY = 0.9
+_YEARS_CLOSED = 2
+
+# A break in the weekly pattern is judged on so many weeks to each side.
+_FEWEST_WEEKS, _MOST_WEEKS = 6, 26
+_CRITICAL_VALUE = 9.0
+_SUDDEN = 0.6
+"""The share of a change that must show in the nearest weeks, or else it is a drift."""
+_MEDIAN_ERROR = 1.25
+_LEAST_NOISE = 1e-3  # Of the pattern's range.
+
+
+def regimes(grid: PointGrid, breaks: Sequence[int]) -> Iterator[slice]:
+    """The points from each break to the next. The last ones run through the forecasts."""
+    return map(slice, *zip(*pairwise([0, *map(grid.first_point, breaks), None]), strict=True))
+
+
+def closed_times(grid: PointGrid, values: GappyArray, breaks: Sequence[int]) -> BoolArray:
+    """The points at a time of the week that hardly ever has a value in its regime."""
+    times = weekday_of(grid.days)[grid.rows] * grid.slot_count + grid.slots
+    closed, count = np.zeros(len(times), dtype=bool), 7 * grid.slot_count
+    for points in regimes(grid, breaks):
+        own = times[: grid.length][points]
+        passed = np.bincount(own, minlength=count)
+        is_closed = np.bincount(own, np.isnan(values[points]), count) > _MOSTLY * passed
+        closed[points] = (is_closed & (is_closed.sum() < np.count_nonzero(passed)))[times[points]]
+    return closed
+
+
+def closed_again(
+    grid: PointGrid, recurring: Iterable[IntArray], observed: BoolArray, is_open: BoolArray
+) -> BoolArray:
+    """The rows ahead of each recurring day that had no value the last times it came."""
+    closed = np.zeros(len(grid.days), dtype=bool)
+    for rows in recurring:
+        past = rows[(rows >= 0) & (rows < grid.known) & is_open[rows]]
+        if len(past) >= _YEARS_CLOSED and not observed[past[-_YEARS_CLOSED:]].any():
+            closed[rows[rows >= grid.known]] = True
+    return closed
+
+
+def weekly_breaks(
+    grid: PointGrid, means: GappyArray, given: Sequence[int], first_row: int, most: int
+) -> list[int]:
+    """The rows, from `first_row` on, at which the weekly pattern changes at once and for good."""
+    days, found = grid.days[: grid.known], list[int]()
+    spans = list(pairwise([0, *given, grid.known]))
+    while spans and len(found) < most:
+        start, stop = spans.pop()
+        weeks, weekdays = np.divmod(days[start:stop].astype(np.int64) + 3, 7)
+        table = np.full((weeks[-1] - weeks[0] + 1, 7), np.nan)
+        table[weeks - weeks[0], weekdays] = means[start:stop]
+        earliest = weeks[min(max(first_row - start, 0), len(weeks) - 1)] - weeks[0]
+        if (day := _strongest_break(table, int(earliest))) is not None:
+            row = start + int((7 * (weeks - weeks[0]) + weekdays).searchsorted(day))
+            found += [row] * (row >= first_row)
+            spans += [(start, row), (row, stop)]
+    return sorted(found)
+
+
+def _strongest_break(table: GappyArray, earliest: int) -> int | None:
+    """As a position in the flat table of weeks by weekdays."""
+    weeks = np.flatnonzero(np.count_nonzero(~np.isnan(table), axis=1) > 1)
+    if len(weeks) < 2 * _FEWEST_WEEKS:
+        return None
+    shapes = table[weeks] - np.nanmean(table[weeks], axis=1, keepdims=True)
+    size = float(np.nanmax(shapes) - np.nanmin(shapes)) or 1.0
+    moves = np.abs(np.diff(shapes, axis=0))
+    noise = np.ma.median(np.ma.masked_invalid(moves), axis=0).filled(0) * SIGMAS_PER_MAD / 2**0.5
+    noise = np.maximum(noise, max(float(noise.mean()), _LEAST_NOISE * size))
+    shapes = np.nan_to_num(shapes / noise, nan=-_CRITICAL_VALUE - size / noise.min())  # Closed.
+
+    count, before = len(shapes), _running_medians(shapes, _MOST_WEEKS)
+    at = np.arange(_FEWEST_WEEKS, count - _FEWEST_WEEKS + 1)
+    after = _running_medians(shapes[::-1], _MOST_WEEKS)[::-1]
+    changes = np.abs(after[at] - before[at - 1])
+    # What comes back every year is no break.
+    year_ago, year_on = (weeks.searchsorted(weeks[at] + shift) for shift in (-52, 52))
+    for number in np.flatnonzero(changes.max(axis=1) > 1):
+        if weeks[at[number]] - 52 >= weeks[0]:
+            then = shapes[year_ago[number] :][: min(_MOST_WEEKS, count - at[number])]
+            apart = np.abs(after[at[number]] - np.median(then, axis=0))
+            changes[number] = np.minimum(changes[number], apart)
+        if year_on[number] < count:
+            later = shapes[: year_on[number]][-min(_MOST_WEEKS, at[number]) :]
+            apart = np.abs(before[at[number] - 1] - np.median(later, axis=0))
+            changes[number] = np.minimum(changes[number], apart)
+    errors = np.sqrt(sum(1 / np.minimum(side, _MOST_WEEKS) for side in (at, count - at)))
+    strengths = changes.max(axis=1) / (_MEDIAN_ERROR * errors) * (weeks[at] >= earliest)
+    if strengths.max() < _CRITICAL_VALUE:
+        return None
+    week = int(at[strengths.argmax()])
+    old, new, start = before[week - 1], after[week], max(week - _MOST_WEEKS, 0)
+    near = shapes[start : week + _MOST_WEEKS]
+    day = int(np.argmin((np.abs(near - old) - np.abs(near - new)).cumsum())) + 1
+    week, weekday = divmod(7 * start + day, 7)
+    if not _FEWEST_WEEKS - 1 <= week <= count - _FEWEST_WEEKS:
+        return None
+    sides = shapes[:week][-_FEWEST_WEEKS:], shapes[week + 1 :][:_FEWEST_WEEKS]
+    step, most = (
+        np.diff([np.median(side, axis=0) for side in sides], axis=0)[0],
+        np.abs(new - old).argmax(),
+    )
+    return 7 * int(weeks[week]) + weekday if step[most] / (new - old)[most] > _SUDDEN else None
+
+
+def _running_medians(table: FloatArray, length: int) -> FloatArray:
+    """Of each row and those before it, up to `length` in all."""
+    padded = np.pad(table, ((length - 1, 0), (0, 0)), constant_values=np.inf)
+    ordered = np.sort(sliding_window_view(padded, length, axis=0))
+    rows, counts = np.arange(len(table)), np.minimum(np.arange(len(table)) + 1, length)
+    return np.asarray((ordered[rows, :, (counts - 1) // 2] + ordered[rows, :, counts // 2]) / 2)
