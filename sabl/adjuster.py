@@ -110,7 +110,8 @@ class SeasonalAdjuster:
         panel, columns = _panel(X, dating | dict(given), self._naming), {}
         for label, member in panel.members.items():
             series, rows = _checked(member)
-            values = convert(self._factors_of(label, is_alone=not _is_panel(X)), series)
+            factors = self._factors_of(label, is_alone=not _is_panel(X))
+            values = convert(factors.on_calendar_with(series), series)
             columns[label] = values[rows.positions]
         return _like(X, panel, columns)
 

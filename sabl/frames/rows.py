@@ -17,6 +17,7 @@ from sabl.frames.columns import (
     plain_values,
     taken,
 )
+from sabl_core.dates.placing import Dating
 from sabl_core.dates.timeline import parse_date
 from sabl_core.numerics.arrays import GappyArray, IntArray
 from sabl_core.result import Decomposition
@@ -61,6 +62,8 @@ class Rows:
     def on(self, dates: list[str]) -> "Rows":
         """Rows of the same library for later dates of the series, as a forecast has."""
         timeline = self.template.timeline
+        if timeline.retail:  # The values may have had a say in the 53rd weeks to come.
+            timeline = Dating(timeline.frequency, timeline.period).read(dates).timeline
         later = timeline.shifted(timeline.position(dates[0], "dates"))
         return Rows(Series(np.zeros(len(dates)), later), np.arange(len(dates)), self.library)
 

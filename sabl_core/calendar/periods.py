@@ -1,4 +1,4 @@
-"""The months or quarters that a regressor covers, as runs of days."""
+"""The months, quarters or retail periods that a regressor covers, as runs of days."""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from sabl_core.dates.retail import RetailCalendar
 from sabl_core.dates.timeline import Timeline
 from sabl_core.errors import SablError
 from sabl_core.numerics.arrays import FloatArray, IntArray
@@ -38,8 +39,12 @@ class Periods:
     @classmethod
     @lru_cache(maxsize=REMEMBERED_SPANS)
     def of(cls, timeline: Timeline, start: int, stop: int) -> "Periods":
-        """The positions `start` up to `stop` of a monthly or quarterly timeline."""
-        if timeline.frequency not in ("monthly", "quarterly"):
+        """The positions `start` up to `stop` of a timeline that takes a calendar."""
+        if retail := timeline.retail:
+            numbers = timeline.retail_periods(start, stop + 1)
+            edges = retail.starts(numbers).astype("datetime64[D]")
+            return RetailPeriods(edges, round(12 / len(retail.weeks)), retail, numbers[:-1])
+        if not timeline.takes_calendar:
             raise SablError(
                 "calendar_unsupported",
                 f"Calendar effects need a dated monthly or quarterly series, and this one is "
@@ -68,8 +73,12 @@ class Periods:
 
     @cached_property
     def years(self) -> range:
-        last_month = self.first_month + (len(self) - 1) * self.months_each
-        return range(self.first_month // 12, last_month // 12 + 1)
+        return range(self.first_month // 12, int(year_of(self.edges[-1:] - 1)[0]) + 1)
+
+    @property
+    def last_months(self) -> IntArray:
+        """The month of the year, from 0, with which each ends."""
+        return month_of(self.edges[1:] - 1)
 
     @cached_property
     def _seasons(self) -> IntArray:
@@ -101,6 +110,38 @@ class Periods:
     def relative_lengths(self) -> FloatArray:
         """Each length over the mean length, which is 30.4375 days a month."""
         return np.asarray(self.lengths / (_USUAL_LENGTHS.mean() * self.months_each))
+
+
+@dataclass(frozen=True, eq=False)
+class RetailPeriods(Periods):
+    """Periods of whole weeks. What is usual for a season is that of its dates in one year."""
+
+    retail: RetailCalendar
+    numbers: IntArray
+
+    @cached_property
+    def _seasons(self) -> IntArray:
+        return self.numbers % len(self.retail.weeks)
+
+    @cached_property
+    def _edges_in_months(self) -> FloatArray:
+        days = self.retail.starts(np.arange(len(self.retail.weeks))).astype("datetime64[D]")
+        first = (days[0] - days[0].astype("datetime64[Y]")).astype(int)
+        edges = (first + (days - days[0]).astype(int)) / _USUAL_LENGTHS.mean()
+        return np.append(edges, edges[0] + 12)
+
+    @property
+    def last_months(self) -> IntArray:
+        return (np.rint(self._edges_in_months[1:]).astype(np.int64)[self._seasons] - 1) % 12
+
+    def spread(self, by_month: FloatArray) -> FloatArray:
+        passed = (self._edges_in_months[:, None] - np.arange(36)).clip(0, 1)
+        shares = np.diff(passed, axis=0).reshape(-1, 3, 12).sum(axis=1)
+        return np.asarray((shares @ by_month)[self._seasons])
+
+    def relative_lengths(self) -> FloatArray:
+        """Without the 53rd week, which the pipeline has dealt with."""
+        return self.retail.usual_weeks(self.numbers) * len(self.retail.weeks) / 52
 
 
 def yearly_means(days: Days, kinds: IntArray, kind_count: int, years: int) -> FloatArray:

@@ -11,7 +11,7 @@ from sabl_core.calendar.periods import (
     REMEMBERED_SPANS,
     Days,
     Periods,
-    month_of,
+    RetailPeriods,
     year_of,
     yearly_means,
 )
@@ -130,6 +130,9 @@ def easter_windows(periods: Periods) -> FloatArray:
 
 def stock_easter_windows(periods: Periods) -> FloatArray:
     """Likewise for a stock: each year's running total of the flow's regressor (Findley, 2009)."""
+    if isinstance(periods, RetailPeriods):
+        totals = easter_windows(periods).cumsum(axis=0)
+        return np.asarray(totals - totals[np.argmax(periods.last_months >= 6)])
     years = Periods.of_years(periods.years, periods.months_each)
     flows = easter_windows(years).reshape(len(periods.years), -1, LONGEST_EASTER_WINDOW)
     first = int(np.searchsorted(years.edges, periods.edges[0]))
@@ -189,7 +192,7 @@ def holiday_stock(periods: Periods, dates: Days, first: int, last: int) -> Float
         exists = (nearby >= 0) & (nearby < len(dates))
         heights += exists * np.interp(offsets, [first - 1, 0, last + 1], [0, 1, 0])
     usual = heights[len(ends) :].reshape(-1, 12).mean(axis=0)
-    return np.asarray(heights[: len(ends)] - usual[month_of(ends)])
+    return np.asarray(heights[: len(ends)] - usual[periods.last_months])
 
 
 class FeastWindows(NamedTuple):
@@ -205,9 +208,12 @@ def feast_windows(periods: Periods, without: frozenset[Feast | None] = frozenset
     for feast in get_args(SoughtFeast):
         years, windows = _windows_in_known_years(feast, periods.months_each)
         if feast not in without and periods.years[0] in years and periods.years[-1] in years:
-            first = (periods.first_month - 12 * years.start) // periods.months_each
             holidays += windows.holidays
-            columns.append(windows.columns[first : first + len(periods)])
+            if isinstance(periods, RetailPeriods):
+                columns.append(_windows_of(feast, periods, len(years)).columns)
+            else:
+                first = (periods.first_month - 12 * years.start) // periods.months_each
+                columns.append(windows.columns[first : first + len(periods)])
     return FeastWindows(holidays, np.concatenate(columns, axis=1))
 
 
@@ -216,8 +222,13 @@ def _windows_in_known_years(feast: SoughtFeast, months_each: int) -> tuple[range
     dates = feast_dates(feast)
     first_year, last_year = year_of(dates[[0, -1]]).tolist()
     years = range(first_year, last_year + 1)
-    periods, days = Periods.of_years(years, months_each), _around(dates, np.arange(-_REACH, _REACH))
-    by_day = periods.count(*days) - periods.spread(yearly_means(*days, len(years)))
+    return years, _windows_of(feast, Periods.of_years(years, months_each), len(years))
+
+
+def _windows_of(feast: SoughtFeast, periods: Periods, known_years: int) -> FeastWindows:
+    dates = feast_dates(feast)
+    days = _around(dates, np.arange(-_REACH, _REACH))
+    by_day = periods.count(*days) - periods.spread(yearly_means(*days, known_years))
     holidays = [
         Holiday(feast=feast, first_day=first, last_day=last, stock=stock)
         for stock, windows in ((False, _WINDOWS), (True, _STOCK_WINDOWS))
@@ -225,7 +236,7 @@ def _windows_in_known_years(feast: SoughtFeast, months_each: int) -> tuple[range
     ]
     flows = [_window(by_day, *window) for window in _WINDOWS]
     stocks = [holiday_stock(periods, dates, *window) for window in _STOCK_WINDOWS]
-    return years, FeastWindows(holidays, np.column_stack(flows + stocks))
+    return FeastWindows(holidays, np.column_stack(flows + stocks))
 
 
 @lru_cache(maxsize=REMEMBERED_SPANS)

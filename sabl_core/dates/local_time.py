@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sabl_core.dates.clock import MINUTES_IN_DAY, Clock
 from sabl_core.dates.column import Dates, DateSource
+from sabl_core.dates.retail import retail_frequency
 from sabl_core.dates.spacing import as_datetimes, distinct_of, usual_step
 from sabl_core.dates.text import DAY, EPOCH, FARTHEST_EAST, HOUR, MINUTE
 from sabl_core.dates.timeline import IN_DAYS, Timeline
@@ -39,7 +40,9 @@ def local_days(
     short = -moments % _LEAST_OFFSET
     edges = moments + short * (short <= MINUTE)
     ahead = FARTHEST_EAST - (edges + FARTHEST_EAST) % DAY
-    unit = "M" if in_months or usual_step(moments) > 27 * DAY else "D"
+    is_long = usual_step(moments) > 27 * DAY
+    is_retail = is_long and retail_frequency(distinct_of((edges + ahead) // DAY))
+    unit = "M" if in_months or (is_long and not is_retail) else "D"
     before, after = as_datetimes(dates.moments, unit), as_datetimes(moments + ahead, unit)
     is_like_a_zone = np.ptp(ahead) <= 2 * HOUR and not (ahead % _LEAST_OFFSET).any()
     if (before == after).all() or not is_like_a_zone:

@@ -10,6 +10,7 @@ from sabl_core.dates.clock import Clock
 from sabl_core.dates.column import Dates, DateSource, read_dates, zone_of
 from sabl_core.dates.local_time import instants_of, local_days, on_clock, with_opening
 from sabl_core.dates.notations import Clues
+from sabl_core.dates.retail import IN_WHOLE_WEEKS, misfits, retail_calendar
 from sabl_core.dates.spacing import (
     LENGTHS,
     as_datetimes,
@@ -75,6 +76,13 @@ class Dating:
         return placed._replace(warnings=[*notices, *placed.warnings])
 
     def from_start(self, start: Any) -> Timeline:
+        if self.frequency in IN_WHOLE_WEEKS:
+            raise SablError(
+                "dates_needed",
+                f"A start does not tell the lengths of {self.frequency} periods, or which years "
+                "have 53 weeks. Give `dates` in its place.",
+                "series.start",
+            )
         if self.frequency is None and hasattr(start, "freqstr"):  # A period knows its successors.
             return self.read([start + step for step in range(15)], _START).timeline
         return _from_start(self, text_of(start), zone_of(start))
@@ -94,6 +102,8 @@ class Dating:
             placed = self._number(dates, source)
         elif frequency in IN_MINUTES:
             placed = self._place_times(dates, frequency, source)
+        elif frequency in IN_WHOLE_WEEKS:
+            placed = self._place_retail(dates, frequency, source)
         else:
             placed = self._place_days(dates, frequency, source)
         if not self.merges:
@@ -180,6 +190,14 @@ class Dating:
         if frequency in IN_DAYS:
             timeline = with_opening(timeline, counts, self.period, source)
         return Placement(timeline, timeline.positions(counts), notices)
+
+    def _place_retail(self, dates: Dates, frequency: Frequency, source: DateSource) -> Placement:
+        days = _ticks(dates.moments + _drift(dates.moments), frequency)
+        distinct, period = distinct_of(days), self.period or USUAL_PERIOD[frequency]
+        _refuse_uneven(np.isin(days, misfits(distinct, frequency)), frequency, source)
+        retail = retail_calendar(tuple(distinct.tolist()), frequency)
+        timeline = Timeline(period, frequency, int(distinct[0]), retail=retail)
+        return Placement(timeline, timeline.positions(days), [])
 
     def _place_times(self, dates: Dates, frequency: Frequency, source: DateSource) -> Placement:
         """Hours or minutes. Readings that are a little early or late are taken as on time."""

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from sabl_core.dates.retail import IN_WHOLE_WEEKS, retail_frequency
 from sabl_core.dates.text import DAY, FARTHEST_EAST, HOUR, MINUTE
 from sabl_core.dates.timeline import IN_MINUTES, IN_MONTHS, USUAL_PERIOD, Frequency
 from sabl_core.numerics.arrays import IntArray
@@ -14,7 +15,7 @@ LENGTHS: dict[Frequency, int] = {
     "daily": DAY,
     "weekly": 7 * DAY,
     "fortnightly": 14 * DAY,
-    **{frequency: YEAR // USUAL_PERIOD[frequency] for frequency in IN_MONTHS},
+    **{frequency: YEAR // USUAL_PERIOD[frequency] for frequency in (*IN_MONTHS, *IN_WHOLE_WEEKS)},
 }
 """Of one step, on average."""
 
@@ -37,7 +38,10 @@ def usual_step(moments: IntArray) -> int:
 def frequency_of(moments: IntArray) -> Frequency | None:
     """That whose step is the usual distance between `moments`, give or take a late reading."""
     distinct, usual = distinct_of(moments), usual_step(moments)
-    frequency = min(reversed(LENGTHS), key=lambda each: abs(LENGTHS[each] - usual))
+    if usual > 27 * DAY and (retail := retail_frequency(distinct_of(distinct // DAY))):
+        return retail
+    even = (each for each in reversed(LENGTHS) if each not in IN_WHOLE_WEEKS)
+    frequency = min(even, key=lambda each: abs(LENGTHS[each] - usual))
     steps, length = np.diff(distinct), LENGTHS[frequency]
     if frequency in IN_MONTHS:
         # Two spans of four weeks can end in one month, on any clock.

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sabl_core.dates import text
 from sabl_core.dates.clock import MINUTES_IN_DAY, Clock, offset_label
+from sabl_core.dates.retail import IN_WHOLE_WEEKS, RetailCalendar, RetailFrequency
 from sabl_core.dates.text import MINUTE, ParsedDate, Resolution
 from sabl_core.errors import SablError
 from sabl_core.numerics.arrays import IntArray
@@ -20,6 +21,7 @@ Frequency = Literal[
     "quarterly",
     "four-monthly",
     "half-yearly",
+    RetailFrequency,
     "fortnightly",
     "weekly",
     "daily",
@@ -55,6 +57,7 @@ USUAL_PERIOD: dict[Frequency, int] = {
     "quarterly": 4,
     "four-monthly": 3,
     "half-yearly": 2,
+    **{frequency: len(years[0]) for frequency, years in IN_WHOLE_WEEKS.items()},
     "fortnightly": 26,
     "weekly": 52,
     "daily": 7,
@@ -69,6 +72,7 @@ _STEP: dict[Frequency, tuple[int, Literal["M", "D", "m"]]] = {
     "quarterly": (3, "M"),
     "four-monthly": (4, "M"),
     "half-yearly": (6, "M"),
+    **dict.fromkeys(IN_WHOLE_WEEKS, (1, "D")),  # Any day may be the next, as with business days.
     "fortnightly": (14, "D"),
     "weekly": (7, "D"),
     "daily": (1, "D"),
@@ -134,6 +138,8 @@ class Timeline:
     """For steps under a day. Ticks are then in UTC, unless there is an `opening`."""
     iso_weeks: bool = False
     """Whether weeks are labelled as 2020-W53. Each begins on a Monday."""
+    retail: RetailCalendar | None = None
+    """For periods of whole weeks."""
     local_clock: Clock | None = field(default=None, compare=False)
     """What is known of its time zone, even where no label shows it, to line other dates up by."""
 
@@ -148,8 +154,15 @@ class Timeline:
 
     @property
     def is_annual_cycle(self) -> bool:
-        """Whether a cycle is a calendar year, in steps of whole months."""
+        """Whether a cycle is a calendar year in steps of whole months, or a shop's year."""
+        if self.retail:
+            return self.period == len(self.retail.weeks)
         return self.frequency in IN_MONTHS and self.period * self.step == 12
+
+    @property
+    def takes_calendar(self) -> bool:
+        """Whether its points are the periods that `calendar`'s regressors are made for."""
+        return self.frequency in ("monthly", "quarterly", *IN_WHOLE_WEEKS)
 
     @property
     def phase(self) -> int:
@@ -185,6 +198,10 @@ class Timeline:
         counts = self._local(self._ticks(start, stop))
         return counts.astype(f"datetime64[{_STEP[self.frequency][1]}]")
 
+    def retail_periods(self, start: int, stop: int) -> IntArray:
+        """The numbers of these positions in the `retail` calendar."""
+        return self._ranks(np.array([self.origin])) + np.arange(start, stop)
+
     def offsets(self, start: int, stop: int) -> IntArray:
         """The minutes by which these positions are ahead of UTC, by the `clock`."""
         assert self.clock is not None
@@ -193,7 +210,7 @@ class Timeline:
 
     def positions(self, counts: IntArray) -> IntArray:
         """Of the points that hold these ticks. A closed time goes to the point before it."""
-        if self.opening is None:
+        if self.opening is None is self.retail:
             return (counts - self.origin) // self.step
         return self._ranks(counts) - self._ranks(np.array([self.origin]))
 
@@ -246,17 +263,21 @@ class Timeline:
 
     def _ranks(self, counts: IntArray) -> IntArray:
         """How many points come before these local ticks, since a fixed January or Monday."""
+        if self.retail:
+            return self.retail.holding(counts)
         if self.opening is None:
             return counts // self.step + self._steps_since_monday
         weeks, steps = self.steps_into_week(counts)
         return weeks * len(self.opening) + np.searchsorted(self.opening, steps, side="right") - 1
 
     def _tick(self, position: int) -> int:
-        if self.opening is None:
+        if self.opening is None is self.retail:
             return self.origin + self.step * int(position)
         return int(self._ticks(position, position + 1)[0])
 
     def _ticks(self, start: int, stop: int) -> IntArray:
+        if self.retail:
+            return self.retail.dates(self.retail_periods(start, stop))
         positions = np.arange(start, stop)
         if self.opening is None:
             return self.origin + self.step * positions
@@ -303,6 +324,8 @@ def _remembered_position(timeline: Timeline, local: Clock | None, label: str, fi
     found, clock = _parsed(label, field), timeline.clock
     moment = found.moment + _to_local_midnight(found, timeline.frequency, local)
     counts = ticks(np.array([moment], "datetime64[us]"), timeline.frequency)
+    if timeline.retail and (found.is_month or found.resolution != Resolution.FINE):
+        counts += 14 if found.is_month else 45  # A month or a quarter stands for its middle.
     if clock and not timeline.opening:
         is_known = found.has_offset and clock.shows_offset
         counts = counts - found.offset // MINUTE if is_known else clock.instants(counts)

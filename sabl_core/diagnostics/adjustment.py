@@ -9,6 +9,7 @@ import numpy as np
 from sabl_core.calendar.cycles import is_dated_by_start, longest_cycle
 from sabl_core.calendar.periods import Days
 from sabl_core.dates.placing import Dating
+from sabl_core.dates.retail import IN_WHOLE_WEEKS
 from sabl_core.dates.timeline import IN_MINUTES, Frequency, Timeline
 from sabl_core.diagnostics.statistics.seasonality import ROUNDING
 from sabl_core.errors import Notice, SablError
@@ -19,6 +20,7 @@ from sabl_core.series import Series
 from sabl_core.smoothing.order import median
 from sabl_core.spec import Spec
 from sabl_core.spec.model_based import OUTLYING_SCALE
+from sabl_core.transform.extra_week import on_likeliest_calendar
 
 # A series has no noise if the model's is under this share of the seasonal's range, and the
 # irregular under this share of that.
@@ -264,7 +266,9 @@ def timeline_of(source: Decomposition) -> Timeline:
     first = source.dates[0]
     if source.frequency is None:
         return Timeline(source.period, None, int(first) - 1)
-    if source.frequency in ("business-daily", *IN_MINUTES):  # Closed times and clock changes.
+    # A start would not tell of closed times, clock changes or 53rd weeks.
+    if source.frequency in ("business-daily", *IN_MINUTES, *IN_WHOLE_WEEKS):
         placed = Dating(source.frequency).read([*source.dates, *source.forecast.dates])
-        return replace(placed.timeline, period=source.period)
+        timeline = replace(placed.timeline, period=source.period)
+        return on_likeliest_calendar(Series(source.observed, timeline)).timeline
     return Dating(source.frequency, source.period).from_start(first)

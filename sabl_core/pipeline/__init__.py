@@ -25,6 +25,11 @@ from sabl_core.series import Series
 from sabl_core.series.alignment import with_dates
 from sabl_core.spec import MethodName, Spec
 from sabl_core.spec.transform import PAPER_SEARCH
+from sabl_core.transform.extra_week import (
+    on_likeliest_calendar,
+    with_extra_week_decided,
+    without_extra_week,
+)
 from sabl_core.transform.prior import prior_adjusted, prior_effects, with_constant
 from sabl_core.transform.selection import ranking
 from sabl_core.transform.signs import in_logs, logs_in_advance, may_take_logs
@@ -45,10 +50,17 @@ def adjust(series: Series, spec: Spec) -> Decomposition:
     """Decompose `series` as `spec` says."""
     if counts_closed_times(series, spec.stl):
         series = replace(series.with_closed_times(), columns=series.columns)
-    return refreshed(span_to_adjust(series, spec), with_dates(spec, series), _run)
+    span = on_likeliest_calendar(span_to_adjust(series, spec))
+    return refreshed(span, with_dates(spec, series), _run)
 
 
 def _run(series: Series, spec: Spec) -> Decomposition:
+    spec, is_settled = with_extra_week_decided(series, spec)
+    result = _run_on_safe_scale(series, spec)
+    return result if is_settled else replace(result, spec=result.spec.but(extra_week=None))
+
+
+def _run_on_safe_scale(series: Series, spec: Spec) -> Decomposition:
     """A transform that is left to us is logs wherever another goes below zero or has no inverse."""
     spec = as_asked(spec)
     if scale := logs_in_advance(series, spec):
@@ -83,7 +95,7 @@ def _plan_in_logs(series: Series, logged: Spec, reason: str, code: str) -> Plan:
 
 def search_powers(series: Series, spec: Spec) -> PowerSelection:
     """SABL's evidence for each power, with the effects that `spec` names taken out first."""
-    series, spec = series.trimmed(), with_dates(spec, series)
+    series, spec = on_likeliest_calendar(series.trimmed()), with_dates(spec, series)
     require_enough_data(series, sabl.METHOD.least_cycles)
     selection = choose_power(prior_adjusted(series, spec), spec)
     return replace(selection, warnings=[*series.warnings, *selection.warnings])
@@ -122,7 +134,7 @@ def _adjust_at_given_power(series: Series, plan: Plan) -> Decomposition:
 
 def _adjust_at_best_power(series: Series, plan: Plan) -> Decomposition:
     """Take the best power whose inverse is defined on the result, and does not explode."""
-    selection = choose_power(series, plan.spec)
+    selection = choose_power(without_extra_week(series, plan.spec), plan.spec)
     spec, warnings = plan.spec.but(power=selection.power), (*plan.warnings, *selection.warnings)
     plan, untried = Plan(spec=spec, warnings=warnings, details=plan.details), selection.candidates
     while untried := [each for each in untried if each.power != plan.spec.power]:
@@ -149,7 +161,7 @@ def _result_or_fault(run: Callable[..., Decomposition], *arguments: object) -> D
 
 def _adjust_at_power(series: Series, plan: Plan) -> Decomposition:
     method, spec = METHODS[plan.spec.method], with_correction(plan.spec)
-    transformed = transform(with_constant(series, spec), spec)
+    transformed = transform(with_constant(without_extra_week(series, spec), spec), spec)
     if spec.prior_factors:
         priors = prior_effects(spec, series.timeline, 0, len(series))
         transformed = replace(transformed, values=transformed.values - priors.total)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sabl_core.dates.timeline import Timeline
 from sabl_core.errors import Notice, SablError
 from sabl_core.methods.contract import Components, Plan, Task
 from sabl_core.numerics.arrays import FloatArray, GappyArray, value_range
@@ -22,6 +23,7 @@ from sabl_core.transform.back_transformation import (
     seasonal_excess,
 )
 from sabl_core.transform.blend import blend_period, moving_mean
+from sabl_core.transform.extra_week import length_ratios, lengthened
 from sabl_core.transform.prior import prior_effects, with_constant
 from sabl_core.transform.transformation import adjusted_forecasts, before_power
 
@@ -173,7 +175,18 @@ def with_effects(task: Task, components: Components, ahead: int) -> Terms:
         trend = trend + effects.trend[:n]
         seasonal = seasonal + effects.seasonal[: len(seasonal)]
         calendar = calendar + effects.calendar[: len(calendar)]
-    return Terms(_observed_with_priors(task), trend, seasonal, calendar)
+    terms = Terms(_observed_with_priors(task), trend, seasonal, calendar)
+    return _with_extra_week(terms, task.transformed.timeline, spec) if spec.extra_week else terms
+
+
+def _with_extra_week(terms: Terms, timeline: Timeline, spec: Spec) -> Terms:
+    """It is in proportion to the value under any power, or where there is none, to the fit."""
+    observed, trend, seasonal, calendar = terms
+    n, ratios = len(observed), length_ratios(spec, timeline, 0, len(calendar))
+    usual = np.pad(trend, (0, len(calendar) - n), "edge") + seasonal + calendar
+    usual[:n] = np.where(np.isnan(observed), usual[:n], observed)
+    effect = lengthened(usual, ratios, spec) - usual
+    return terms._replace(observed=observed + effect[:n], calendar=calendar + effect)
 
 
 def _observed_with_priors(task: Task) -> GappyArray:
@@ -189,7 +202,7 @@ def fit_with_priors(task: Task) -> Fit | None:
     if task.preadjustment is None:
         return None
     fit = task.preadjustment.fit
-    if not (task.spec.prior_factors or task.spec.added_constant):
+    if not (task.spec.prior_factors or task.spec.added_constant or task.spec.extra_week):
         return fit
     return replace(
         fit,
@@ -204,15 +217,16 @@ def _restored(prediction: Prediction, task: Task) -> Prediction:
     positions = np.array([timeline.position(date, "dates") for date in prediction.dates])
     start, stop = int(positions[0]), int(positions[-1]) + 1
     effect: FloatArray = prior_effects(spec, timeline, start, stop).total[positions - start]
+    ratios = length_ratios(spec, timeline, start, stop)[positions - start]
 
     def in_units(values: GappyArray) -> GappyArray:
         restored = values * np.exp(effect) if spec.power == 0 else values + effect
-        return restored - (spec.added_constant or 0.0)
+        return (restored - (spec.added_constant or 0.0)) * ratios
 
     return replace(
         prediction,
         values=in_units(prediction.values),
         lower=in_units(prediction.lower),
         upper=in_units(prediction.upper),
-        transformed=prediction.transformed + effect,
+        transformed=lengthened(prediction.transformed + effect, ratios, spec),
     )

@@ -13,6 +13,7 @@ from sabl_core.refresh.reopening import Renewal
 from sabl_core.result import Decomposition, Factors, SeasonalForecast, Transformed
 from sabl_core.series import Series
 from sabl_core.spec import Spec
+from sabl_core.transform.extra_week import with_extra_week_decided
 from sabl_core.transform.power import forward, inverse
 from sabl_core.transform.transformation import adjusted_forecasts
 
@@ -33,7 +34,8 @@ def with_forecast_factors(
             "after that. Send the whole series.",
             "spec.refresh",
         )
-    seen = series.window(0, known)
+    seen, spec = series.window(0, known), request.spec.but(origin=origin)
+    request = replace(request, spec=with_extra_week_decided(series, request.spec)[0])
     holding = held(request)
     then = run(seen, request.spec)
     if effect_sizes(then) != origin.effects:  # They were held then, or the data has been revised.
@@ -48,7 +50,6 @@ def with_forecast_factors(
         warnings.append(Notice("factors_recomputed", message))
     if len(series) - len(then.dates) > len(then.forecast.dates):
         warnings.append(_expired(series, then, now))
-    spec = request.spec.but(origin=origin)
     return replace(_carried_on(then, now), spec=spec, warnings=warnings)
 
 

@@ -19,6 +19,7 @@ from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.outliers import MOST_FIXED_OUTLIERS, FixedOutlier, OutlierOptions
 from sabl_core.spec.refresh import HOLDING, HeldRun, Policy
+from sabl_core.transform.extra_week import without_extra_week
 from sabl_core.transform.transformation import transform
 
 
@@ -114,7 +115,7 @@ def carried_on(series: Series, request: Renewal) -> Renewal:
     if not request.upheavals or spec.model is None or spec.outliers is None:
         return request
     span = model_span(series, spec.model)
-    transformed = transform(series, spec).window(span.start, span.stop)
+    transformed = transform(without_extra_week(series, spec), spec).window(span.start, span.stop)
     known, label = request.known(transformed), transformed.timeline.label
     *earlier, latest = request.upheavals
     old = positions(latest, transformed)

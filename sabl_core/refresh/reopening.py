@@ -13,6 +13,7 @@ from sabl_core.spec.harmonic import DateSpan
 from sabl_core.spec.model_based import AutoOptions, StructuralOptions
 from sabl_core.spec.outliers import OutlierOptions
 from sabl_core.spec.refresh import Origin, Policy
+from sabl_core.transform.extra_week import without_extra_week
 
 # A returned spec on its way to becoming the spec of this round.
 
@@ -199,7 +200,7 @@ def _as_auto_would(series: Series, request: Renewal, seeks_events: bool) -> Rene
     outliers = request.spec.outliers or OutlierOptions(detect=[])
     calendar = request.spec.calendar and request.spec.calendar.closed()
     spec = request.spec.but(method="auto", auto=auto, calendar=calendar, outliers=outliers)
-    plan = regarima.plan(series, spec)
+    plan = regarima.plan(without_extra_week(series, spec), spec)
     found = [DateSpan(start=each.start, end=each.end) for each in plan.details["auto"].upheavals]
     return (
         request.but(model=plan.spec.model, outliers=request.spec.outliers and plan.spec.outliers)

@@ -43,8 +43,10 @@ def growth_of(adjusted: GappyArray, intervals: Intervals | None, timeline: Timel
         on_period = Rate(estimate=on_period.estimate, lower=limits.lower, upper=limits.upper)
     week, is_annual = timeline.points_in_week, timeline.is_annual_cycle
     year = week * _WEEKS_IN_YEAR if week else timeline.period if is_annual else None
-    over_three_months = on_period if timeline.frequency == "quarterly" else None
-    if timeline.frequency == "monthly":
+    over_three_months = (
+        on_period if timeline.frequency in ("quarterly", "retail-quarterly") else None
+    )
+    if timeline.frequency in ("monthly", "retail-monthly"):
         over_three_months = _rate(adjusted + _lagged(adjusted, 1) + _lagged(adjusted, 2), 3)
     return Growth(
         on_period=on_period,

@@ -88,6 +88,8 @@ def _dated(block: _Block, timeline: Timeline, field: str, names: DatedFields = _
     if getattr(block, names.dates) is None:
         return block.but(**{names.start: getattr(block, names.start) or timeline.label(0)})
     placed = Placed.of(block, timeline, field, names)
+    if timeline.retail:  # Its dates past the series are foreseen, and next month's may differ.
+        return block
     changes: dict[str, Any] = {names.values: placed.values.tolist(), names.dates: None}
     if placed.last - placed.first < len(placed.values) and timeline.opening is None:
         return block.but(**changes, **{names.start: timeline.label(placed.first)})
@@ -171,6 +173,12 @@ def _positions(
             "the same way.",
             field,
         )
+    if timeline.retail:
+        counts = timeline.retail.dates(timeline.retail.matching(counts))
+        if (is_again := np.diff(counts) == 0).any():
+            first, second = (dates[row] for row in rows[is_again.argmax() :][:2])
+            message = f"{field} has {first} and {second}, in one period. Keep one value for each."
+            raise SablError("repeated_date", message, field)
     if timeline.opening:
         is_open = np.isin(timeline.steps_into_week(counts)[1], timeline.opening)
         if not is_open.any():
@@ -197,7 +205,8 @@ def _ticks(
     dates: Sequence[str], timeline: Timeline, clock: Clock | None, field: str
 ) -> tuple[IntArray, IntArray]:
     """Read `dates` as those of a series of this frequency, which `clock` is the local time of."""
-    frequency = "daily" if timeline.frequency == "business-daily" else timeline.frequency
+    is_by_day = timeline.frequency == "business-daily" or timeline.retail
+    frequency = "daily" if is_by_day else timeline.frequency
     assert frequency is not None
     try:
         zone = clock.zone if clock else None

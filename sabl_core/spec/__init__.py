@@ -66,6 +66,9 @@ class Spec(Options):
     """Details of the bias correction."""
     calendar: CalendarOptions | None = None
     """Trading-day and holiday effects to estimate and remove."""
+    extra_week: Switch | None = None
+    """On a retail calendar, cut a period with a 53rd week to its usual length, as suits a flow but
+    not an average or a stock. Left out, the data decides."""
     outliers: OutlierOptions | None = None
     """Outliers to detect, or to fix by date."""
     regressors: list[Regressor] | None = Field(default=None, max_length=50)

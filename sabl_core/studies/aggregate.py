@@ -120,7 +120,10 @@ def _offset(part: Part, rank: int, timeline: Timeline) -> int:
     """Where the part begins on `timeline`."""
     own = part.series.timeline
     offset = int(timeline.positions(np.array([own.origin]))[0])
-    if timeline.shifted(offset) != own:
+    moved = timeline.shifted(offset)
+    if own.retail and moved.label(max(-offset, 0)) == own.label(max(-offset, 0)):
+        moved = replace(moved, origin=own.origin, retail=own.retail)  # Each span tells its own.
+    if moved != own:
         raise SablError(
             "conflicting_dates",
             f"{part.title(rank)} is {_kind(own)}, which does not line up with the first part: "

@@ -36,6 +36,7 @@ from sabl_core.spec import Spec, SpecLike
 from sabl_core.spec.studies import ModelCheckOptions
 from sabl_core.studies.modelled import with_model
 from sabl_core.studies.work import MOST_WORK, require_within_limit, work_of_run
+from sabl_core.transform.extra_week import length_ratios, lengthened, with_extra_week_decided
 from sabl_core.transform.power import inverse
 from sabl_core.transform.prior import prior_effects
 
@@ -61,7 +62,10 @@ class FittedModel:
         self.result, self.fit = result, result.fit
         timeline, observed = timeline_of(result), result.transformed.observed
         priors = prior_effects(result.spec, timeline, 0, len(observed))
-        self.series = Series(observed - priors.total, timeline, result.name)
+        spec, _ = with_extra_week_decided(Series(result.observed, timeline), result.spec)
+        shares = 1 / length_ratios(spec, timeline, 0, len(observed))
+        values = lengthened(observed - priors.total, shares, spec)
+        self.series = Series(values, timeline, result.name)
 
     @cached_property
     def _fitted(self) -> Preadjustment:

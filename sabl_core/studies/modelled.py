@@ -10,6 +10,7 @@ from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.series.alignment import with_dates
 from sabl_core.spec import MethodName, Spec, SpecLike, as_spec
+from sabl_core.transform.extra_week import on_likeliest_calendar, without_extra_week
 from sabl_core.transform.transformation import transform
 
 _NEVER_USED = (
@@ -56,7 +57,8 @@ def transformed_for(
             raise SablError(
                 "option_ignored", f"spec.{path} would be ignored here. Remove it.", f"spec.{path}"
             )
-    series, spec = series.trimmed(), with_dates(spec, series)
+    series, spec = on_likeliest_calendar(series.trimmed()), with_dates(spec, series)
+    series = without_extra_week(series, spec)
     require_enough_data(series, METHODS[spec.method].least_cycles)
     spec = plan(series, spec.but(origin=None)).spec
     return transform(series, spec), spec

@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from sabl_core.dates.placing import Dating
 from sabl_core.errors import SablError
 from sabl_core.numerics.arrays import FloatArray, GappyArray, IntArray
 from sabl_core.pipeline import adjust
@@ -15,6 +16,7 @@ from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.refresh import Policy
 from sabl_core.transform.blend import blend_period, dormant, moving_mean
+from sabl_core.transform.extra_week import on_likeliest_calendar, with_extra_week_decided
 from sabl_core.transform.power import forward, inverse
 
 _CYCLES_AT_FIRST = 3
@@ -40,6 +42,16 @@ class HeldFactors:
             )
         start = series.timeline.position(result.dates[0], "dates")
         return cls(series.window(start, start + len(result.dates)), result)
+
+    def on_calendar_with(self, other: Series) -> Self:
+        """The later dates of a shop show whether a 53rd week came where it was foreseen."""
+        own = self.series
+        if own.timeline.retail is None:
+            return self
+        dates, theirs = (np.array(s.dates)[~np.isnan(s.values)].tolist() for s in (own, other))
+        dates += [date for date in theirs if date > dates[-1]]
+        timeline = Dating(own.timeline.frequency, own.period).read(dates).timeline
+        return replace(self, series=replace(own, timeline=timeline))
 
     def removed(self, other: Series) -> GappyArray:
         """The adjusted values of any series on these dates or later ones."""
@@ -107,9 +119,11 @@ class HeldFactors:
 
     def _forecast_effects(self, count: int) -> FloatArray:
         forecast, spec = self.result.forecast, self.result.spec
-        if count <= len(forecast.dates):
+        if self.series.timeline.retail and count:
+            spec, _ = with_extra_week_decided(on_likeliest_calendar(self.series), spec)
+        elif count <= len(forecast.dates):
             return (forecast.seasonal + forecast.calendar)[:count]
-        if spec.method == "auto" and not spec.fits_model:  # It was left as it is.
+        elif spec.method == "auto" and not spec.fits_model:  # It was left as it is.
             return np.zeros(count)
         # That policy takes nothing from the new values, so any will do.
         filler = np.resize(self.series.values[-self.series.period :], count)

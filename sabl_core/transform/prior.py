@@ -10,6 +10,7 @@ from sabl_core.numerics.arrays import FloatArray
 from sabl_core.series import Series
 from sabl_core.series.alignment import Placed
 from sabl_core.spec import Spec
+from sabl_core.transform.extra_week import without_extra_week
 from sabl_core.transform.power import forward
 
 
@@ -42,7 +43,7 @@ def with_constant(series: Series, spec: Spec) -> Series:
 
 def prior_adjusted(series: Series, spec: Spec) -> Series:
     """The series in its own units, with the constant in and the prior effects out."""
-    series = with_constant(series, spec)
+    series = with_constant(without_extra_week(series, spec), spec)
     if not spec.prior_factors:
         return series
     total = prior_effects(spec, series.timeline, 0, len(series)).total

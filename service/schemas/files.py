@@ -74,7 +74,7 @@ class FileSeries:
     name: str | None
     start: str | None
     dates: list[str] | None
-    """In place of `start`, where that could not tell the opening hours or the clock's changes."""
+    """In place of `start`, where that could not tell opening hours, clock changes or 53rd weeks."""
     time_zone: str | None
     frequency: Frequency | None
     period: int
@@ -86,7 +86,8 @@ class FileSeries:
     def of(cls, series: Series) -> "FileSeries":
         timeline, clock = series.timeline, series.timeline.clock
         usual_opening = Timeline(timeline.period, timeline.frequency).opening
-        needs_dates = timeline.opening != usual_opening or (clock and len(clock.changes) > 1)
+        has_changes = timeline.retail or (clock and len(clock.changes) > 1)
+        needs_dates = timeline.opening != usual_opening or has_changes
         return cls(
             name=series.name,
             start=timeline.label(0) if timeline.frequency and not needs_dates else None,

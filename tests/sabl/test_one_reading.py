@@ -283,7 +283,7 @@ def test_readings_a_little_early_or_late(rng):
 
 def test_even_steps_of_any_length_need_only_a_period(rng):
     step = rng.choice(
-        ["250ms", "1s", "30s", "45min", "90min", "3h", "12h", "2D", "10D", "28D", "SMS"]
+        ["250ms", "1s", "30s", "45min", "90min", "3h", "12h", "2D", "10D", "21D", "SMS"]
     )
     times = some_times(rng, step, 60, "UTC")
     cells = times.strftime("%F %T.%f") if step == "250ms" else in_utc(rng, times)

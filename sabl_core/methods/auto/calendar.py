@@ -10,7 +10,7 @@ STRICT_LEVEL = SIGNIFICANCE / 5
 
 def strictly_tested(series: Series, given: CalendarOptions | None) -> CalendarOptions | None:
     """With a strict test of each effect that is left out. A country alone only names days off."""
-    if series.timeline.frequency not in ("monthly", "quarterly"):
+    if not series.timeline.takes_calendar:
         return given
     given = given or CalendarOptions()
     implied = given.but(country=None, find_feasts=True).with_defaults()

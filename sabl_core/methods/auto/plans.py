@@ -66,7 +66,7 @@ def with_effects_asked(series: Series, spec: Spec) -> Spec:
     """
     calendar, outliers = spec.calendar, spec.outliers
     steering = {"significance", "retest"}
-    if series.timeline.frequency in ("monthly", "quarterly"):
+    if series.timeline.takes_calendar:
         steering |= {"country", "subdivision"}
     has_outliers = outliers and (outliers.detect or outliers.fixed or outliers.seasonal_breaks)
     return spec.but(

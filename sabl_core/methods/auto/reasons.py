@@ -109,6 +109,8 @@ def calendar(given: Spec, found: Spec, estimate: Estimate) -> Decision:
         )
     else:
         reason = f"No trading day, Easter or feast was found significant at {STRICT_LEVEL:.1%}."
+    if found.extra_week and estimate.extended.series.timeline.retail:
+        kept.append("53rd week")
     return Decision(topic="calendar", choice=", ".join(kept) or "none", reason=reason)
 
 

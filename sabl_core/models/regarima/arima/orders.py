@@ -216,6 +216,6 @@ def with_airline_orders(model: ArimaModel) -> ArimaModel:
 
 def calendar_test(series: Series, significance: float) -> CalendarOptions | None:
     """Trading days and Easter, each kept if significant. None unless the dates allow them."""
-    if series.timeline.frequency not in ("monthly", "quarterly"):
+    if not series.timeline.takes_calendar:
         return None
     return CalendarOptions(significance=significance)

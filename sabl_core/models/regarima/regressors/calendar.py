@@ -63,6 +63,8 @@ class Calendar:
         self.extended, self.options, self.is_log = extended, options.with_defaults(), is_log
         timeline, stop = extended.series.timeline, len(extended.series) + extended.forecasts
         self.periods = Periods.of(timeline, -extended.backcasts, stop)
+        if timeline.retail:
+            self.options = _for_whole_weeks(self.options)
         if self.periods.years.start < 1 or self.periods.years.stop > 10_000:
             raise SablError(
                 "invalid_date",
@@ -305,6 +307,19 @@ class Calendar:
     def _years_without(self, dates: Days) -> str:
         covered = set(year_of(dates).tolist())
         return listing([str(year) for year in self.periods.years if year not in covered])
+
+
+def _for_whole_weeks(options: CalendarOptions) -> CalendarOptions:
+    """Such periods have every weekday equally often, and no leap day."""
+    unused = ("day_contrasts", "stock_trading_day", "stock_day", "regime")
+    options = options.but(
+        **dict.fromkeys(unused),
+        trading_day="off",
+        leap_year="off",
+        leap_year_prior=False,
+        month_length_regressor=False,
+    )
+    return options if options.easter == "test" else options.but(significance=None)
 
 
 def unused_name(name: str, taken: list[str]) -> str:
