@@ -42,7 +42,7 @@ class RetailCalendar:
     shown: range
     """The periods whose lengths the dates show. The others follow the shop's rule."""
     rivals: tuple["RetailCalendar", ...] = field(default=(), compare=False)
-    """Less likely ones with the same dates: by their other end, or with another `open_end`."""
+    """Less likely ones with the same dates: by their other end, or with other long periods."""
 
     @property
     def open_end(self) -> int:
@@ -157,9 +157,11 @@ def retail_calendar(days: tuple[int, ...], frequency: str) -> RetailCalendar:
     pattern = _pattern(np.array(days), frequency)
     readings = product((False, True), range(len(pattern.weeks)))
     ruled = (each for way in readings for each in _rules(_as_shown(days[0], pattern, *way)))
-    kinds: dict[tuple[bool, bool], RetailCalendar] = {}
+    kinds: dict[tuple[int, ...], RetailCalendar] = {}
     for _, calendar in sorted(ruled, key=lambda each: each[0], reverse=True):
-        kinds.setdefault((calendar.is_dated_by_start, calendar.open_end in calendar.long), calendar)
+        is_start, shown = calendar.is_dated_by_start, calendar.shown
+        positions = (each - shown.start + (not is_start) for each in calendar.long)
+        kinds.setdefault((is_start, *(at for at in positions if 0 <= at <= len(shown))), calendar)
     best, *rivals = kinds.values()
     return replace(best, rivals=tuple(rivals))
 

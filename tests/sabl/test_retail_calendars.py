@@ -11,6 +11,7 @@ import sabl
 from sabl_core.series import Series
 from sabl_core.spec.refresh import Policy
 from sabl_core.transform.extra_week import on_likeliest_calendar
+from service.cli import main
 from tests.retail import PATTERNS, Shop, any_shop, sales, weekly_sales
 
 YEARS = Shop().periods(2018, 8)
@@ -61,6 +62,13 @@ def test_a_flow_tells_whether_sundays_begin_or_end_its_periods(pattern):
         periods = shop.periods(2016, 6)
         series = on_likeliest_calendar(Series.of(sales(periods), dates=periods.date.tolist()))
         assert series.timeline.retail.is_dated_by_start == (shop.dated_by == "first")
+
+
+def test_a_flow_tells_whether_the_week_was_in_an_absent_row_or_the_next():
+    periods = Shop("4-4-5", 4, 2, long_season=0).periods(2014, 9)
+    periods = periods.assign(sales=sales(periods))[periods.shift(-1).eval("weeks == usual")]
+    result = adjusted(periods, periods.sales.to_numpy(), method="stl", power=0)
+    np.testing.assert_allclose(result.adjusted[~np.isnan(result.adjusted)], 436, rtol=0.03)
 
 
 @pytest.mark.parametrize("pattern", PATTERNS)
@@ -132,3 +140,29 @@ def test_parts_of_different_spans_add_up():
     total = sabl.aggregate(dict(zip("ab", parts, strict=True)), method="stl")
     assert total.direct.dates == YEARS.date[14:].tolist()
     np.testing.assert_allclose(total.indirect.adjusted, total.direct.adjusted)
+
+
+def test_thirteen_periods_have_growth_a_verdict_and_a_report(tmp_path):
+    periods = Shop("4").periods(2018, 7)
+    result = adjusted(periods, sales(periods))
+    assert result.spec.method == "structural"
+    on_year = 100 * (result.adjusted[13:] / result.adjusted[:-13] - 1)
+    np.testing.assert_allclose(result.growth.on_year.estimate[13:], on_year, atol=1e-9)
+    assert result.verdict.status == "pass"
+    result.report(tmp_path / "report.html")
+    assert "four-weekly" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_round_freezes_what_was_published_before_the_53rd_week(tmp_path):
+    data, specs, output = (str(tmp_path / name) for name in ("in.csv", "specs.json", "out.csv"))
+    table = pd.DataFrame({"date": YEARS.date, "sales": sales(YEARS), "mean": weekly_sales(YEARS)})
+    table[:LONG].to_csv(data, index=False)
+    assert main(["adjust", data, "-o", output, "--save-specs", specs]) == 0
+    before = pd.read_csv(output).query("series == 'sales'")
+    table[: LONG + 1].to_csv(data, index=False)
+    frozen = ["--previous", output, "--freeze-before", YEARS.date[LONG]]
+    assert main(["adjust", data, "-o", output, "--specs", specs, *frozen]) == 0
+    after = pd.read_csv(output).set_index("series")
+    assert after.adjusted["sales"].tolist()[:-1] == before.adjusted.tolist()
+    last = after[after.date == YEARS.date[LONG]].adjusted
+    np.testing.assert_allclose(last[["sales", "mean"]], [436, 100.6], rtol=0.03)

@@ -205,8 +205,8 @@ def can_carry_model(series: Series) -> bool:
     """Whether it is of a size for an ARIMA model, and has three values in every season."""
     period = series.period
     counts = np.bincount(np.flatnonzero(~np.isnan(series.values)) % period, minlength=period)
-    is_modest = period <= LONGEST_MODELLED_PERIOD and len(series) <= MOST_MODELLED_POINTS
-    return is_modest and counts.min() >= 3
+    is_short = period <= LONGEST_MODELLED_PERIOD or series.timeline.is_annual_cycle
+    return is_short and len(series) <= MOST_MODELLED_POINTS and counts.min() >= 3
 
 
 def _with_free_parameters(spec: Spec) -> Spec:

@@ -36,7 +36,7 @@ def obstacle(series: Series) -> str | None:
     """Why no model should be fitted, if there is a reason."""
     if series.timeline.frequency in (*IN_DAYS, *IN_MINUTES):
         return "Daily and hourly data can have several cycles, and a model has only one."
-    if series.period > LONGEST_MODELLED_PERIOD:
+    if series.period > LONGEST_MODELLED_PERIOD and not series.timeline.is_annual_cycle:
         return f"A model is fitted for periods of up to {LONGEST_MODELLED_PERIOD}."
     if len(series) > MOST_MODELLED_POINTS:
         return f"A model is fitted to up to {MOST_MODELLED_POINTS:,} points."
