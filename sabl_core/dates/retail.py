@@ -95,7 +95,7 @@ class _Pattern(NamedTuple):
     @property
     def misfits(self) -> BoolArray:
         most = 1 + np.diff(self.positions) // (5 * len(self.weeks))
-        return (self.extra < 0) | (self.extra > most) | (np.diff(self.positions) == 0)
+        return np.asarray((self.extra < 0) | (self.extra > most) | (np.diff(self.positions) == 0))
 
 
 def _pattern(days: IntArray, frequency: str) -> _Pattern:
@@ -136,8 +136,10 @@ def _may_be_months(days: IntArray, positions: IntArray, count: int) -> bool:
     if (np.diff(months // step) != np.diff(positions)).any():
         return False
     # The week may be counted from the month's start or its end, or from the month reported on.
-    firsts = (_month_starts(months[0] + step * positions + lead) for lead in (0, 1, -1))
-    return bool(positions[-1] < count) or any(np.ptp(days - each) < 7 for each in firsts)
+    into = [days - _month_starts(months[0] + step * positions + lead) for lead in (0, 1, -1)]
+    if step == 3:  # A shop's quarters do keep to some week for years, so only whole ones count.
+        into = [7 * (each // 7) for each in into[:2]]
+    return bool(positions[-1] < count) or any(np.ptp(each) < 7 for each in into)
 
 
 def _months(days: IntArray) -> IntArray:

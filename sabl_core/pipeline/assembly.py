@@ -221,7 +221,7 @@ def _restored(prediction: Prediction, task: Task) -> Prediction:
 
     def in_units(values: GappyArray) -> GappyArray:
         restored = values * np.exp(effect) if spec.power == 0 else values + effect
-        return (restored - (spec.added_constant or 0.0)) * ratios
+        return np.asarray((restored - (spec.added_constant or 0.0)) * ratios)
 
     return replace(
         prediction,

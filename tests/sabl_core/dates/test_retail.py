@@ -78,6 +78,11 @@ def test_months_and_quarters_that_are_dated_by_a_weekday_stay_so(rng):
         assert timeline_of(dates.strftime("%F")).frequency == frequency
 
 
+@pytest.mark.parametrize("year", range(2010, 2022))
+def test_a_few_years_of_the_nrfs_quarters_are_no_calendar_quarters(year):
+    assert timeline_of(Shop("13").periods(year, 4).date).frequency == "retail-quarterly"
+
+
 def test_frequency_settles_what_the_dates_cannot():
     dates = Shop("13", month=12, variation="last").periods(2018, 4).date
     assert timeline_of(dates).label(0) == "2019-Q1"
