@@ -113,7 +113,8 @@ class SeasonalAdjuster:
         )
         for label, member in panel.members.items():
             series, rows = _checked(member)
-            values = convert(self._factors_of(label, is_alone), series)
+            factors = self._factors_of(label, is_alone)
+            values = convert(factors.on_calendar_with(series), series)
             columns[label] = values[rows.positions]
         return _like(X, panel, columns)
 

@@ -31,7 +31,6 @@ from sabl_core.transform.power import inverse
 
 # Tests for calendar effects left in, a trend in the irregular, and an ill-chosen transform.
 
-_CALENDAR_FREQUENCIES = ("monthly", "quarterly")
 _NO_CALENDAR = "It needs dated monthly or quarterly data."
 _NO_FEASTS = "No feast's dates are known for all of the series' years."
 EASTER_WINDOW = 8
@@ -73,7 +72,7 @@ class FeastEffect:
 def trading_day(adjustment: Adjustment) -> Significance:
     """Test the counts of each weekday, less that of Sundays, as regressors."""
     hypothesis = "The mix of weekdays in a period has no effect on the adjusted series."
-    if adjustment.timeline.frequency not in _CALENDAR_FREQUENCIES:
+    if not adjustment.timeline.takes_calendar or adjustment.timeline.retail:
         return Significance(hypothesis=hypothesis, unavailable=_NO_CALENDAR)
     periods = Periods.of(adjustment.timeline, 0, len(adjustment))
     return _test_regressors(hypothesis, adjustment, contrasts(day_counts(periods), "six_day"))
@@ -82,11 +81,13 @@ def trading_day(adjustment: Adjustment) -> Significance:
 def easter(adjustment: Adjustment) -> Significance:
     """Test the share of the eight days before Western Easter that falls in each period."""
     hypothesis = "The date of Easter has no effect on the adjusted series."
-    if adjustment.timeline.frequency not in _CALENDAR_FREQUENCIES:
+    if not adjustment.timeline.takes_calendar:
         return Significance(hypothesis=hypothesis, unavailable=_NO_CALENDAR)
     periods = Periods.of(adjustment.timeline, 0, len(adjustment))
     shares = easter_windows(periods)[:, EASTER_WINDOW - 1]
-    year = 12 // periods.months_each
+    year = (
+        len(retail.weeks) if (retail := adjustment.timeline.retail) else 12 // periods.months_each
+    )
     if np.array_equal(shares[year:], shares[:-year]):
         reason = "The days before Easter fall in the same period in every year of the series."
         return Significance(hypothesis=hypothesis, unavailable=reason)
@@ -96,7 +97,7 @@ def easter(adjustment: Adjustment) -> Significance:
 def feast(adjustment: Adjustment) -> FeastEffect:
     """Test each known feast over several windows, and allow for their number."""
     hypothesis = "The dates of moving feasts other than Easter have no effect."
-    if adjustment.timeline.frequency not in _CALENDAR_FREQUENCIES:
+    if not adjustment.timeline.takes_calendar:
         return FeastEffect(test=Significance(hypothesis=hypothesis, unavailable=_NO_CALENDAR))
     periods = Periods.of(adjustment.timeline, 0, len(adjustment))
     windows, of_feasts = feast_windows(periods)

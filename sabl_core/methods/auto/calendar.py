@@ -10,7 +10,7 @@ STRICT_LEVEL = SIGNIFICANCE / 5
 
 def strictly_tested(series: Series, given: CalendarOptions | None) -> CalendarOptions | None:
     """With a strict test of each effect that is left out. Days off alone turn nothing on."""
-    if series.timeline.frequency not in ("monthly", "quarterly"):
+    if not series.timeline.takes_calendar:
         return given
     given = given or CalendarOptions()
     implied = given.but(**dict.fromkeys(PLACE_OPTIONS), find_feasts=True).with_defaults()

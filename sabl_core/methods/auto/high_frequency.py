@@ -26,7 +26,8 @@ def suits(series: Series, given: Spec) -> bool:
 def plan(series: Series, given: Spec) -> Plan:
     spec, why_that_scale = _on_scale(series, given)
     transformed = transform(series, spec)
-    evidence = {series.period: seasonality_evidence(transformed.values, series.period, given)}
+    own = series if spec.zeros_as_outliers else transformed  # Closed days are a pattern too.
+    evidence = {series.period: seasonality_evidence(own.values, series.period, given)}
     evidence |= longer_cycles(transformed, LEAST_CYCLES)
     seasonality = reasons.seasonality(evidence)
     # Effects that were asked for are removed even so, and cycles that are absent shrink away.

@@ -37,7 +37,7 @@ def obstacle(series: Series) -> str | None:
     """Why no model should be fitted, if there is a reason."""
     if series.timeline.frequency in (*IN_DAYS, *IN_MINUTES):
         return "Daily and hourly data can have several cycles, and a model has only one."
-    if series.period > LONGEST_MODELLED_PERIOD:
+    if series.period > LONGEST_MODELLED_PERIOD and not series.timeline.is_annual_cycle:
         return f"A model is fitted for periods of up to {LONGEST_MODELLED_PERIOD}."
     if len(series) > MOST_MODELLED_POINTS:
         return f"A model is fitted to up to {MOST_MODELLED_POINTS:,} points."
@@ -67,8 +67,8 @@ def with_effects_asked(series: Series, spec: Spec) -> Spec:
     """
     calendar, outliers = spec.calendar, spec.outliers
     steering = {"significance", "retest"}
-    if series.timeline.frequency in ("monthly", "quarterly"):
-        steering |= set() if calendar and calendar.has_events else PLACE_OPTIONS
+    if series.timeline.takes_calendar and not (calendar and calendar.has_events):
+        steering |= PLACE_OPTIONS
     has_outliers = outliers and (outliers.detect or outliers.fixed or outliers.seasonal_breaks)
     return spec.but(
         calendar=calendar if calendar and calendar.not_off - steering else None,

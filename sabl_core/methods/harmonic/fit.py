@@ -49,7 +49,7 @@ class HarmonicFit:
     breaks: list[int]
     """The rows at which the pattern changes."""
     closed: BoolArray
-    """The points whose time of the week is always zero."""
+    """The points whose time of the week has no value, where zeros or a break make that matter."""
     spec: Spec
     """With the variances, holidays and outliers as found."""
     warnings: list[Notice]
@@ -83,7 +83,7 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
     means = grid.table(values).mean(axis=1, keepdims=True)
     observed = ~np.isnan(means[:, 0])
     spec, breaks, misplaced = _with_breaks(grid, means[:, 0], spec)
-    closed = shops.closed_times(grid, values, breaks) & spec.zeros_as_outliers
+    closed = shops.closed_times(grid, values, breaks) & bool(spec.zeros_as_outliers or breaks)
     is_open = grid.row_means(1.0 * ~closed) > 0
     spec = spec.but(calendar=_with_found_days(grid, means[:, 0], spec))
     holidays = Holidays(grid, spec.calendar, is_open)

@@ -82,38 +82,36 @@ def _strongest_break(table: GappyArray, earliest: int) -> int | None:
     noise = np.maximum(noise, max(float(noise.mean()), _LEAST_NOISE * size))
     shapes = np.nan_to_num(shapes / noise, nan=-_CRITICAL_VALUE - size / noise.min())  # Closed.
 
-    count, before = len(shapes), _running_medians(shapes, _MOST_WEEKS)
-    at = np.arange(_FEWEST_WEEKS, count - _FEWEST_WEEKS + 1)
+    before = _running_medians(shapes, _MOST_WEEKS)
     after = _running_medians(shapes[::-1], _MOST_WEEKS)[::-1]
-    changes = np.abs(after[at] - before[at - 1])
-    # What comes back every year is no break.
-    year_ago, year_on = (weeks.searchsorted(weeks[at] + shift) for shift in (-52, 52))
-    for number in np.flatnonzero(changes.max(axis=1) > 1):
-        if weeks[at[number]] - 52 >= weeks[0]:
-            then = shapes[year_ago[number] :][: min(_MOST_WEEKS, count - at[number])]
-            apart = np.abs(after[at[number]] - np.median(then, axis=0))
-            changes[number] = np.minimum(changes[number], apart)
-        if year_on[number] < count:
-            later = shapes[: year_on[number]][-min(_MOST_WEEKS, at[number]) :]
-            apart = np.abs(before[at[number] - 1] - np.median(later, axis=0))
-            changes[number] = np.minimum(changes[number], apart)
-    errors = np.sqrt(sum(1 / np.minimum(side, _MOST_WEEKS) for side in (at, count - at)))
-    strengths = changes.max(axis=1) / (_MEDIAN_ERROR * errors) * (weeks[at] >= earliest)
-    if strengths.max() < _CRITICAL_VALUE:
-        return None
-    week = int(at[strengths.argmax()])
-    old, new, start = before[week - 1], after[week], max(week - _MOST_WEEKS, 0)
-    near = shapes[start : week + _MOST_WEEKS]
-    day = int(np.argmin((np.abs(near - old) - np.abs(near - new)).cumsum())) + 1
-    week, weekday = divmod(7 * start + day, 7)
-    if not _FEWEST_WEEKS - 1 <= week <= count - _FEWEST_WEEKS:
-        return None
-    sides = shapes[:week][-_FEWEST_WEEKS:], shapes[week + 1 :][:_FEWEST_WEEKS]
-    step, most = (
-        np.diff([np.median(side, axis=0) for side in sides], axis=0)[0],
-        np.abs(new - old).argmax(),
-    )
-    return 7 * int(weeks[week]) + weekday if step[most] / (new - old)[most] > _SUDDEN else None
+    at = np.arange(_FEWEST_WEEKS, len(weeks) - _FEWEST_WEEKS + 1)
+    errors = np.sqrt(sum(1 / np.minimum(side, _MOST_WEEKS) for side in (at, len(weeks) - at)))
+    strengths = np.abs(after[at] - before[at - 1]).max(axis=1) / (_MEDIAN_ERROR * errors)
+    strengths[weeks[at] < earliest] = 0
+    while strengths.max() >= _CRITICAL_VALUE:
+        rough = int(at[strengths.argmax()])
+        old, new, start = before[rough - 1], after[rough], max(rough - _MOST_WEEKS, 0)
+        near = shapes[start : rough + _MOST_WEEKS]
+        day = int(np.argmin((np.abs(near - old) - np.abs(near - new)).cumsum())) + 1
+        week, weekday = divmod(7 * start + day, 7)
+        if week < len(weeks) and _is_break(shapes, weeks, weeks[week], new - old):
+            return 7 * int(weeks[week]) + weekday
+        strengths[np.abs(at - rough) <= _FEWEST_WEEKS] = 0
+    return None
+
+
+def _is_break(shapes: FloatArray, weeks: IntArray, week: int, change: FloatArray) -> bool:
+    """Whether the change comes at once in that week, and does not come every year."""
+    most = int(np.abs(change).argmax())
+
+    def share_at(week: int, margin: int = 0) -> float:
+        before = shapes[weeks < week - margin, most][-_FEWEST_WEEKS:]
+        after = shapes[weeks > week + margin, most][:_FEWEST_WEEKS]
+        if min(len(before), len(after)) < _FEWEST_WEEKS - 1:
+            return 0.0
+        return float((np.median(after) - np.median(before)) / change[most])
+
+    return share_at(week) > _SUDDEN > max(share_at(week + year, 2) for year in (-52, 52))
 
 
 def _running_medians(table: FloatArray, length: int) -> FloatArray:

@@ -49,9 +49,10 @@ def test_noise_has_no_cycle_and_no_holiday():
 @pytest.mark.parametrize("method", ["stl", "harmonic"])
 def test_a_holiday_that_is_left_is_named_and_its_remedy_removes_it(method):
     series = dated.days()
-    result = decompose(series, method=method, power=0)
+    unsought = {"find_feasts": False} if method == "harmonic" else None
+    result = decompose(series, method=method, power=0, calendar=unsought)
     first = diagnose(result).holidays.days[0]
-    assert first.name == "the fourth Thursday of November"
+    assert (first.name, first.rule) == ("Thanksgiving Day", "fourth thursday of november")
     assert {"2015-11-26", "2019-11-28"} <= {*first.dates}
 
     better = remedied(series, result, faults(result)["residual_calendar"])
@@ -83,7 +84,7 @@ def test_the_remedy_for_a_wild_day_makes_it_an_outlier():
 def test_the_remedy_for_a_negative_value_takes_logs():
     series = dated.days(years=1, week=6, holiday=0)
     series.values[200:] /= 20
-    result = decompose(series, method="harmonic", power=1)
+    result = decompose(series, method="harmonic", power=1, outliers={"detect": []})
     better = remedied(series, result, faults(result)["negative_values"])
     assert better.adjusted.min() > 0
 

@@ -114,11 +114,12 @@ def test_the_spec_replays_and_searches_only_new_data(days):
         decompose(pd.Series(LOGS, DAYS), stored, power=None)
 
 
-def test_recurring_spikes_ask_for_a_country():
-    [warning] = adjust(LOGS[KNOWN], DAYS[KNOWN]).warnings
+def test_spikes_that_no_rule_explains_ask_for_a_country():
+    logs, dates = (LOGS - HOLIDAYS)[:400], DAYS[:400]
+    assert "country_needed" not in codes(adjust(logs, dates))
+    warning = adjust(logs - 0.4 * np.isin(range(400), [70, 160, 265]), dates).warnings[-1]
     assert warning.code == "country_needed"
-    assert "-11-2" in warning.message
-    assert codes(adjust((LOGS - HOLIDAYS)[KNOWN], DAYS[KNOWN])) == []
+    assert str(dates[160].date()) in warning.message
 
 
 def test_outliers_stay_in_the_adjusted_series():
@@ -183,7 +184,7 @@ def test_subdivisions_feasts_and_own_holidays():
 @pytest.mark.parametrize("component", ["calendar", "seasonal", "trend", "irregular"])
 def test_a_regressor_goes_to_its_component(component):
     dates, heat = DAYS[:300], 20 + noise(310, 3, seed=3)
-    regressor = {"name": "heat", "values": heat.tolist(), "component": component}
+    regressor = {"name": "heat", "values": heat.tolist(), "component": component, "centre": 0}
     values = pd.Series(WEEKLY[:300] + 0.02 * heat[:300] + noise(300), dates)
     result = decompose(values, method="harmonic", power=1, regressors=[regressor])
     assert result.harmonic.regression[0].value == pytest.approx(0.02, abs=0.001)
@@ -242,12 +243,11 @@ def test_a_week_may_be_dated_by_its_start_or_end_or_number():
     assert not np.allclose(told.adjusted, by_start.adjusted)
 
 
-def test_a_holiday_in_weeks_asks_for_a_country():
+def test_a_holiday_in_weeks_is_found():
     every_day = pd.date_range("2005-01-02", periods=7 * 780)
     lost = -0.2 * named(every_day, "US", "Thanksgiving").reshape(-1, 7).any(axis=1)
-    assert codes(adjust(lost + noise(780), every_day[6::7])) == [
-        "country_needed",
-    ]
+    [found] = adjust(lost + noise(780), every_day[6::7]).spec.calendar.days
+    assert found.date == "fourth thursday of november"
 
 
 def test_business_days_come_back_as_given():

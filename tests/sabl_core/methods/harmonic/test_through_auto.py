@@ -66,11 +66,11 @@ def test_the_level_is_kept_under_large_cycles_and_holidays():
 
 
 @pytest.mark.parametrize("times", [DAYS, pd.date_range("2024-01-01", periods=24 * 70, freq="h")])
-def test_closed_weekends_of_zeros_are_adjusted_to_the_level(times):
+def test_closed_weekends_of_zeros_stay_closed(times):
     values = pd.Series(70.0 * (times.day_of_week < 5) * noise(len(times), 0.05), times)
     result = decompose(values, method="auto")
     assert result.spec.method == "harmonic"
-    assert_allclose(result.adjusted, 50, rtol=0.25)
+    assert_allclose(result.adjusted, 70 * (times.day_of_week < 5), rtol=0.25)
 
 
 def test_a_yearly_cycle_alone_is_found_and_noise_is_left_alone():
