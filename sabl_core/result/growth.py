@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sabl_core.dates.retail import IN_WHOLE_WEEKS
 from sabl_core.dates.timeline import IN_MONTHS, USUAL_PERIOD, Frequency, Timeline
 from sabl_core.numerics.arrays import GappyArray
 from sabl_core.result.models import Intervals
 
 _WEEKS_IN_YEAR = 52
 _POINTS_IN_YEAR: dict[Frequency | None, int] = {
-    each: USUAL_PERIOD[each] for each in (*IN_MONTHS, "fortnightly")
+    each: USUAL_PERIOD[each] for each in (*IN_MONTHS, *IN_WHOLE_WEEKS, "fortnightly")
 }
 
 
