@@ -8,7 +8,7 @@ noise's tails are, and no single year can make a holiday.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -27,7 +27,9 @@ MOST_FOUND = 24
 # The chance of any false find, and that of a false one beside true ones.
 _FIRST_LEVEL, _FURTHER_LEVEL = 0.003, 0.04
 _JOINT_LEVEL, _LEAST_JOINT_SIZE = 2e-4, 3.0
-_SHARE_OF_COMMON, _SHARE_OF_OTHERS, _SHARE_OF_SEASONS, _SHARE_OF_MONTHLY = 0.45, 0.3, 0.2, 0.05
+_Family = Literal["common", "rare", "season", "monthly"]
+_SHARES: dict[_Family, float] = {"common": 0.45, "rare": 0.3, "season": 0.03, "monthly": 0.05}
+"""Of those levels. Each of the six kinds of season has its own."""
 # The least median effects, in robust deviations. The model's dates and months take smaller ones.
 _LEAST_SIZE, _LEAST_OF_DATES = {1: 1.2, 7: 0.6}, 2.5
 _CLOSED_SIZE = -8.0
@@ -49,8 +51,7 @@ class _Trial(NamedTuple):
     """For each, where its occurrences begin, or −1."""
     length: int
     """In rows."""
-    share: float
-    """Of the level of the test."""
+    family: _Family
     least_sizes: FloatArray
     vouched: BoolArray
     """The rules that are significant together, whatever each is alone."""
@@ -86,7 +87,7 @@ def found_days(
         finds = (
             _best(
                 each,
-                (sizes if each.share == _SHARE_OF_MONTHLY else yearly)[each.length],
+                (sizes if each.family == "monthly" else yearly)[each.length],
                 beside,
                 level,
             )
@@ -108,12 +109,12 @@ def found_days(
 
 def _best(trial: _Trial, sizes: GappyArray, beside: FloatArray, level: float) -> _Find | None:
     """The strongest of the rules that are significant."""
-    is_significant = _p_values(trial, sizes) < level * trial.share / len(trial.entries)
+    is_significant = _p_values(trial, sizes) < level * _SHARES[trial.family] / len(trial.entries)
     sizes = np.append(sizes, np.nan)[trial.rows]
     counts = np.count_nonzero(~np.isnan(sizes), axis=1)
     passed = np.flatnonzero((is_significant & (counts > 1)) | (trial.vouched & (counts > 0)))
     strengths = np.abs(np.nansum(sizes, axis=1)) / np.sqrt(np.maximum(counts, 1))
-    strengths *= 1 if trial.share == _SHARE_OF_COMMON else _DOUBT
+    strengths *= 1 if trial.family == "common" else _DOUBT
     for rule in passed[np.argsort(-strengths[passed], kind="stable")]:
         firsts = trial.rows[rule][trial.rows[rule] >= 0]
         rows = np.minimum(firsts[:, None] + np.arange(trial.length), len(beside) - 1).ravel()
@@ -174,26 +175,25 @@ class _Rows:
 
     def trials(self, monthly: bool) -> Iterator[_Trial]:
         common, others = np.split(np.array(known.yearly_days()), [len(known.COMMON)])
-        yield self._trial(common.tolist(), 1, _SHARE_OF_COMMON)
-        seasons = known.feast_seasons()
-        for days, entries in seasons:
+        yield self._trial(common.tolist(), 1, "common")
+        for days, entries in known.feast_seasons():
             if (length := round(days * len(self.weekdays) / 7)) > 1:
-                yield self._trial(entries, length, _SHARE_OF_SEASONS / len(seasons))
+                yield self._trial(entries, length, "season")
         if self.width == 1:  # In weeks, the rarer rules cannot be told apart.
-            yield self._trial(others.tolist(), 1, _SHARE_OF_OTHERS)
+            yield self._trial(others.tolist(), 1, "rare")
         if self.width == 1 and monthly:
-            yield self._trial(known.monthly_days(), 1, _SHARE_OF_MONTHLY)
+            yield self._trial(known.monthly_days(), 1, "monthly")
 
-    def _trial(self, entries: Sequence[CalendarDay], length: int, share: float) -> _Trial:
+    def _trial(self, entries: Sequence[CalendarDay], length: int, family: _Family) -> _Trial:
         first, last = year_of(self.days[[0, -1]]).tolist()
         days = _occurrences(tuple(entry.date for entry in entries), range(first, last + 1))
         rows = self.days.searchsorted(days, side="right") - 1
         is_held = (days - self.days[rows]).astype(np.int64) < (self.width if length == 1 else 7)
         is_date = np.array([entry.date[0].isdigit() for entry in entries])
-        is_large = (is_date & (share == _SHARE_OF_OTHERS)) | (share == _SHARE_OF_MONTHLY)
+        is_large = (is_date & (family == "rare")) | (family == "monthly")
         least = np.where(is_large, _LEAST_OF_DATES, _LEAST_SIZE[self.width])
         return _Trial(
-            entries, np.where(is_held, rows, -1), length, share, least, np.zeros(len(rows), bool)
+            entries, np.where(is_held, rows, -1), length, family, least, np.zeros(len(rows), bool)
         )
 
     @cached_property
@@ -213,7 +213,7 @@ class _Rows:
     def _closed(self) -> BoolArray:
         """The days with no value, for a short while, on a weekday that mostly has one."""
         lacking = np.isnan(self.values)
-        closed = lacking & ~binary_opening(lacking, np.ones(_LONGEST_CLOSURE))
+        closed = lacking & ~binary_opening(lacking, np.ones(_LONGEST_CLOSURE, bool))
         for rows in self.weekdays:
             closed[rows] &= uniform_filter1d(1.0 * lacking[rows], _WEEKS_IN_PATTERN) < 0.5
         return np.asarray(closed & (self.width == 1))
@@ -228,10 +228,10 @@ class _Rows:
         if length > 1:
             humps = self._humps(values, length)
             humps[taken[np.minimum(np.arange(len(taken)) + length // 2, len(taken) - 1)]] = np.nan
-            return humps / max(_spread(humps), floor)
+            return humps / max(spread(humps), floor)
         spikes = np.where(is_seen, self._spikes(values), np.nan)
         for rows in self.weekdays:  # Some weekdays, and some seasons, are noisier than others.
-            spikes[rows] /= max(_spread(spikes[rows]), floor)
+            spikes[rows] /= max(spread(spikes[rows]), floor)
         nearby = median_filter(np.abs(spikes[is_seen]), _ROWS_IN_SCALE, mode="mirror")
         spikes[is_seen] /= np.maximum(SIGMAS_PER_MAD * nearby, 0.5)
         return np.where(self._closed & ~taken, _CLOSED_SIZE, spikes)
@@ -268,6 +268,7 @@ class _Rows:
         return humps
 
 
-def _spread(values: GappyArray) -> float:
+def spread(values: GappyArray) -> float:
+    """Robustly, the standard deviation about zero."""
     present = np.abs(values[~np.isnan(values)])
     return SIGMAS_PER_MAD * float(np.median(present)) if len(present) else 0.0

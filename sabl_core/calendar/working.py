@@ -107,10 +107,12 @@ class WorkingCalendar:
 
     def rows(self, days: Days) -> IntArray:
         """Of the nearest that it has."""
-        return (days - self.days[0]).astype(np.int64).clip(0, len(self.days) - 1)
+        return np.clip(
+            (days - self.days[0]).astype(np.int64), 0, len(self.days) - 1, dtype=np.int64
+        )
 
     def by_day(self, named: NamedDays) -> FloatArray:
-        return np.bincount(self.rows(named.days), named.weights, len(self.days))
+        return np.bincount(self.rows(named.days), named.weights, len(self.days)).astype(float)
 
     def warnings(self, years: range) -> list[Notice]:
         if not len(unknown := np.intersect1d(year_of(self.days[~self.known]), years)):
@@ -201,7 +203,7 @@ def _days_marked(calendar: WorkingCalendar, entry: CalendarDay, years: range) ->
     if entry.rule is None:
         is_free = calendar.working == 0
         days = calendar.days[1:-1][is_free[:-2] & ~is_free[1:-1] & is_free[2:]]
-        return days[holds_on(entry, days)]
+        return np.asarray(days[holds_on(entry, days)])
     end = Rule.of(entry.end) if entry.end else None
     dated = [rule.year for rule in (entry.rule, end) if rule and rule.year]
     around = overlap(range(min([years.start - 1, *dated]), max([years.stop, *dated]) + 1), _YEARS)
@@ -209,7 +211,7 @@ def _days_marked(calendar: WorkingCalendar, entry: CalendarDay, years: range) ->
     days = days[holds_on(entry, days)]
     if end:
         days = days_in_spans(days, days_of(end, around))
-    return days[(days >= calendar.days[0]) & (days <= calendar.days[-1])]
+    return np.asarray(days[(days >= calendar.days[0]) & (days <= calendar.days[-1])])
 
 
 def _joined(named: Sequence[NamedDays], combine: np.ufunc) -> tuple[NamedDays, ...]:

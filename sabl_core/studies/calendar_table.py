@@ -75,7 +75,8 @@ def tabulated(
     if timeline.points_in_week:
         if len(calendar.named) * len(calendar.days) > _MOST_CELLS:
             raise SablError("too_much_work", "The table is too large. Ask for fewer years.", "end")
-        counts, regressors = {}, {n.name: totals(calendar.by_day(n)) for n in calendar.named}
+        counts = dict[str, FloatArray]()
+        regressors = {n.name: totals(calendar.by_day(n)) for n in calendar.named}
     else:
         counts, regressors = _of_months(Series(np.ones(length), timeline), options)
     return CalendarTable(
@@ -107,9 +108,8 @@ def _of_months(
     series: Series, options: CalendarOptions
 ) -> tuple[dict[str, FloatArray], dict[str, FloatArray]]:
     full = options.with_defaults()
-    tested = {name: "on" for name, choice in full if choice == "test"}
-    tested |= {"stock_trading_day": None} if "stock_trading_day" in tested else {}
-    tested |= {"day_groups": None} if "day_groups" in tested else {}
+    forms = ("stock_trading_day", "day_groups")
+    tested = {name: None if name in forms else "on" for name, choice in full if choice == "test"}
     calendar = Calendar(ExtendedSeries(series, 0, 0), full.but(**tested), is_log=False)
     counts = np.sum([part.counts for part in calendar.counted], axis=0).round(9)
     return (

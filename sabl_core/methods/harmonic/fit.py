@@ -84,7 +84,7 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
     observed = ~np.isnan(means[:, 0])
     spec, breaks, misplaced = _with_breaks(grid, means[:, 0], spec)
     closed = shops.closed_times(grid, values, breaks) & bool(spec.zeros_as_outliers or breaks)
-    is_open = grid.row_means(1.0 * ~closed) > 0
+    is_open = grid.row_means((~closed).astype(float)) > 0
     spec = spec.but(calendar=_with_found_days(grid, means[:, 0], spec))
     holidays = Holidays(grid, spec.calendar, is_open)
     unshrunk = [*(each.block() for each in free), drift(grid)]

@@ -141,7 +141,9 @@ def _seasonal_states(
         )
     _, rows, shares = holidays.off_work
     if (rows >= 0).any() and not grid.is_weekly:
-        loads = np.bincount(rows + 1, np.ones(len(rows)) * shares, len(grid.days) + 1)[1:]
+        loads = np.bincount(rows + 1, np.ones(len(rows)) * shares, len(grid.days) + 1)[1:].astype(
+            float
+        )
         shock = {"holiday_change": 1.0}
         states.append(
             State(role="calendar", loads=loads, initial=shock, shock=shock, shock_factor=per_row)
@@ -154,7 +156,7 @@ def _after(
 ) -> Iterator[ColumnGroup]:
     """What a break adds to the level and to each pattern. One that did not change shrinks away."""
     grid, cycles = holidays.grid, options.cycles or ()
-    step, date = (np.arange(len(grid.days)) >= row)[:, None] * 1.0, grid.days[row]
+    step, date = (np.arange(len(grid.days)) >= row)[:, None].astype(float), grid.days[row]
     yield ColumnGroup(f"break: {date}", level, step)
     if "weekly" in cycles:
         contrasts = _weekday_contrasts(grid, holidays.open_days[holidays.open_days >= date])

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sabl_core.calendar.periods import weekday_of
+from sabl_core.calendar.search import spread
 from sabl_core.methods.harmonic.grid import PointGrid
-from sabl_core.numerics.arrays import SIGMAS_PER_MAD, BoolArray, FloatArray, GappyArray, IntArray
+from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray, IntArray
 
 _MOSTLY = 0.9
 _YEARS_CLOSED = 2
@@ -77,8 +78,7 @@ def _strongest_break(table: GappyArray, earliest: int) -> int | None:
         return None
     shapes = table[weeks] - np.nanmean(table[weeks], axis=1, keepdims=True)
     size = float(np.nanmax(shapes) - np.nanmin(shapes)) or 1.0
-    moves = np.abs(np.diff(shapes, axis=0))
-    noise = np.ma.median(np.ma.masked_invalid(moves), axis=0).filled(0) * SIGMAS_PER_MAD / 2**0.5
+    noise = np.array([spread(moves) for moves in np.diff(shapes, axis=0).T]) / 2**0.5
     noise = np.maximum(noise, max(float(noise.mean()), _LEAST_NOISE * size))
     shapes = np.nan_to_num(shapes / noise, nan=-_CRITICAL_VALUE - size / noise.min())  # Closed.
 
