@@ -182,7 +182,13 @@ class Variable:
     ) -> list[Hold]:
         """A term that sabl lacks, as a regressor of the user's."""
         start = self.span.label(first)
-        regressor = dict(name=name, values=values, start=start, component=component, centre=0.0)
+        regressor = {
+            "name": name,
+            "values": values,
+            "start": start,
+            "component": component,
+            "centre": 0,
+        }
         self.draft.user_groups[name] = group
         self.draft.append("regressors", regressor, self.argument)
         return [partial(regressor.__setitem__, "coefficient")]
