@@ -94,7 +94,9 @@ def _trading_days(calendar: Calendar, with_leap_year: bool) -> list[_Candidate]:
         leap_year = calendar.leap_year() if with_leap_year and not stock else []
         for grouping in calendar.groupings[: 2 if stock else None]:
             terms = calendar.trading_day(grouping, stock) + leap_year
-            candidates.append(_candidate(calendar, terms, penalty))
+            # A grouping that was picked from several counts as one more parameter.
+            is_picked = options.day_groups == "test" and not isinstance(grouping, str)
+            candidates.append(_candidate(calendar, terms, penalty + _PARAMETER * is_picked))
     return candidates
 
 
