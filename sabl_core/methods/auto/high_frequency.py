@@ -25,10 +25,9 @@ def suits(series: Series, given: Spec) -> bool:
 
 def plan(series: Series, given: Spec) -> Plan:
     spec, why_that_scale = _on_scale(series, given)
-    transformed = transform(series, spec)
-    own = series if spec.zeros_as_outliers else transformed  # Closed days are a pattern too.
-    evidence = {series.period: seasonality_evidence(own.values, series.period, given)}
-    evidence |= longer_cycles(transformed, LEAST_CYCLES)
+    tested = series if spec.zeros_as_outliers else transform(series, spec)  # Closing is seasonal.
+    evidence = {series.period: seasonality_evidence(tested.values, series.period, given)}
+    evidence |= longer_cycles(tested, LEAST_CYCLES)
     seasonality = reasons.seasonality(evidence)
     # Effects that were asked for are removed even so, and cycles that are absent shrink away.
     asked = with_effects_asked(series, given)
