@@ -41,6 +41,7 @@ Field = Literal[
     "fit",
     "standard_errors",
     "intervals",
+    "reconciliation",
     "extraction",
     "structural",
     "stl",

@@ -117,6 +117,13 @@ class Adjustment:
         return self.result.spec if self.result else None
 
     @property
+    def has_seasonal(self) -> bool:
+        """What reconciling moved a series by is no seasonal of its own."""
+        if self.result and (moved := self.result.reconciliation):
+            return bool(np.nan_to_num(self.result.seasonal + moved.correction).any())
+        return bool(self.seasonal.any())
+
+    @property
     def predicted(self) -> FloatArray | None:
         """The seasonal of the next cycle."""
         return self.result.forecast.seasonal[: self.period] if self.result else None

@@ -93,6 +93,21 @@ class StandardErrors:
     trend: FloatArray
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Reconciliation:
+    """How far the adjusted series was moved to meet identities and benchmarks."""
+
+    correction: GappyArray
+    """In the data's units: `adjusted`, less the series' own adjustment."""
+    mean_percent: float
+    """The mean size of the correction, at the dates that are not frozen."""
+    largest_percent: float
+    """With its sign."""
+    largest_date: str | None
+    is_benchmarked: bool
+    """Whether benchmarks set its level: its own, or those of a series that it is tied to."""
+
+
 @described
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Decomposition:
@@ -120,6 +135,8 @@ class Decomposition:
     """Present for the model-based methods."""
     intervals: Intervals | None = None
     """In the data's units. Present where there are standard errors."""
+    reconciliation: Reconciliation | None = None
+    """Present where `identities` name the series."""
     extraction: ExtractionDetails | None = None
     """The components' models, for the model-based methods."""
     structural: StructuralDetails | None = None

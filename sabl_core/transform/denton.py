@@ -1,11 +1,15 @@
 """Denton's (1971) benchmarking, with Cholette's free first value, and X-13's two kinds of it."""
 
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sabl_core.dates.timeline import Timeline
-from sabl_core.numerics.arrays import FloatArray, GappyArray, IntArray
+from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray, IntArray
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _WINDOW_YEARS = 5
 
@@ -30,19 +34,37 @@ def relative_corrections(
     are an AR(1) instead of a random walk, which is Cholette and Dagum's (1994) regression.
     """
     from scipy import sparse
+
+    count, period = years.shape
+    places = np.repeat(np.arange(count), period), years.ravel()
+    sums = sparse.csr_array((scale[years].ravel(), places), shape=(count, len(scale)))
+    return shares_meeting(sums, shortfalls, rho)
+
+
+def shares_meeting(
+    sums: "csr_array", shortfalls: FloatArray, rho: float = 1.0, give: float = 0.0
+) -> FloatArray:
+    """The smoothest shares whose weighted `sums` are the shortfalls.
+
+    With a little `give`, the sums may be redundant.
+    """
+    from scipy import sparse
     from scipy.sparse.linalg import spsolve
 
-    n, (count, period) = len(scale), years.shape
-    totals = scale[years].sum(axis=1)
-    shares = (scale[years] / totals[:, None]).ravel()
-    constraints = sparse.coo_array(
-        (shares, (np.repeat(np.arange(count), period), years.ravel())), shape=(count, n)
-    )
-    changes = sparse.eye_array(n - 1, n, k=1) - rho * sparse.eye_array(n - 1, n)
-    precision = changes.T @ changes + (1 - rho**2) * sparse.coo_array(([1.0], ([0], [0])), (n, n))
-    system = sparse.block_array([[precision, constraints.T], [constraints, None]], format="csc")
-    ratios = spsolve(system, np.concatenate((np.zeros(n), shortfalls / totals)))[:n]
-    return np.asarray(ratios, dtype=np.float64)
+    (count, n), totals = sums.shape, sums.sum(axis=1)
+    means, steps = sums / totals[:, None], changes(rho, np.arange(n) == 0)
+    slack = -give * sparse.eye_array(count) if give else None
+    system = sparse.block_array([[steps.T @ steps, means.T], [means, slack]], format="csc")
+    shares = spsolve(system, np.concatenate((np.zeros(n), shortfalls / totals)))[:n]
+    return np.asarray(shares, dtype=np.float64)
+
+
+def changes(rho: float, is_first: BoolArray) -> "csr_array":
+    """What Denton's method keeps small: eₜ − ρeₜ₋₁, and √(1 − ρ²)e₁ where a series begins."""
+    from scipy import sparse
+
+    own, earlier = np.where(is_first, (1 - rho**2) ** 0.5, 1), np.where(is_first, 0, -rho)
+    return sparse.csr_array(sparse.diags_array(own) + sparse.diags_array(earlier[1:], offsets=-1))
 
 
 def five_year_corrections(shortfalls: FloatArray, years: IntArray, length: int) -> FloatArray:

@@ -198,7 +198,7 @@ def amplitude_tied_to_level(adjustment: Adjustment, amplitude: AmplitudeOnLevel)
     growth, power = amplitude.growth, amplitude.suggested_power
     if growth is None:
         return untested(name, amplitude.test)
-    if not amplitude.test.rejects() or abs(growth) < _WARNING_GROWTH:
+    if not (adjustment.has_seasonal and amplitude.test.rejects()) or abs(growth) < _WARNING_GROWTH:
         return passed(name, "The seasonal amplitude does not follow the level.")
     if power is not None and abs(power) > _FURTHEST_POWER:
         reason = "The seasonal amplitude changes, but by far more than the level could explain."
@@ -234,7 +234,7 @@ def extreme_values(adjustment: Adjustment, extremes: list[ExtremeValue]) -> Chec
     unexplained = [extreme.date for extreme in worst_first if not extreme.modelled]
     if not unexplained:
         return passed(name, f"The only extreme values, at {dates}, were treated as outliers.")
-    if not adjustment.seasonal.any():
+    if not adjustment.has_seasonal:
         reason = f"There are extreme values, at {dates}, but no seasonal for them to distort."
         return passed(name, reason)
     reason = (
@@ -254,7 +254,10 @@ _FAILING_LEVEL_GAP = 0.05
 
 def level(adjustment: Adjustment) -> Check:
     name: CheckName = "level_gap"
-    series = adjustment.series
+    series, moved = adjustment.series, adjustment.result and adjustment.result.reconciliation
+    if moved and moved.is_benchmarked:
+        reason = "Not tested. Benchmarks set the level."
+        return Check(name=name, status="pass", reason=reason, tested=False)
     gap = level_gap(series, adjustment.adjusted_in_units, adjustment.longest_cycle)
     if gap is None:
         reason = "Not tested. It needs a series that is never negative, and a whole cycle of it."
@@ -295,7 +298,7 @@ def no_seasonality(
     for label, test in tests.items():
         if test.rejects():
             return passed(name, f"The series is seasonal ({label}, {p_text(test.p_value)}).")
-    if not adjustment.seasonal.any():
+    if not adjustment.has_seasonal:
         return passed(name, "The series shows no seasonality, and none was removed.")
     if adjustment.result and adjustment.result.structural:
         return passed(name, "The series shows little seasonality, and the model shrank it to suit.")

@@ -1,0 +1,106 @@
+"""Adjusted series that add up: to each other, and to figures from outside.
+
+    benchmark the levels → move as little as possible → join on to any frozen figures
+
+The second step is Denton's method for many series, with Cholette and Dagum's (1994) ρ.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sabl_core.errors import listing
+from sabl_core.numerics.arrays import FloatArray
+from sabl_core.reconciliation.constraints import Constraint, Panel, matrix_of, misses
+from sabl_core.reconciliation.members import Correction, Member
+from sabl_core.reconciliation.problem import Problem
+from sabl_core.reconciliation.rules import Rule
+from sabl_core.reconciliation.solver import Equations
+from sabl_core.transform.denton import shares_meeting
+
+# How readily a series takes up a change of level that benchmarks make in another. A part has 1.
+_EASE_OF_TOTAL, _EASE_OF_BENCHMARKED = 30.0, 1e-3
+_NOTABLE_SHIFT = 1e-3
+
+
+def reconcile(members: Mapping[str, Member], rules: Sequence[Rule]) -> dict[str, Correction]:
+    """The correction of each member. A rule that names any other series is left out."""
+    panel = Panel(members)
+    rules = [rule for rule in rules if _is_usable(rule, panel)]
+    tolerance = max((rule.value for rule in rules if rule.kind == "tolerance"), default=0.0)
+    supplied = {name for rule in rules if rule.kind == "adjusted" for name in rule.terms}
+    weights = {rule.subject: rule.value for rule in rules if rule.kind == "weight"}
+    weights |= {rule.subject: 0.0 for rule in rules if rule.kind == "hold"}
+    identities = [(rule, panel.identity(rule)) for rule in rules if rule.is_identity]
+    for rule, identity in identities:
+        panel.require_met(identity, tolerance, is_adjusted=not supplied.isdisjoint(rule.terms))
+    benchmarks = [panel.benchmark(rule) for rule in rules if rule.is_benchmark]
+
+    levels = _benchmarked(panel, benchmarks, identities, weights)
+    constraints = [*(each for _, each in identities), *benchmarks, *panel.own_totals(levels)]
+    derived = [(rule, each) for rule, each in identities if rule.kind == "derive"]
+    problem = Problem.of(panel, constraints, levels, derived, weights, tolerance)
+    solution = problem.solution()
+    if not np.isnan(panel.frozen).all():
+        problem = problem.frozen(solution)
+        solution = problem.solution()
+    problem.warn_of_misses(solution)
+
+    given = {each.names[0] for each in benchmarks if len(each.points)}
+    shifts, sizes = np.abs(levels - panel.adjusted), np.abs(panel.adjusted)
+    return {
+        name: Correction(
+            solution[own] - panel.adjusted[own],
+            problem.is_free[own],
+            name in given or bool(shifts[own].sum() > _NOTABLE_SHIFT * sizes[own].sum()),
+            panel.warnings[name],
+        )
+        for name, own in panel.places.items()
+    }
+
+
+def _is_usable(rule: Rule, panel: Panel) -> bool:
+    absent = [repr(name) for name in rule.terms if name not in panel.members]
+    if absent and rule.is_identity:
+        message = f"{rule} was left out, since {listing(absent)} was not adjusted this time."
+        panel.warn(
+            [name for name in rule.terms if name in panel.members], "not_reconciled", message
+        )
+    return not absent or rule.kind == "adjusted"
+
+
+def _benchmarked(
+    panel: Panel,
+    benchmarks: Sequence[Constraint],
+    identities: Sequence[tuple[Rule, Constraint]],
+    weights: Mapping[str, float],
+) -> FloatArray:
+    """The series at the levels that benchmarks give them, which last past the last benchmark.
+
+    A total follows its parts, and parts follow their total in proportion.
+    """
+    sizes, shifts = panel.sizes(panel.adjusted), np.zeros(len(panel.adjusted))
+    by_name: dict[str, list[Constraint]] = {}
+    for each in benchmarks:
+        if weights.get(each.names[0]) != 0 and sizes[each.points].any():
+            by_name.setdefault(each.names[0], []).append(each)
+    for name, given in by_name.items():
+        place, shortfalls = panel.places[name], -misses(given, panel.adjusted)
+        spans = [replace(each, points=each.points - place.start) for each in given]
+        shares = shares_meeting(matrix_of(spans, sizes[place]), shortfalls, give=1e-10)
+        shifts[place] = sizes[place] * shares
+    if not (by_name and identities):
+        return panel.adjusted + shifts
+
+    ease = {rule.subject: _EASE_OF_TOTAL for rule, _ in identities}
+    ease |= dict.fromkeys(by_name, _EASE_OF_BENCHMARKED)
+    ease |= {name: 0.0 for name, weight in weights.items() if weight == 0}
+    scale, sums = np.sqrt(sizes) * panel.spread(ease, 1.0), [each for _, each in identities]
+    shared = scale * Equations(matrix_of(sums, scale)).nearest(0 * scale, -misses(sums, shifts))
+    ties = np.bincount(np.concatenate([each.points.ravel() for each in sums]), minlength=len(sizes))
+    for own in panel.places.values():  # Where an identity lacks a series, the ratio carries on.
+        if len(known := np.flatnonzero((ties[own] == ties[own].max()) & (sizes[own] > 0))):
+            ratios = shared[own][known] / sizes[own][known]
+            shifts[own] += sizes[own] * np.interp(np.arange(own.stop - own.start), known, ratios)
+    return panel.adjusted + shifts

@@ -1,0 +1,174 @@
+"""Denton's problem for many series: which points may move how far, and what must hold."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt, median_filter
+
+from sabl_core.errors import SablError, listing
+from sabl_core.numerics.arrays import BoolArray, FloatArray
+from sabl_core.reconciliation.constraints import Constraint, Panel, matrix_of, misses
+from sabl_core.reconciliation.rules import Rule
+from sabl_core.reconciliation.solver import Equations, Firmness, smoothest
+from sabl_core.transform.denton import changes
+
+RHO = 0.7
+"""At 1, proportional corrections would meet any identity at no cost, by scaling every series to
+zero. At 0.9 they still pull real series 0.4% down, and their changes are barely any smaller."""
+FADE = 0.9
+"""The share of the gap at a join with frozen figures that carries on to each next point."""
+
+_EXACTLY = 1e-10
+_FLOOR = 0.1
+"""The share of its own adjusted value that is left to a positive series, if it can be."""
+_SIGN_PASSES = 6
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Problem:
+    panel: Panel
+    constraints: list[Constraint]
+    levels: FloatArray
+    """What is corrected."""
+    scale: FloatArray
+    """The unit of each point's correction: its standard error, or zero if it may not move."""
+    is_free: BoolArray
+    is_derived: BoolArray
+    held: set[str]
+    tolerance: float
+
+    @classmethod
+    def of(
+        cls,
+        panel: Panel,
+        constraints: list[Constraint],
+        levels: FloatArray,
+        derived: Sequence[tuple[Rule, Constraint]],
+        weights: Mapping[str, float],
+        tolerance: float,
+    ) -> Self:
+        """As if nothing were frozen."""
+        held = {name for name, weight in weights.items() if weight == 0}
+        shares = {n: m.uncertainty * weights.get(n, 1) ** 0.5 for n, m in panel.members.items()}
+        errors = panel.sizes(levels) * panel.spread(shares, 0)
+        scale, is_derived = errors.copy(), np.zeros(len(levels), bool)
+        for rule, identity in derived:
+            if rule.subject == identity.names[0] and rule.subject not in held:
+                is_derived[identity.points[:, 0]] = True
+                scale[identity.points[:, 0]] = errors[identity.points] @ np.abs(identity.weights)
+        return cls(
+            panel=panel,
+            constraints=constraints,
+            levels=levels,
+            scale=scale,
+            is_free=np.ones(len(levels), bool),
+            is_derived=is_derived,
+            held=held,
+            tolerance=tolerance,
+        )
+
+    def frozen(self, solution: FloatArray) -> Self:
+        """What is left to do once today's `solution` is bent to run through the frozen figures."""
+        panel, scale, is_free = self.panel, self.scale, np.isnan(self.panel.frozen)
+        gaps = np.where(is_free, 0, panel.frozen - solution) / np.where(scale > 0, scale, np.inf)
+        for name, member in panel.members.items():
+            own, is_frozen = gaps[panel.places[name]], ~np.isnan(member.frozen)
+            if is_frozen.any():
+                usual = median_filter(own[is_frozen], 5, mode="mirror")
+                own[member.is_revised] = usual[member.is_revised[is_frozen]]  # Not a lone revision.
+                steps, (nearest,) = distance_transform_edt(~is_frozen, return_indices=True)
+                own[:] = own[nearest] * FADE**steps
+        constraints = [
+            each.where(is_free[each.points].all(axis=1) | (each.firmness < Firmness.YIELDING))
+            for each in self.constraints
+        ]
+        levels, scale = solution + scale * gaps, scale * is_free
+        return replace(self, constraints=constraints, levels=levels, scale=scale, is_free=is_free)
+
+    def solution(self) -> FloatArray:
+        """Whatever would lose its sign is put on a floor, and the rest is solved again."""
+        panel, members = self.panel, self.panel.members.items()
+        lowest = panel.spread({name: np.nanmin(each.observed) for name, each in members}, 0)
+        noise = _EXACTLY * panel.spread({n: np.abs(each.adjusted).mean() for n, each in members}, 0)
+        keeps_sign = (lowest >= 0) & (self.levels >= 0) & self.is_free
+        floors = _FLOOR * self.levels * (lowest > 0)
+        may_stop, stops = keeps_sign & ~self.is_derived, list[Constraint]()
+        for _ in range(_SIGN_PASSES):
+            values = self._least_moved([*self.constraints, *stops])
+            if not len(points := np.flatnonzero(may_stop & (values < floors - noise))):
+                break
+            may_stop[points] = False
+            floor = points[:, None], np.ones(1), floors[points]
+            stops.append(Constraint("a floor", (), *floor, Firmness.YIELDING))
+        return np.where(keeps_sign & (values < 0) & (values >= -noise), 0.0, values)
+
+    def warn_of_misses(self, solution: FloatArray) -> None:
+        panel, values = self.panel, self._as_published(solution)
+        for each in self.constraints:
+            gaps, is_frozen = np.abs(each.misses(values)), self._meets_frozen(each)
+            is_missed = gaps > _EXACTLY * each.sizes(np.abs(values) + np.abs(self.levels))
+            if (rows := is_missed & is_frozen).any():
+                message = (
+                    f"Frozen figures miss {each.title} at {panel.dates(each, rows)}. To meet it "
+                    "there, freeze from an earlier date."
+                )
+                panel.warn(each.names, "frozen_not_reconciled", message)
+            if (rows := is_missed & ~is_frozen).any():
+                message = (
+                    f"To meet the other rules, {each.title} is missed by up to "
+                    f"{gaps[rows].max():.3g}, at {panel.dates(each, rows)}."
+                )
+                panel.warn(each.names, "total_relaxed", message)
+
+    def _least_moved(self, constraints: list[Constraint]) -> FloatArray:
+        if not any(len(each.points) for each in constraints):
+            return self.levels
+        start, matrix = self._as_published(self.levels), matrix_of(constraints, self.scale)
+        firmness = np.concatenate(
+            [np.maximum(each.firmness, self._meets_frozen(each)) for each in constraints]
+        )
+        equations = Equations(matrix, firmness)
+        feasible = equations.nearest(np.zeros(len(start)), -misses(constraints, start))
+        self._refuse_contradiction(start + self.scale * feasible, equations)
+        if firmness.any():  # What had to give way has, so the rest is exact.
+            equations = Equations(matrix)
+        is_first = np.isin(np.arange(len(start)), [own.start for own in self.panel.places.values()])
+        counts = ~(self.is_derived & (is_first | np.roll(self.is_derived, 1)))
+        shares = smoothest(changes(RHO, is_first), counts, feasible, self.is_free, equations)
+        return self.levels + self.scale * equations.nearest(shares, matrix @ feasible)
+
+    def _refuse_contradiction(self, values: FloatArray, equations: Equations) -> None:
+        """Frozen figures and a firm target's rounding excuse a miss."""
+        constraints, sizes = self.constraints, np.abs(values) + np.abs(self.levels)
+        owners = np.repeat(np.arange(len(constraints)), [len(each.points) for each in constraints])
+        for number, each in enumerate(constraints):
+            share = (_EXACTLY, 1e-6 + self.tolerance / 2, np.inf)[each.firmness]
+            excess = np.abs(each.misses(values)) - self._most_terms * each.rounding
+            is_missed = (excess / share > each.sizes(sizes)) & ~self._meets_frozen(each)
+            if not is_missed.any():
+                continue
+            row = int(owners.searchsorted(number) + is_missed.argmax())
+            rivals = np.unique(owners[equations.in_conflict_with(row)[: len(owners)]])
+            names = {name for rival in rivals for name in constraints[rival].names}
+            titles = [constraints[rival].title for rival in rivals]
+            titles += [f"`hold: {name}`" for name in sorted(names & self.held)]
+            raise SablError(
+                "contradictory_identities",
+                f"These cannot all be met at {self.panel.dates(each, is_missed)}: "
+                f"{listing(titles, 12)}. Mend or remove one.",
+                "identities",
+            )
+
+    @cached_property
+    def _most_terms(self) -> int:
+        """How many rounded targets can be at odds with one: an identity's, or a year's quarters."""
+        return max([5, *(len(each.names) for each in self.constraints)])
+
+    def _as_published(self, values: FloatArray) -> FloatArray:
+        return np.where(self.is_free, values, self.panel.frozen)
+
+    def _meets_frozen(self, constraint: Constraint) -> BoolArray:
+        return np.asarray(~self.is_free[constraint.points].all(axis=1))

@@ -1,0 +1,255 @@
+"""The solution against a dense one, and what it does where rules conflict."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.linalg import block_diag, null_space, toeplitz
+
+from sabl_core import SablError
+from sabl_core.dates.timeline import Timeline
+from sabl_core.reconciliation import reconcile
+from sabl_core.reconciliation.members import Member
+from sabl_core.reconciliation.problem import FADE, RHO
+from sabl_core.reconciliation.rules import read_rules
+
+N = 36
+YEARS = np.arange(N).reshape(-1, 12)
+SUM = "t = a + b"
+
+
+def member(observed, adjusted, uncertainty=0.01, start=0, frequency="monthly", **more):
+    fields = {
+        "frozen": np.full(len(adjusted), np.nan),
+        "is_revised": np.zeros(len(adjusted), bool),
+        "years": YEARS[:0],
+    }
+    return Member(
+        timeline=Timeline(12, frequency, start),
+        observed=observed,
+        adjusted=adjusted,
+        uncertainty=uncertainty,
+        **fields | more,
+    )
+
+
+def solved(members, *lines):
+    corrections = reconcile(members, list(read_rules(lines, everything=members)))
+    values = {name: members[name].adjusted + each.values for name, each in corrections.items()}
+    return values, {n: [notice.code for notice in c.warnings] for n, c in corrections.items()}
+
+
+def trio(seed=0):
+    random = np.random.default_rng(seed)
+    a, b = random.uniform(90, 110, N), random.uniform(40, 60, N)
+    observed = {"t": a + b, "a": a, "b": b}
+    return {n: member(v, v * random.normal(1, 0.01, N)) for n, v in observed.items()}
+
+
+def table(random, decades):
+    """Cells with weighted margins. The grand total is that of both, so one identity is implied."""
+    rows, columns = random.integers(2, 4, 2)
+    cells = 10 ** random.uniform(0, decades, (rows, columns, 1)) * random.uniform(1, 2, (1, 1, N))
+    cells = cells * random.uniform(0.8, 1.2, cells.shape)
+    weights = random.choice([1, 0.5, -1], columns).tolist()
+    observed = {f"c{r}{c}": cells[r, c] for r in range(rows) for c in range(columns)}
+    sums = {f"r{r}": {f"c{r}{c}": weights[c] for c in range(columns)} for r in range(rows)}
+    sums |= {f"k{c}": {f"c{r}{c}": 1 for r in range(rows)} for c in range(columns)}
+    sums["all"] = {f"r{r}": 1 for r in range(rows)}
+    for total, parts in sums.items():
+        observed[total] = sum(weight * observed[name] for name, weight in parts.items())
+    return observed, [*sums.items(), ("all", {f"k{c}": weights[c] for c in range(columns)})]
+
+
+def written(sums):
+    return [f"{t} = " + " ".join(f"{w:+} * {n}" for n, w in parts.items()) for t, parts in sums]
+
+
+def dense(members, sums, weights):
+    """Generalised least squares for AR(1) corrections, over the null space of the constraints."""
+    columns, at = {}, 0
+    for name, each in members.items():
+        columns[name] = {each.timeline.origin + t: at + t for t in range(len(each.adjusted))}
+        at += len(each.adjusted)
+    own, observed = (np.concatenate([vars(m)[f] for m in members.values()]) for f in FIELDS)
+    rows, targets, errors, precisions = [], [], [], []
+    for total, parts in sums:
+        terms = {total: -1} | parts
+        for date in set.intersection(*(set(columns[name]) for name in terms)):
+            points = [columns[name][date] for name in terms]
+            if not np.isnan(observed[points]).any():
+                rows.append(np.bincount(points, list(terms.values()), at))
+                targets.append(0)
+    for name, each in members.items():
+        for year in each.years:
+            rows.append(np.bincount(columns[name][each.timeline.origin] + year, minlength=at))
+            targets.append(each.adjusted[year].sum())
+        sizes = np.abs(each.adjusted)
+        sizes = sizes if np.nanmin(each.observed) >= 0 else np.full(len(sizes), sizes.mean())
+        errors += list(each.uncertainty * weights.get(name, 1) ** 0.5 * sizes)
+        precisions.append(np.linalg.inv(toeplitz(RHO ** np.arange(len(sizes)))))
+    scaled, gaps = np.array(rows) * errors, targets - np.array(rows) @ own
+    norms = np.linalg.norm(scaled, axis=1)
+    some = np.linalg.lstsq(scaled / norms[:, None], gaps / norms, rcond=1e-11)[0]
+    free, cost = null_space(scaled / norms[:, None], rcond=1e-11), block_diag(*precisions)
+    best = some - free @ np.linalg.solve(free.T @ cost @ free, free.T @ cost @ some)
+    return own + errors * best
+
+
+FIELDS = "adjusted", "observed"
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_it_is_the_dense_solution(seed):
+    """By turns: whole tables, ragged ones with gaps, and ones whose annual totals are forced."""
+    random = np.random.default_rng(seed)
+    (observed, sums), members = table(random, decades=2), {}
+    for name, values in observed.items():
+        adjusted, more = values * random.normal(1, 0.01, N), {}
+        if seed % 3 == 1:
+            start, stop = random.integers(0, 4), N - random.integers(0, 4)
+            values = np.where(random.random(N) < 0.03, np.nan, values)[start:stop]
+            adjusted, more = adjusted[start:stop], {"start": int(start)}
+        elif seed % 3 == 2:
+            adjusted += np.repeat((values - adjusted)[YEARS].mean(axis=1), 12)
+            more = {"years": YEARS, "were_totals_asked": True}
+        members[name] = member(values, adjusted, random.uniform(0.002, 0.03), **more)
+    weights = {"c00": 4.0, "r1": 0.25} | ({"all": 0.0} if seed % 2 and seed % 3 < 2 else {})
+    lines = [*written(sums), *(f"weight: {name} = {w}" for name, w in weights.items())]
+    found, expected = solved(members, *lines)[0], dense(members, sums, weights)
+    assert_allclose(np.concatenate(list(found.values())), expected, rtol=1e-8, atol=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_identities_hold_among_series_of_very_different_sizes(seed):
+    random = np.random.default_rng(seed)
+    observed, sums = table(random, decades=7)
+    members = {
+        name: member(values, values * random.normal(1, 0.01, N), 10 ** random.uniform(-3, -1))
+        for name, values in observed.items()
+    }
+    found, _ = solved(members, *written(sums), "hold: all")
+    assert_array_equal(found["all"], members["all"].adjusted)
+    for total, parts in sums:
+        terms = np.array([weight * found[name] for name, weight in parts.items()])
+        assert (np.abs(terms.sum(axis=0) - found[total]) < 1e-9 * np.abs(terms).sum(axis=0)).all()
+
+
+def test_a_derived_total_is_the_sum_of_parts_that_do_not_move():
+    members = trio()
+    found, _ = solved(members, f"derive: {SUM}")
+    assert_allclose(found["t"], members["a"].adjusted + members["b"].adjusted, rtol=1e-11)
+    assert_allclose(found["a"], members["a"].adjusted, rtol=1e-11)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_benchmarks_of_one_series_give_dentons_solution(seed):
+    """The year is also the sum of its halves, so one of them is redundant."""
+    a = trio(seed)["a"]
+    given = {"sum 1970": 1300, "sum 1970-H1": 640, "sum 1970-07 to 1970-Q4": 660}
+    given |= {"mean 1971-Q2": 112, "end 1971": 115}
+    found, warnings = solved({"a": a}, *(f"{span}: a = {v}" for span, v in given.items()))
+    rows = np.zeros((4, N))
+    rows[0, :6], rows[1, 6:12], rows[2, 15:18], rows[3, 23] = 1, 1, 1 / 3, 1
+    rows, steps = rows * a.adjusted, np.diff(np.eye(N), axis=0)
+    system = np.block([[steps.T @ steps, rows.T], [rows, np.zeros((4, 4))]])
+    ratios = np.linalg.solve(system, [*np.zeros(N), 640, 660, 112, 115])[:N]
+    assert_allclose(found["a"], ratios * a.adjusted, rtol=1e-8)
+    assert warnings == {"a": []}
+
+
+@pytest.mark.parametrize(("name", "expected"), [("t", [1.2, 1.2, 1.2]), ("b", [1.067, 1, 1.2])])
+def test_a_benchmarks_level_is_shared_and_outlasts_it(name, expected):
+    members = trio()
+    target = 1.2 * members[name].adjusted[:12].sum()
+    found, _ = solved(members, SUM, f"sum 1970: {name} = {target}")
+    assert found[name][:12].sum() == pytest.approx(target, rel=1e-10)
+    assert_allclose(found["t"], found["a"] + found["b"], rtol=1e-12)
+    ratios = [found[each][24:].sum() / members[each].adjusted[24:].sum() for each in members]
+    assert ratios == pytest.approx(expected, abs=0.006)
+
+
+def test_rounded_benchmarks_give_way_to_the_identity_and_others_are_refused():
+    lines = [SUM, "sum 1970: a = 1200", "sum 1970: b = 600", "sum 1971: a = 1210"]
+    found, warnings = solved(trio(), *lines, "sum 1970: t = 1801")
+    assert_allclose(found["t"], found["a"] + found["b"], rtol=1e-11)
+    assert 1800 < found["t"][:12].sum() < 1801
+    assert warnings["t"] == ["total_relaxed"]
+    with pytest.raises(SablError, match="cannot all be met at 1970-01") as refusal:
+        solved(trio(), *lines, "sum 1970: t = 1850")
+    assert [line in refusal.value.message for line in lines] == [True, True, True, False]
+
+
+def test_held_series_that_contradict_are_named():
+    with pytest.raises(SablError, match=r"`t = a \+ b`, `hold: a`, `hold: b`, `hold: t`"):
+        solved(trio(), SUM, "hold: t", "hold: a", "weight: b = 0")
+
+
+@pytest.mark.parametrize("unit", [0.01, 1, 10])
+def test_data_that_adds_up_only_to_its_rounding_is_taken_with_its_annual_totals(unit):
+    members = {}
+    for name, each in trio().items():
+        observed = np.round(each.observed / unit) * unit
+        adjusted = each.adjusted + np.repeat((observed - each.adjusted)[YEARS].mean(axis=1), 12)
+        members[name] = member(observed, adjusted, years=YEARS, were_totals_asked=True)
+    found, _ = solved(members, SUM)
+    assert_allclose(found["t"], found["a"] + found["b"], rtol=1e-10)
+    members["t"].observed[7] += 3 * unit
+    with pytest.raises(SablError, match=r"misses `t = a \+ b` at 1970-08, by"):
+        solved(members, SUM)
+
+
+def test_months_add_up_to_a_series_of_quarters():
+    a = trio()["a"]
+    sums = a.observed[1:34].reshape(-1, 3).sum(axis=1)
+    members = {"m": replace(a, timeline=a.timeline.shifted(2))}
+    members["q"] = member(sums, 1.01 * sums, start=3, frequency="quarterly")
+    found, _ = solved(members, "q = m", "hold: q")
+    assert_allclose(found["m"][1:34].reshape(-1, 3).sum(axis=1), 1.01 * sums, rtol=1e-11)
+
+
+def test_the_gap_at_a_join_fades_and_a_lone_revision_is_not_carried_on():
+    exact = {name: member(each.observed, each.observed) for name, each in trio().items()}
+    frozen = {n: np.where(np.arange(N) < 20, 1.02 * m.adjusted, np.nan) for n, m in exact.items()}
+    members = {name: replace(each, frozen=frozen[name]) for name, each in exact.items()}
+    expected = exact["a"].adjusted[19:] * (1 + 0.02 * FADE ** np.arange(N - 19))
+    assert_allclose(solved(members, SUM)[0]["a"][19:], expected, rtol=1e-10)
+
+    for name in "at":
+        members[name].frozen[19] -= 40
+        members[name] = replace(members[name], is_revised=np.arange(N) == 19)
+    assert_allclose(solved(members, SUM)[0]["a"][20:], expected[1:], rtol=1e-10)
+
+
+def test_frozen_figures_that_never_added_up_stay_with_a_warning():
+    members = {
+        name: replace(each, frozen=np.where(np.arange(N) < 20, each.adjusted, np.nan))
+        for name, each in trio().items()
+    }
+    found, warnings = solved(members, SUM)
+    assert_array_equal(found["t"][:20], members["t"].adjusted[:20])
+    assert_allclose(found["t"][20:], (found["a"] + found["b"])[20:], rtol=1e-12)
+    assert warnings["a"] == ["frozen_not_reconciled"]
+
+
+def test_a_positive_series_stays_positive_and_a_zero_stays_zero():
+    members = trio()
+    members["b"] = replace(members["b"], uncertainty=1.0)
+    members["t"].adjusted[5] = 80
+    found, _ = solved(members, SUM, "hold: t")
+    assert found["b"][5] == pytest.approx(0.1 * members["b"].adjusted[5])
+    assert_allclose(found["t"], found["a"] + found["b"], rtol=1e-11)
+
+    members = trio()
+    for each in members.values():
+        each.observed[9] = 0
+    members["t"].adjusted[9] = 0
+    found, _ = solved(members, SUM)
+    assert [found[name][9] for name in members] == pytest.approx([0, 0, 0], abs=1e-9)
+    assert min(values.min() for values in found.values()) == 0
+
+
+def test_identities_that_would_fill_the_memory_are_refused():
+    with pytest.raises(SablError, match="the identities are too many"):
+        solved(trio(), *[SUM] * 1000)
