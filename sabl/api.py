@@ -163,8 +163,7 @@ def aggregate(
     """Adjust a total directly, and as the sum of its adjusted `parts`.
 
     They are the series of a frame, a table or a dictionary, or a list in which `Part` can give a
-    series a weight or a spec of its own. So that the two adjustments can be compared, a spec that a
-    series carries from an X-13 file counts only if it is given there.
+    series a weight or a spec of its own. One that it carries from an X-13 file counts as its own.
     """
     dating = take_dating(keywords)
     given: list[tuple[Part, Rows | None]] = []
@@ -173,12 +172,13 @@ def aggregate(
         for member in panel_of(parts, dating, named=named).members.values():
             if isinstance(member.entry, Failure):
                 raise member.entry.named_error
-            given.append((Part(member.entry), member.rows))
+            given.append((Part(member.entry, spec=_own_spec(member.entry)), member.rows))
     else:
         for each in parts:
             part = each if isinstance(each, Part) else Part(each)
             series, rows = one_series(part.series, dating)
-            given.append((Part(series, part.weight, part.spec and as_spec(part.spec)), rows))
+            own = as_spec(part.spec) if part.spec else _own_spec(series)
+            given.append((Part(series, part.weight, own), rows))
     study = sabl_core.aggregate(
         [part for part, _ in given], as_spec(spec, **keywords), name=name,
         shared_weights=shared_weights,
@@ -261,6 +261,10 @@ def _inputs(
     series, rows = one_series(data, dating, name, named)
     spec = getattr(series, "spec", None) if spec is None else spec
     return series, rows, as_spec(spec, **keywords) if keywords else spec
+
+
+def _own_spec(series: Series) -> Spec | None:
+    return getattr(series, "spec", None)
 
 
 def _refuse_spec_of_result(spec: SpecLike | None, keywords: Fields) -> None:

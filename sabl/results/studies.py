@@ -142,6 +142,7 @@ class Aggregation(Drawn, aggregate.Aggregation):
             discrepancy=f"{gap.mean_absolute_percent:.2f}% on average, "
             f"{gap.largest_absolute_percent:.2f}% at most",
             opposite_moves=len(gap.opposite_moves),
+            preferred=self.preferred,
         )
         qualities = [
             (

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from sabl_core.dates.timeline import Timeline
 from sabl_core.diagnostics.adjustment import Adjustment
 from sabl_core.diagnostics.statistics.calendar import cycle_tests
 from sabl_core.diagnostics.statistics.faults import wrong_sign
-from sabl_core.diagnostics.verdict import Check, checks
+from sabl_core.diagnostics.verdict import SEVERITY, Check, checks
 from sabl_core.errors import Notice, SablError
 from sabl_core.numerics.arrays import FloatArray, GappyArray
 from sabl_core.pipeline import adjust
@@ -192,6 +193,8 @@ class Aggregation:
     discrepancy: Discrepancy
     direct_quality: TotalQuality
     indirect_quality: TotalQuality
+    preferred: Literal["direct", "indirect"]
+    """The indirect total, which adds up, unless it fares worse in the check for seasonality."""
     shared_weights: bool
     """Whether the parts took the total's STL windows and weights, so that they add up to it."""
     weights: list[float]
@@ -234,12 +237,15 @@ def aggregate(
     weights = [float(part.weight) for part in members]
     indirect = _indirect(results, weights)
     percent = Percent.suiting(total.values, direct.adjusted)
+    qualities = _quality(total, direct), _quality(total, indirect)
+    of_direct, of_indirect = (SEVERITY.index(q.residual_seasonality.status) for q in qualities)
     return Aggregation(
         direct=direct,
         indirect=indirect,
         discrepancy=_discrepancy(direct, indirect, percent),
-        direct_quality=_quality(total, direct),
-        indirect_quality=_quality(total, indirect),
+        direct_quality=qualities[0],
+        indirect_quality=qualities[1],
+        preferred="direct" if of_indirect > of_direct else "indirect",
         shared_weights=shared,
         weights=weights,
         parts=results,

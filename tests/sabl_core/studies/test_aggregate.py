@@ -41,6 +41,10 @@ def test_direct_is_the_total_adjusted_and_indirect_the_sum_of_the_adjusted(metho
     assert result.indirect_quality.roughness == pytest.approx(roughness)
 
 
+def test_the_indirect_total_is_preferred_where_it_leaves_no_seasonality():
+    assert aggregate([CLOTHING, VARIETY], Spec(method="x11", power=0)).preferred == "indirect"
+
+
 @pytest.mark.parametrize(
     "options",
     [
@@ -102,6 +106,7 @@ def test_a_part_under_its_own_spec_can_leave_seasonality_in_the_indirect_total()
     result = aggregate([Part(turning, spec=rigid), VARIETY], Spec(method="stl", power=1))
     assert result.indirect_quality.residual_seasonality.status == "fail"
     assert result.direct_quality.residual_seasonality.status == "pass"
+    assert result.preferred == "direct"
 
 
 def test_parts_are_lined_up_by_date():
