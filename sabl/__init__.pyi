@@ -26,6 +26,7 @@ from .api import survey as survey
 from .files import Table as Table
 from .files import read as read
 from .many import decompose_many as decompose_many
+from .many import reconcile as reconcile
 from .many import run_round as run_round
 from .plots.catalog import PLOTS as PLOTS
 from .results.adjustments import Adjustment as Adjustment

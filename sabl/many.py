@@ -1,5 +1,7 @@
-"""`sabl.decompose_many` and `sabl.run_round`: frames and paths in, and a `Batch` between."""
+"""`decompose_many`, `reconcile` and `run_round`: frames and paths in, and a `Batch` between."""
 
+import os
+import re
 import sys
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import closing
@@ -15,6 +17,7 @@ from tqdm import tqdm
 
 from sabl.api import log, take_dating
 from sabl.batch.executors import Executor, executor_for
+from sabl.batch.identities import lines_at, lines_of
 from sabl.batch.large_files import Shelf
 from sabl.batch.plan import Batch, has_options, regressor_columns, writable_name
 from sabl.batch.previous import Previous
@@ -31,6 +34,8 @@ from sabl_core.numerics.jit import compiling_announced
 from sabl_core.spec import Spec, SpecLike, as_spec
 
 _Path = str | PathLike[str]
+Identities = _Path | Sequence[str]
+"""The path of a file of them, its text, or its lines."""
 _MOST_UNPACKED_MB = 1024
 _NOT_FROM_A_FILE = bare_reading("The series were given in Python.", "columns")
 
@@ -39,6 +44,7 @@ def decompose_many(
     table: Any,
     spec: SpecLike | None = None,
     *,
+    identities: Identities | None = None,
     jobs: int = 1,
     dask: Any = None,
     progress: bool = True,
@@ -51,8 +57,9 @@ def decompose_many(
 
     `table` is a wide or long frame, what `read` gave, or a dictionary of series. A frame is long
     if its dates repeat; `date`, `keys` and `value` name its columns where they are not evident.
-    `dask` is a Dask client, or a scheduler's address, to use in place of `jobs`. The other
-    arguments are those of `decompose`.
+    `identities` are sums and benchmarks that the adjusted series must meet, such as
+    `["total = north + south"]`. `dask` is a Dask client, or a scheduler's address, to use in place
+    of `jobs`. The other arguments are those of `decompose`.
 
     A series that fails is in the result's `failures`. Only if all do is the first error raised.
     `progress` shows a bar once a run has taken a second, and tells of any failures.
@@ -60,8 +67,19 @@ def decompose_many(
     executor, dating = executor_for(jobs, dask), take_dating(keywords)
     shared = as_spec(spec, **keywords)
     panel = panel_of(table, dating, date, keys, value, regressor_columns(shared))
-    batch = Batch(_table_of(table, panel.members, spec, keywords), shared)
-    return Decompositions(panel, _run(batch, executor, _sources_of(table), progress))
+    lines = _lines(identities, sources := _sources_of(table))
+    batch = Batch(_table_of(table, panel.members, spec, keywords), shared, identities=lines)
+    return Decompositions(panel, _run(batch, executor, sources, progress))
+
+
+def reconcile(table: Any, identities: Identities, **keywords: Any) -> Decompositions:
+    """Make series that are adjusted already, by any tool, meet the `identities`.
+
+    Each result has the given series as `observed`, and the reconciled one as `adjusted`. The
+    other arguments are those of `decompose_many`.
+    """
+    lines = _lines(identities, Sources()) or []
+    return decompose_many(table, identities=[*lines, "adjusted: *"], **keywords)
 
 
 def run_round(
@@ -71,6 +89,7 @@ def run_round(
     specs: _Path | Round | Mapping[Any, SpecLike] | None = None,
     previous: _Path | Decompositions | Sequence[_Path | Decompositions] | None = None,
     freeze_before: str | Day | None = None,
+    identities: Identities | None = None,
     jobs: int = 1,
     dask: Any = None,
     progress: bool = True,
@@ -84,6 +103,7 @@ def run_round(
     `specs` is the path of a file of specs, the last round, or a dictionary of specs by name. A
     series that it lacks starts from `spec` and the keywords. `previous` is the output that was
     published last, as a path or a result, and its rows before `freeze_before` are kept.
+    `identities` are saved with the specs, and replace any that are stored there.
 
     The other arguments are those of `decompose_many`.
     """
@@ -103,6 +123,7 @@ def run_round(
         specs=stored,
         previous=[_previous(output, sources) for output in outputs if output is not None],
         freeze_before=None if freeze_before is None else label_of(freeze_before),
+        identities=_lines(identities, sources),
         is_selection=getattr(table, "_is_selection", False),
     )
     return Round(panel, _run(batch, executor, sources, progress), had_specs=specs is not None)
@@ -148,6 +169,19 @@ class _Bar(tqdm):  # type: ignore[type-arg]
 def _sources_of(table: Any) -> Sources:
     """They start with the files that `read` took the table from."""
     return Sources(getattr(table, "_sources", ()))
+
+
+def _lines(identities: Identities | None, sources: Sources) -> list[str] | None:
+    if isinstance(identities, str | PathLike):
+        text = os.path.expanduser(identities)  # noqa: PTH111 (A text can be too long for a path.)
+        is_text = re.search(r"=|\n|: ", text) and not os.path.isfile(text)  # noqa: PTH113
+        return lines_of(text) if is_text else lines_at(Path(text), sources)
+    if identities is None:
+        return None
+    if isinstance(identities, list | tuple) and all(isinstance(each, str) for each in identities):
+        return list(identities)
+    message = "Give `identities` as a path, or as lines such as ['total = north + south']."
+    raise SablError("invalid_identities", message, "identities")
 
 
 def _refuse_numbering(table: Any, labels: list[Hashable]) -> None:

@@ -66,6 +66,7 @@ def cases(limits):
 
     series, size = limits.max_batch_series, limits.max_body_bytes
     yield Case(BATCH, "series", series, _batch, "too_many_series")
+    yield Case(BATCH, "series under identities", series, _linked_batch, "too_many_series")
     yield Case(BATCH, "bytes of long series", size, partial(_full_batch, limits), "body_too_large")
     yield Case(RECORDS, "series", series, partial(_records, rows=36), "too_many_series")
     yield Case(
@@ -155,6 +156,12 @@ def _stretched(example, points):
 def _batch(count):
     series = [{"start": "2000-01", "values": values(176)}] * count
     return {"content": json.dumps({"series": series, "spec": QUICK})}
+
+
+def _linked_batch(count):
+    series = [{"name": f"s{n}", "start": "2000-01", "values": values(176)} for n in range(count)]
+    identities = [f"s{n} = s{n + 1}" for n in range(0, count - 1, 2)]
+    return {"content": json.dumps({"series": series, "spec": QUICK, "identities": identities})}
 
 
 def _records(keys, rows):

@@ -39,6 +39,11 @@ def requests(draw, example, schema):
     match draw(st.sampled_from([None, None, *others])):
         case "components":
             body |= {"spec": None, "components": draw(_components(body["series"]["values"]))}
+        case "identities":
+            names = "hardware_wholesale", "mens_clothing"
+            body["identities"] = draw(_identities(*names))
+            for each, name in zip(body.get("series", ()), names, strict=False):
+                each["name"] = name
         case str(name):
             body[name] = draw(_option(schema, name))
     return body
@@ -63,7 +68,17 @@ def forms(draw, schema):
         form["spec"] = json.dumps(draw(_specs()))
     if name := draw(st.sampled_from([None, *sorted(fields.keys() - {"file", "spec"})])):
         form[name] = draw(_option(schema, name))
+    if "identities" in fields and draw(st.booleans()):
+        form["identities"] = "\n".join(draw(_identities("one", "two")))
     return form
+
+
+def _identities(one, two):
+    """The tolerance lets any data through to the solver."""
+    lines = [f"{one} = 0.5 * {two}", f"derive: {two} = {one}", f"hold: {one}", f"hold: {two}"]
+    lines += [f"sum 1968: {one} = 9000", f"end 1967-Q4: {two} = -1", f"weight: {two} = 1e4"]
+    lines += ["quarters: *", "adjusted: *"]
+    return st.lists(st.sampled_from(lines), max_size=4).map(lambda own: [*own, "tolerance: 200%"])
 
 
 @st.composite

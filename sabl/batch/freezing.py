@@ -180,6 +180,8 @@ def largest_revision(result: Decomposition, published: Figures, policy: Policy |
     at = int(np.nanargmax(np.abs(sizes)))
     if abs(size := float(sizes[at])) < _ROUNDING:
         return Revision(None, 0.0, 0.0, 0.0)
+    if result.reconciliation:  # Other series have a part in it too.
+        return Revision(result.dates[at], size)
     from_model = float(percent(_on_earlier_data(result, published, policy) - then, then)[at])
     if np.isnan(from_model):
         return Revision(result.dates[at], size)

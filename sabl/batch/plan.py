@@ -1,28 +1,34 @@
 """A batch: the task of each of its series, and the ledger of what comes back."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from sabl.batch.executors import WORK_OF_A_REFUSAL, Executor, cut
+from sabl.batch.identities import rules_for
 from sabl.batch.large_files import Shelf
 from sabl.batch.names import Renaming, of_figures, of_specs
 from sabl.batch.previous import Previous
 from sabl.batch.spec_file import SpecFile, spec_from
 from sabl.batch.summary import SummaryRow, vanished_row
-from sabl.batch.task import Receipt, SeriesTask, Step, attempt
+from sabl.batch.task import Linked, Receipt, SeriesTask, Step, as_members, attempt
 from sabl.regressor_columns import RegressorColumns
 from sabl.tables.table import Failure, Table
 from sabl.tables.writers.outcome import Figures, Outcome
 from sabl_core.dates.timeline import parse_date
 from sabl_core.errors import Notice, SablError
+from sabl_core.reconciliation import reconcile
+from sabl_core.reconciliation.members import Correction
+from sabl_core.result import Decomposition
 from sabl_core.series import Series
-from sabl_core.spec import Spec
+from sabl_core.spec import Spec, as_spec
 from sabl_core.spec.refresh import Policy
 from sabl_core.studies.work import work_of_series
+
+_Result = TypeVar("_Result")
 
 # What a batch collects as its series come back: the counts, the next specs and the summary.
 
@@ -76,6 +82,7 @@ class Ledger:
 
 USUAL_POLICY: Policy = "last_outliers"
 """For a stored spec. Any that seeks no outliers lets a shock into the seasonal."""
+_AS_IT_IS = as_spec({"auto": {"seasonal": False}})
 
 
 class Batch:
@@ -83,7 +90,7 @@ class Batch:
 
     The `refresh` of `spec` is the policy, and the rest serves the series that have no spec yet.
     `previous` has the latest output first. In a selection, no series is taken to have vanished.
-    `check` may refuse a series under its spec.
+    `identities` replace those of `specs`, and `check` may refuse a series under its spec.
     """
 
     def __init__(
@@ -95,11 +102,13 @@ class Batch:
         specs: SpecFile | None = None,
         previous: Sequence[Previous] = (),
         freeze_before: str | None = None,
+        identities: Sequence[str] | None = None,
         is_selection: bool = False,
         check: Callable[[Series, Spec], None] | None = None,
     ) -> None:
         table = regressor_columns(spec, specs).in_table(table)
-        self.table = table = replace(table, entries=list(map(_writable, table.entries)))
+        table = replace(table, entries=list(map(_writable, table.entries)))
+        self.table = replace(table, unselected=None)  # The service pickles a batch.
         self._policy, self._freeze_before, self._check = spec.refresh, freeze_before, check
         self._is_round, self._has_specs = is_round, specs is not None
         names = [entry.name or "" for entry in table.entries]
@@ -131,6 +140,25 @@ class Batch:
         self.vanished = [] if is_selection else list(absent)
         self.new = [name for name in names if self._has_specs and name not in self._stored]
 
+        lines = specs.identities if identities is None else identities
+        aliases = {
+            old: new for new, old in (*table.short_names.items(), *self._former_names.items())
+        }
+        self._rules = rules_for(lines or (), names, aliases, None if is_selection else absent)
+        self._identities = None if lines is None else [rule.text for rule in self._rules]
+        self._named: defaultdict[str, set[str]] = defaultdict(set)
+        for rule in self._rules:
+            self._named["tied" if rule.is_identity or rule.is_benchmark else rule.kind] |= {
+                *rule.terms
+            }
+        linked = self._named["tied"] | self._named["quarters"]
+        self.linked = [number for number, name in enumerate(names) if name in linked]
+        """The series that wait for each other. The rest are written as they are adjusted."""
+        self._fitted, self._corrections = (
+            Shelf[Decomposition | SablError](),
+            dict[str, Correction](),
+        )
+
     def __len__(self) -> int:
         return len(self.table.entries) + len(self._carried)
 
@@ -139,11 +167,15 @@ class Batch:
         return Step(piece, self._is_round, self._is_round and summarises)
 
     def ledger(self) -> Ledger:
-        return Ledger(SpecFile(Shelf(self._stored.items()), self.new_series), self.vanished)
+        specs = SpecFile(Shelf(self._stored.items()), self.new_series, self._identities)
+        return Ledger(specs, self.vanished)
 
     def task(self, number: int) -> SeriesTask:
         task = self._task_without_figures(number)
-        return replace(task, published=self._published.get(task.name or ""))
+        name = task.name or ""
+        if self.linked and (fitted := self._fitted.get(name)):
+            task = replace(task, data=fitted, correction=self._corrections.get(name))
+        return replace(task, published=self._published.get(name))
 
     def tasks(self) -> list[SeriesTask]:
         return list(map(self.task, range(len(self))))
@@ -153,12 +185,37 @@ class Batch:
         return [_work_of(self._task_without_figures(number)) for number in range(len(self))]
 
     def run(self, step: Step, executor: Executor) -> Generator[Receipt, None, None]:
-        """Each series' receipt, in order. A task is made only when its chunk is sent off."""
-        chunks = cut(range(len(self)), self.work(), executor.workers)
-        works = (partial(step.on_each, list(map(self.task, chunk))) for chunk in chunks)
+        """Each series' receipt, in order."""
+        work = self.work()
+        if self.linked:
+            with closing(self._results(as_members, self.linked, work, executor)) as linked:
+                self.reconcile(linked)
+        yield from self._results(step.on_each, range(len(self)), work, executor)
+
+    def reconcile(self, linked: Iterable[Linked]) -> None:
+        """Take what `as_member` made of each linked series. Their tasks then carry the outcome."""
+        members = {}
+        for number, each in zip(self.linked, linked, strict=True):
+            name = self.table.entries[number].name or ""
+            if isinstance(each, SablError):
+                self._fitted[name] = each
+            else:
+                self._fitted[name], members[name] = each
+        self._corrections = reconcile(members, self._rules) if members else {}
+
+    def _results(
+        self,
+        function: Callable[[list[SeriesTask]], list[_Result]],
+        numbers: Sequence[int],
+        work: Sequence[int],
+        executor: Executor,
+    ) -> Generator[_Result, None, None]:
+        """A task is made only when its chunk is sent off."""
+        chunks = cut(numbers, [work[number] for number in numbers], executor.workers)
+        works = (partial(function, list(map(self.task, chunk))) for chunk in chunks)
         with closing(executor.results(works)) as results:
-            for receipts in results:
-                yield from receipts
+            for chunk in results:
+                yield from chunk
 
     def _task_without_figures(self, number: int) -> SeriesTask:
         if (beyond := number - len(self.table.entries)) >= 0:
@@ -178,6 +235,8 @@ class Batch:
         else:
             spec = _with_data_of(own, spec_from(text))
             spec = spec.but(refresh=self._policy or spec.refresh or USUAL_POLICY)
+        if name in self._named["adjusted"] and not (spec.auto and spec.auto.seasonal is False):
+            spec = _AS_IT_IS
         if self._check:
             self._check(series, spec)
         if former := self._former_names.get(name):
@@ -190,6 +249,7 @@ class Batch:
             is_stored=text is not None,
             is_new=self._has_specs and text is None,
             freeze_before=self._freeze_before,
+            by_quarter=name in self._named["quarters"],
         )
 
 

@@ -14,9 +14,12 @@ import orjson
 from sabl.batch.large_files import Shelf, json_members
 from sabl.whole_file import Sources
 from sabl_core.errors import SablError, listing
+from sabl_core.reconciliation.rules import read_rules
 from sabl_core.spec import Spec, as_spec
 
-FORMAT, VERSION = "sabl-specs", 2
+FORMAT, VERSION = "sabl-specs", 3
+_WITHOUT_IDENTITIES = 2
+"""The version that is written where it serves, since earlier releases read it."""
 
 _ALWAYS_WRITTEN = ("version", "method")
 
@@ -27,6 +30,7 @@ class SpecFile:
     """The text of each spec. It is checked when it is used, so a bad one costs only its series."""
     new_series: Spec | None = None
     """What a series starts from if it has no spec yet."""
+    identities: list[str] | None = None
 
     @classmethod
     def read(cls, source: IO[bytes]) -> "SpecFile":
@@ -42,6 +46,9 @@ class SpecFile:
             file._mark_as_version_1(heading)
         if heading.get("new_series") is not None:
             file.new_series = _checked(heading["new_series"], "The spec for `new_series`")
+        file.identities = lines = heading.get("identities")
+        if not (lines is None or (isinstance(lines, list) and {*map(type, lines)} <= {str})):
+            raise _refusal("has `identities` that are no list of lines. Put each in quotes")
         return file
 
     @classmethod
@@ -76,7 +83,7 @@ class SpecFile:
                 self.series[name] = _laid_out(value, 2)
 
     def keep(self, older: "SpecFile", may_replace: bool) -> None:
-        """Take in the other series of a file that this one is about to be saved over."""
+        """Take in the other series of a file that this will be saved over, and their identities."""
         replaced = [n for n, text in older.series.items() if self.series.get(n, text) != text]
         if replaced and not may_replace:
             raise SablError(
@@ -85,6 +92,12 @@ class SpecFile:
                 f"{listing(list(map(repr, replaced)))}. Give their file as `specs` too or, to "
                 "start afresh, delete it.",
             )
+        self.identities = (self.identities or []) + [
+            rule.text
+            for rule in read_rules(older.identities or ())
+            if rule.text not in (self.identities or ())
+            and (self.identities is None or any(name not in self.series for name in rule.terms))
+        ]
         self.series.update((n, older.series[n]) for n in older.series if n not in self.series)
         if not may_replace:
             self.new_series = older.new_series or self.new_series
@@ -99,9 +112,13 @@ class SpecFile:
                 self.series[name] = _laid_out({"version": 1} | fields, 2)
 
     def write(self, output: IO[bytes]) -> None:
-        output.write(b'{\n  "format": "%b",\n  "version": %d,\n' % (FORMAT.encode(), VERSION))
+        version = VERSION if self.identities else _WITHOUT_IDENTITIES
+        output.write(b'{\n  "format": "%b",\n  "version": %d,\n' % (FORMAT.encode(), version))
         if self.new_series is not None:
             output.write(b'  "new_series": %b,\n' % _laid_out(_fields(self.new_series), 1))
+        if self.identities:
+            lines = _block(b"[", list(map(orjson.dumps, self.identities)), b"]", 1)
+            output.write(b'  "identities": %b,\n' % lines)
         output.write(b'  "series": {')
         for number, name in enumerate(sorted(self.series)):
             comma = b"," if number else b""
@@ -168,12 +185,12 @@ def _check_heading(heading: dict[str, Any]) -> None:
             "series is given as `spec`"
         )
     _check_version(heading.get("version"))
-    if unknown := sorted(heading.keys() - {"format", "version", "new_series"}):
+    if unknown := sorted(heading.keys() - {"format", "version", "new_series", "identities"}):
         raise _refusal(f"has the unknown field {unknown[0][:60]!r}. Specs go under `series`")
 
 
 def _check_version(version: Any) -> None:
-    if version not in (1, VERSION) or isinstance(version, bool):
+    if version not in (1, 2, VERSION) or isinstance(version, bool):
         raise _refusal(
             f"has version {str(version)[:20]}, and this release reads up to {VERSION}. If a "
             "later release wrote it, use that"

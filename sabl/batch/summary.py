@@ -140,10 +140,12 @@ _NEWS = {
     "frozen_data_revised",
     "jump_at_join",
     "not_published",
+    "not_reconciled",
     "now_adjusted",
     "outlier_at_end",
     "outlier_suspected",
     "power_replaced",
+    "reconciliation_harmed",
     "renamed",
     "upheaval_at_end",
     "upheaval_ended",
@@ -196,6 +198,8 @@ class SummaryRow:
     """At the join with the frozen figures."""
     warnings: list[str] = field(default_factory=list)
     """Their codes."""
+    moved: float | None = None
+    """The largest correction that identities made, with its sign."""
     recent: RecentValues | None = None
 
     @property
@@ -258,6 +262,7 @@ def adjusted_row(
         revision_from_data=revision.from_data,
         revision_from_model=revision.from_model,
         jump=jump,
+        moved=result.reconciliation.largest_percent if result.reconciliation else None,
         warnings=list(dict.fromkeys(notice.code for notice in result.warnings)),
         recent=RecentValues(
             start=result.dates[drawn][0],

@@ -2,8 +2,10 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
+
+import numpy as np
 
 import sabl_core
 from sabl.batch.freezing import Revision, carried_over, frozen, largest_revision, unrevised
@@ -13,6 +15,7 @@ from sabl.encoding import validated
 from sabl.tables.table import Failure
 from sabl.tables.writers.outcome import Figures, Outcome
 from sabl_core.errors import Notice, SablError
+from sabl_core.reconciliation.members import Correction, Member, corrected
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.spec import DEFAULT_SPEC, Spec
@@ -23,8 +26,9 @@ _Result = TypeVar("_Result")
 @dataclass(frozen=True)
 class SeriesTask:
     name: str | None
-    data: Series | SablError | None
-    """Or why it cannot be adjusted. None if the series is only carried over."""
+    data: Series | Decomposition | SablError | None
+    """Or its own adjustment, once it is reconciled, or why it has none. None if the series is only
+    carried over."""
     spec: Spec = DEFAULT_SPEC
     """With the policy that it is refreshed by."""
     is_stored: bool = False
@@ -32,6 +36,8 @@ class SeriesTask:
     """Whether a file of specs lacks it."""
     published: Figures | None = None
     freeze_before: str | None = None
+    by_quarter: bool = False
+    correction: Correction | None = None
 
 
 @dataclass(frozen=True)
@@ -73,15 +79,8 @@ class Step:
         return self._receipt(Outcome(task.name, error=fitted, carried=task.published), row)
 
     def _of_result(self, task: SeriesTask, fitted: Decomposition) -> Receipt:
-        spec, published = task.spec, task.published
-        result, carried, jump, row = fitted, None, None, None
-        if published:
-            result, carried = carried_over(result, published)
-            if spec.refresh == "forecast_factors" and _keeps_its_factors(spec, fitted.spec):
-                result = unrevised(result, published)
-        if task.freeze_before is not None:
-            origin = spec.origin if task.is_stored or published else None
-            result, jump = frozen(result, published, task.freeze_before, origin)
+        spec, published, row = task.spec, task.published, None
+        result, carried, jump = _against_published(task, fitted)
         if self.summarises:
             revision = (
                 largest_revision(result, published, spec.refresh) if published else Revision()
@@ -108,7 +107,43 @@ class Step:
 def adjust(task: SeriesTask) -> Decomposition | SablError | None:
     if isinstance(task.data, Series):
         return attempt(sabl_core.decompose, task.data, task.spec)
+    if isinstance(task.data, Decomposition):
+        return attempt(corrected, task.data, task.correction)
     return task.data
+
+
+Linked = tuple[Decomposition, Member] | SablError
+"""A series that identities name, adjusted by itself."""
+
+
+def as_member(task: SeriesTask) -> Linked:
+    """It fails here if it would when it is published, so that no other series leans on it."""
+
+    def linked(series: Series) -> Linked:
+        fitted = sabl_core.decompose(series, task.spec)
+        blank = replace(fitted, adjusted=np.full(len(fitted.dates), np.nan))
+        return fitted, Member.of(fitted, _against_published(task, blank)[0], task.by_quarter)
+
+    return task.data if isinstance(task.data, SablError) else attempt(linked, task.data)
+
+
+def as_members(tasks: Sequence[SeriesTask]) -> list[Linked]:
+    return list(map(as_member, tasks))
+
+
+def _against_published(
+    task: SeriesTask, result: Decomposition
+) -> tuple[Decomposition, Figures | None, float | None]:
+    """With the published rows that stay. Also those beyond its dates, and the jump at the join."""
+    spec, published, carried, jump = task.spec, task.published, None, None
+    if published:
+        result, carried = carried_over(result, published)
+        if spec.refresh == "forecast_factors" and _keeps_its_factors(spec, result.spec):
+            result = unrevised(result, published)
+    if task.freeze_before is not None:
+        origin = spec.origin if task.is_stored or published else None
+        result, jump = frozen(result, published, task.freeze_before, origin)
+    return result, carried, jump
 
 
 def attempt(work: Callable[..., _Result], *arguments: Any) -> _Result | SablError:

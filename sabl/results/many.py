@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import IO, Any
@@ -136,6 +136,12 @@ class Decompositions(Summarised, Mapping[Hashable, Decomposition]):
             (text_of(label), r.dates[0], r.dates[-1], r.spec.method, r.power, r.fit and r.fit.model)
             for label, r in self.items()
         ]
+        moves = [
+            (text_of(label), moved.mean_percent, moved.largest_percent, moved.largest_date)
+            for label, result in self.items()
+            if (moved := result.reconciliation)
+        ]
+        moves.sort(key=lambda move: -abs(move[2]))
         columns = ("series", "from", "to", "method", "power", "model")
         return Summary.of(
             f"Seasonal adjustment of {len(self) + len(failures):,} series",
@@ -143,6 +149,7 @@ class Decompositions(Summarised, Mapping[Hashable, Decomposition]):
                 summary.facts(adjusted=len(self), failed=len(failures)),
                 Section("Failures", failures),
                 Section("Warnings", warnings, ("code", "series", "")),
+                Section("Moved to add up", moves, ("series", "mean %", "largest %", "at")),
                 Section("Series", series, columns, is_detail=True),
             ],
         )
@@ -220,7 +227,7 @@ class Round(Decompositions):
 
     def _spec_file(self) -> SpecFile:
         texts = ((name, self._text_of(name, spec)) for name, spec in self.specs.items())
-        return SpecFile(Shelf(texts), self._run.ledger.specs.new_series)
+        return replace(self._run.ledger.specs, series=Shelf(texts))
 
     def _text_of(self, name: str, spec: Any) -> bytes:
         """A spec that was not edited stays as it was written."""

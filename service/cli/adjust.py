@@ -40,6 +40,12 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         metavar="NAMES",
         help="such as adjusted,growth,verdict. A round keeps the usual ones beside them",
     )
+    parser.add_argument(
+        "--identities",
+        metavar="FILE",
+        help="sums and benchmarks that the adjusted series must meet, such as total = north + "
+        "south, a line each. They are saved with a round's specs",
+    )
     where = parser.add_mutually_exclusive_group()
     where.add_argument(
         "-j", "--jobs", type=inputs.positive, default=1, metavar="N", help="processes (default: 1)"
@@ -164,11 +170,15 @@ def batch_of(
     arguments: argparse.Namespace, table: Table, spec: Spec, is_round: bool, sources: Sources
 ) -> "Batch":
     """With what is stored. By then `sources` has every file that the run reads."""
+    from sabl.batch.identities import lines_at
     from sabl.batch.plan import Batch
     from sabl.batch.previous import Previous
     from sabl.batch.spec_file import SpecFile
 
-    specs, previous = None, []
+    specs, previous, identities = None, [], None
+    if arguments.identities is not None:
+        with _reading(arguments.identities) as path:
+            identities = lines_at(path, sources)
     if arguments.specs is not None:
         _require_a_word_on_saving(arguments, spec)
         with _reading(arguments.specs) as path:
@@ -185,6 +195,7 @@ def batch_of(
         specs=specs,
         previous=previous,
         freeze_before=arguments.freeze_before,
+        identities=identities,
         is_selection=bool(getattr(arguments, "--select")),
     )
 

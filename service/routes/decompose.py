@@ -19,9 +19,10 @@ from sabl.batch.spec_file import SpecFile
 from sabl.batch.task import SeriesTask, attempt
 from sabl.frames.columns import text_of
 from sabl.frames.records import panel_of_records
-from sabl.tables.table import Table, bare_reading
+from sabl.tables.table import Failure, Table, bare_reading
 from sabl_core.errors import SablError
 from sabl_core.result.power import PowerSelection
+from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.studies.work import work_of_run
 from service.limits import check_length, check_series_count
@@ -36,7 +37,8 @@ from service.schemas.series import (
     SeriesRequest,
 )
 from service.validation import check
-from service.work.job import LINES, BatchJob, PickledWork, json_piece
+from service.work.job import LINES, BatchJob, Job, PickledWork, json_piece
+from service.work.linked import job_of
 from service.work.records import RecordsJob
 from service.work.route import WorkRoute
 
@@ -58,22 +60,26 @@ def decompose(body: SeriesRequest, fields: _Fields = None) -> bytes:
 
 
 @router.post("/v1/decompose/batch", response_model=BatchAnswer, responses={200: LINES})
-def decompose_batch(body: BatchRequest, fields: _Fields = None, accept: Accept = "") -> BatchJob:
+def decompose_batch(body: BatchRequest, fields: _Fields = None, accept: Accept = "") -> Job:
     """Adjust many series on all the workers. A series that fails costs only its own entry."""
     check_series_count(len(body.series), "series")
     shared, series = body.spec or Spec(), cast(list[Any], body.series)
+    chosen, has_lines = answers.as_fields(fields), takes_lines(accept)
+    if body.identities:
+        batch = Batch(_table_of(shared, series), Spec(), identities=body.identities)
+        return job_of(batch, partial(BatchJob.of, fields=chosen, reading=None, has_lines=has_lines))
     plan = PickledWork.of(
-        partial(_decompose_entry, shared, answers.as_fields(fields)),
+        partial(_decompose_entry, shared, chosen),
         # Unlike pickle, marshal takes any depth of nesting that the JSON reader does.
         [marshal.dumps(unchecked) for unchecked in series],
         [_work(shared, unchecked) for unchecked in series],
         list(map(_name_of, series)),
     )
-    return BatchJob(plan, has_lines=takes_lines(accept))
+    return BatchJob(plan, has_lines=has_lines)
 
 
 @router.post("/v1/decompose/records", response_model=RecordsAnswer)
-def decompose_records(body: RecordsRequest, fields: _Fields = None) -> RecordsJob:
+def decompose_records(body: RecordsRequest, fields: _Fields = None) -> Job:
     """Adjust the series in some rows, and give the same rows back with the chosen fields."""
     spec, stored = body.spec or Spec(), _spec_file(body.specs)
     named = regressor_columns(spec, stored)
@@ -85,9 +91,12 @@ def decompose_records(body: RecordsRequest, fields: _Fields = None) -> RecordsJo
         spec.but(refresh=body.refresh or spec.refresh),
         is_round=True,
         specs=stored,
+        identities=body.identities,
         check=partial(check_length, field="records"),
     )
-    return RecordsJob.of(body.records, panel, batch, answers.as_fields(fields))
+    return job_of(
+        batch, partial(RecordsJob.of, body.records, panel, fields=answers.as_fields(fields))
+    )
 
 
 def _spec_file(specs: Mapping[str, Any] | None) -> SpecFile | None:
@@ -118,16 +127,27 @@ def _work(shared: Spec, unchecked: Any) -> int:
     return WORK_OF_A_REFUSAL
 
 
+def _table_of(shared: Spec, series: list[Any]) -> Table:
+    entries, specs = list[Series | Failure](), []
+    for unchecked in series:
+        found = attempt(_checked, shared, unchecked)
+        if isinstance(found, SablError):
+            entries.append(Failure(_name_of(unchecked), found))
+        else:
+            entries.append(found[0])
+        specs.append(shared if isinstance(found, SablError) else found[1])
+    return Table(entries, bare_reading("The series were given as JSON.", "columns"), tuple(specs))
+
+
 def _decompose_entry(shared: Spec, fields: answers.Fields, packed: bytes) -> Any:
-    unchecked = marshal.loads(packed)
-    task = attempt(_task_of, shared, unchecked)
-    return json_piece(
-        fields, task if isinstance(task, SeriesTask) else SeriesTask(_name_of(unchecked), task)
-    )
-
-
-def _task_of(shared: Spec, unchecked: Any) -> SeriesTask:
     """Checking a series takes as long as a quick method does, so the workers share that too."""
+    unchecked = marshal.loads(packed)
+    name, found = _name_of(unchecked), attempt(_checked, shared, unchecked)
+    task = SeriesTask(name, found) if isinstance(found, SablError) else SeriesTask(name, *found)
+    return json_piece(fields, task)
+
+
+def _checked(shared: Spec, unchecked: Any) -> tuple[Series, Spec]:
     entry = check(BatchSeries, unchecked, "series")
     spec = under(shared.refresh, entry.spec or shared)
-    return SeriesTask(entry.name, entry.to_series(spec), spec)
+    return entry.to_series(spec), spec

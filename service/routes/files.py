@@ -27,7 +27,8 @@ from service.schemas.files import (
     SeriesNotice,
 )
 from service.validation import parse
-from service.work.job import LINES, BatchJob, Job, PickledWork, json_piece
+from service.work.job import LINES, BatchJob, Job
+from service.work.linked import job_of
 from service.work.route import WorkRoute, respond
 from service.work.table import TableJob
 
@@ -89,7 +90,7 @@ async def decompose_file(
     """Adjust every series of a file. A series that fails costs only its own entry."""
     has_lines = query.format is None and takes_lines(request.headers.get("accept", ""))
     output = "json" if has_lines else answer_format(request, query.format, _MEDIA_TYPES)
-    upload = await form.file.read(), form.read_options(), form.spec or "{}"
+    upload = await form.file.read(), form.read_options(), form.spec or "{}", form.identity_lines()
     gzip = takes_gzip(request.headers.get("accept-encoding", ""))
     answer = await respond(
         request, _as_job, *upload, as_fields(query.fields), output, has_lines, gzip
@@ -119,14 +120,18 @@ def _as_job(
     data: bytes,
     options: ReadOptions,
     spec_json: str,
+    identities: list[str] | None,
     fields: Fields,
     output: OutputFormat,
     has_lines: bool,
     gzip: bool,
 ) -> Job:
     spec = parse(Spec, spec_json, "spec")
-    batch = Batch(_read(data, options), spec, check=partial(check_length, field="file"))
-    if output != "json":
-        return TableJob.of(batch, output, fields, gzip)
-    plan = PickledWork.of_batch(batch, partial(json_piece, fields))
-    return BatchJob(plan, batch.table.reading, has_lines)
+    table, check = _read(data, options), partial(check_length, field="file")
+    batch = Batch(
+        table, spec, identities=identities, is_selection=bool(options.select), check=check
+    )
+    if output == "json":
+        plan = partial(BatchJob.of, fields=fields, reading=table.reading, has_lines=has_lines)
+        return job_of(batch, plan)
+    return job_of(batch, partial(TableJob.of, format=output, fields=fields, takes_gzip=gzip))

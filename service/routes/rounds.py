@@ -14,6 +14,7 @@ from sabl.batch.previous import Previous
 from sabl.batch.spec_file import SpecFile, spec_from, spec_text
 from sabl.tables import ReadOptions, read_table
 from sabl.tables.writers import MEDIA_TYPES, RoundFormat
+from sabl_core.reconciliation.rules import read_rules
 from sabl_core.spec import Spec
 from sabl_core.spec.refresh import Policy
 from service.limits import check_length, check_series_count, file_limits
@@ -22,6 +23,8 @@ from service.routes.files import MULTIPART, answer_format, attach
 from service.schemas.files import NoQuery
 from service.schemas.rounds import RoundAnswer, RoundForm, RoundQuery, SpecsForm
 from service.validation import parse
+from service.work.job import Job
+from service.work.linked import job_of
 from service.work.route import WorkRoute, respond
 from service.work.table import TableJob
 
@@ -49,6 +52,7 @@ class _Uploads:
     refresh: Policy | None
     previous: list[bytes]
     freeze_before: str | None
+    identities: list[str] | None
 
 
 @router.post("/v1/round", response_model=RoundAnswer, responses=_ARCHIVES)
@@ -67,6 +71,7 @@ async def run_round(
         refresh=form.refresh,
         previous=[await each.read() for each in form.previous],
         freeze_before=form.freeze_before,
+        identities=form.identity_lines(),
     )
     gzip = takes_gzip(request.headers.get("accept-encoding", ""))
     answer = await respond(
@@ -87,7 +92,7 @@ async def tidy_specs(
 
 def _as_job(
     uploads: _Uploads, fields: Fields, output: RoundFormat, gzip: bool, with_results: bool
-) -> TableJob:
+) -> Job:
     spec, limits = parse(Spec, uploads.spec, "spec"), file_limits()
     previous = [Previous.read(BytesIO(data), limits) for data in uploads.previous]
     for each in previous:
@@ -99,11 +104,14 @@ def _as_job(
         specs=None if uploads.specs is None else _spec_file(uploads.specs, "specs"),
         previous=previous,
         freeze_before=uploads.freeze_before,
+        identities=uploads.identities,
         is_selection=bool(uploads.options.select),
         check=partial(check_length, field="file"),
     )
     as_json = ROUND_JSON if with_results else ROUND_JSON_WITHOUT_RESULTS
-    return TableJob.of(batch, output, fields, gzip, as_json if output == "json" else None)
+    writer = as_json if output == "json" else None
+    plan = partial(TableJob.of, format=output, fields=fields, takes_gzip=gzip, writer=writer)
+    return job_of(batch, plan)
 
 
 def _spec_file(data: bytes, field: str) -> SpecFile:
@@ -116,5 +124,6 @@ def _tidied(data: bytes) -> Response:
     file, output = _spec_file(data, "file"), BytesIO()
     for name in list(file.series):
         file.series[name] = spec_text(spec_from(file.series[name], name))
+    file.identities = [rule.text for rule in read_rules(file.identities or ())]
     file.write(output)
     return Response(output.getvalue(), media_type=MEDIA_TYPES["json"])

@@ -7,6 +7,7 @@ from fastapi import UploadFile
 from pydantic import BeforeValidator, Field, ValidationInfo
 from starlette import datastructures
 
+from sabl.batch.identities import lines_of
 from sabl.problems import Problem
 from sabl.tables import Reading, ReadOptions
 from sabl.tables.writers import OutputFormat
@@ -16,7 +17,13 @@ from sabl_core.numerics.arrays import GappyArray
 from sabl_core.result import described
 from sabl_core.series import Series, stray_code
 from sabl_core.spec import Spec
-from service.schemas.series import BatchAnswer, FieldsQuery, RequestBody, SeriesIn
+from service.schemas.series import (
+    IDENTITIES_DESCRIPTION,
+    BatchAnswer,
+    FieldsQuery,
+    RequestBody,
+    SeriesIn,
+)
 from service.schemas.studies import AggregationRequest
 
 
@@ -56,6 +63,12 @@ class DecomposeForm(ReadForm):
         default=None, examples=['{"method": "stl"}']
     )
     """A `Spec` as JSON, for every series of the file."""
+    identities: Annotated[str | None, BeforeValidator(_as_text)] = Field(
+        default=None, description=IDENTITIES_DESCRIPTION
+    )
+
+    def identity_lines(self) -> list[str] | None:
+        return None if self.identities is None else lines_of(self.identities)
 
 
 class FormatQuery(FieldsQuery):

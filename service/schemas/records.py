@@ -15,7 +15,7 @@ from sabl_core.series import LONGEST_PERIOD
 from sabl_core.spec import Spec
 from sabl_core.spec.base import Count, Name, Number
 from sabl_core.spec.refresh import Policy
-from service.schemas.series import RequestBody, example_series, with_example
+from service.schemas.series import IDENTITIES_DESCRIPTION, RequestBody, example_series, with_example
 
 # Each is checked later, so that a bad one costs only its own series.
 _UncheckedSpec = Annotated[Spec, WrapValidator(lambda unchecked, _: unchecked)]
@@ -48,6 +48,9 @@ class RecordsRequest(RequestBody):
     """The `spec` of each series of an earlier answer, by its `name`."""
     refresh: Policy | None = None
     """How much of each of those is done again. Left out, `last_outliers`."""
+    identities: list[str] | None = Field(
+        default=None, fail_fast=True, description=IDENTITIES_DESCRIPTION
+    )
     frequency: Frequency | None = None
     """How far apart the dates are, where they do not show it."""
     period: Count | None = Field(default=None, ge=2, le=LONGEST_PERIOD)

@@ -40,6 +40,10 @@ class RequestBody(BaseModel):
     model_config = ConfigDict(**Options.model_config)
 
 
+IDENTITIES_DESCRIPTION = (
+    "Sums and benchmarks that the adjusted series must meet, a line each, such as `total = north "
+    "+ south`, `hold: total` or `sum 2024: total = 1250`."
+)
 FIELDS_DESCRIPTION = (
     "The fields of a result to work out and send, as in `adjusted,verdict`. Warnings and errors "
     "always come. Left out, the result is whole, and a table has its six components."
@@ -145,7 +149,7 @@ _UncheckedSeries = Annotated[BatchSeries, WrapValidator(lambda unchecked, _: unc
 
 
 class BatchRequest(RequestBody):
-    """Series to adjust, each by itself."""
+    """Series to adjust, each by itself unless `identities` tie them."""
 
     model_config = with_example(
         series=[
@@ -157,6 +161,9 @@ class BatchRequest(RequestBody):
     series: list[_UncheckedSeries]
     spec: Spec | None = None
     """The spec of every series that has none of its own."""
+    identities: list[str] | None = Field(
+        default=None, fail_fast=True, description=IDENTITIES_DESCRIPTION
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -150,6 +150,10 @@ class BatchJob(Job):
     has_lines: bool = False
     """NDJSON: a line for each entry, and a last one with the answer's other fields."""
 
+    @classmethod
+    def of(cls, batch: Batch, fields: Fields, reading: Reading | None, has_lines: bool) -> Self:
+        return cls(PickledWork.of_batch(batch, partial(json_piece, fields)), reading, has_lines)
+
     async def respond(self, pool: Pool, admission: Admission) -> Stream:
         media_type = NDJSON if self.has_lines else "application/json"
         return Stream(self._pieces(pool, admission), media_type=media_type)

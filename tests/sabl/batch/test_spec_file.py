@@ -55,7 +55,7 @@ def test_the_stored_sample_takes_every_policy(policy):
 @pytest.mark.parametrize(
     ("content", "phrase"),
     [
-        (b'{"format": "sabl-specs", "version": 3, "series": []}', "has version 3"),
+        (b'{"format": "sabl-specs", "version": 4, "series": []}', "has version 4"),
         (b'{"method": "auto", "version": 1}', "One spec for all the series is given as `spec`"),
         (b'{"format": "sabl-specs", "version": 1, "north": {}}', "unknown field 'north'"),
         (b'{"series": {"a": {}, "a": {}}}', "two specs for 'a'"),
