@@ -1,6 +1,6 @@
 """A batch: the task of each of its series, and the ledger of what comes back."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -22,6 +22,7 @@ from sabl_core.dates.timeline import parse_date
 from sabl_core.errors import Notice, SablError
 from sabl_core.reconciliation import reconcile
 from sabl_core.reconciliation.members import Correction
+from sabl_core.reconciliation.rules import named
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.spec import Spec, as_spec
@@ -43,6 +44,8 @@ class Ledger:
         """How many times each code was given."""
         self.first_warnings: dict[str, tuple[str | None, Notice]] = {}
         """The first of each code, with the name of its series."""
+        self.moves: dict[str | None, float] = {}
+        """The largest correction of each reconciled series, in percent."""
         self.counts: Counter[str] = Counter()
         """Of the summary's rows, by status and by verdict."""
         self._rows, self._ranks = Shelf[SummaryRow](), list[tuple[Any, ...]]()
@@ -57,6 +60,8 @@ class Ledger:
         for notice in receipt.warnings:
             self.warnings[notice.code] += 1
             self.first_warnings.setdefault(notice.code, (receipt.name, notice))
+        if receipt.moved is not None:
+            self.moves[receipt.name] = receipt.moved
         if receipt.spec is not None:
             self.specs.series[receipt.name or ""] = receipt.spec
         if receipt.row is not None:
@@ -146,12 +151,9 @@ class Batch:
         }
         self._rules = rules_for(lines or (), names, aliases, None if is_selection else absent)
         self._identities = None if lines is None else [rule.text for rule in self._rules]
-        self._named: defaultdict[str, set[str]] = defaultdict(set)
-        for rule in self._rules:
-            self._named["tied" if rule.is_identity or rule.is_benchmark else rule.kind] |= {
-                *rule.terms
-            }
-        linked = self._named["tied"] | self._named["quarters"]
+        self._supplied = named(self._rules, "adjusted")
+        self._by_quarter = named(self._rules, "quarters")
+        linked = named(self._rules, "identity", "derive", "sum", "mean", "end", "quarters")
         self.linked = [number for number, name in enumerate(names) if name in linked]
         """The series that wait for each other. The rest are written as they are adjusted."""
         self._fitted, self._corrections = (
@@ -235,7 +237,7 @@ class Batch:
         else:
             spec = _with_data_of(own, spec_from(text))
             spec = spec.but(refresh=self._policy or spec.refresh or USUAL_POLICY)
-        if name in self._named["adjusted"] and not (spec.auto and spec.auto.seasonal is False):
+        if name in self._supplied and not (spec.auto and spec.auto.seasonal is False):
             spec = _AS_IT_IS
         if self._check:
             self._check(series, spec)
@@ -249,7 +251,7 @@ class Batch:
             is_stored=text is not None,
             is_new=self._has_specs and text is None,
             freeze_before=self._freeze_before,
-            by_quarter=name in self._named["quarters"],
+            by_quarter=name in self._by_quarter,
         )
 
 

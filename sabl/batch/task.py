@@ -51,6 +51,7 @@ class Receipt:
     warnings: list[Notice]
     spec: bytes | None
     row: SummaryRow | None
+    moved: float | None
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,7 @@ class Step:
 
     def _receipt(self, outcome: Outcome, row: SummaryRow | None) -> Receipt:
         result, error = outcome.result, outcome.error
+        moved = result.reconciliation if result else None
         return Receipt(
             name=outcome.name,
             piece=self.piece(outcome),
@@ -101,6 +103,7 @@ class Step:
             warnings=result.warnings if result else [],
             spec=spec_text(result.spec) if result and self.keeps_specs else None,
             row=row and validated(row),
+            moved=moved.largest_percent if moved else None,
         )
 
 

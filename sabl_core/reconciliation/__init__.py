@@ -15,7 +15,7 @@ from sabl_core.numerics.arrays import FloatArray
 from sabl_core.reconciliation.constraints import Constraint, Panel, matrix_of, misses
 from sabl_core.reconciliation.members import Correction, Member
 from sabl_core.reconciliation.problem import Problem
-from sabl_core.reconciliation.rules import Rule
+from sabl_core.reconciliation.rules import Rule, named
 from sabl_core.reconciliation.solver import Equations
 from sabl_core.transform.denton import shares_meeting
 
@@ -27,15 +27,19 @@ _NOTABLE_SHIFT = 1e-3
 def reconcile(members: Mapping[str, Member], rules: Sequence[Rule]) -> dict[str, Correction]:
     """The correction of each member. A rule that names any other series is left out."""
     panel = Panel(members)
+    supplied, by_quarter = named(rules, "adjusted"), named(rules, "quarters")
     rules = [rule for rule in rules if _is_usable(rule, panel)]
     tolerance = max((rule.value for rule in rules if rule.kind == "tolerance"), default=0.0)
-    supplied = {name for rule in rules if rule.kind == "adjusted" for name in rule.terms}
     weights = {rule.subject: rule.value for rule in rules if rule.kind == "weight"}
     weights |= {rule.subject: 0.0 for rule in rules if rule.kind == "hold"}
     identities = [(rule, panel.identity(rule)) for rule in rules if rule.is_identity]
     for rule, identity in identities:
         panel.require_met(identity, tolerance, is_adjusted=not supplied.isdisjoint(rule.terms))
     benchmarks = [panel.benchmark(rule) for rule in rules if rule.is_benchmark]
+
+    for name in by_quarter & members.keys():
+        if members[name].quarters is None:
+            panel.warn([name], "identity_incomplete", "`quarters` needs a year of months.")
 
     levels = _benchmarked(panel, benchmarks, identities, weights)
     constraints = [*(each for _, each in identities), *benchmarks, *panel.own_totals(levels)]
@@ -67,7 +71,7 @@ def _is_usable(rule: Rule, panel: Panel) -> bool:
         panel.warn(
             [name for name in rule.terms if name in panel.members], "not_reconciled", message
         )
-    return not absent or rule.kind == "adjusted"
+    return not absent
 
 
 def _benchmarked(

@@ -10,7 +10,7 @@ from sabl_core.dates.timeline import Timeline
 from sabl_core.diagnostics.adjustment import Adjustment, timeline_of
 from sabl_core.diagnostics.statistics.calendar import cycle_tests
 from sabl_core.diagnostics.verdict import SEVERITY, Check, checks
-from sabl_core.errors import Notice, SablError
+from sabl_core.errors import Notice
 from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray, IntArray
 from sabl_core.pipeline import adjust
 from sabl_core.result import Decomposition, Factors, Reconciliation
@@ -54,6 +54,7 @@ class Member:
     ) -> Self:
         """`kept` has the published rows that stay, and no adjusted value at the other dates."""
         timeline, level, origin = timeline_of(result), _filled(result), result.spec.origin
+        is_monthly = timeline.frequency == "monthly" and len(level) >= timeline.period
         frozen = kept.adjusted if kept else np.full(len(level), np.nan)
         return cls(
             timeline=timeline,
@@ -64,7 +65,7 @@ class Member:
             is_revised=~np.isnan(frozen) & (result.observed != (kept or result).observed),
             years=_forced_years(result, timeline),
             were_totals_asked=not (origin and "annual_totals" in origin.found),
-            quarters=_adjusted_quarters(result, timeline) if by_quarter else None,
+            quarters=_adjusted_quarters(result, timeline) if by_quarter and is_monthly else None,
         )
 
     @cached_property
@@ -105,9 +106,6 @@ def _forced_years(result: Decomposition, timeline: Timeline) -> IntArray:
 def _adjusted_quarters(result: Decomposition, timeline: Timeline) -> tuple[IntArray, FloatArray]:
     """By `auto`, since a model of months does not fit quarters."""
     months = np.arange(-timeline.origin % 3, len(result.dates) - 2, 3)[:, None] + np.arange(3)
-    if timeline.frequency != "monthly" or not len(months):
-        message = "`quarters` takes a monthly series with a whole quarter. Remove that line."
-        raise SablError("unsupported_frequency", message, "identities")
     quarterly = Timeline(4, "quarterly", timeline.origin + int(months[0, 0]))
     with refusals_of("In its quarters", {}):
         own = adjust(Series(result.observed[months].sum(axis=1), quarterly), Spec())
@@ -124,7 +122,7 @@ class Correction:
 
     values: FloatArray
     is_free: BoolArray
-    """Elsewhere it only leads to the frozen figures."""
+    """Elsewhere, frozen figures will take the place of the corrected ones."""
     is_benchmarked: bool
     warnings: list[Notice]
 
@@ -220,9 +218,8 @@ def _intervals(
 
 
 def _report(result: Decomposition, correction: Correction) -> Reconciliation:
-    values = np.where(np.isnan(result.adjusted), np.nan, correction.values)
+    values = np.where(correction.is_free & ~np.isnan(result.adjusted), correction.values, np.nan)
     percent = Percent.suiting(result.observed, result.adjusted)(values, result.adjusted)
-    percent = np.where(correction.is_free, percent, np.nan)
     at = int(np.nan_to_num(np.abs(percent)).argmax())
     largest = float(np.nan_to_num(percent[at]))
     return Reconciliation(

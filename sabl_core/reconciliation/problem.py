@@ -6,11 +6,12 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt, median_filter
+from scipy.ndimage import binary_dilation, distance_transform_edt, median_filter
 
 from sabl_core.errors import SablError, listing
 from sabl_core.numerics.arrays import BoolArray, FloatArray
 from sabl_core.reconciliation.constraints import Constraint, Panel, matrix_of, misses
+from sabl_core.reconciliation.members import Member
 from sabl_core.reconciliation.rules import Rule
 from sabl_core.reconciliation.solver import Equations, Firmness, smoothest
 from sabl_core.transform.denton import changes
@@ -24,7 +25,7 @@ FADE = 0.9
 _EXACTLY = 1e-10
 _FLOOR = 0.1
 """The share of its own adjusted value that is left to a positive series, if it can be."""
-_SIGN_PASSES = 6
+_SIGN_PASSES = 10
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -71,16 +72,11 @@ class Problem:
         )
 
     def frozen(self, solution: FloatArray) -> Self:
-        """What is left to do once today's `solution` is bent to run through the frozen figures."""
+        """What is left to do once today's `solution` is bent to join the frozen figures."""
         panel, scale, is_free = self.panel, self.scale, np.isnan(self.panel.frozen)
         gaps = np.where(is_free, 0, panel.frozen - solution) / np.where(scale > 0, scale, np.inf)
         for name, member in panel.members.items():
-            own, is_frozen = gaps[panel.places[name]], ~np.isnan(member.frozen)
-            if is_frozen.any():
-                usual = median_filter(own[is_frozen], 5, mode="mirror")
-                own[member.is_revised] = usual[member.is_revised[is_frozen]]  # Not a lone revision.
-                steps, (nearest,) = distance_transform_edt(~is_frozen, return_indices=True)
-                own[:] = own[nearest] * FADE**steps
+            gaps[panel.places[name]] = _faded(gaps[panel.places[name]], member)
         constraints = [
             each.where(is_free[each.points].all(axis=1) | (each.firmness < Firmness.YIELDING))
             for each in self.constraints
@@ -95,20 +91,23 @@ class Problem:
         noise = _EXACTLY * panel.spread({n: np.abs(each.adjusted).mean() for n, each in members}, 0)
         keeps_sign = (lowest >= 0) & (self.levels >= 0) & self.is_free
         floors = _FLOOR * self.levels * (lowest > 0)
-        may_stop, stops = keeps_sign & ~self.is_derived, list[Constraint]()
+        is_stopped = np.zeros(len(floors), bool)
         for _ in range(_SIGN_PASSES):
-            values = self._least_moved([*self.constraints, *stops])
-            if not len(points := np.flatnonzero(may_stop & (values < floors - noise))):
+            points = np.flatnonzero(is_stopped)[:, None]
+            stops = Constraint("", (), points, np.ones(1), floors[is_stopped], Firmness.YIELDING)
+            values = self._least_moved([*self.constraints, stops])
+            least = np.where(is_stopped, floors / 2, floors) - noise
+            if not (is_below := keeps_sign & ~self.is_derived & (values < least)).any():
                 break
-            may_stop[points] = False
-            floor = points[:, None], np.ones(1), floors[points]
-            stops.append(Constraint("a floor", (), *floor, Firmness.YIELDING))
+            if (is_below & is_stopped).any():  # The rules do not allow floors so high.
+                floors[is_stopped & (values < floors - noise)] *= _FLOOR
+            is_stopped |= is_below
         return np.where(keeps_sign & (values < 0) & (values >= -noise), 0.0, values)
 
     def warn_of_misses(self, solution: FloatArray) -> None:
         panel, values = self.panel, self._as_published(solution)
         for each in self.constraints:
-            gaps, is_frozen = np.abs(each.misses(values)), self._meets_frozen(each)
+            gaps, is_frozen = np.abs(each.misses(values)), ~self.is_free[each.points].all(axis=1)
             is_missed = gaps > _EXACTLY * each.sizes(np.abs(values) + np.abs(self.levels))
             if (rows := is_missed & is_frozen).any():
                 message = (
@@ -127,12 +126,11 @@ class Problem:
         if not any(len(each.points) for each in constraints):
             return self.levels
         start, matrix = self._as_published(self.levels), matrix_of(constraints, self.scale)
-        firmness = np.concatenate(
-            [np.maximum(each.firmness, self._meets_frozen(each)) for each in constraints]
-        )
+        firmness = np.concatenate([np.full(len(c.points), c.firmness) for c in constraints])
         equations = Equations(matrix, firmness)
         feasible = equations.nearest(np.zeros(len(start)), -misses(constraints, start))
-        self._refuse_contradiction(start + self.scale * feasible, equations)
+        if self.is_free.all():  # Whatever only frozen figures contradict is warned of instead.
+            self._refuse_contradiction(start + self.scale * feasible, equations)
         if firmness.any():  # What had to give way has, so the rest is exact.
             equations = Equations(matrix)
         is_first = np.isin(np.arange(len(start)), [own.start for own in self.panel.places.values()])
@@ -141,13 +139,13 @@ class Problem:
         return self.levels + self.scale * equations.nearest(shares, matrix @ feasible)
 
     def _refuse_contradiction(self, values: FloatArray, equations: Equations) -> None:
-        """Frozen figures and a firm target's rounding excuse a miss."""
+        """A firm target may be missed by its rounding."""
         constraints, sizes = self.constraints, np.abs(values) + np.abs(self.levels)
         owners = np.repeat(np.arange(len(constraints)), [len(each.points) for each in constraints])
         for number, each in enumerate(constraints):
             share = (_EXACTLY, 1e-6 + self.tolerance / 2, np.inf)[each.firmness]
             excess = np.abs(each.misses(values)) - self._most_terms * each.rounding
-            is_missed = (excess / share > each.sizes(sizes)) & ~self._meets_frozen(each)
+            is_missed = excess / share > each.sizes(sizes)
             if not is_missed.any():
                 continue
             row = int(owners.searchsorted(number) + is_missed.argmax())
@@ -170,5 +168,13 @@ class Problem:
     def _as_published(self, values: FloatArray) -> FloatArray:
         return np.where(self.is_free, values, self.panel.frozen)
 
-    def _meets_frozen(self, constraint: Constraint) -> BoolArray:
-        return np.asarray(~self.is_free[constraint.points].all(axis=1))
+
+def _faded(gaps: FloatArray, member: Member) -> FloatArray:
+    """The gap at the nearest join, dying away. A lone revision of the data is not carried on."""
+    is_frozen = ~np.isnan(member.frozen)
+    if not (is_join := is_frozen & binary_dilation(~is_frozen)).any():
+        return np.zeros(len(gaps))
+    usual = gaps.copy()
+    usual[is_frozen] = median_filter(gaps[is_frozen], 5, mode="mirror")
+    steps, (nearest,) = distance_transform_edt(~is_join, return_indices=True)
+    return np.asarray(np.where(member.is_revised, usual, gaps)[nearest] * FADE**steps)

@@ -62,6 +62,11 @@ class Rule:
         return _shown(self.text)
 
 
+def named(rules: Iterable[Rule], *kinds: Kind) -> set[str]:
+    """The series that rules of these kinds name."""
+    return {name for rule in rules if rule.kind in kinds for name in rule.terms}
+
+
 def read_rules(
     lines: Iterable[str], resolve: Callable[[str], str] = str, everything: Iterable[str] = ()
 ) -> Iterator[Rule]:

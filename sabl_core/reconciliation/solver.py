@@ -2,8 +2,8 @@
 
 A direct solution of the whole system fills in across series or across time. But the equations
 alone tie together only a date or a year, so their projection is cheap, and conjugate gradients do
-the rest within it (Gould, Hribar and Nocedal, 2001). The steps needed depend on how fast a
-correction dies away, and not on the number or the length of the series.
+the rest within it. The steps needed depend on how fast a correction dies away, and not on the
+number or the length of the series.
 """
 
 from enum import IntEnum
@@ -27,8 +27,8 @@ class Firmness(IntEnum):
 
 # By firmness, what is added to the diagonal. The least only keeps a redundant equation's pivot
 # above rounding, and refinement removes its effect.
-_GIVE = np.array([1e-13, 1e-9, 1e-5])
-_REFINEMENTS = 4
+_GIVE = np.array([1e-13, 1e-10, 1e-7])
+_REFINEMENTS = 5
 _ACCURACY = 1e-11
 _MOST_STEPS = 2_000
 

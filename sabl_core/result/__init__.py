@@ -98,9 +98,9 @@ class Reconciliation:
     """How far the adjusted series was moved to meet identities and benchmarks."""
 
     correction: GappyArray
-    """In the data's units: `adjusted`, less the series' own adjustment."""
+    """In the data's units: `adjusted`, less the series' own adjustment. Null where frozen."""
     mean_percent: float
-    """The mean size of the correction, at the dates that are not frozen."""
+    """The mean size of the correction."""
     largest_percent: float
     """With its sign."""
     largest_date: str | None

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import sabl
 from sabl import SablError
 from tests.linked import ALONE, IDENTITY, MENS, TOTAL, VARIETY, frame, gap
+from tests.x13_files import composite, written
 
 SAMPLE = Path(__file__).parents[2] / "data" / "spec_file_version_3.json"
 QUICK = {"method": "x11", "power": 0}
@@ -114,13 +115,14 @@ def test_an_unknown_name_is_refused_with_the_nearest():
 
 def test_a_month_later_frozen_figures_stay_and_the_rest_joins_on(may, tmp_path):
     may.save_specs(specs := tmp_path / "specs.json")
-    data = frame() * np.where(np.arange(153) < 100, 1, 1.02)[:, None]
+    data = frame() * np.where(np.arange(153) < 20, 1, 1.02)[:, None]
     june = sabl.run_round(data, specs=specs, previous=may, freeze_before="1979-01")
     today = sabl.run_round(data, specs=specs)
     assert gap(adjusted(june)) < 1e-12
     for name in (TOTAL, MENS, VARIETY):
         assert_array_equal(june[name].adjusted[:144], may[name].adjusted[:144])
         growth = [each[name].growth.on_period.estimate[144] for each in (june, today)]
+        assert not {"jump_at_join", "reconciliation_harmed"} & {*codes(june[name])}
         assert growth[0] == pytest.approx(growth[1], abs=0.5)  # Spliced, it would be 2 more.
 
 
@@ -172,3 +174,14 @@ def test_the_stored_sample_is_reconciled_and_written_as_it_was(tmp_path):
     sabl.run_round(frame(), specs=saved, identities=[]).save_specs(saved)
     assert json.loads(saved.read_text()).keys() == {"format", "version", "new_series", "series"}
     assert json.loads(saved.read_text())["version"] == 2
+
+
+def test_series_from_x13s_files_keep_their_specs_in_a_total_and_under_identities(tmp_path):
+    written(tmp_path, composite())
+    table = sabl.read(tmp_path / "all.mta")
+    study = sabl.aggregate([table[0], table[1]])
+    assert [part.spec.method for part in study.parts] == ["x11", "x11"]
+    sales, clothing, total = table.names
+    results = sabl.decompose_many(table, identities=f"derive: {total} = {sales} - 0.2 * {clothing}")
+    expected = study.parts[0].adjusted - 0.2 * study.parts[1].adjusted
+    assert_allclose(results[total].adjusted, expected, rtol=1e-10)

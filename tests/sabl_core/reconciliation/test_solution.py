@@ -222,15 +222,25 @@ def test_the_gap_at_a_join_fades_and_a_lone_revision_is_not_carried_on():
     assert_allclose(solved(members, SUM)[0]["a"][20:], expected[1:], rtol=1e-10)
 
 
-def test_frozen_figures_that_never_added_up_stay_with_a_warning():
+def test_frozen_figures_that_never_added_up_are_joined_with_a_warning():
     members = {
         name: replace(each, frozen=np.where(np.arange(N) < 20, each.adjusted, np.nan))
         for name, each in trio().items()
     }
     found, warnings = solved(members, SUM)
-    assert_array_equal(found["t"][:20], members["t"].adjusted[:20])
+    assert found["t"][19] == pytest.approx(members["t"].frozen[19], rel=1e-12)
     assert_allclose(found["t"][20:], (found["a"] + found["b"])[20:], rtol=1e-12)
     assert warnings["a"] == ["frozen_not_reconciled"]
+
+
+def test_a_new_series_follows_frozen_ones_rather_than_its_benchmark():
+    members = trio()
+    for name in "ab":
+        frozen = np.where(np.arange(N) < 20, members[name].adjusted, np.nan)
+        members[name] = replace(members[name], frozen=frozen)
+    found, warnings = solved(members, SUM, "sum 1970: t = 2000")
+    assert_allclose(found["t"][:20], (members["a"].frozen + members["b"].frozen)[:20], rtol=1e-11)
+    assert warnings["t"] == ["total_relaxed"]
 
 
 def test_a_positive_series_stays_positive_and_a_zero_stays_zero():
@@ -240,6 +250,10 @@ def test_a_positive_series_stays_positive_and_a_zero_stays_zero():
     found, _ = solved(members, SUM, "hold: t")
     assert found["b"][5] == pytest.approx(0.1 * members["b"].adjusted[5])
     assert_allclose(found["t"], found["a"] + found["b"], rtol=1e-11)
+
+    members["t"].adjusted[5] = 3  # Less than a tenth of either part.
+    found, _ = solved(members, SUM, "hold: t")
+    assert min(values.min() for values in found.values()) > 0
 
     members = trio()
     for each in members.values():
