@@ -300,7 +300,7 @@ _STUDY_PLOTS = (
     StudyPlot(
         "aggregate",
         "A total, adjusted directly and by its parts",
-        "Prefer the adjustment that leaves no seasonality, and then the smoother. A marked point "
+        "Prefer the sum of the parts, which adds up, unless it leaves seasonality. A marked point "
         "is one where the two disagree on whether the total rose or fell.",
     ),
     StudyPlot(

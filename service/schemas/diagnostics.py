@@ -1,6 +1,6 @@
 """Requests for diagnostics, plots and the report, and the answers that hold one statistic."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -80,6 +80,14 @@ class DiagnosticsRequest(AdjustmentSource):
         return self.applied_to(self.series)
 
 
+class PublishedIn(RequestBody):
+    """Columns of a round's result, with a value or `null` for each of its dates."""
+
+    observed: PerPoint[Number | None]
+    adjusted: PerPoint[Number | None]
+    trend: PerPoint[Number]
+
+
 class PlotRequest(DiagnosticsRequest):
     """A series and its adjustment, and perhaps a second adjustment to compare it with."""
 
@@ -87,6 +95,26 @@ class PlotRequest(DiagnosticsRequest):
 
     other: AdjustmentSource | None = None
     """The second adjustment. Plots that draw one alone ignore it, so one body serves all."""
+    published: PublishedIn | None = None
+    """Figures that a round froze, to show in the data's units. The fit stays today's."""
+
+    def adjustment(self) -> Adjustment:
+        fitted, figures = super().adjustment(), self.published
+        if figures is None:
+            return fitted
+        observed, adjusted, trend = columns = [_array(column) for _, column in figures]
+        if any(len(column) != len(fitted) for column in columns) or np.isnan(adjusted).all():
+            message = f"The result has {len(fitted):,} dates. Give `published` figures for each."
+            raise SablError("length_mismatch", message, "published")
+        if np.array_equal(adjusted, fitted.adjusted_in_units, equal_nan=True):
+            return fitted
+        return replace(
+            fitted,
+            series=replace(fitted.series, values=observed),
+            adjusted_in_units=adjusted,
+            trend_in_units=trend,
+            result=fitted.result and replace(fitted.result, intervals=None),
+        )
 
     def other_adjustment(self) -> Adjustment | None:
         try:

@@ -155,6 +155,8 @@ class X13Import:
 
     requests: list[ImportedRequest]
     """In the order in which X-13 would run them. A composite's is the direct adjustment."""
+    files: list[str]
+    """The spec file of each request. Their series may have equal names."""
     aggregates: list[AggregationRequest]
     """One for each composite, to be posted to `/v1/aggregate`."""
     errors: list[Problem]

@@ -1,52 +1,94 @@
 // Calls to the service. Paths are relative, since a proxy may serve it under a prefix.
 
+import { batch, effect, signal } from "./libraries.js";
+
 const KEY = "sabl-api-key";
 
+export const needsKey = signal(false);
 export const hasKey = () => sessionStorage.getItem(KEY) !== null;
-export const setKey = (key) => sessionStorage.setItem(KEY, key);
 
-export class Problem extends Error {
-  constructor({ detail, code, field }) {
-    super(detail);
-    Object.assign(this, { code, field });
-  }
+export function setKey(key) {
+  const [stray] = key.match(/[^ -~]/u) ?? [];
+  if (stray) throw new Error(`The key has “${stray}”, which no key can. Copy it as plain text.`);
+  sessionStorage.setItem(KEY, key);
+  needsKey.value = false;
+  retry();
 }
 
-/** GET `path`, or POST a form or a JSON `body` to it. A refusal is thrown as a `Problem`. */
-export async function call(path, body, signal) {
+/** GET `path`, or POST a JSON `body` to it, or a form as [name, value] pairs. */
+export async function call(path, body, stop) {
   const headers = hasKey() ? { "X-API-Key": sessionStorage.getItem(KEY) } : {};
-  if (body && !(body instanceof FormData)) {
+  const request = { method: body ? "POST" : "GET", headers, signal: stop };
+  if (Array.isArray(body)) {
+    request.body = new FormData();
+    for (const pair of body) request.body.append(...pair);
+  } else if (body) {
     headers["Content-Type"] = "application/json";
-    body = JSON.stringify(body);
+    request.body = JSON.stringify(body);
   }
-  let response;
-  try {
-    response = await fetch(path, { method: body ? "POST" : "GET", headers, body, signal });
-  } catch (error) {
-    if (signal?.aborted) throw error;
-    const detail =
-      "The service did not answer. Check that it is running, and choose the file again if it " +
-      "has changed.";
-    throw new Problem({ detail });
-  }
+  await null; // A call that the same change of state makes stale is then never sent.
+  const response = await fetch(path, request).catch(() => {
+    const remedy = "Check that it is running, and choose a file again if it has changed.";
+    throw new Error(`The service did not answer. ${remedy}`);
+  });
   if (response.ok) return response;
-  const fallback = { detail: `The service answered ${response.status}. Try again.` };
-  const problem = await response.json().catch(() => fallback);
-  const id = response.headers.get("X-Request-ID");
-  if (response.status === 500 && id) problem.detail += ` It is \`${id}\`.`;
-  throw new Problem(problem);
+  let { detail = `The service answered ${response.status}.` } = await response.json().catch(Object);
+  if (response.status === 500) detail += ` It is \`${response.headers.get("X-Request-ID")}\`.`;
+  if (response.status === 401) {
+    needsKey.value = true;
+    detail = hasKey() ? "The service does not know that key. Enter another." : "Enter an API key.";
+  }
+  throw Object.assign(new Error(detail), { isRefusal: response.status === 422 });
 }
 
 export const json = async (...request) => (await call(...request)).json();
 export const blob = async (...request) => (await call(...request)).blob();
 
-/** Options as the [name, text] pairs of a form, with a pair for each item of a list. */
-export const pairs = (options) =>
-  Object.entries(options).flatMap(([name, value]) => [value].flat().map((v) => [name, `${v}`]));
+// Answers that follow the state.
 
-export function upload(file, options) {
-  const form = new FormData();
-  form.append("file", file);
-  for (const [name, value] of pairs(options)) form.append(name, value);
-  return form;
+const WAITING = Symbol();
+const retries = [];
+
+/** Ask again for each answer that failed. */
+export const retry = () => batch(() => retries.forEach((again) => again()));
+
+/**
+ * What `ask(stop)` gives. It is asked anew whenever a signal changes that it read before its first
+ * `await`. The answer is a signal of { value, error, busy }, which keeps its last value while it is
+ * busy. Whatever builds on it calls `need()`, and so waits for it and shares its error.
+ */
+export function answer(ask) {
+  const [now, tries] = [signal({}), signal(0)];
+  retries.push(() => now.peek().error && tries.value++);
+  effect(() => {
+    tries.value;
+    const control = new AbortController();
+    const settle = (outcome) => control.signal.aborted || (now.value = outcome);
+    now.value = { value: now.peek().value, busy: true };
+    (async () => ask(control.signal))().then(
+      (value) => settle({ value }),
+      (error) => error === WAITING || settle({ error }),
+    );
+    return () => control.abort();
+  });
+  function need() {
+    const { busy, error, value } = now.value;
+    if (busy || error) throw error ?? WAITING;
+    return value;
+  }
+  return Object.assign(now, { need });
 }
+
+/** What `read()` gives once every answer that it needs has come. */
+export const whenAnswered = (read) =>
+  new Promise((resolve, reject) => {
+    effect(function () {
+      try {
+        resolve(read());
+      } catch (error) {
+        if (error === WAITING) return;
+        reject(error);
+      }
+      this.dispose();
+    });
+  });

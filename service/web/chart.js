@@ -1,210 +1,143 @@
-// Observed against adjusted, drawn at the width of its box. Pointer or arrow keys read a value.
+// The series as lines. The pointer or the arrow keys read a value, and a drag zooms in.
 
-import { formatter, h, outlierName, svg, titled } from "./dom.js";
+import { html, render, uPlot } from "./libraries.js";
+import { formatter, outlierName, outliersOf, percent, titled, when } from "./text.js";
 
-const LINES = ["observed", "adjusted", "trend"];
+const LINES = { observed: 1.1, calendar_adjusted: 1.2, adjusted: 2, trend: 1.6 }; // Their widths.
 const BANDS = ["adjusted", "trend"];
-const MARGIN = { top: 10, right: 6, bottom: 26 };
-const MOST_POINTS = 1000;
-const hidden = new Set(["trend"]);
-let resizing;
+const PIXELS_A_NAME = 13;
+const hidden = new Set(["calendar_adjusted", "trend"]);
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+let [drawn, stretch] = [undefined, ""];
 
-const outliersOf = (result) => (result.fit ?? result.harmonic)?.outliers ?? [];
-const mapValues = (object, change) =>
-  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
-
-/** A long series also gets a choice of stretches, since its points lie too close to see. */
-export function showChart(box, result) {
-  const { dates } = result;
-  const parts = (length) => [...new Set(dates.map((date) => date.slice(0, length)))];
-  const isDense = dates.length > MOST_POINTS && dates[0].length > "2024-01".length;
-  const stretches = isDense ? parts(dates[0].includes("T") ? 7 : 4) : [];
-  if (stretches.length < 2) return showStretch(box, result);
-
-  function onchange() {
-    const within = (_, index) => dates[index].startsWith(choice.value);
-    const cut = ["dates", ...LINES].map((name) => [name, result[name].filter(within)]);
-    const cutLimits = (name) => [name, mapValues(result.intervals[name], (all) => all.filter(within))];
-    const intervals = result.intervals && Object.fromEntries(BANDS.map(cutLimits));
-    showStretch(box, { ...result, ...Object.fromEntries(cut), intervals }, choice);
-    choice.focus();
+/** The chart's element, which is drawn anew only for another result. `holidays` are names by day. */
+export function chart(result, holidays) {
+  if (drawn?.result !== result || drawn.holidays !== holidays) {
+    drawn?.close();
+    drawn = { result, holidays, ...draw(result, holidays ?? {}) };
   }
-  const options = [h("option", { value: "" }, "All dates"), stretches.map((s) => h("option", {}, s))];
-  const choice = h("select", { "aria-label": "Dates shown", onchange }, options.flat());
-  showStretch(box, result, choice);
+  return drawn.figure;
 }
 
-function showStretch(box, result, choice) {
-  const format = formatter(result.observed);
-  const last = result.dates.length - 1;
-  const date = h("strong");
-  const note = h("span", { class: "outlier" });
-  const interval = h("span", { class: "interval" });
-  const values = Object.fromEntries(LINES.map((name) => [name, h("span", { class: "value" })]));
-  const stage = h("div", {
-    class: "stage",
-    tabindex: 0,
-    role: "slider",
-    "aria-label": "Chart of the observed and adjusted series",
-    "aria-valuemin": 0,
-    "aria-valuemax": last,
-  });
-  let drawing;
+function draw(result, holidays) {
+  const { dates, period, intervals, growth } = result;
+  const [figure, stage, flags] = ["figure", "div", "div"].map((tag) => document.createElement(tag));
+  const [format, last] = [formatter(result.observed), dates.length - 1];
+  const outliers = Map.groupBy(outliersOf(result), ({ date }) => date);
+  const holiday = (index) => holidays[dates[index].slice(0, 10)];
+  const starts = (length) => [...new Set(dates.map((date) => date.slice(0, length)))];
+  const stretches = dates[0].length > "2024-Q1".length ? [...starts(4), ...starts(7)].sort() : [];
   let at = last;
 
-  function point(index) {
-    at = Math.min(Math.max(index, 0), last);
-    date.textContent = result.dates[at];
-    for (const name of LINES) values[name].textContent = format(result[name][at]) || "missing";
-    const ends = Object.values(result.intervals?.adjusted ?? {}).map((limit) => format(limit[at]));
-    interval.textContent = ends.length && ends.every(Boolean) ? `(95%: ${ends.join(" to ")})` : "";
-    const here = outliersOf(result).filter((outlier) => outlier.date === result.dates[at]);
-    note.textContent = here.map(({ type }) => outlierName(type)).join(", ");
-    const spoken = LINES.map((name) => `${name} ${values[name].textContent}`);
-    if (interval.textContent) spoken.push(`adjusted, ${interval.textContent}`);
-    if (here.length) spoken.push(note.textContent);
-    stage.setAttribute("aria-valuenow", at);
-    stage.setAttribute("aria-valuetext", [result.dates[at], ...spoken].join(", "));
-    drawing.mark(at);
-  }
-
-  function redraw() {
-    if (stage.clientWidth === 0) return;
-    drawing = draw(result, stage.clientWidth, stage.clientHeight);
-    stage.replaceChildren(drawing.element);
-    point(at);
-  }
-
-  const key = (name) => {
-    const onchange = (event) => {
-      hidden[event.target.checked ? "delete" : "add"](name);
-      redraw();
-    };
-    const toggle = h("input", { type: "checkbox", checked: !hidden.has(name), onchange });
-    return h("label", { class: name }, toggle, titled(name), values[name]);
+  const bands = BANDS.filter((name) => intervals?.[name]);
+  const drawnAs = [
+    ...Object.keys(LINES).map((name) => [name, result[name], colour(name)]),
+    ...bands.flatMap((name) => ["upper", "lower"].map((end) => [name, intervals[name][end], "#0000"])),
+  ];
+  const line = ([name, , stroke]) => ({ stroke, width: LINES[name], show: !hidden.has(name) });
+  const band = (name, rank) => ({ series: [5 + 2 * rank, 6 + 2 * rank], fill: `${colour(name)}33` });
+  const axis = { stroke: colour("muted"), ticks: { show: false }, grid: { stroke: colour("faint"), width: 1 } };
+  const ticks = ({ scales: { x }, width }) => dateTicks(dates, Math.ceil(x.min), x.max, width);
+  const options = {
+    width: 600,
+    height: 300,
+    padding: [8, 24, 0, 0],
+    legend: { show: false },
+    cursor: { y: false },
+    scales: { x: { time: false } },
+    series: [{}, ...drawnAs.map(line)],
+    bands: bands.map(band),
+    axes: [
+      { ...axis, size: 28, splits: (plot) => [...ticks(plot).keys()], values: (plot) => [...ticks(plot).values()] },
+      { ...axis, size: (_, labels) => 14 + 7 * Math.max(1, ...(labels ?? []).map((l) => l.length)), values: levels },
+    ],
+    hooks: { setCursor: [({ cursor }) => show(cursor.idx ?? at)], draw: [mark] },
   };
-  stage.onpointermove = stage.onpointerdown = (event) =>
-    point(drawing.indexAt(event.clientX - stage.getBoundingClientRect().left));
-  stage.onkeydown = (event) => {
-    const { period } = result;
-    const steps = { ArrowLeft: -1, ArrowRight: 1, PageDown: -period, PageUp: period };
-    const step = { ...steps, Home: -last, End: last }[event.key];
-    if (step === undefined) return;
+  const plot = new uPlot(options, [[...dates.keys()], ...drawnAs.map(([, values]) => values)], stage);
+  plot.over.append(flags);
+
+  /** Outliers, and the names of holidays once there is room for them. */
+  function mark({ scales: { x }, width }) {
+    const within = [...dates.keys()].slice(Math.ceil(x.min), Math.floor(x.max) + 1);
+    const days = within.filter((index) => holiday(index) && (!index || holiday(index) !== holiday(index - 1)));
+    const flag = (kind, index, text) =>
+      html`<span class="flag ${kind}" .style=${`left: ${plot.valToPos(index, "x")}px`}>${text}</span>`;
+    const pitch = plot.valToPos(1, "x") - plot.valToPos(0, "x");
+    const hasRoom = (index, rank) => !((days[rank + 1] - index) * pitch < PIXELS_A_NAME);
+    const named = days.length * PIXELS_A_NAME < width / 3 ? days.filter(hasRoom) : [];
+    const odd = within.filter((index) => outliers.has(dates[index]));
+    render([named.map((i) => flag("holiday", i, holiday(i))), odd.map((i) => flag("outlier", i, "▾"))], flags);
+  }
+
+  function zoom(start) {
+    stretch = stretches.includes(start) ? start : "";
+    const isIn = (date) => date.startsWith(stretch);
+    plot.setScale("x", { min: dates.findIndex(isIn), max: dates.findLastIndex(isIn) });
+    show(dates.findLastIndex(isIn));
+  }
+
+  function toggle(name) {
+    if (!hidden.delete(name)) hidden.add(name);
+    drawnAs.forEach(([own], rank) => own === name && plot.setSeries(rank + 1, { show: !hidden.has(name) }));
+  }
+
+  function step(event) {
+    const steps = { ArrowLeft: -1, ArrowRight: 1, PageDown: -period, PageUp: period, Home: -last, End: last };
+    if (!(event.key in steps)) return;
     event.preventDefault();
-    point(at + step);
-  };
+    const index = Math.min(Math.max(at + steps[event.key], 0), last);
+    plot.setCursor({ left: plot.valToPos(index, "x"), top: 0 }, false);
+    show(index);
+  }
 
-  const keys = LINES.flatMap((name) => (name === "adjusted" ? [key(name), interval] : key(name)));
-  box.replaceChildren(h("figcaption", {}, date, keys, note, choice), stage);
-  resizing?.disconnect();
-  resizing = new ResizeObserver(redraw);
-  resizing.observe(stage);
+  function show(index) {
+    at = index;
+    const value = (name) => format(result[name][at]) || "missing";
+    const limits = ({ lower, upper } = {}, write) =>
+      lower?.[at] != null && upper[at] != null ? `95%: ${write(lower[at])} to ${write(upper[at])}` : "";
+    const interval = limits(intervals?.adjusted, format);
+    const notes = [holiday(at), ...(outliers.get(dates[at]) ?? []).map(({ type }) => outlierName(type))];
+    const note = notes.filter(Boolean).join(", ");
+    const spoken = [dates[at], ...Object.keys(LINES).map((name) => `${name} ${value(name)}`), interval, note];
+    const key = (name) => html`<label class=${name}>
+      <input type="checkbox" ?checked=${!hidden.has(name)} @change=${() => toggle(name)}>${titled(name)}
+      <b>${value(name)}</b><small>${name === "adjusted" ? interval : ""}</small></label>`;
+    const rate = ([name, own]) => when(own, () => html`<div class=${name}>${titled(name)}
+      <b>${percent(own.estimate[at]) || "–"}</b><small>${limits(own, percent)}</small></div>`);
+    const choice = (start) => html`<option ?selected=${start === stretch}>${start}</option>`;
+    render(html`<figcaption>
+        <strong>${dates[at]}</strong><span class="remark">${note}</span>
+        ${when(stretches.length, () => html`<select aria-label="Dates shown" @change=${({ target }) => zoom(target.value)}>
+          <option value="">All dates</option>${stretches.map(choice)}</select>`)}
+      </figcaption>
+      <div class="readings">${Object.keys(LINES).map(key)}</div>
+      <div class="stage" tabindex="0" role="slider" aria-label="Chart of the series" aria-valuemin="0" aria-valuemax=${last}
+        aria-valuenow=${at} aria-valuetext=${spoken.filter(Boolean).join(", ")} @keydown=${step}>${stage}</div>
+      <div class="readings" role="group" aria-label="Growth">${Object.entries(growth).map(rate)}</div>`, figure);
+  }
+
+  figure.id = "chart";
+  zoom(stretch);
+  const resizing = new ResizeObserver(([{ contentRect: { width, height } }]) => width && plot.setSize({ width, height }));
+  resizing.observe(stage.parentElement);
+  return { figure, close: () => [resizing.disconnect(), plot.destroy()] };
 }
 
-function draw(result, width, height) {
-  const shown = LINES.filter((name) => !hidden.has(name));
-  const banded = shown.filter((name) => result.intervals?.[name]);
-  const limits = banded.flatMap((name) => Object.values(result.intervals[name]).flat());
-  const drawn = (shown.length ? shown : LINES).flatMap((name) => result[name]);
-  const levels = levelTicks(drawn.concat(limits));
-  const labels = levels.map(levelFormat(levels));
-  const left = 12 + 7 * Math.max(...labels.map((label) => label.length));
-  const bottom = height - MARGIN.bottom;
-  const pitch = (width - left - MARGIN.right) / (result.dates.length - 1 || 1);
-  const x = (index) => left + index * pitch;
-  const y = (value) =>
-    bottom - ((value - levels[0]) / (levels.at(-1) - levels[0])) * (bottom - MARGIN.top);
-
-  const grid = levels.flatMap((level, index) => [
-    svg("line", { class: "grid", x1: left, x2: width - MARGIN.right, y1: y(level), y2: y(level) }),
-    svg("text", { x: left - 8, y: y(level) + 4, "text-anchor": "end" }, labels[index]),
-  ]);
-  const axis = dateTicks(result.dates, width - left)
-    .filter(([index, label]) => x(index) + 3.5 * label.length < width)
-    .flatMap(([index, label]) => [
-      svg("line", { class: "tick", x1: x(index), x2: x(index), y1: bottom, y2: bottom + 5 }),
-      svg("text", { x: x(index), y: height - 6, "text-anchor": "middle" }, label),
-    ]);
-  const lines = shown.map((name) => svg("path", { class: name, d: path(result[name], x, y) }));
-  const bands = banded.map((name) =>
-    svg("path", { class: `band of-${name}`, d: area(result.intervals[name], x, y) }),
-  );
-  const outliers = outliersOf(result)
-    .map(({ date }) => result.dates.indexOf(date))
-    .filter((index) => index >= 0)
-    .map((index) => svg("path", { class: "outlier", d: `M${x(index)} ${MARGIN.top}l-3 -7h6z` }));
-  const rule = svg("line", { class: "rule", y1: MARGIN.top, y2: bottom });
-  const dots = shown.map((name) => svg("circle", { class: name, r: 3.5 }));
-
-  const layers = [grid, axis, bands, outliers, rule, lines, dots];
-  return {
-    element: svg("svg", { width, height, "aria-hidden": "true" }, ...layers),
-    indexAt: (offset) => Math.round((offset - left) / pitch),
-    mark(index) {
-      rule.setAttribute("transform", `translate(${x(index)})`);
-      shown.forEach((name, line) => {
-        const value = result[name][index];
-        dots[line].setAttribute("visibility", value === null ? "hidden" : "visible");
-        dots[line].setAttribute("transform", `translate(${x(index)} ${y(value ?? levels[0])})`);
-      });
-    },
-  };
-}
-
-/** A line that breaks at missing values. A lone value shows as a dot. */
-function path(values, x, y) {
-  const step = (value, index) => {
-    if (value === null) return "";
-    const place = `${x(index).toFixed(1)} ${y(value).toFixed(1)}`;
-    return index === 0 || values[index - 1] === null ? `M${place}h0` : `L${place}`;
-  };
-  return values.map(step).join("");
-}
-
-/** The area between two limits, with a piece for each run of dates that have both. */
-function area({ lower, upper }, x, y) {
-  const runs = [[]];
-  lower.forEach((low, index) =>
-    low === null || upper[index] === null ? runs.push([]) : runs.at(-1).push(index),
-  );
-  const edge = (run, limit) => run.map((at) => `${x(at).toFixed(1)} ${y(limit[at]).toFixed(1)}`);
-  return runs
-    .filter((run) => run.length)
-    .map((run) => `M${edge(run, upper).concat(edge(run, lower).reverse()).join("L")}z`)
-    .join("");
-}
-
-/** Round levels that enclose `values`. */
-function levelTicks(values) {
-  const present = values.filter((value) => value !== null);
-  if (present.length === 0) return [0, 1];
-  const low = present.reduce((a, b) => Math.min(a, b));
-  const high = present.reduce((a, b) => Math.max(a, b));
-  const span = Math.max(high - low, 1e-9 * Math.abs(high)) || 1;
-  const unit = 10 ** Math.floor(Math.log10(span / 6));
-  const step = unit * [1, 2, 5, 10].find((multiple) => span / (unit * multiple) <= 6.5);
-  const first = Math.floor(low / step);
-  const length = Math.max(Math.ceil(high / step) - first, 1) + 1;
-  return Array.from({ length }, (_, index) => (first + index) * step);
-}
-
-function levelFormat(levels) {
-  const step = levels[1] - levels[0];
+function levels(_, values) {
+  const step = values[1] - values[0];
   const notation = step < 1e-6 || step > 1e14 ? "scientific" : step >= 1e4 ? "compact" : "standard";
-  return new Intl.NumberFormat("en", { notation, maximumSignificantDigits: 12 }).format;
+  return values.map(new Intl.NumberFormat("en", { notation, maximumSignificantDigits: 12 }).format);
 }
 
-/** [index, label] where a year begins or, in a short series, a month or a day. */
-function dateTicks(dates, width) {
-  const isDated = dates[0].includes("-");
+/** Labels by index, where a year begins or, in a short stretch, a month or a day. */
+function dateTicks(dates, first, last, width) {
   const beginnings = (length) =>
-    dates.flatMap((date, index) => {
+    dates.slice(first, last + 1).flatMap((date, index) => {
       const label = date.slice(0, length);
-      return index > 0 && label !== dates[index - 1].slice(0, length) ? [[index, label]] : [];
+      return label !== (dates[first + index - 1] ?? date).slice(0, length) ? [[first + index, label]] : [];
     });
-  const ticks = (isDated ? [4, 7, 10, 16] : [16]).map(beginnings).find((t) => t.length > 1) ?? [];
-  const room = width / (30 + 8 * (ticks.at(-1)?.[1].length ?? 0));
-  const strides = [1, 10, 100, 1000, 10_000].flatMap((unit) => [unit, 2 * unit, 5 * unit]);
-  const stride = strides.find((every) => ticks.length / every <= room);
-  return ticks.filter(([, label], index) => (Number(label) || index) % stride === 0);
+  const ticks = (dates[0].includes("-") ? [4, 7, 10, 16] : [16]).map(beginnings).find((t) => t.length > 1) ?? [];
+  const room = width / (40 + 8 * (ticks.at(-1)?.[1].length ?? 0));
+  const stride = [1, 10, 100, 1e3, 1e4].flatMap((n) => [n, 2 * n, 5 * n]).find((n) => ticks.length / n <= room);
+  return new Map(ticks.filter(([, label], index) => (Number(label) || index) % stride === 0));
 }

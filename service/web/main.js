@@ -1,193 +1,127 @@
-// The page's flow: take a source, read it, adjust the chosen series, show the result.
+// The page as a function of its state, drawn again whenever that changes.
 
-import { blob, call, hasKey, json, setKey, upload } from "./api.js";
-import { showChart } from "./chart.js";
-import { $, h, prose, save } from "./dom.js";
-import { adopt, readingForm, specForm } from "./forms.js";
-import { showPanels } from "./panels/index.js";
-import { remedies } from "./remedies.js";
-import { noteOpened, ownSpec, refreshRound, takePanel } from "./round.js";
-import { listExamples, listenForData } from "./sources.js";
-import { asCells, importSpecs } from "./x13.js";
+import { answer, json, needsKey, setKey } from "./api.js";
+import { block, changed } from "./fields.js";
+import { effect, html, render } from "./libraries.js";
+import { optionsCard, places } from "./options.js";
+import { picture } from "./panels/index.js";
+import { holidays, inForce, problem, resultCards, summaryCard } from "./result.js";
+import { filePlace, roundCard } from "./round.js";
+import { importerOf, long, madeFile } from "./sources.js";
+import { contract, data, edits, focus, inputs, mishap, opened, options, reading } from "./state.js";
+import { schemaOf, shown, source, take, whole } from "./state.js";
+import { hint, when } from "./text.js";
 
-const VERDICTS = { pass: "All checks pass", warn: "A check warns", fail: "A check fails" };
-const SCALES = { 0: "logs", 1: "additive" };
-const MOST_ERRORS = 5;
+const examples = answer(async (stop) => (await json("v1/examples", undefined, stop)).examples);
+const answers = [contract, examples, places, shown, whole, holidays, picture];
 
-let currentSpec, currentReading;
-let source, contents, view;
-let running;
-
-/** Run one step, in place of any that is still running. */
-async function attempt(step) {
-  running?.abort();
-  const { signal } = (running = new AbortController());
-  $("output").setAttribute("aria-busy", true);
-  $("status").textContent = "Working";
-  try {
-    await step(signal);
-    $("error").hidden = true;
-  } catch (error) {
-    if (signal.aborted) return;
-    $("result").hidden = true;
-    $("status").textContent = "";
-    fail(error);
-  }
-  $("output").removeAttribute("aria-busy");
-}
-
-function fail(error) {
-  const needsKey = error.code === "unauthorized";
-  if (needsKey) {
-    $("key-form").hidden = false;
-    $("key").focus();
-    if (!hasKey()) return;
-  }
-  const message = needsKey ? "The service does not know that key. Enter another." : error.message;
-  const form = $(error.field === "file" ? "reading-options" : "spec");
-  const buttons = $("imported").checked ? [] : remedies(message, form);
-  $("error").replaceChildren(h("p", {}, prose(message)), ...buttons);
-  $("error").hidden = false;
-  $("error").scrollIntoView({ block: "nearest" });
-}
-
-async function take(latest) {
-  source = latest;
-  await ready;
-  $("reading-options").reset();
-  $("source-name").textContent = source.label;
-  $("source").hidden = false;
-  $("welcome").hidden = true;
-  await attempt(read);
-  $("output").scrollIntoView({ block: "nearest" });
-}
-
-async function read(signal) {
-  contents = undefined;
-  $("reading").textContent = "";
-  $("series-choice").hidden = true;
-  takePanel(undefined);
-  $("imported-choice").hidden = !source.files;
-  $("reading-box").hidden = $("imported").checked = Boolean(source.files);
-  contents = source.files
-    ? await importSpecs(source.files, signal)
-    : await json("v1/read", upload(source.file, currentReading()), signal);
-  const { reading, series } = contents;
-  $("reading").textContent = reading.summary;
-  $("series").replaceChildren(...series.map(({ name }) => h("option", {}, name)));
-  $("series-choice").hidden = series.length === 1;
-  $("all-choice").hidden = series.length === 1 || Boolean(source.files);
-  $("all").checked = false;
-  $("all").nextElementSibling.textContent = `all ${series.length.toLocaleString("en")} series`;
-  if (!source.files && series.length + contents.errors.length > 1) {
-    takePanel({ file: source.file, reading: currentReading, spec: currentSpec, open: openSeries });
-  }
-  await adjust(signal);
-}
-
-function openSeries(name) {
-  const index = contents.series.findIndex((series) => series.name === name);
-  if (index < 0) return; // It could not be read, and its row says why.
-  $("series").selectedIndex = index;
-  attempt(adjust);
-}
-
-async function adjust(signal) {
-  const everySeries = contents.series;
-  const chosen = $("series").selectedIndex;
-  const series = everySeries[chosen];
-  const imported = $("imported").checked && contents.specs[chosen];
-  const request = { series, spec: imported || ownSpec(series.name) || currentSpec() };
-  noteOpened(series.name);
-  const result = await json("v1/decompose", request, signal);
-  const options = { ...currentReading(), spec: JSON.stringify(request.spec) };
-  const shared = ownSpec(series.name) ? currentSpec() : request.spec;
-  const forAll = { ...options, spec: JSON.stringify(shared) };
-  const isOneOfMany = !source.files && everySeries.length + contents.errors.length > 1;
-  const fields = () =>
-    isOneOfMany && !$("all").checked ? { ...options, select: request.series.name } : forAll;
-  const diagnosis = json("v1/diagnostics", request, signal);
-  const table = source.files ? asCells(result) : source;
-  view = { request, result, diagnosis, everySeries, source: { ...table, fields } };
-  show(view);
-}
-
-function show({ request, result, diagnosis }) {
-  const { name, dates, frequency, spec } = result;
-  $("result").hidden = false;
-  $("title").textContent = name;
-  $("facts").textContent = [
-    `${dates[0]} to ${dates.at(-1)}`,
-    `${dates.length.toLocaleString("en")} ${frequency ?? "undated"} values`,
-    [...new Set([result.auto && "auto", spec.method])].filter(Boolean).join(": "),
-    SCALES[spec.power] ?? `power ${spec.power}`,
-    ...(request.spec.origin ? ["by its own spec"] : []),
-  ].join(" · ");
-  $("status").textContent = `Adjusted ${name}`;
-  showChart($("chart"), result);
-  $("warnings").replaceChildren(...warningsOf(result).map((message) => h("li", {}, prose(message))));
-  showPanels(view);
-
-  $("verdict").hidden = true;
-  const showVerdict = ({ verdict: { status } }) =>
-    Object.assign($("verdict"), {
-      hidden: false,
-      className: `badge ${status}`,
-      textContent: VERDICTS[status],
-    });
-  diagnosis.then(showVerdict, () => {}); // The verdict's panel explains a failure.
-}
-
-function warningsOf({ name, warnings }) {
-  const own = contents.warnings.filter(({ series }) => series === name);
-  const notices = [...contents.reading.warnings, ...own, ...warnings];
-  const unread = contents.errors.slice(0, MOST_ERRORS).map(({ detail }) => detail);
-  const more = contents.errors.length - unread.length;
-  if (more) unread.push(`${more} more series could not be read.`);
-  return [...unread, ...notices.map(({ message }) => message)];
-}
-
-async function download(button) {
-  const kind = button.dataset.download;
-  const { request, source: { file, fields } } = view;
-  const stem = file.name.replace(/\.[^.]*$/, "");
-  button.setAttribute("aria-busy", true);
-  try {
-    if (kind === "report") return save(await blob("v1/report", request), `${stem}-report.html`);
-    const response = await call(`v1/decompose/file?format=${kind}`, upload(file, fields()));
-    save(await response.blob(), `${stem}-adjusted.${kind}`);
-    const failed = Number(response.headers.get("Sabl-Failed-Series"));
-    if (failed) fail(new Error(`${failed} of the series failed. The download says why.`));
-  } catch (error) {
-    fail(error);
-  } finally {
-    button.removeAttribute("aria-busy");
-  }
-}
-
-const ready = json("openapi.json").then((contract) => {
-  adopt(contract);
-  currentSpec = specForm($("spec"));
-  currentReading = readingForm($("reading-options"));
-}, fail);
-
-listenForData(take);
-listExamples(take, fail).catch(fail);
-$("imported").onchange = $("series").onchange = () => contents && attempt(adjust);
-$("spec").onchange = () => {
-  $("imported").checked = false;
-  if (contents) attempt(adjust);
-  refreshRound();
-};
-$("reading-options").onchange = () => source && attempt(read);
-$("spec").onsubmit = $("reading-options").onsubmit = (event) => event.preventDefault();
-$("all").onchange = () => showPanels();
-for (const button of document.querySelectorAll("[data-download]")) {
-  button.onclick = () => download(button);
-}
-$("key-form").onsubmit = (event) => {
+/** A handler whose failure is shown. */
+const attempt = (step) => async (event) => {
   event.preventDefault();
-  setKey($("key").value.trim());
-  $("key-form").hidden = $("error").hidden = true;
-  listExamples(take, fail).then(() => source && attempt(read), fail);
+  try {
+    mishap.value = undefined;
+    await step(event.target);
+  } catch (error) {
+    mishap.value = error;
+  }
+};
+
+const takeCells = (text) => take([madeFile("cells.txt", text)], "Pasted cells");
+const takeExample = ({ name, title }) =>
+  attempt(async () => {
+    const { series } = await json(`v1/examples/${name}`);
+    take([madeFile(`${name}.csv`, long([{ ...series, name: title }]))], "Example");
+  });
+
+const keyCard = () => html`<form class="card" @submit=${attempt((form) => setKey(form.key.value.trim()))}>
+  <h2><label for="key">API key</label></h2>
+  ${hint("This service needs a key. It is kept until you close the tab.")}
+  <div class="row"><input id="key" type="password" autocomplete="off" required><button class="primary">Use key</button></div>
+</form>`;
+
+function dataCard() {
+  const names = [...(data.value.value?.series.keys() ?? [])];
+  const set = (path, value) => (reading.value = changed(reading.value, path, value));
+  const form = { id: "reading", values: reading.value, set };
+  const choose = ({ target }) => (focus.value = { name: names[target.selectedIndex] });
+  const invitation = html`<strong>Choose a file, or drop it here</strong>
+    <span class="hint">CSV, TSV, Excel or ODS, just as you downloaded it. Or X-13 spec files with their data</span>`;
+  return html`<section class="card" aria-labelledby="data-title">
+    <h2 id="data-title">Data</h2>
+    ${filePlace("file", invitation, take)}
+    <details><summary>Paste cells</summary>
+      <form class="fields" @submit=${attempt((form) => takeCells(form.cells.value))}>
+        <textarea id="cells" rows="6" wrap="off" aria-label="Cells" spellcheck="false" required
+          placeholder="2020-01&#9;1326&#10;2020-02&#9;1280"></textarea>
+        <button>Read the cells</button>
+      </form>
+    </details>
+    ${when(contract.value.value && !importerOf(source.value?.files ?? []), () =>
+      block(form, [], { ...schemaOf("ReadForm"), title: "How to read the file", without: ["file", "select"] }))}
+    ${when(source.value, () => html`<div class="source">
+      <strong>${source.value.label}</strong>${hint(data.value.value?.summary)}
+      ${when(names.length > 1, () => html`<select id="series" aria-label="Series" @change=${choose}>
+        ${names.map((name) => html`<option .selected=${name === opened.value}>${name}</option>`)}</select>`)}
+    </div>`)}
+  </section>`;
+}
+
+const welcome = ([first]) => html`<section class="card welcome">
+  <h2>See what lies under the seasons</h2>
+  <p>Bring a series of three years or more. You get the adjusted series, a verdict on whether to
+    trust it, and a table to take away. The service keeps nothing that you send.</p>
+  ${when(first, () => html`<button class="primary" @click=${takeExample(first)}>Try an example</button>`)}
+</section>`;
+
+function page() {
+  const [isBusy, listed] = [answers.some((each) => each.value.busy), examples.value.value ?? []];
+  const errors = new Map(answers.map(({ value: { error } }) => [error?.message, error]));
+  errors.delete(undefined);
+  return html`<div class="controls">
+      ${when(needsKey.value, keyCard)} ${dataCard()}
+      ${when(contract.value.value, () => [roundCard(), optionsCard()])}
+      <section class="card examples" aria-labelledby="examples-title">
+        <h2 id="examples-title">Examples</h2>
+        <ul>${listed.map((each) => html`<li><button @click=${takeExample(each)}>${each.title}</button></li>`)}</ul>
+      </section>
+    </div>
+    <div class="output">
+      <p id="status" class="unseen" role="status">${isBusy ? "Working" : "Ready"}</p>
+      ${inForce()}
+      <div id="problems">${[...errors.values()].map((error) => problem(error))}${when(mishap.value, () =>
+        problem(mishap.value, () => (mishap.value = undefined)))}</div>
+      ${when(data.value.value?.count > 1, summaryCard)}
+      ${source.value ? resultCards() : welcome(listed)}
+    </div>`;
+}
+
+// A control that loses the focus changes the state. The button that took the focus must not move
+// from under the pointer before it is let go, or the click would be lost.
+let latest;
+function paint() {
+  if (document.querySelector("button:active, label:active")) requestAnimationFrame(paint);
+  else render(latest, document.querySelector("main"));
+}
+effect(() => {
+  latest = page();
+  paint();
+});
+effect(() => {
+  [source.value, inputs.value, options.value, edits.value];
+  mishap.value = undefined;
+});
+
+document.onpaste = ({ target, clipboardData }) => {
+  const text = clipboardData.getData("text");
+  if (text.includes("\n") && !target.closest("input:not([type=file]), textarea")) takeCells(text);
+};
+document.ondragover = document.ondragleave = document.ondrop = (event) => {
+  if (!event.dataTransfer.types.includes("Files")) return;
+  document.body.classList.toggle("dragging", event.type === "dragover");
+  if (event.type === "drop" && !event.defaultPrevented) take([...event.dataTransfer.files]);
+  event.preventDefault();
+};
+window.onbeforeunload = (event) => {
+  document.activeElement.blur(); // What is being typed counts too.
+  if (edits.value.size || Object.keys(options.value).length) event.preventDefault();
 };

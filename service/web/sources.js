@@ -1,62 +1,81 @@
-// The ways in: a chosen or dropped file, pasted cells, and the shipped examples.
-// Each gives `take` a source, { label, file }, with `text` if the file is not one of the user's.
-// X-13's specs come with other files, so their source is { label, files }.
+// What the user's files hold: a table, another program's specs, or the last round's output.
 
 import { json } from "./api.js";
-import { $, h } from "./dom.js";
+import { fflate } from "./libraries.js";
 
-const isX13 = ({ name }) => /\.(spc|mta|zip)$/i.test(name);
+/** Programs whose files bring a spec for each series. Each route answers as X-13's does. */
+const IMPORTERS = [{ title: "X-13", names: /\.(spc|mta|zip)$/i, route: "v1/import/x13" }];
 
-function ofFiles([...files]) {
-  const first = files.find(isX13) ?? files[0];
-  const others = files.length > 1 ? ` and ${files.length - 1} more` : "";
-  if (isX13(first)) return { label: first.name + others, files };
-  return { label: first.name, file: first };
+/** A file that is on no disk. The curl command has to carry its `content`. */
+export const madeFile = (name, content) => Object.assign(new File([content], name), { content });
+
+export const importerOf = (files) =>
+  IMPORTERS.find(({ names }) => files.some(({ name }) => names.test(name)));
+
+/** The table to upload, how to read it, and the specs and notices that came with it. */
+export async function tableOf(files, options, stop) {
+  const importer = importerOf(files);
+  if (!importer) return { file: files[0], options, specs: new Map(), notices: [] };
+  const imported = await json(importer.route, files.map((file) => ["file", file]), stop);
+  const all = imported.requests.map((request) => request.series);
+  // Specs are kept by name, so equal names are told apart by their spec's file.
+  const named = all.map(({ name }, at) =>
+    all.some((other, place) => place !== at && other.name === name)
+      ? `${name} (${imported.files[at]})`
+      : name,
+  );
+  const cycle = ({ frequency, period }) => (frequency ? undefined : period);
+  const [period, specs, series] = [cycle(all[0]), new Map(), []];
+  const notices = imported.errors.map(({ detail }) => ({ message: detail }));
+  imported.requests.forEach((request, at) => {
+    let name = named[at].replace(/\s+/g, " ");
+    if (specs.has(name)) name += ` ${at + 1}`;
+    if (cycle(request.series) !== period) {
+      return notices.push({ message: `${name} is not dated as ${named[0]} is. Choose it apart.` });
+    }
+    specs.set(name, request.spec);
+    series.push({ ...request.series, name });
+    notices.push(...request.warnings.map((notice) => ({ ...notice, series: name })));
+  });
+  return {
+    file: madeFile(files[0].name.replace(/(\.[^.]*)?$/, ".csv"), (period ? wide : long)(series)),
+    options: { missing: "none", decimal: "point", period, keys: period ? [] : "series" },
+    summary: `Read ${specs.size.toLocaleString("en")} series from the files of ${importer.title}.`,
+    specs,
+    notices,
+  };
 }
 
-export const ofText = (label, name, text) => ({ label, text, file: new File([text], name) });
+const quoted = (name) => `"${name.replaceAll('"', '""')}"`;
 
-export function listenForData(take) {
-  $("file").onchange = ({ target }) => {
-    if (target.files.length) take(ofFiles(target.files));
-    target.value = ""; // So that the same file, once corrected, can be chosen again.
-  };
-
-  const takePasted = () => take(ofText("Pasted cells", "cells.txt", $("pasted").value));
-  $("paste-form").onsubmit = (event) => {
-    event.preventDefault();
-    takePasted();
-  };
-  document.onpaste = ({ target, clipboardData }) => {
-    const text = clipboardData.getData("text");
-    if (target.closest("input:not([type=file]), textarea") || !text.includes("\n")) return;
-    $("pasted").value = text;
-    takePasted();
-  };
-
-  const dragging = (isOver) => (event) => {
-    if (!event.dataTransfer.types.includes("Files")) return;
-    event.preventDefault();
-    document.body.classList.toggle("dragging", isOver);
-    if (event.type === "drop") take(ofFiles(event.dataTransfer.files));
-  };
-  document.ondragover = dragging(true);
-  document.ondragleave = document.ondrop = dragging(false);
+/** Series that start at a month, a quarter or a half-year, as the cells of a long table. */
+export function long(series) {
+  const rows = series.flatMap(({ name, start, values }) => {
+    const [, year, letter, first] = start.match(/^(\d+)-(\D?)(\d+)/);
+    const inYear = { "": 12, Q: 4, H: 2 }[letter];
+    return values.map((value, index) => {
+      const at = year * inYear + (first - 1) + index;
+      const season = letter + `${(at % inYear) + 1}`.padStart(letter ? 1 : 2, 0);
+      return `${quoted(name)},${Math.floor(at / inYear)}-${season},${value ?? ""}`;
+    });
+  });
+  return ["series,date,value", ...rows].join("\n");
 }
 
-export async function listExamples(take, fail) {
-  const { examples } = await json("v1/examples");
-  const open = (example) => () => exampleSource(example).then(take, fail);
-  const item = (example) => h("li", {}, h("button", { onclick: open(example) }, example.title));
-  $("examples").replaceChildren(...examples.map(item));
-  $("try").onclick = open(examples[0]);
+function wide(series) {
+  const length = Math.max(...series.map(({ values }) => values.length));
+  const rows = Array.from({ length }, (_, at) => series.map(({ values }) => values[at] ?? "NA"));
+  return [series.map(({ name }) => quoted(name)), ...rows].join("\n");
 }
 
-/** The examples are monthly. As cells, they take the same path as everything else. */
-async function exampleSource({ name, title }) {
-  const { series } = await json(`v1/examples/${name}`);
-  const [year, month] = series.start.split("-").map(Number);
-  const date = (index) => new Date(Date.UTC(year, month - 1 + index)).toISOString().slice(0, 7);
-  const rows = series.values.map((value, index) => `${date(index)},${value}`);
-  return ofText("Example", `${name}.csv`, [`date,"${title}"`, ...rows].join("\n"));
+/** The `member` of a round's zip. Any other file, such as a workbook, is itself. */
+export async function unpacked(file, member) {
+  if (!/\.zip$/i.test(file.name)) return file;
+  try {
+    const filter = ({ name }) => name === member;
+    const bytes = fflate.unzipSync(new Uint8Array(await file.arrayBuffer()), { filter })[member];
+    return Object.assign(new File([bytes.buffer], member), { archive: file.name });
+  } catch {
+    throw new Error(`${file.name} has no ${member} that can be read. Give a round's own zip.`);
+  }
 }

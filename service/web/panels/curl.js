@@ -1,39 +1,47 @@
-import { hasKey, pairs } from "../api.js";
-import { h } from "../dom.js";
+import { answer, hasKey } from "../api.js";
+import { tableRequest } from "../downloads.js";
+import { html } from "../libraries.js";
+import { shown } from "../state.js";
+import { hint } from "../text.js";
 
-const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+/** A shell takes a pasted tab for a key, so control characters are written as escapes. */
+function quoted(text) {
+  if (!/[\0-\t\v-\x1f]/.test(text)) return `'${text.replaceAll("'", "'\\''")}'`;
+  const escaped = (character) => `\\x${character.charCodeAt().toString(16).padStart(2, 0)}`;
+  return `$'${text.replace(/[\0-\t\v-\x1f'\\!]/g, escaped)}'`;
+}
 
-/** The command for the same table as "Download CSV". Cells with no file go along inside it. */
-function command({ file, text, fields }) {
-  const address = new URL("v1/decompose/file?format=csv", location.href);
-  const path = text === undefined ? `"${file.name.replace(/["\\]/g, "\\$&")}"` : "-;filename=cells";
-  const lines = [
-    `curl --fail-with-body ${quoted(address.href)}`,
+/** The command for the same table as "Download CSV". A file that is on no disk goes inside it. */
+const command = answer(() => {
+  if (!shown.need()) return "";
+  const [path, form] = tableRequest("csv");
+  const feeds = [];
+  function part([name, value]) {
+    if (!(value instanceof File)) return `--form-string ${quoted(`${name}=${value}`)}`;
+    const { content, archive } = value;
+    if (!content && !archive) return `-F ${quoted(`${name}=@"${value.name.replace(/["\\]/g, "\\$&")}"`)}`;
+    const feed = archive ? `< <(unzip -p ${quoted(`./${archive}`)} ${value.name})` : `<<<${quoted(content)}`;
+    return `-F ${name}=@/dev/fd/${2 + feeds.push(`${3 + feeds.length}${feed}`)}`;
+  }
+  return [
+    `curl --fail-with-body ${quoted(new URL(path, location.href).href)}`,
     ...(hasKey() ? ['-H "X-API-Key: $SABL_API_KEY"'] : []),
-    ...pairs(fields()).map(([name, value]) => `--form-string ${quoted(`${name}=${value}`)}`),
-    `-F ${quoted(`file=@${path}`)}`,
+    ...form.map(part),
+    ...feeds,
   ].join(" \\\n  ");
-  if (text === undefined) return lines;
-  let end = "END";
-  while (text.includes(end)) end += "_";
-  return `${lines} <<'${end}'\n${text.trimEnd()}\n${end}`;
+});
+
+async function copy({ target }) {
+  const code = document.getElementById("command");
+  getSelection().selectAllChildren(code);
+  // Browsers keep the clipboard from pages on plain HTTP.
+  const copying = navigator.clipboard?.writeText(code.textContent) ?? Promise.reject();
+  target.textContent = await copying.then(() => "Copied", () => "Selected: now copy it");
 }
 
 export default {
   title: "curl",
-  render({ source }) {
-    const code = h("pre", { id: "command", tabindex: 0 }, command(source));
-    async function onclick({ target }) {
-      getSelection().selectAllChildren(code);
-      try {
-        await navigator.clipboard.writeText(code.textContent);
-        target.textContent = "Copied";
-      } catch {
-        // Browsers keep the clipboard from pages on plain HTTP.
-        target.textContent = "Selected: now copy it";
-      }
-    }
-    const hint = h("p", { class: "hint" }, "The same table, from a shell.");
-    return [h("div", { class: "headline" }, hint, h("button", { onclick }, "Copy")), code];
-  },
+  render: () => html`
+    <div class="headline">${hint("The same table, from bash.")}<button @click=${copy}>Copy</button></div>
+    <pre id="command" tabindex="0">${command.value.value}</pre>`,
 };

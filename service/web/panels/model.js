@@ -1,13 +1,14 @@
 // What was chosen and fitted, and the spec that repeats it.
 
-import { formatter, h, outlierName, prose, table, titled } from "../dom.js";
+import { html } from "../libraries.js";
+import { formatter, hint, inTime, outlierName, outliersOf, prose, specText, table, titled } from "../text.js";
 
 const places = (value, count) => value?.toFixed(count) ?? "";
-const section = (title, ...content) => h("section", {}, h("h3", {}, title), ...content);
-const facts = (...items) => h("p", { class: "hint" }, items.filter(Boolean).join(" · "));
+const section = (title, ...content) => html`<section><h3>${title}</h3>${content}</section>`;
 
 /** A table of estimates. One that was held fixed has no standard error. */
 function estimates(heading, terms) {
+  if (terms.length === 0) return "";
   const format = formatter(terms.map(({ value }) => value), 4);
   // Variances differ by orders of magnitude, so each keeps digits of its own.
   const shown = (name, value) => (name.endsWith("_variance") ? value.toPrecision(3) : format(value));
@@ -18,23 +19,23 @@ function estimates(heading, terms) {
 
 function decisions({ decisions }) {
   const item = ({ topic, choice, reason }) =>
-    h("li", {}, h("span", {}, titled(topic)), h("strong", {}, choice), h("p", {}, prose(reason)));
-  return section("What auto chose", h("ul", { class: "checks decisions" }, decisions.map(item)));
+    html`<li><span>${titled(topic)}</span><strong>${choice}</strong><p>${prose(reason)}</p></li>`;
+  return section("What auto chose", html`<ul class="checks decisions">${decisions.map(item)}</ul>`);
 }
 
 function fitted({ model, aicc, coefficients, regression, residuals }) {
   const test = residuals.ljung_box;
   return section(
     "The fitted model",
-    facts(model, `AICc ${places(aicc, 1)}`, test && `Ljung-Box p = ${places(test.p_value, 3)}`),
-    coefficients.length > 0 && estimates("Coefficient", coefficients),
-    regression.length > 0 && estimates("Regressor", regression),
+    hint(model, `AICc ${places(aicc, 1)}`, test && `Ljung-Box p = ${places(test.p_value, 3)}`),
+    estimates("Coefficient", coefficients),
+    estimates("Regressor", regression),
   );
 }
 
 function outliers(found) {
   const terms = found
-    .toSorted((a, b) => a.date.localeCompare(b.date, "en", { numeric: true }))
+    .toSorted((a, b) => inTime(a.date, b.date))
     .map(({ date, type, effect, standard_error }) => ({
       name: `${date}, ${outlierName(type)}`,
       value: effect,
@@ -49,7 +50,7 @@ function discounts(found) {
     [`${date}, ${shock}`, format(size), weight.toPrecision(2)];
   return section(
     "Discounted shocks",
-    facts("The lower its weight, the less say a shock had in the seasonal."),
+    hint("The lower its weight, the less say a shock had in the seasonal."),
     table("Discounted shocks", ["Date", "Size", "Weight"], found.map(row)),
   );
 }
@@ -58,12 +59,12 @@ function harmonic({ cycles, holidays, regression, upheavals }) {
   const effects = holidays.map((holiday) => ({ ...holiday, value: holiday.effect }));
   return section(
     "Cycles and holidays",
-    facts(
+    hint(
       `Removed: ${cycles.map(({ cycle }) => cycle).join(", ")}`,
       ...upheavals.map(({ start, end }) => `upheaval from ${start} to ${end}`),
     ),
-    effects.length > 0 && estimates("Holiday", effects),
-    regression.length > 0 && estimates("Regressor", regression),
+    estimates("Holiday", effects),
+    estimates("Regressor", regression),
   );
 }
 
@@ -72,17 +73,16 @@ function x11({ seasonal_filter, trend_filter, quality }) {
   const values = Object.values(quality).map((value) => places(value, 2));
   return section(
     "X-11",
-    facts(`${seasonal_filter} seasonal`, `${trend_filter}-term trend`, "M and Q pass up to 1"),
+    hint(`${seasonal_filter} seasonal`, `${trend_filter}-term trend`, "M and Q pass up to 1"),
     table("Quality statistics", names, [values]),
   );
 }
 
 function completed(spec) {
-  const text = JSON.stringify(spec, (_, value) => value ?? undefined, 2);
   return section(
     "The spec",
-    facts("Every choice is filled in. Send it with newer data to update this adjustment."),
-    h("pre", { id: "completed-spec", tabindex: 0 }, text),
+    hint("Every choice is filled in. Send it with newer data to update this adjustment."),
+    html`<pre id="completed-spec" tabindex="0">${specText(spec)}</pre>`,
   );
 }
 
@@ -92,10 +92,9 @@ export default {
     [
       result.auto && decisions(result.auto),
       result.fit && fitted(result.fit),
-      result.fit?.outliers.length && outliers(result.fit.outliers),
       result.structural?.discounts.length && discounts(result.structural.discounts),
       result.harmonic && harmonic(result.harmonic),
-      result.harmonic?.outliers.length && outliers(result.harmonic.outliers),
+      outliersOf(result).length && outliers(outliersOf(result)),
       result.x11 && x11(result.x11),
       completed(result.spec),
     ].filter(Boolean),

@@ -1,74 +1,91 @@
-// Studies that adjust the series again, each shown as one plot.
+// The panels that show one of the service's plots.
 
-import { h } from "../dom.js";
-import { methods } from "../forms.js";
-import { drawn, redrawable } from "./drawn.js";
+import { answer, json } from "../api.js";
+import { plotRequest } from "../downloads.js";
+import { html, signal } from "../libraries.js";
+import { methodOf, methods } from "../options.js";
+import { data, ownSpec, sharedSpec, whole } from "../state.js";
+import { hint, when } from "../text.js";
 
 const MOST_PARTS_OFFERED = 100;
-const rivals = new Set(["sabl", "stl", "x11"]);
+const [plotName, rivals, parts] = [signal(), signal(["sabl", "stl", "x11"]), signal([])];
 
-/** Checkboxes for the names in `chosen`, over what `draw` makes of them. */
-function choosing(legend, names, chosen, draw, signal) {
-  const ticked = () => names.filter((name) => chosen.has(name));
-  const [figure, redraw] = redrawable((stopped) => draw(ticked(), stopped), signal);
-  const box = (name) => {
-    const onchange = ({ target }) => {
-      chosen[target.checked ? "add" : "delete"](name);
-      redraw();
-    };
-    const input = h("input", { type: "checkbox", checked: chosen.has(name), onchange });
-    return h("label", {}, input, name);
-  };
-  return [h("fieldset", { class: "choices" }, h("legend", {}, legend), names.map(box)), figure];
-}
+export const catalog = answer((stop) => json("v1/plots", undefined, stop));
 
 const isFine = ({ frequency }) => /fortnightly|weekly|daily|hourly|minute/.test(frequency);
-const prompt = (text) => [h("p", { class: "hint" }, text)];
-const onePlot = (name) => async (view, signal) =>
-  h("figure", {}, await drawn(name, view.request, signal));
+const ticked = (names, chosen) => names.filter((name) => chosen.value.includes(name));
 
-export const stability = { title: "Stability", render: onePlot("stability") };
+function choices(legend, names, chosen) {
+  const toggle = (name) => ({ target }) =>
+    (chosen.value = target.checked ? [...chosen.value, name] : chosen.value.filter((own) => own !== name));
+  const box = (name) =>
+    html`<label><input type="checkbox" .checked=${chosen.value.includes(name)} @change=${toggle(name)}>${name}</label>`;
+  return html`<fieldset class="choices"><legend>${legend}</legend>${names.map(box)}</fieldset>`;
+}
+
+const plotsFor = ({ result }) =>
+  (catalog.value.value?.plots ?? []).filter(
+    ({ other, frequencies }) => other !== "needed" && (frequencies?.includes(result.frequency) ?? true),
+  );
+const plotOf = (view) => plotsFor(view).find(({ name }) => name === plotName.value)?.name ?? "components";
+
+export const plots = {
+  title: "Plots",
+  render: (view) => html`<select aria-label="Plot" @change=${({ target }) => (plotName.value = target.value)}>
+    ${plotsFor(view).map(({ name, title }) => html`<option value=${name} .selected=${name === plotOf(view)}>${title}</option>`)}
+  </select>`,
+  plot: (view) => [plotOf(view), plotRequest(view)],
+};
+
+export const stability = { title: "Stability", plot: ({ series, spec }) => ["stability", { series, spec }] };
 
 export const annualTotals = {
   title: "Annual totals",
   appliesTo: ({ result }) => !isFine(result),
-  render: onePlot("annual-totals"),
+  plot: (view) => ["annual-totals", plotRequest(view)],
 };
+
+const rivalsOf = ({ spec, result }) =>
+  methods().filter(
+    (name) => name !== methodOf(spec) && (isFine(result) ? !/x11|structural|arima/.test(name) : name !== "harmonic"),
+  );
+
+/** The same transform and effects under another method. Heavy tails become a search for outliers. */
+function rival(method, { spec: used, harmonic }) {
+  if (harmonic && !/auto|harmonic/.test(method)) return { method, power: used.power };
+  const { power, blend, zeros_as_outliers, added_constant, prior_factors, calendar, regressors } = used;
+  const outliers = used.outliers ?? (used.structural?.heavy_tails && method !== "auto" ? {} : null);
+  const model = method === "structural" ? null : used.model;
+  return { method, power, blend, zeros_as_outliers, added_constant, prior_factors, calendar, regressors, outliers, model };
+}
 
 export const compare = {
   title: "Compare",
-  render({ request: { series, spec }, result }, signal) {
-    const own = spec.method ?? "auto";
-    // Only the method differs. A structural model takes the place of the ARIMA one.
-    const rival = (method) => {
-      // Its holidays and outliers mean nothing to the others.
-      if (result.harmonic && !["auto", "harmonic"].includes(method)) return { method };
-      const model = method === "structural" ? undefined : spec.model;
-      return { ...spec, [own]: undefined, method, model };
-    };
-    const draw = (chosen, stopped) => {
-      if (chosen.length === 0) return prompt("Choose a method to compare with.");
-      const specs = [spec, ...chosen.map(rival)];
-      return drawn("compare", { series, specs }, stopped);
-    };
-    const suits = (method) =>
-      isFine(result) ? !["x11", "structural", "arima"].includes(method) : method !== "harmonic";
-    const others = methods().filter((method) => method !== own && suits(method));
-    return choosing(`Compare ${own} with`, others, rivals, draw, signal);
+  render: (view) => [
+    choices(`Compare ${methodOf(view.spec)} with`, rivalsOf(view), rivals),
+    view.result.harmonic
+      ? hint("Each has this transform. Only auto and harmonic can remove holidays and outliers from such data.")
+      : hint("Each has this transform and these calendar effects, and sets outliers aside if this spec does."),
+  ],
+  plot(view) {
+    const others = ticked(rivalsOf(view), rivals).map((method) => rival(method, view.result));
+    return others.length && ["compare", { series: view.series, specs: [view.spec, ...others] }];
   },
 };
 
+const offered = () => [...data.value.value.series.keys()].slice(0, MOST_PARTS_OFFERED);
+
 export const aggregate = {
   title: "Aggregate",
-  appliesTo: ({ everySeries }) => everySeries.length > 1,
-  render({ everySeries, request: { spec } }, signal) {
-    const offered = everySeries.slice(0, MOST_PARTS_OFFERED);
-    const draw = (chosen, stopped) => {
-      if (chosen.length < 2) return prompt("Choose two or more series that make up a total.");
-      const parts = offered.filter((s) => chosen.includes(s.name)).map((series) => ({ series }));
-      return drawn("aggregate", { parts, spec }, stopped);
-    };
-    const legend = offered.length < everySeries.length ? `of the first ${offered.length}` : "";
-    return choosing(`Add up ${legend}`, offered.map(({ name }) => name), new Set(), draw, signal);
+  appliesTo: () => data.value.value?.series.size > 1,
+  render: () => [
+    choices(`Add up ${offered().length < data.value.value.series.size ? "some of the first 100" : ""}`, offered(), parts),
+    when(ticked(offered(), parts).length < 2, () => hint("Choose two or more series that make up a total.")),
+    hint("Each part keeps its own spec. The total has the options that are for all."),
+  ],
+  plot() {
+    const part = (name) => ({ series: data.need().series.get(name), spec: ownSpec(name) && whole.need().specs.series[name] });
+    const names = ticked(offered(), parts);
+    return names.length > 1 && ["aggregate", { parts: names.map(part), spec: sharedSpec() }];
   },
 };

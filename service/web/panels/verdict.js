@@ -1,5 +1,6 @@
-import { $, h, prose, titled } from "../dom.js";
-import { remedies } from "../remedies.js";
+import { html } from "../libraries.js";
+import { edit } from "../state.js";
+import { prose, titled, when } from "../text.js";
 
 // A check is named for the fault that it looks for, which reads oddly beside "pass".
 const TOPICS = {
@@ -12,16 +13,14 @@ const TOPICS = {
 
 export default {
   title: "Verdict",
-  async render({ diagnosis }) {
-    const { verdict } = await diagnosis;
-    const item = ({ name, status, reason, tested }) =>
-      h(
-        "li",
-        {},
-        h("span", { class: `badge ${tested ? status : ""}` }, tested ? status : "untested"),
-        h("strong", {}, TOPICS[name] ?? titled(name)),
-        h("p", {}, prose(reason), status !== "pass" && h("span", {}, remedies(reason, $("spec")))),
-      );
-    return h("ul", { class: "checks" }, verdict.checks.map(item));
+  render({ result, row }) {
+    if (!result.verdict) return html`<p>${prose(row.why)}</p>`;
+    const apply = (remedy) => () => edit(result.name, { ...result.spec, ...remedy });
+    const item = ({ name, status, reason, tested, remedy }) => html`<li data-check=${name}>
+      <span class="badge ${tested ? status : ""}">${tested ? status : "untested"}</span>
+      <strong>${TOPICS[name] ?? titled(name)}</strong>
+      <p>${prose(reason)}${when(remedy, () => html`<button @click=${apply(remedy)}>Apply this remedy</button>`)}</p>
+    </li>`;
+    return html`<ul class="checks">${result.verdict.checks.map(item)}</ul>`;
   },
 };
