@@ -3,7 +3,7 @@
 import { blob, call, whenAnswered } from "./api.js";
 import { html, signal } from "./libraries.js";
 import { unpacked } from "./sources.js";
-import { data, edits, mishap, opened, request, shown, whole } from "./state.js";
+import { data, edits, hasSummary, mishap, opened, request, shown, whole } from "./state.js";
 import { when } from "./text.js";
 
 const COLUMNS = "observed,adjusted,trend,seasonal,calendar,irregular,calendar_adjusted,growth";
@@ -66,6 +66,7 @@ export const roundButtons = () => [button("Download specs"), button("Download th
 
 export const downloadButtons = (count) => html`<div class="row actions">
   ${button("Download CSV", "primary")} ${button("Excel")} ${button("Report")}
-  ${count > 1 ? choice(ofAll, `all ${count.toLocaleString("en")} series`) : when(count, roundButtons)}
+  ${when(count && !hasSummary.value, roundButtons)}
+  ${when(count > 1, () => choice(ofAll, `all ${count.toLocaleString("en")} series`))}
   ${choice(withGrowth, "with growth and calendar-adjusted")} <a href="#options">Change the options</a>
 </div>`;

@@ -9,7 +9,7 @@ import { holidays, inForce, problem, resultCards, summaryCard } from "./result.j
 import { filePlace, roundCard } from "./round.js";
 import { importerOf, long, madeFile } from "./sources.js";
 import { contract, data, edits, focus, inputs, mishap, opened, options, reading } from "./state.js";
-import { schemaOf, shown, source, take, whole } from "./state.js";
+import { hasSummary, schemaOf, shown, source, take, whole } from "./state.js";
 import { hint, when } from "./text.js";
 
 const examples = answer(async (stop) => (await json("v1/examples", undefined, stop)).examples);
@@ -90,7 +90,7 @@ function page() {
       ${inForce()}
       <div id="problems">${[...errors.values()].map((error) => problem(error))}${when(mishap.value, () =>
         problem(mishap.value, () => (mishap.value = undefined)))}</div>
-      ${when(data.value.value?.count > 1, summaryCard)}
+      ${when(hasSummary.value, summaryCard)}
       ${source.value ? resultCards() : welcome(listed)}
     </div>`;
 }

@@ -28,7 +28,7 @@ export function withOption(spec, path, value) {
     const first = spec.origin ? { calendar: country ? { country, subdivision } : undefined } : spec;
     const unused = [...methods(), "method", value === "structural" && "model"];
     const kept = Object.entries(first).filter(([name, own]) => own != null && !unused.includes(name));
-    return changed(Object.fromEntries(kept), path, value ?? (spec.version && "auto"));
+    return changed(Object.fromEntries(kept), path, value);
   }
   if (`${path}` === "calendar,country") spec = changed(spec, ["calendar", "subdivision"], undefined);
   if (methods().includes(path[0]) && value !== undefined) spec = { ...spec, method };
@@ -58,7 +58,7 @@ export function optionsCard() {
   const [{ spec, isOwn, hasOwn }, name] = [target.value, opened.value];
   const write = (next) => (isOwn ? edit(name, next) : (options.value = next));
   const result = isOwn || !hasOwn ? shown.value.value?.result : undefined;
-  const set = (path, value) => write(withOption(spec, path, value));
+  const set = (path, value) => write(withOption(spec, path, `${path}` === "method" ? (value ?? "auto") : value));
   const [method, { properties }] = [methodOf(spec), schemaOf("Spec")];
   const form = { id: "spec", values: { ...spec, method }, used: result?.spec, set };
   const option = (name, topic, own) => {

@@ -2,7 +2,7 @@
 
 import { field, resolved } from "./fields.js";
 import { html, signal, svg } from "./libraries.js";
-import { INPUTS, edits, focus, inputs, mishap, opened, schemaOf, setInput, whole } from "./state.js";
+import { INPUTS, data, edits, focus, inputs, mishap, opened, schemaOf, setInput, whole } from "./state.js";
 import { formatter, percent, prose, when } from "./text.js";
 
 const HEADINGS = ["Series", "Verdict", "Recent", "Model", "Last", "Change", "Revision"];
@@ -62,8 +62,9 @@ function rowOf(row) {
   const small = (text) => when(text, () => html` <small>${text}</small>`);
   const outliers = row.new_outliers.length ? `New outliers: ${row.new_outliers.join(", ")}. ` : "";
   function open() {
+    if (!data.value.value.series.has(series)) return; // It has no data, and its row says why.
     focus.value = { name: series };
-    if (opened.value === series) document.getElementById("result").scrollIntoView({ block: "nearest" });
+    document.getElementById("result").scrollIntoView({ block: "nearest" });
   }
   const note = edits.value.has(series) ? "edited" : inputs.value.specs && status === "new" && "new";
   return html`<tbody aria-current=${series === opened.value} @click=${open}>

@@ -117,8 +117,13 @@ export const ownSpec = (name) =>
   edits.value.get(name) ?? withDataOf(data.value.value?.specs.get(name), storedSpec(name));
 
 const hasOptions = () => Object.keys(options.value).length > 0;
-export const sharedSpec = () =>
-  (!hasOptions() && given.value.value?.stored?.new_series) || options.value;
+
+/** With no options, the file of specs says what a new series starts from. */
+export function sharedSpec() {
+  const { version, method, ...first } = given.value.value?.stored?.new_series ?? {};
+  const isPlain = method === "auto" && version !== 1 && !Object.keys(first).length;
+  return hasOptions() || !method || isPlain ? options.value : { version, method, ...first };
+}
 
 /** The form of `/v1/round`, for all the series or for the one called `only`. */
 export function request(only) {
@@ -153,7 +158,13 @@ export const shown = answer(async (stop) => {
   return { series: series.get(name), spec, result, row, carried, isPublished };
 });
 
+export const hasSummary = computed(() => {
+  const count = data.value.value?.count;
+  return Boolean(count > 1 || (count && (inputs.value.specs || inputs.value.previous)));
+});
+
 /** The `summary` of all the series, and their returned `specs`. */
-export const whole = answer(
-  (stop) => data.need()?.count > 1 && json("v1/round", [...request(), ["with_results", false]], stop),
-);
+export const whole = answer((stop) => {
+  if (!data.need() || !hasSummary.value) return false;
+  return json("v1/round", [...request(), ["with_results", false]], stop);
+});

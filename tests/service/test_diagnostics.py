@@ -184,3 +184,10 @@ def test_every_method_is_diagnosed_despite_gaps(client, method):
     checks = answer(client, "/v1/diagnostics", **body).json()["verdict"]["checks"]
     assert all(check["tested"] for check in checks[:3])
     assert [check["status"] for check in checks[:2]] == ["pass", "pass"]
+
+
+def test_published_figures_must_have_the_result_s_dates(client):
+    body = client.get("/v1/examples/hardware_wholesale").json() | {"spec": {"method": "sabl"}}
+    published = dict.fromkeys(("observed", "adjusted", "trend"), (1.0, 2.0))
+    refusal = client.post("/v1/report", json=body | {"published": published}).json()
+    assert (refusal["code"], refusal["field"]) == ("length_mismatch", "published")

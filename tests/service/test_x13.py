@@ -27,6 +27,7 @@ def test_a_request_can_be_posted_as_it_is(client, adjusted):
     files = {"a.spc": PLAIN.replace("sales.dat", r"C:\x13\SALES.DAT"), "b.spc": BAD}
     answer = post(client, with_data(files)).json()
     (request,), (error,) = answer["requests"], answer["errors"]
+    assert answer["files"] == ["a.spc"]
     assert error["detail"].startswith("b.spc, line 4: `shrink` in `x11`")
     result = client.post("/v1/decompose", json=request).json()
     assert result["adjusted"] == adjusted

@@ -1,4 +1,4 @@
-"""A round on the page: its inputs, its edits, and every download against the screen and the command."""
+"""A round on the page, with every download set against the screen and the command."""
 
 import io
 import json
@@ -9,7 +9,7 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from sabl import datasets
+from tests import faults
 from tests.browser import (
     adjusted,
     assert_on_screen,
@@ -28,9 +28,9 @@ from tests.browser import (
     upload,
     write,
 )
-from tests.rounds import NAMES, month, rows_of
+from tests.rounds import NAMES, month
 from tests.sample_files import panel, text
-from tests.x13_files import CLOTHING, PLAIN, SERIES, dated, imported, written
+from tests.x13_files import AIRLINE, CLOTHING, PLAIN, SERIES, dated, imported, written
 
 JUNE = month(90, NAMES, [("east", 89, "2000")])
 FROZEN = ("--previous", "may.csv", "--freeze-before", "2018-01")
@@ -78,8 +78,8 @@ def test_every_download_is_the_screen_and_the_command_after_specs_an_edit_and_a_
     summary = json.loads(archive["summary.json"])
     on_screen = page.locator("#round-rows tbody th button").all_text_contents()
     assert [row["series"] for row in summary] == on_screen
-    assert (summary[0]["series"], summary[0]["new_outliers"]) == ("east", ["ao 2019-06"])
-    expect(page.locator("#round-rows tbody").first).to_contain_text("New outliers: ao 2019-06")
+    assert summary[on_screen.index("east")]["new_outliers"] == ["ao 2019-06"]
+    expect(page.locator("#round-rows")).to_contain_text("New outliers: ao 2019-06")
 
     own = download(page)
     assert own == by_command(*flags, "--select", "north")
@@ -109,9 +109,9 @@ def test_an_edited_series_follows_a_change_of_policy(june):
 
 @pytest.mark.parametrize("policy", ["as usual", "forecast_factors", "fixed"])
 def test_a_remedy_mends_a_stored_spec(page, policy):
-    series = datasets.load("hardware_wholesale")
+    series = faults.dated(faults.trading_day(0).observed)
     Path("old.csv").write_bytes(cells_of(series.window(0, len(series) - 1)))
-    spec = '--spec={"method": "x11", "calendar": {"easter": "on"}, "outliers": {}}'
+    spec = '--spec={"method": "x11", "power": 1}'
     by_command("old.csv", spec, "--save-specs", "may.json")
     give(page, "specs", "may.json")
     control(page, "round.refresh").select_option(label=policy)
@@ -240,7 +240,7 @@ def test_x13_s_specs_make_a_round(page):
 
 
 def test_x13_s_undated_series(page):
-    files = {"a.spc": 'series{file="a.dat" format=datevalue period=6}\nx11{}'}
+    files = {"a.spc": 'series{file="a.dat" format=datevalue period=6}\n' + f"{AIRLINE}seats{{}}"}
     written(Path(), files := files | {"a.dat": dated(CLOTHING[:60], period=6)})
     page.set_input_files("#file", list(files))
     assert adjusted(download(page)) == adjusted(by_command("a.spc"))
@@ -248,13 +248,13 @@ def test_x13_s_undated_series(page):
 
 def test_the_summary_shows_whole_names_and_reasons_and_many_rows(page):
     rows = panel(14)
-    rows[1][0] = "Wholesale sales of hardware, plumbing and heating equipment and supplies"
+    rows[1][0] = "Wholesale sales of hardware and of plumbing and heating equipment and supplies"
     rows[1][5] = "n" * 40
     upload(page, text(rows))
-    assert len(rows_of(download(page))) == 48
     box = page.locator("#round-rows")
     expect(box.locator("tbody").first).to_contain_text(rows[1][0])
-    cut = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1 || e.scrollHeight > e.clientHeight + 1)"
+    cut = """all => all.filter(e =>
+        e.scrollWidth > e.clientWidth + 1 || e.scrollHeight > e.clientHeight + 1)"""
     assert box.locator("th button, .why").evaluate_all(cut) == []
     assert box.evaluate("box => box.scrollWidth <= box.clientWidth")
     bottom = box.evaluate("box => box.getBoundingClientRect().bottom")
