@@ -85,7 +85,8 @@ def download(page, name="Download CSV"):
 
 
 def adjusted(table, name=None):
-    return [float(row["adjusted"]) for row in rows_of(table) if name in (None, row["series"])]
+    rows = (row for row in rows_of(table) if name in (None, row["series"]))
+    return [float(row["adjusted"] or "nan") for row in rows]
 
 
 def by_command(*arguments, output="command.csv"):

@@ -103,6 +103,7 @@ def import_answer(imported: Imported) -> dict[str, Any]:
     requests = imported.requests
     return {
         "requests": [{**decompose_body(each), "warnings": each.warnings} for each in requests],
+        "files": [each.file for each in requests],
         "aggregates": [aggregate_body(each) for each in requests if each.parts],
         "errors": [Problem.of(failure.error) for failure in imported.failures],
     }

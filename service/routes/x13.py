@@ -31,7 +31,6 @@ async def import_x13(
 
 def _import(files: list[tuple[str, bytes]]) -> Response:
     """The text is what is validated, since it has only the options that the files set."""
-    imported = x13.read_files(files, file_limits())
-    text = to_json(import_answer(imported) | {"files": [each.file for each in imported.requests]})
+    text = to_json(import_answer(x13.read_files(files, file_limits())))
     validator(X13Import).validate_json(b"[%b]" % text)
     return Response(text, media_type="application/json")

@@ -115,7 +115,7 @@ class FileContents:
 
     reading: Reading
     series: list[FileSeries]
-    """In the order of the file, without missing values at either end."""
+    """In the order of the file, without missing values at either end unless `keep_ends` is on."""
     warnings: list[SeriesNotice]
     errors: list[Problem]
     """One for each series that could not be read."""

@@ -74,7 +74,8 @@ export function problem({ message, isRefusal }, again = retry) {
 
 export const summaryCard = () => html`<section id="round" class="card round" aria-labelledby="round-title">
   <div class="headline"><h2 id="round-title">All series, worst first</h2><div class="row">${roundButtons()}</div></div>
-  <div aria-busy=${Boolean(whole.value.busy)}>${whole.value.value ? summaryTable() : hint(whole.value.busy && "Working…")}</div>
+  <div aria-busy=${Boolean(whole.value.busy)}>
+    ${whole.value.value ? summaryTable() : hint(whole.value.busy && "Working…")}</div>
 </section>`;
 
 function facts({ dates, frequency, auto, spec, name }) {
@@ -97,7 +98,8 @@ export function resultCards() {
   const warnings = [...own, ...(reading?.warnings ?? []), ...(result?.warnings ?? [])];
   return html`<section id="result" class="card" aria-labelledby="title">
       <div class="headline" aria-busy=${Boolean(busy)}>
-        <div id="facts"><h2 id="title">${result?.name ?? opened.value}</h2>${result ? facts(result) : hint(busy && "Working…")}</div>
+        <div id="facts"><h2 id="title">${result?.name ?? opened.value}</h2>
+          ${result ? facts(result) : hint(busy && "Working…")}</div>
         ${when(status, () => html`<span id="verdict" class="badge ${status}">${VERDICTS[status]}</span>`)}
       </div>
       ${when(result, () => html`<div aria-busy=${Boolean(busy)}>${chart(result, holidays.value.value)}</div>`)}

@@ -72,7 +72,8 @@ function rowOf(row) {
       <th scope="row"><button>${series}</button>${small(note)}</th>
       <td><span class="badge ${verdict ?? BADGES[status]}">${verdict ?? status}</span></td>
       <td>${when(row.recent, () => sparkline(row.recent))}</td>
-      <td>${row.method}${small(row.method !== "structural" && row.model)}${small(m7 !== null && `M7 ${m7.toFixed(2)}, Q ${q?.toFixed(2)}`)}</td>
+      <td>${row.method}${small(row.method !== "structural" && row.model)}
+        ${small(m7 !== null && `M7 ${m7.toFixed(2)}, Q ${q?.toFixed(2)}`)}</td>
       <td>${formatter([row.last_value])(row.last_value)}${small(row.last_date)}</td>
       <td>${percent(row.last_change)}</td>
       <td>${percent(row.revision)}${small(fromModel !== null && `model ${percent(fromModel)}`)}</td>

@@ -39,7 +39,7 @@ export async function tableOf(files, options, stop) {
   });
   return {
     file: madeFile(files[0].name.replace(/(\.[^.]*)?$/, ".csv"), (period ? wide : long)(series)),
-    options: { missing: "none", decimal: "point", period, keys: period ? [] : "series" },
+    options: { missing: "none", keep_ends: true, decimal: "point", period, keys: period ? [] : "series" },
     summary: `Read ${specs.size.toLocaleString("en")} series from the files of ${importer.title}.`,
     specs,
     notices,
@@ -50,11 +50,11 @@ const quoted = (name) => `"${name.replaceAll('"', '""')}"`;
 
 /** Series that start at a month, a quarter or a half-year, as the cells of a long table. */
 export function long(series) {
-  const rows = series.flatMap(({ name, start, values }) => {
+  const rows = series.flatMap(({ name, start, values, period = 12 }) => {
     const [, year, letter, first] = start.match(/^(\d+)-(\D?)(\d+)/);
     const inYear = { "": 12, Q: 4, H: 2 }[letter];
     return values.map((value, index) => {
-      const at = year * inYear + (first - 1) + index;
+      const at = year * inYear + (first - 1) + (index * inYear) / period;
       const season = letter + `${(at % inYear) + 1}`.padStart(letter ? 1 : 2, 0);
       return `${quoted(name)},${Math.floor(at / inYear)}-${season},${value ?? ""}`;
     });

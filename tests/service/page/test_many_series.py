@@ -6,6 +6,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from numpy.testing import assert_array_equal
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
@@ -220,6 +221,8 @@ def test_x13_s_specs_make_a_round(page):
         + "arima{model=(0 1 1)(0 1 1) ma=(0.3f 0.5f)}\nx11{}",
         "c.spc": 'series{file="c.dat" format=datevalue period=4}\nx11{}',
         "c.dat": quarters,
+        "d.spc": PLAIN.replace("sales.dat", "d.dat"),
+        "d.dat": dated([-99999, *CLOTHING[1:]]),
         "bad.spc": "x11{",
     }
     written(Path(), files)
@@ -227,11 +230,11 @@ def test_x13_s_specs_make_a_round(page):
     expect(page.locator("#facts")).to_contain_text("x11 · logs")
     expect(page.locator("#warnings")).to_contain_text("bad.spc, line 1")
     expect(page.locator("#warnings")).to_contain_text("sales.dat was read for")
-    expect(page.locator("#round-rows tbody")).to_have_count(3)
-    page.get_by_label("all 3 series").check()
+    expect(page.locator("#round-rows tbody")).to_have_count(4)
+    page.get_by_label("all 4 series").check()
     table, requests = download(page), imported(files).requests
-    for name, request in zip(["sales (a.spc)", "sales (b.spc)", "c"], requests, strict=True):
-        assert adjusted(table, name) == request.decompose().adjusted.tolist()
+    for name, request in zip(["sales (a.spc)", "sales (b.spc)", "c", "d"], requests, strict=True):
+        assert_array_equal(adjusted(table, name), request.decompose().adjusted)
     assert by_curl(page) == table
 
     control(page, "spec.annual_totals").select_option("true")
@@ -239,9 +242,12 @@ def test_x13_s_specs_make_a_round(page):
     assert adjusted(download(page), "sales (a.spc)") == adjusted(forced)
 
 
-def test_x13_s_undated_series(page):
-    files = {"a.spc": 'series{file="a.dat" format=datevalue period=6}\n' + f"{AIRLINE}seats{{}}"}
-    written(Path(), files := files | {"a.dat": dated(CLOTHING[:60], period=6)})
+@pytest.mark.parametrize("period", [2, 3, 5, 6])
+def test_x13_s_series_of_other_periods(page, period):
+    files = {
+        "a.spc": f'series{{file="a.dat" format=datevalue period={period}}}\n{AIRLINE}seats{{}}'
+    }
+    written(Path(), files := files | {"a.dat": dated(CLOTHING[:60], period=period)})
     page.set_input_files("#file", list(files))
     assert adjusted(download(page)) == adjusted(by_command("a.spc"))
 
