@@ -129,7 +129,7 @@ class FileContents:
 
     reading: Reading
     series: list[FileSeries]
-    """In the order of the file, without missing values at either end."""
+    """In the order of the file, without missing values at either end unless `keep_ends` is on."""
     warnings: list[SeriesNotice]
     errors: list[Problem]
     """One for each series that could not be read."""
@@ -169,6 +169,8 @@ class X13Import:
 
     requests: list[ImportedRequest]
     """In the order in which X-13 would run them. A composite's is the direct adjustment."""
+    files: list[str]
+    """The spec file of each request. Their series may have equal names."""
     aggregates: list[AggregationRequest]
     """One for each composite, to be posted to `/v1/aggregate`."""
     errors: list[Problem]
