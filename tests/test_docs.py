@@ -1,4 +1,4 @@
-"""The manual's examples run, assert and print what it shows, and its links lead somewhere."""
+"""The manual's examples run, pass their hidden checks and print what it shows, and its links lead somewhere."""
 
 import doctest
 import os
@@ -13,8 +13,10 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
 EXAMPLE = re.compile(
-    r"^```python\n(.*?)^```$(?:\n\n```text\n(.*?)^```$)?", re.DOTALL | re.MULTILINE
+    r"^```python\n(.*?)^```$(?:\n\n```text\n(.*?)^```$)?(?:\n\n<!-- check\n(.*?)^-->$)?",
+    re.DOTALL | re.MULTILINE,
 )
+SHELL = re.compile(r"^```bash\n(.*?)^```$(?:\n\n<!-- check\n(.*?)^-->$)?", re.DOTALL | re.MULTILINE)
 
 
 def blocks(page, language):
@@ -31,22 +33,26 @@ def test_python_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch
     """A text block right after an example is its output, in which `...` stands for any text."""
     monkeypatch.chdir(tmp_path)
     names = {}
-    for code, shown in EXAMPLE.findall(page.read_text()):
+    for code, shown, check in EXAMPLE.findall(page.read_text()):
         exec(compile(code, page, "exec"), names)
         printed = capsys.readouterr().out
         flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
         assert not shown or doctest.OutputChecker().check_output(shown, printed, flags), printed
+        exec(compile(check, page, "exec"), names)
 
 
 @pages_with("python")
-def test_python_examples_assert_on_their_results(page):
-    assert [block for block in blocks(page, "python") if "assert " not in block] == []
+def test_python_examples_are_checked_out_of_sight(page):
+    """By their output, or by a comment `<!-- check`, with code that runs after them."""
+    for code, shown, check in EXAMPLE.findall(page.read_text()):
+        assert "assert " not in code, code
+        assert shown or "assert " in check, code
 
 
 @pages_with("bash")
 def test_shell_examples_run(page, tmp_path, live_server, shell_environment):
     shutil.copytree(ROOT / "sabl" / "datasets", tmp_path / "sabl" / "datasets")
-    script = "\n".join(blocks(page, "bash"))
+    script = "".join(code + check for code, check in SHELL.findall(page.read_text()))
     script = re.sub(r"(http://)?(localhost|127\.0\.0\.1):8000", live_server, script)
     run = subprocess.run(
         ["bash", "-euo", "pipefail", "-c", script],
