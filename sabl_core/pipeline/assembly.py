@@ -22,7 +22,7 @@ from sabl_core.transform.back_transformation import (
     seasonal_break_positions,
     seasonal_excess,
 )
-from sabl_core.transform.blend import blend_period, moving_mean
+from sabl_core.transform.blend import blend_levels
 from sabl_core.transform.extra_week import length_ratios, lengthened
 from sabl_core.transform.prior import prior_effects, with_constant
 from sabl_core.transform.transformation import adjusted_forecasts, before_power
@@ -37,7 +37,8 @@ def assemble(series: Series, plan: Plan, task: Task, components: Components) -> 
         plan.details | components.details,
     )
     if harmonic := details.get("harmonic"):
-        details["harmonic"] = replace(harmonic, forecasts=_restored(harmonic.forecasts, task))
+        unblended = _unblended(harmonic.forecasts, series, task.spec)
+        details["harmonic"] = replace(harmonic, forecasts=_restored(unblended, task))
     for decision in components.decisions if "auto" in details else ():
         details["auto"] = details["auto"].deciding(decision)
     model = fit or details.get("harmonic")
@@ -137,9 +138,7 @@ def _forecast(
         calendar=calendar,
         factors=_factor(series, seasonal + calendar) if has_factors else None,
         adjusted=adjusted_forecasts(predicted, seasonal + calendar, spec),
-        blend_level=float(moving_mean(series.values, blend_period(series))[-1])
-        if is_blended
-        else None,
+        blend_level=float(blend_levels(series, spec)[0][-1]) if is_blended else None,
     )
 
 
@@ -213,6 +212,16 @@ def fit_with_priors(task: Task) -> Fit | None:
         backcasts=fit.backcasts and _restored(fit.backcasts, task),
         missing=fit.missing and _restored(fit.missing, task),
     )
+
+
+def _unblended(forecasts: Prediction, series: Series, spec: Spec) -> Prediction:
+    """Without the level that a blend mixed in."""
+    if spec.blend is None:
+        return forecasts
+    level = spec.blend * blend_levels(with_constant(series, spec), spec)[0][-1]
+    mixed = np.array([forecasts.values, forecasts.lower, forecasts.upper])
+    values, lower, upper = np.maximum(mixed - level, 0) / (1 - spec.blend)
+    return replace(forecasts, values=values, lower=lower, upper=upper)
 
 
 def _restored(prediction: Prediction, task: Task) -> Prediction:

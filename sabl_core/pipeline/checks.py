@@ -50,8 +50,8 @@ def input_warnings(series: Series, transformed: Series, cycle: int) -> Iterator[
         zeros = np.isnan(transformed.values) & ~np.isnan(series.values)
         yield Notice(
             "zeros_set_aside",
-            f"The zeros at {series.dates_where(zeros)} have no log. They were left out of the fit, "
-            "and are zero in the adjusted series too.",
+            f"The zeros at {series.dates_where(zeros)} were left out of the fit, and are zero in "
+            "the adjusted series too.",
         )
 
 

@@ -13,6 +13,7 @@ from sabl_core.refresh.reopening import Renewal
 from sabl_core.result import Decomposition, Factors, SeasonalForecast, Transformed
 from sabl_core.series import Series
 from sabl_core.spec import Spec
+from sabl_core.transform.closures import stay_zero
 from sabl_core.transform.extra_week import with_extra_week_decided
 from sabl_core.transform.power import forward, inverse
 from sabl_core.transform.transformation import adjusted_forecasts
@@ -76,12 +77,14 @@ def _carried_on(then: Decomposition, now: Decomposition) -> Decomposition:
     observed = y = now.observed[known:] + constant
     if (level := then.forecast.blend_level) is not None and then.spec.blend:
         y = y + then.spec.blend * (level - y)
+    closed = stay_zero(observed, np.arange(new), then.predicted, then.spec)
+    y = np.where(closed, 0, y)
     trend = np.full(new, then.transformed.trend[-1])
     with np.errstate(divide="ignore"):
         z = forward(y, power)
     filled = np.where(np.isnan(z), trend + seasonal[:new] + calendar[:new], z)
     less_calendar = inverse(filled - calendar[:new], power)
-    adjusted = inverse(filled - calendar[:new] - seasonal[:new], power)
+    adjusted = np.where(closed, 0, inverse(filled - calendar[:new] - seasonal[:new], power))
     if not np.isfinite(adjusted).all():
         raise SablError(
             "inverse_undefined",
@@ -90,8 +93,10 @@ def _carried_on(then: Decomposition, now: Decomposition) -> Decomposition:
             "spec.refresh",
         )
     whole = np.where(np.isnan(y), inverse(filled, power), observed)
-    in_calendar = np.where(calendar[:new] == 0, 0.0, inverse(filled, power) - less_calendar)
-    z = np.where(np.isinf(z), np.nan, z)
+    in_calendar = np.where(
+        closed | (calendar[:new] == 0), 0.0, inverse(filled, power) - less_calendar
+    )
+    z = np.where(closed | np.isinf(z), np.nan, z)
     parts = Transformed(
         observed=np.append(then.transformed.observed, z),
         trend=np.append(then.transformed.trend, trend),

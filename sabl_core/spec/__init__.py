@@ -49,7 +49,8 @@ class Spec(Options):
     power_search: PowerSearch | None = None
     """How the power is selected when none is given."""
     zeros_as_outliers: Switch = False
-    """Take logs of a series with a few zeros: each is kept out of the fit, and adjusted to zero."""
+    """Each zero is kept out of the fit, and adjusted to zero. It implies logs, unless `power` is 1.
+    With a `blend`, it holds only for the times of the week that are closed."""
     blend: Number | None = Field(default=None, ge=0.01, le=0.9)
     """Take logs of a series with closed seasons or small counts, after mixing in this share of its
     moving mean over a cycle, such as 0.2."""
@@ -114,7 +115,7 @@ class Spec(Options):
 
     @property
     def takes_zeros_in_logs(self) -> bool:
-        return self.zeros_as_outliers or self.blend is not None
+        return (self.zeros_as_outliers and self.power != 1) or self.blend is not None
 
     @property
     def implied_power(self) -> float | None:
@@ -139,7 +140,7 @@ class Spec(Options):
     @model_validator(mode="after")
     def _require_logs_for_zeros(self) -> Self:
         if self.takes_zeros_in_logs and self.power not in (None, 0):
-            option = "zeros_as_outliers" if self.zeros_as_outliers else "blend"
+            option = "blend" if self.blend else "zeros_as_outliers"
             raise ValueError(f"`{option}` is for logs. Remove it, or set `power` to 0")
         return self
 

@@ -15,7 +15,8 @@ from sabl_core.result.growth import growth_of
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.spec.refresh import Policy
-from sabl_core.transform.blend import blend_period, dormant, moving_mean
+from sabl_core.transform.blend import blend_levels
+from sabl_core.transform.closures import stay_zero
 from sabl_core.transform.extra_week import on_likeliest_calendar, with_extra_week_decided
 from sabl_core.transform.power import forward, inverse
 
@@ -79,6 +80,8 @@ class HeldFactors:
             found = (mixed - share * levels) / (1 - share)
             # In a closed season, a low forecast would otherwise come out below zero.
             found = (np.maximum(found, 0) if share else found) - constant
+        closed = stay_zero(values + constant, positions - len(known), self.result.predicted, spec)
+        found[closed] = values[closed]
         own = positions.clip(max=len(known) - 1)
         converted[rows] = np.where((own == positions) & (known[own] == values), answers[own], found)
         if (undefined := ~np.isfinite(converted) & ~np.isnan(other.values)).any():
@@ -108,8 +111,8 @@ class HeldFactors:
         constant, share = spec.added_constant or 0.0, spec.blend or 0.0
         observed, levels = result.observed + constant, np.zeros(len(self.series))
         if share:
-            period = blend_period(self.series)
-            levels = np.where(dormant(observed, period), 0, moving_mean(observed, period))
+            levels, stays_zero = blend_levels(replace(self.series, values=observed), spec)
+            levels = np.where(stays_zero, 0, levels)
         # What was published may also hold forced totals, or a correction of the bias.
         mixed = (1 - share) * observed + share * levels
         implied = forward(mixed, result.power) - forward(result.adjusted + constant, result.power)

@@ -52,7 +52,10 @@ def back_transform(
     assert power is not None
     series, constant = with_constant(series, spec), spec.added_constant or 0.0
     if power == 1:
-        return BackTransformed(parts.trend - constant, parts.seasonal, parts.calendar)
+        effects = parts.seasonal, parts.calendar
+        if spec.zeros_as_outliers:
+            effects = effects[0] * (series.values != 0), effects[1] * (series.values != 0)
+        return BackTransformed(parts.trend - constant, *effects)
     z, y = parts.observed, before_power(series, spec)
     blended_in = np.nan_to_num(y - series.values) if spec.blend else None
     if spec.takes_zeros_in_logs:

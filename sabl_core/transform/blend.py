@@ -13,6 +13,8 @@ from sabl_core.series import Series
 from sabl_core.smoothing.gaps import bridge
 from sabl_core.smoothing.linear import cycle_means
 from sabl_core.smoothing.order import centers, median
+from sabl_core.spec import Spec
+from sabl_core.transform.closures import closed_zeros
 
 USUAL_BLEND = 0.3
 
@@ -27,11 +29,15 @@ def blend_period(series: Series) -> int:
     return week if series.period < week <= len(series) / 2 else series.period
 
 
-def blended(values: GappyArray, period: int, share: float) -> GappyArray:
-    """The values with that share of their moving mean. A dormant stretch stays zero."""
-    is_dormant = dormant(values, period)
-    mixed = (1 - share) * values + share * moving_mean(values, period)
-    return np.where(is_dormant, 0.0, mixed)
+def blend_levels(series: Series, spec: Spec) -> tuple[FloatArray, BoolArray]:
+    """The moving mean of the times that take part, and those that stay zero instead."""
+    values, period = series.values, blend_period(series)
+    levels, is_dormant = moving_mean(values, period), dormant(values, period)
+    if not spec.zeros_as_outliers:
+        return levels, is_dormant
+    closed = closed_zeros(series)
+    shares = moving_mean(np.where(is_dormant | np.isnan(values), np.nan, ~closed), period)
+    return levels / np.where(shares > 0, shares, 1), is_dormant | closed
 
 
 def moving_mean(values: GappyArray, period: int) -> FloatArray:

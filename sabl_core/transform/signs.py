@@ -10,10 +10,9 @@ import numpy as np
 from sabl_core.series import Series
 from sabl_core.spec import Spec
 from sabl_core.transform.blend import USUAL_BLEND, blend_period, dormant, why_blend
+from sabl_core.transform.closures import are_zeros_closures, closes_weekly
 
 _LEAST_CYCLES = 2
-# Beside closures, the low values are so many of their least steps, and this share of the median.
-_STEPS_FROM_ZERO, _SHARE_OF_MEDIAN = 3, 0.05
 
 
 class Scale(NamedTuple):
@@ -24,20 +23,22 @@ class Scale(NamedTuple):
 
 def scale_by_signs(series: Series, given: Spec) -> Scale | None:
     """The scale that the values call for, unless plain logs and no transform are both open."""
+    may_close = given.method in ("auto", "harmonic")
+    is_closed = may_close and are_zeros_closures(series)
     if (negative := series.values < 0).any():
-        return Scale(
-            given.but(power=1.0), f"The series is negative at {series.dates_where(negative)}."
-        )
+        reason = f"The series is negative at {series.dates_where(negative)}."
+        return Scale(given.but(power=1.0, zeros_as_outliers=is_closed), reason)
     is_zero, is_dormant = series.values == 0, dormant(series.values, blend_period(series))
     needed = _LEAST_CYCLES * series.period
     if is_zero.any() and np.count_nonzero((series.values >= 0) & ~is_dormant) < needed:
         return Scale(given.but(power=1.0), "The series is zero for most of its length.")
-    if given.method in ("auto", "harmonic") and _has_closures(series):
-        reason = "The zeros lie far below all other values, as those of closed days do."
+    if is_closed:
+        reason = "The zeros are closures: they lie far below all else, or keep their weekly times."
         return Scale(given.but(power=0.0, zeros_as_outliers=True), reason)
     if cause := why_blend(series):
         reason = f"{cause}, so {USUAL_BLEND:.0%} of its moving mean is mixed in before logs."
-        return Scale(given.but(power=0.0, blend=USUAL_BLEND), reason)
+        closes = may_close and closes_weekly(series)
+        return Scale(given.but(power=0.0, blend=USUAL_BLEND, zeros_as_outliers=closes), reason)
     if not is_zero.any():
         return None
     if np.count_nonzero(series.values > 0) < needed:
@@ -47,17 +48,6 @@ def scale_by_signs(series: Series, given: Spec) -> Scale | None:
         "and those points are left out of the fit."
     )
     return Scale(given.but(power=0.0, zeros_as_outliers=True), reason)
-
-
-def _has_closures(series: Series) -> bool:
-    """Whether days or hours are zero by closing, and not as a small count is by chance."""
-    values = series.values[series.values > 0]
-    is_fine = (series.timeline.points_in_week or 1) > 1 and (series.values == 0).any()
-    if not is_fine or len(values) < _LEAST_CYCLES * series.period:
-        return False
-    low, middle = np.quantile(values, [0.02, 0.5])
-    step = np.diff(np.unique(values), append=values.max() + 1).min()
-    return bool(low > max(_STEPS_FROM_ZERO * step, _SHARE_OF_MEDIAN * middle))
 
 
 def in_logs(series: Series, given: Spec) -> Spec | None:

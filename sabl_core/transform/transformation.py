@@ -7,7 +7,7 @@ from sabl_core.numerics.arrays import FloatArray, GappyArray, value_range
 from sabl_core.result.models import Prediction
 from sabl_core.series import LARGEST_VALUE, SMALLEST_SCALE, Series
 from sabl_core.spec import Spec
-from sabl_core.transform.blend import blend_period, blended
+from sabl_core.transform.blend import blend_levels
 from sabl_core.transform.power import forward, inverse, outside_domain
 
 _FOR_ZEROS = "To keep logs, set `zeros_as_outliers` for a few zeros, or `blend` for regular ones. "
@@ -18,7 +18,9 @@ def transform(series: Series, spec: Spec) -> Series:
     power = spec.power
     assert power is not None
     if power == 1:
-        return Series(series.values, series.timeline, series.name)
+        values = series.values
+        values = np.where(values == 0, np.nan, values) if spec.zeros_as_outliers else values
+        return Series(values, series.timeline, series.name)
     if spec.takes_zeros_in_logs:
         return _logs_without_zeros(series, spec)
     lowest = value_range(series.values)[0]
@@ -51,7 +53,8 @@ def before_power(series: Series, spec: Spec) -> GappyArray:
     """The values of which the power is taken."""
     if spec.blend is None:
         return series.values
-    return blended(series.values, blend_period(series), spec.blend)
+    levels, stays_zero = blend_levels(series, spec)
+    return np.where(stays_zero, 0.0, (1 - spec.blend) * series.values + spec.blend * levels)
 
 
 def _logs_without_zeros(series: Series, spec: Spec) -> Series:
@@ -84,5 +87,5 @@ def adjusted_forecasts(
     assert spec.power is not None
     values = inverse(forecasts.transformed[: len(effects)] - effects, spec.power)
     if spec.zeros_as_outliers:  # What is closed stays closed.
-        values[forecasts.values[: len(effects)] == 0] = 0
+        values[forecasts.upper[: len(effects)] == 0] = 0
     return np.where(np.isfinite(values), values - (spec.added_constant or 0.0), np.nan)

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from benchmarks.calendars import simulated
-from sabl import Spec, decompose, diagnose
+from sabl import SeasonalAdjuster, Spec, decompose, diagnose
 from sabl_core.calendar.search import found_days
 
 DAYS = pd.date_range("2020-01-01", "2024-12-31")
@@ -176,3 +176,36 @@ def test_forecasts_of_hours_hold_their_share_of_the_values():
     found = decompose(pd.Series(values, hours)[:-336]).harmonic.forecasts
     inside = (found.lower[:336] < values[-336:]) & (values[-336:] < found.upper[:336])
     assert 0.9 < inside.mean() < 0.995
+
+
+def small_shop(kind):
+    """Closed on Mondays."""
+    series = shop(DAYS.day_of_week > 0)
+    if kind == "refund":
+        return series.mask(DAYS == "2022-06-07", -50)
+    return pd.Series(np.random.default_rng(0).poisson(series * kind / 1000), DAYS, dtype=float)
+
+
+@pytest.mark.parametrize("kind", [1.5, 6, "refund"])
+def test_closed_days_stay_closed_among_small_counts_and_beside_a_refund(kind):
+    series, closed = small_shop(kind), DAYS.day_of_week == 0
+    adjuster = SeasonalAdjuster().fit(series[KNOWN])
+    first = decompose(series[KNOWN])
+    later = decompose(series, first.spec, refresh="forecast_factors")
+    for result in (later, decompose(series, first.spec, refresh="last_outliers")):
+        assert not result.adjusted[closed].any()
+        assert result.adjusted.sum() == pytest.approx(series.sum(), rel=0.015)
+    assert_allclose(later.adjusted + later.seasonal + later.calendar, series, atol=1e-9)
+    assert_allclose(adjuster.transform(series), later.adjusted, atol=1e-9)
+    assert not first.harmonic.forecasts.values[closed[~KNOWN]].any()
+    assert replays(series[KNOWN], first)
+
+
+def test_closed_hours_stay_closed_but_a_night_that_fades_in_is_blended():
+    hours = pd.date_range("2024-01-01", periods=24 * 70, freq="h")
+    rng, is_open = np.random.default_rng(0), (hours.hour >= 9) & (hours.hour < 18)
+    counts = decompose(pd.Series(rng.poisson(2 * is_open), hours))
+    assert np.array_equal(counts.adjusted > 0, is_open)
+    assert counts.adjusted[is_open].mean() == pytest.approx(2, rel=0.1)
+    light = np.maximum(np.sin((hours.hour - 5.9) / 12.2 * np.pi), 0) * rng.uniform(0.5, 1, 24 * 70)
+    assert decompose(pd.Series(light, hours)).adjusted.min() > 0
