@@ -94,7 +94,7 @@ class CountedDays(NamedTuple):
     """Which of Monday to Sunday make the weekend in the period's first week."""
     share: FloatArray
     events: dict[str, FloatArray]
-    """The days of each, less their mean for the season."""
+    """The days of each, less their mean for the season if it recurs."""
 
 
 @lru_cache(maxsize=REMEMBERED_SPANS)
@@ -147,7 +147,8 @@ def _of_part(periods: Periods, part: CalendarPart, share: FloatArray) -> Counted
     events = {}
     for event in (each for each in calendar.named if not each.is_off):
         marks, (first, last) = calendar.by_day(event), year_of(event.days[[0, -1]])
-        events[event.name] = totals(marks) - usual(marks, np.arange(first, last + 1))
+        recurs = last - first + 1 >= _YEARS_OF_A_LIST  # A single event is no part of a usual year.
+        events[event.name] = totals(marks) - recurs * usual(marks, np.arange(first, last + 1))
     lost = weekdays * np.minimum(calendar.off + calendar.worked, 1)[:, None]
     long_run = _long_run(part, np.unique(years[calendar.known]))
     return CountedDays(

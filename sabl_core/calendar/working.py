@@ -4,8 +4,9 @@ A country's days come from the `holidays` package, and the user's rules are laid
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import Self, get_args
 
@@ -129,6 +130,14 @@ def shares_of(parts: Sequence[CalendarPart], days: Days) -> FloatArray:
     weights = np.array([part.weight * holds_on(part, days) for part in parts])
     totals = weights.sum(axis=0)
     return np.asarray(weights / np.where(totals > 0, totals, 1))
+
+
+def working_shares(parts: Sequence[CalendarPart], years: range) -> FloatArray:
+    """Of each day. Every part keeps its own weekend, and where none holds the days are plain."""
+    plain = _with_no_holidays(years)
+    own = np.array([WorkingCalendar.of(part, years).working for part in parts])
+    shares = shares_of(parts, plain.days)
+    return np.where(shares.any(axis=0), (own * shares).sum(axis=0), plain.working)
 
 
 @lru_cache(maxsize=64)
@@ -264,9 +273,10 @@ def _of_country(country: str, subdivision: str | None, years: range) -> WorkingC
     for day in sorted(actual):
         for name in actual.get_list(day):
             if not name.startswith("Day off (substituted"):
-                by_name[name.replace(" (estimated)", "")].append(day)
+                name = name.replace(" (estimated)", "")
+                by_name[name].append(day if day in observed else _moved(day, name, observed))
     days, dtype = _with_no_holidays(years).days, "datetime64[D]"
-    named = [NamedDays(k, np.array(v, dtype), np.ones(len(v))) for k, v in by_name.items()]
+    named = [NamedDays(k, np.sort(np.array(v, dtype)), np.ones(len(v))) for k, v in by_name.items()]
     days_off = np.array(list(observed), dtype)
     weekend = np.array([actual.is_weekend(day) for day in days.tolist()])
     worked = weekend & np.isin(days, np.array(list(observed.weekend_workdays), dtype))
@@ -279,6 +289,12 @@ def _of_country(country: str, subdivision: str | None, years: range) -> WorkingC
         named=tuple(named),
         days_in_lieu=np.setdiff1d(days_off, np.concatenate([days[:0], *(n.days for n in named)])),
     )
+
+
+def _moved(day: date, name: str, observed: Mapping[date, str]) -> date:
+    """Some countries move a holiday, as to a Monday, and its own date is then a workday."""
+    near = (day + timedelta(step) for step in sorted(range(-7, 8), key=abs))
+    return next((each for each in near if name in observed.get(each, "")), day)
 
 
 def _require_known(country: str, subdivision: str | None, supported: dict[str, list[str]]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sabl_core.calendar.cycles import is_dated_by_start
 from sabl_core.calendar.periods import year_of
-from sabl_core.calendar.working import WorkingCalendar
+from sabl_core.calendar.working import WorkingCalendar, working_shares
 from sabl_core.dates.placing import Dating
 from sabl_core.dates.text import text_of
 from sabl_core.dates.timeline import IN_MINUTES, USUAL_PERIOD, Frequency, Timeline
@@ -83,7 +83,7 @@ def tabulated(
         frequency=timeline.frequency,
         dates=timeline.labels(0, length),
         days=lengths.astype(float),
-        working_days=totals(calendar.working),
+        working_days=totals(working_shares(options.parts, years)),
         counts=counts,
         regressors=regressors,
         warnings=calendar.warnings(years),

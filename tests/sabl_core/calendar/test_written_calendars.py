@@ -196,3 +196,25 @@ def test_a_regressor_of_plain_counts_keeps_the_level_and_its_centre():
 def test_a_faulty_calendar_is_refused_with_its_remedy(calendar, message):
     with pytest.raises(SablError, match=message):
         calendar_table(calendar, "2020-01", "2020-12")
+
+
+def test_a_mix_of_two_weekends_has_the_mean_of_their_working_days():
+    def working(calendar):
+        return calendar_table(calendar, "2021-01", "2024-12").working_days
+
+    parts = [{"country": "SA", "weight": 3}, {"country": "DE"}]
+    expected = 0.75 * working({"country": "SA"}) + 0.25 * working({"country": "DE"})
+    assert_allclose(working({"mix": parts}), expected)
+
+
+@pytest.mark.parametrize("country", ["AR", "CO", "IL"])
+def test_a_holiday_that_is_moved_leaves_its_date(country):
+    table = calendar_table({"country": country}, "2020-01-01", "2024-12-31", "daily")
+    named = np.array(table.dates)[np.any(list(table.regressors.values()), axis=0)]
+    assert set(named) == set(map(str, holidays.country_holidays(country, years=range(2020, 2025))))
+
+
+def test_a_single_event_leaves_other_years_alone():
+    days = [{"date": "2019-06-04", "end": "2019-06-06", "kind": "event", "name": "fair"}]
+    table = calendar_table({"days": days}, "2017-01", "2022-12")
+    assert list(table.regressors["fair"]) == [3 * (date == "2019-06") for date in table.dates]
