@@ -22,7 +22,7 @@ from sabl_core.transform.back_transformation import (
     seasonal_break_positions,
     seasonal_excess,
 )
-from sabl_core.transform.blend import blend_levels
+from sabl_core.transform.blend import level_ahead, recent_level
 from sabl_core.transform.extra_week import length_ratios, lengthened
 from sabl_core.transform.prior import prior_effects, with_constant
 from sabl_core.transform.transformation import adjusted_forecasts, before_power
@@ -138,7 +138,7 @@ def _forecast(
         calendar=calendar,
         factors=_factor(series, seasonal + calendar) if has_factors else None,
         adjusted=adjusted_forecasts(predicted, seasonal + calendar, spec),
-        blend_level=float(blend_levels(series, spec)[0][-1]) if is_blended else None,
+        blend_level=level_ahead(series, spec) if is_blended else None,
     )
 
 
@@ -218,7 +218,7 @@ def _unblended(forecasts: Prediction, series: Series, spec: Spec) -> Prediction:
     """Without the level that a blend mixed in."""
     if spec.blend is None:
         return forecasts
-    level = spec.blend * blend_levels(with_constant(series, spec), spec)[0][-1]
+    level = spec.blend * recent_level(with_constant(series, spec), spec)
     mixed = np.array([forecasts.values, forecasts.lower, forecasts.upper])
     values, lower, upper = np.maximum(mixed - level, 0) / (1 - spec.blend)
     return replace(forecasts, values=values, lower=lower, upper=upper)

@@ -19,6 +19,7 @@ from sabl_core.transform.closures import closed_zeros
 USUAL_BLEND = 0.3
 
 _CYCLES_WITH_ZEROS = 3  # A lockdown can reach into two.
+_RECENT_CYCLES = 8
 _OFF_SEASON = 0.25  # As a factor.
 _ERRATIC = 0.2  # As the median change on the cycle before.
 
@@ -38,6 +39,18 @@ def blend_levels(series: Series, spec: Spec) -> tuple[FloatArray, BoolArray]:
     closed = closed_zeros(series)
     shares = moving_mean(np.where(is_dormant | np.isnan(values), np.nan, ~closed), period)
     return levels / np.where(shares > 0, shares, 1), is_dormant | closed
+
+
+def recent_level(series: Series, spec: Spec) -> float:
+    """The level of the last few cycles. One week of small counts is often a third off."""
+    return float(blend_levels(series, spec)[0][-_RECENT_CYCLES * blend_period(series) :].mean())
+
+
+def level_ahead(series: Series, spec: Spec) -> float:
+    """What is mixed into new values. Under a blend alone, stored specs count on the last level."""
+    if spec.zeros_as_outliers:
+        return recent_level(series, spec)
+    return float(moving_mean(series.values, blend_period(series))[-1])
 
 
 def moving_mean(values: GappyArray, period: int) -> FloatArray:

@@ -30,6 +30,7 @@ from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.days import MOST_DAYS
 from sabl_core.spec.harmonic import HarmonicOptions
 from sabl_core.spec.outliers import MOST_BREAKS, OutlierOptions
+from sabl_core.transform.power import inverse
 
 _MOST_WORK = 8e10
 """In rows times the square of the regressors. It takes about 20 seconds."""
@@ -50,6 +51,8 @@ class HarmonicFit:
     """The rows at which the pattern changes."""
     closed: BoolArray
     """The points whose time of the week has no value, where zeros or a break make that matter."""
+    idle: BoolArray
+    """Those, and the points whose time has had none of late."""
     spec: Spec
     """With the variances, holidays and outliers as found."""
     warnings: list[Notice]
@@ -66,7 +69,7 @@ class HarmonicFit:
         recurring = [*map(grid.rows_of, days), *(each.rows for each in dates_of_year(grid))]
         is_open, observed = np.isin(grid.days, holidays.open_days), self.means.sample.observed
         again = shops.closed_again(grid, recurring, observed, is_open)
-        return (self.closed | again[grid.rows])[grid.length :]
+        return (self.idle | again[grid.rows])[grid.length :]
 
 
 def fit(series: Series, spec: Spec) -> HarmonicFit:
@@ -84,6 +87,9 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
     observed = ~np.isnan(means[:, 0])
     spec, breaks, misplaced = _with_breaks(grid, means[:, 0], spec)
     closed = shops.closed_times(grid, values, breaks) & bool(spec.zeros_as_outliers or breaks)
+    assert spec.power is not None
+    trades = shops.openings(grid, np.abs(inverse(series.values, spec.power)))
+    closed &= ~trades
     is_open = grid.row_means((~closed).astype(float)) > 0
     spec = spec.but(calendar=_with_found_days(grid, means[:, 0], spec))
     holidays = Holidays(grid, spec.calendar, is_open)
@@ -111,6 +117,7 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
         own=list(coefficients.items()),
         breaks=breaks,
         closed=closed,
+        idle=closed | (shops.closed_lately(grid, series.values) & ~trades),
         spec=reporting.with_outliers(spec, grid, search, found.outliers),
         warnings=[
             *misplaced,

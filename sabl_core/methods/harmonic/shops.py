@@ -6,13 +6,14 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sabl_core.calendar.periods import weekday_of
 from sabl_core.calendar.search import spread
 from sabl_core.methods.harmonic.grid import PointGrid
 from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray, IntArray
 
 _MOSTLY = 0.9
-_YEARS_CLOSED = 2
+_YEARS_CLOSED, _WEEKS_CLOSED, _WEEKS_IN_YEAR = 2, 8, 52
+_TRICKLE = 0.1
+"""Of the median. A value below that, as of orders by post, does not make a closed day open."""
 
 # A break in the weekly pattern is judged on so many weeks to each side.
 _FEWEST_WEEKS, _MOST_WEEKS = 6, 26
@@ -30,7 +31,7 @@ def regimes(grid: PointGrid, breaks: Sequence[int]) -> Iterator[slice]:
 
 def closed_times(grid: PointGrid, values: GappyArray, breaks: Sequence[int]) -> BoolArray:
     """The points at a time of the week that hardly ever has a value in its regime."""
-    times = weekday_of(grid.days)[grid.rows] * grid.slot_count + grid.slots
+    times = _weeks_and_times(grid)[1]
     closed, count = np.zeros(len(times), dtype=bool), 7 * grid.slot_count
     for points in regimes(grid, breaks):
         own = times[: grid.length][points]
@@ -38,6 +39,34 @@ def closed_times(grid: PointGrid, values: GappyArray, breaks: Sequence[int]) -> 
         is_closed = np.bincount(own, np.isnan(values[points]), count) > _MOSTLY * passed
         closed[points] = (is_closed & (is_closed.sum() < np.count_nonzero(passed)))[times[points]]
     return closed
+
+
+def openings(grid: PointGrid, sizes: GappyArray) -> BoolArray:
+    """The points with real trade. Ahead, those that had it 52 weeks before, as Sundays in Advent.
+
+    That is only if the time's last weeks were as a year before, so that it keeps a season.
+    """
+    weeks, times = _weeks_and_times(grid)
+    own = weeks[: grid.length] + _WEEKS_IN_YEAR, times[: grid.length]
+    traded = np.zeros((weeks[-1] + _WEEKS_IN_YEAR + 1, 7 * grid.slot_count), dtype=bool)
+    traded[own] = is_trade = sizes > _TRICKLE * np.nanmedian(sizes)
+    lately = own[0][-1] - np.arange(_WEEKS_CLOSED)
+    keeps_season = (traded[lately] == traded[lately - _WEEKS_IN_YEAR]).mean(axis=0) > 0.5
+    return np.append(is_trade, (traded & keeps_season)[weeks, times][grid.length :])
+
+
+def closed_lately(grid: PointGrid, values: GappyArray) -> BoolArray:
+    """The points at a time of the week that had no value in the last weeks that had any."""
+    weeks, times = _weeks_and_times(grid)
+    seen = np.flatnonzero(~np.isnan(values))
+    lately = seen[np.isin(weeks[seen], np.unique(weeks[seen])[-_WEEKS_CLOSED:])]
+    return np.isin(times, times[lately], invert=True)
+
+
+def _weeks_and_times(grid: PointGrid) -> tuple[IntArray, IntArray]:
+    """Of each point: its week from the first, and its time of the week."""
+    weeks, weekdays = np.divmod(grid.days[grid.rows].astype(np.int64) + 3, 7)
+    return weeks - weeks[0], weekdays * grid.slot_count + grid.slots
 
 
 def closed_again(

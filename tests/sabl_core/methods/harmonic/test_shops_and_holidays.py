@@ -208,4 +208,24 @@ def test_closed_hours_stay_closed_but_a_night_that_fades_in_is_blended():
     assert np.array_equal(counts.adjusted > 0, is_open)
     assert counts.adjusted[is_open].mean() == pytest.approx(2, rel=0.1)
     light = np.maximum(np.sin((hours.hour - 5.9) / 12.2 * np.pi), 0) * rng.uniform(0.5, 1, 24 * 70)
-    assert decompose(pd.Series(light, hours)).adjusted.min() > 0
+    solar = decompose(pd.Series(light, hours))
+    assert solar.adjusted.min() > 0
+    assert solar.harmonic.forecasts.values[:5].max() < 0.02
+
+
+def test_sundays_that_open_only_in_december_are_adjusted_and_forecast():
+    is_open = (DAYS.day_of_week < 6) | (DAYS.month == 12)
+    series = shop(is_open)
+    result = decompose(series[KNOWN])
+    assert worst_spike(result.adjusted) < 5 * NOISE
+    advent = (DAYS.day_of_week == 6)[~KNOWN] & is_open[~KNOWN]
+    assert np.array_equal(result.harmonic.forecasts.values > 0, is_open[~KNOWN])
+    assert_allclose(result.harmonic.forecasts.values[advent], series[~KNOWN][advent], 6 * NOISE)
+
+
+def test_forecasts_keep_the_latest_opening_hours():
+    hours = pd.date_range("2024-01-01", periods=24 * 280, freq="h")
+    is_open = (hours.hour >= 9) & (hours.hour < np.where(hours < "2024-06-01", 22, 17))
+    values = np.random.default_rng(0).normal(200, 10, len(hours)) * is_open
+    found = decompose(pd.Series(values, hours)[:-168]).harmonic.forecasts
+    assert np.array_equal(found.values[:168] > 0, is_open[-168:])
