@@ -94,7 +94,7 @@ class CalendarOptions(Place):
     """The effect of the days of the week. Left out, it is on if an option of its own is given."""
     day_contrasts: DayContrasts | None = None
     """Six days against Sunday, or weekdays against weekends. Left out, six; a test tries both."""
-    day_groups: DayGroups | Literal["test"] | None = None
+    day_groups: DayGroups = None
     """In their place, groups of days, such as `["mon-fri", "sat"]`. Each is set against the days
     that are left, or else against the last group. `test` adds the usual groupings to the test."""
     stock_trading_day: Choice | None = None

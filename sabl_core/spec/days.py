@@ -35,6 +35,7 @@ _FORMS = [
         rf"(?P<feast>{'|'.join(get_args(Feast))}){_OFFSET}",
     )
 ]
+_COUNTRY = r"^[A-Za-z]{2,3}$"
 _EXAMPLES = (
     "2024-05-10, 12-24, last monday of may, monday from 05-18, easter+60 or last day of each month"
 )
@@ -165,8 +166,14 @@ class CalendarDay(Validity):
         return self
 
 
+def _as_country(given: Any) -> Any:
+    if isinstance(given, str) and not re.fullmatch(_COUNTRY, given):
+        raise ValueError(f"{given[:40]!r} is no ISO 3166 code. Give one such as US, GB or DE")
+    return given
+
+
 class Place(Options):
-    country: str | None = Field(default=None, pattern=r"^[A-Za-z]{2,3}$")
+    country: Annotated[str | None, Field(pattern=_COUNTRY), BeforeValidator(_as_country)] = None
     """An ISO 3166 code, such as US, for that country's weekend, holidays and worked weekends."""
     subdivision: str | None = Field(default=None, max_length=40)
     """A state or region of the country, such as BY, whose own holidays count too."""
@@ -201,8 +208,14 @@ def weekdays_in(group: str) -> list[int]:
     return [(first + day) % 7 for first, last in runs for day in range((last - first) % 7 + 1)]
 
 
-def _as_groups(groups: list[str]) -> list[str]:
-    groups = [group.lower() for group in groups]
+def _as_groups(groups: Any) -> Any:
+    """It runs before the types are tried, so that a fault is not told once for each."""
+    if groups is None or groups in ("test", ["test"]):  # The command's flag gives a list.
+        return groups and "test"
+    is_list = isinstance(groups, list | tuple) and 1 <= len(groups) <= 7
+    if not (is_list and all(isinstance(group, str) and len(group) <= 30 for group in groups)):
+        raise ValueError('give a list of groups of days, such as ["mon-fri", "sat"], or "test"')
+    groups = [group.strip() for given in groups for group in given.lower().split(",")]
     days = [day for group in groups for day in weekdays_in(group)]
     if len(set(days)) < len(days):
         raise ValueError(f"{WEEKDAYS[max(days, key=days.count)]} comes twice. Give it one group")
@@ -212,7 +225,8 @@ def _as_groups(groups: list[str]) -> list[str]:
 
 
 DayGroups = Annotated[
-    list[Annotated[str, Field(max_length=30)]],
-    Field(min_length=1, max_length=7),
-    AfterValidator(_as_groups),
+    Annotated[list[Annotated[str, Field(max_length=30)]], Field(min_length=1, max_length=7)]
+    | Literal["test"]
+    | None,
+    BeforeValidator(_as_groups),
 ]

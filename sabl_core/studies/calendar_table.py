@@ -10,7 +10,7 @@ from sabl_core.calendar.periods import year_of
 from sabl_core.calendar.working import WorkingCalendar, working_shares
 from sabl_core.dates.placing import Dating
 from sabl_core.dates.text import text_of
-from sabl_core.dates.timeline import IN_MINUTES, USUAL_PERIOD, Frequency, Timeline
+from sabl_core.dates.timeline import IN_MINUTES, IN_WHOLE_WEEKS, USUAL_PERIOD, Frequency, Timeline
 from sabl_core.errors import Notice, SablError
 from sabl_core.models.regarima.regressors.calendar import Calendar
 from sabl_core.models.regarima.regressors.design import ExtendedSeries
@@ -57,7 +57,7 @@ def tabulated(
     if frequency not in (None, *USUAL_PERIOD):
         message = f"`frequency` is {frequency!r}. Give one of {', '.join(USUAL_PERIOD)}."
         raise SablError("invalid_frequency", message, "frequency")
-    timeline = Dating(frequency).from_start(start)
+    timeline = _timeline(start, frequency)
     length = _length(timeline, text_of(end))
     assert timeline.frequency is not None
     edges = timeline.moments(0, length + 1).astype("datetime64[D]")
@@ -88,6 +88,19 @@ def tabulated(
         regressors=regressors,
         warnings=calendar.warnings(years),
     )
+
+
+def _timeline(start: Any, frequency: Frequency | None) -> Timeline:
+    if frequency in IN_WHOLE_WEEKS:
+        message = "A start does not tell a shop's periods. Give `frequency` as weekly, and add up."
+        raise SablError("calendar_unsupported", message, "frequency")
+    try:
+        return Dating(frequency).from_start(start)
+    except SablError as error:  # Here the fields are no series'.
+        field = error.field and error.field.removeprefix("series.")
+        raise SablError(
+            error.code, error.message.replace("series.start", "`start`"), field
+        ) from None
 
 
 def _length(timeline: Timeline, end: str) -> int:

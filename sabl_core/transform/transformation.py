@@ -63,8 +63,8 @@ def _logs_without_zeros(series: Series, spec: Spec) -> Series:
     if (negative := series.values < 0).any():
         raise SablError(
             "power_out_of_domain",
-            f"{field} is for a series that is never negative, and this one is at "
-            f"{series.dates_where(negative)}. Remove it, and use power 1.",
+            f"{field} takes logs of a series that is never negative, and this one is at "
+            f"{series.dates_where(negative)}. Use power 1{', without `blend`' * bool(spec.blend)}.",
             field,
         )
     values = before_power(series, spec)

@@ -218,3 +218,25 @@ def test_a_single_event_leaves_other_years_alone():
     days = [{"date": "2019-06-04", "end": "2019-06-06", "kind": "event", "name": "fair"}]
     table = calendar_table({"days": days}, "2017-01", "2022-12")
     assert list(table.regressors["fair"]) == [3 * (date == "2019-06") for date in table.dates]
+
+
+@pytest.mark.parametrize(
+    ("calendar", "start", "field", "words"),
+    [
+        ({"country": "Germany"}, "2024-01", "calendar.country", "such as US"),
+        ({"day_groups": ["mon-fri", "fri"]}, "2024-01", "calendar.day_groups", "comes twice"),
+        ({"day_groups": "mon-fri"}, "2024-01", "calendar.day_groups", "give a list"),
+        ({}, "2024-01-01", "frequency", "`start` is the full date"),
+    ],
+)
+def test_a_fault_is_named_in_the_users_terms(calendar, start, field, words):
+    with pytest.raises(SablError, match=words) as caught:
+        calendar_table(calendar, start, "2024-12")
+    assert caught.value.field == field
+
+
+@pytest.mark.parametrize(
+    ("flag", "groups"), [("test", "test"), ("mon-fri,sat", ["mon-fri", "sat"])]
+)
+def test_groups_are_read_as_a_flag_gives_them(flag, groups):
+    assert Spec(calendar={"day_groups": [flag]}).calendar.day_groups == groups
