@@ -11,6 +11,7 @@ from sabl_core.numerics.arrays import count_missing
 from sabl_core.series import Series
 from sabl_core.smoothing.gaps import bridge
 from sabl_core.spec import Spec
+from sabl_core.transform.closures import closes_weekly
 
 
 def span_to_adjust(series: Series, spec: Spec) -> Series:
@@ -42,7 +43,8 @@ def require_enough_data(series: Series, cycles: int) -> None:
 
 def input_warnings(series: Series, transformed: Series, cycle: int) -> Iterator[Notice]:
     """`cycle` is the longest that was removed."""
-    if (notice := no_seasonality_notice(transformed)) and not _has_longer_cycle(transformed, cycle):
+    notice = no_seasonality_notice(transformed)
+    if notice and not (_has_longer_cycle(transformed, cycle) or closes_weekly(series)):
         yield notice
     if missing := count_missing(series.values):
         yield from _gap_warnings(series, np.flatnonzero(~np.isnan(series.values)).tolist())

@@ -36,6 +36,7 @@ from sabl_core.diagnostics.verdict import SEVERITY, Check, CheckName, Status, re
 from sabl_core.diagnostics.verdict.remedies import Remedy
 from sabl_core.errors import listing
 from sabl_core.spec import Spec
+from sabl_core.transform.closures import closes_weekly
 
 __all__ = [
     "amplitude_tied_to_level",
@@ -304,6 +305,8 @@ def no_seasonality(
         for holiday in adjustment.harmonic.holidays
     ):
         return passed(name, "The series shows holidays, but no cycle.")
+    if adjustment.spec and adjustment.spec.zeros_as_outliers and closes_weekly(adjustment.series):
+        return passed(name, "The series closes at the same times each week.")
     if observed.stable_f.rejects() or observed.kruskal_wallis.rejects():
         if all(test.p_value is None for test in tests.values()):
             reason = "The detrended values are seasonal. Gaps leave too few changes to test."

@@ -229,3 +229,10 @@ def test_forecasts_keep_the_latest_opening_hours():
     values = np.random.default_rng(0).normal(200, 10, len(hours)) * is_open
     found = decompose(pd.Series(values, hours)[:-168]).harmonic.forecasts
     assert np.array_equal(found.values[:168] > 0, is_open[-168:])
+
+
+def test_a_closed_day_is_a_pattern_where_the_open_ones_have_none():
+    counts = np.random.default_rng(0).poisson(5 * (DAYS.day_of_week > 0))
+    result = decompose(pd.Series(counts, DAYS)[:1000])
+    assert [each.code for each in result.warnings] == ["zeros_set_aside"]
+    assert diagnose(result).verdict.status == "pass"
