@@ -59,7 +59,8 @@ def _expired(series: Series, then: Decomposition, now: Decomposition) -> Notice:
     known, timeline = len(then.dates), series.timeline
     cause = f"The forecast factors end in {then.forecast.dates[-1]}"
     is_held = np.allclose(now.transformed.calendar[:known], then.transformed.calendar, 1e-9, 0)
-    if not (is_held and (timeline.is_annual_cycle or timeline.frequency is None)):
+    repeats = timeline.is_annual_cycle or timeline.frequency is None or not then.seasonal.any()
+    if not (is_held and repeats):
         raise SablError(
             "factors_expired", f"{cause}. Run one round under `parameters`.", "spec.refresh"
         )

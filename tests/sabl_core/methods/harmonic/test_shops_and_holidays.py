@@ -236,3 +236,9 @@ def test_a_closed_day_is_a_pattern_where_the_open_ones_have_none():
     result = decompose(pd.Series(counts, DAYS)[:1000])
     assert [each.code for each in result.warnings] == ["zeros_set_aside"]
     assert diagnose(result).verdict.status == "pass"
+
+
+def test_days_that_were_left_as_they_were_stay_so_a_month_later():
+    series = pd.Series(np.random.default_rng(0).normal(100, 1, len(DAYS)), DAYS)
+    later = decompose(series, decompose(series[:-31]).spec, refresh="forecast_factors")
+    assert_allclose(later.adjusted, series)
