@@ -9,8 +9,9 @@ from sabl_core.calendar.cycles import is_dated_by_start
 from sabl_core.calendar.periods import year_of
 from sabl_core.calendar.working import WorkingCalendar, working_shares
 from sabl_core.dates.placing import Dating
+from sabl_core.dates.retail import IN_WHOLE_WEEKS
 from sabl_core.dates.text import text_of
-from sabl_core.dates.timeline import IN_MINUTES, IN_WHOLE_WEEKS, USUAL_PERIOD, Frequency, Timeline
+from sabl_core.dates.timeline import IN_MINUTES, USUAL_PERIOD, Frequency, Timeline
 from sabl_core.errors import Notice, SablError
 from sabl_core.models.regarima.regressors.calendar import Calendar
 from sabl_core.models.regarima.regressors.design import ExtendedSeries

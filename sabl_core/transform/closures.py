@@ -59,7 +59,7 @@ def stay_zero(
     values: GappyArray, steps: IntArray, forecasts: Prediction | None, spec: Spec
 ) -> BoolArray:
     """Of values at those steps of the forecasts. Under a blend, a closure is a foreseen zero."""
-    foreseen = np.flatnonzero(forecasts.upper == 0) if forecasts else []
+    foreseen = np.flatnonzero(forecasts.upper == 0) if forecasts else steps[:0]
     is_closed = np.isin(steps, foreseen) | (spec.blend is None)
     return np.asarray((values == 0) & is_closed & spec.zeros_as_outliers)
 
