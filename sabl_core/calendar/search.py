@@ -18,6 +18,7 @@ from scipy.special import betainc, ndtr, ndtri
 from sabl_core.calendar import known
 from sabl_core.calendar.periods import Days, date_of_year, day_of_month, weekday_of, year_of
 from sabl_core.calendar.rules import days_of
+from sabl_core.calendar.working import weekdays_off_by_country
 from sabl_core.numerics.arrays import SIGMAS_PER_MAD, BoolArray, FloatArray, GappyArray, IntArray
 from sabl_core.smoothing.gaps import bridge
 from sabl_core.spec.days import CalendarDay, Rule
@@ -41,6 +42,8 @@ _LEAST_BESIDE = 0.5
 _WEEKS_IN_PATTERN, _ROWS_IN_SCALE, _LONGEST_CLOSURE = 15, 61, 10
 _YEARS_SEARCHED, _MONTHS_IN_PATTERN = 20, 12
 _ROUNDING = 1e-9
+# A country needs so many days off in its last years, and this share of them to be of this size.
+_YEARS_OF_COUNTRY, _FEWEST_DAYS_OFF, _NEARLY_ALL, _SHOWN = 5, 12, 0.93, 2.5
 
 
 class _Trial(NamedTuple):
@@ -78,6 +81,8 @@ def found_days(
     if np.count_nonzero(~np.isnan(series.values)) < 2 * _ROWS_IN_SCALE // series.width:
         return []
     trials, found = list(series.trials(monthly)), list[CalendarDay]()
+    if series.width == 1:  # Such spikes are accounted for, and would pass for a season.
+        taken = taken | (modelled & (np.abs(series.sizes(1, taken)) > _LEAST_JOINT_SIZE))
     trials[0] = _judged_jointly(trials[0], series.less_months(series.sizes(1, taken)))
     beside = np.where(modelled, np.inf, 0.0)
     while len(found) < MOST_FOUND:
@@ -105,6 +110,30 @@ def found_days(
             own = near if best.entry.end else own
         taken = taken | own
     return found
+
+
+def found_country(days: Days, values: GappyArray) -> str | None:
+    """Of daily rows: the one that explains most, of those whose days off nearly all stand out.
+
+    Its list has what no rule gives: days in lieu, worked weekends and its sightings of the moon.
+    """
+    first, last = year_of(days[[0, -1]]).tolist()
+    years = range(max(first, last - _YEARS_OF_COUNTRY), last + 1)
+    recent = year_of(days) >= years.start
+    series = _Rows(days[recent], values[recent])
+    if np.count_nonzero(~np.isnan(series.values)) < 2 * _ROWS_IN_SCALE:
+        return None
+    sizes, best, most = series.departures(), None, 0.0
+    if np.count_nonzero(np.abs(sizes) > 2 * _SHOWN) < _FEWEST_DAYS_OFF:
+        return None  # Loading every country takes a second.
+    for country, days_off in weekdays_off_by_country(years).items():
+        own = sizes[np.isin(series.days, days_off) & ~np.isnan(sizes)]
+        own = own * np.sign(own.sum())
+        if len(own) < _FEWEST_DAYS_OFF or np.mean(own > _SHOWN) < _NEARLY_ALL:
+            continue
+        if (strength := np.minimum(own, 2 * _SHOWN).sum() / len(own) ** 0.5) > most:
+            best, most = country, strength
+    return best
 
 
 def _best(trial: _Trial, sizes: GappyArray, beside: FloatArray, level: float) -> _Find | None:
@@ -235,6 +264,13 @@ class _Rows:
         nearby = median_filter(np.abs(spikes[is_seen]), _ROWS_IN_SCALE, mode="mirror")
         spikes[is_seen] /= np.maximum(SIGMAS_PER_MAD * nearby, 0.5)
         return np.where(self._closed & ~taken, _CLOSED_SIZE, spikes)
+
+    def departures(self) -> GappyArray:
+        """From the level of the month around each day, which a week of holidays does not move."""
+        values = self._without_week
+        departures = values - median_filter(bridge(values), 35, mode="mirror")
+        floor = _ROUNDING * float(np.nanmax(np.abs(self.values))) or 1.0
+        return np.where(self._closed, _CLOSED_SIZE, departures / max(spread(departures), floor))
 
     def _spikes(self, values: FloatArray) -> FloatArray:
         if self.width == 1:

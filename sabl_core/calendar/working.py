@@ -108,9 +108,7 @@ class WorkingCalendar:
 
     def rows(self, days: Days) -> IntArray:
         """Of the nearest that it has."""
-        return np.clip(
-            (days - self.days[0]).astype(np.int64), 0, len(self.days) - 1, dtype=np.int64
-        )
+        return np.asarray((days - self.days[0]).astype(np.int64).clip(0, len(self.days) - 1))
 
     def by_day(self, named: NamedDays) -> FloatArray:
         return np.bincount(self.rows(named.days), named.weights, len(self.days)).astype(float)
@@ -155,6 +153,20 @@ def feasts_kept(country: str, subdivision: str | None, years: range) -> frozense
         if not len(dates) or np.isin(dates, near).mean() >= _MOST_YEARS:
             kept.add(feast)
     return frozenset(kept)
+
+
+@lru_cache(maxsize=8)
+def weekdays_off_by_country(years: range) -> dict[str, Days]:
+    """The days off of every known country, but for those on its weekend."""
+    import holidays
+
+    found = {}
+    for country in holidays.list_supported_countries(include_aliases=False):
+        listed = holidays.country_holidays(
+            country, years=_known_years(country, years), expand=False
+        )
+        found[country] = np.array([d for d in listed if not listed.is_weekend(d)], "datetime64[D]")
+    return found
 
 
 # The user's rules.
@@ -259,10 +271,7 @@ def _of_country(country: str, subdivision: str | None, years: range) -> WorkingC
     import holidays
 
     _require_known(country, subdivision, holidays.list_supported_countries())
-    empty = holidays.country_holidays(country, subdivision, expand=False)
-    known = overlap(
-        years, INDIA if empty.country == "IN" else range(empty.start_year, empty.end_year + 1)
-    )
+    known = _known_years(country, years)
     observed, actual = (
         holidays.country_holidays(
             country, subdivision, known, expand=False, observed=in_lieu, language="en_US"
@@ -295,6 +304,14 @@ def _moved(day: date, name: str, observed: Mapping[date, str]) -> date:
     """Some countries move a holiday, as to a Monday, and its own date is then a workday."""
     near = (day + timedelta(step) for step in sorted(range(-7, 8), key=abs))
     return next((each for each in near if name in observed.get(each, "")), day)
+
+
+def _known_years(country: str, years: range) -> range:
+    import holidays
+
+    empty = holidays.country_holidays(country, expand=False)
+    limits = range(empty.start_year, empty.end_year + 1)
+    return overlap(years, INDIA if empty.country == "IN" else limits)
 
 
 def _require_known(country: str, subdivision: str | None, supported: dict[str, list[str]]) -> None:

@@ -130,14 +130,15 @@ def _forecasts(fitted: HarmonicFit) -> Prediction:
 
 
 def _decisions(asked: Spec, found: Spec) -> Iterator[Decision]:
-    assert found.calendar is not None
     assert found.outliers is not None
     given = asked.calendar or CalendarOptions()
-    if given.find_feasts is not False:
-        days = (found.calendar.days or [])[len(given.days or ()) :]
+    if found.calendar and found.calendar.find_feasts != given.find_feasts:
+        names = [day.title for day in (found.calendar.days or [])[len(given.days or ()) :]]
+        if (country := found.calendar.country) != given.country:
+            names.insert(0, f"the days off of {country}")
         yield Decision(
             topic="calendar",
-            choice=", ".join(day.title for day in days) or "no holiday found",
+            choice=", ".join(names) or "no holiday found",
             reason="The rules of the known countries and regions were tried, beside any days that "
             "the spec gives. Those that clearly show are removed.",
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sabl_core.calendar.search import found_days
+from sabl_core.calendar.search import found_country, found_days
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.methods.harmonic import reporting, settings, shops
 from sabl_core.methods.harmonic.estimation import HarmonicEstimate, estimate
@@ -128,12 +128,16 @@ def fit(series: Series, spec: Spec) -> HarmonicFit:
     )
 
 
-def _with_found_days(grid: PointGrid, means: GappyArray, spec: Spec) -> CalendarOptions:
+def _with_found_days(grid: PointGrid, means: GappyArray, spec: Spec) -> CalendarOptions | None:
+    """Left to itself, the search is made along with that for the variances."""
     options = spec.calendar or CalendarOptions()
-    if options.find_feasts is False:
-        return options
     assert spec.harmonic is not None
+    is_settled = options.find_feasts is None and spec.harmonic.variances
+    if is_settled or options.find_feasts is False:
+        return spec.calendar
     rows, monthly = slice(grid.known), "monthly" in (spec.harmonic.cycles or ())
+    if not (grid.is_weekly or options.names_days_off or options.mix or options.easter == "off"):
+        options = options.but(country=found_country(grid.days[rows], means[rows]))
     given, modelled = Holidays(grid, options).rows_reached()
     found = found_days(grid.days[rows], means[rows], given[rows], modelled[rows], monthly)
     if options.easter == "off":

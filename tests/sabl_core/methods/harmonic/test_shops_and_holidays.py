@@ -46,8 +46,7 @@ def replays(series, result):
 def test_holidays_are_found_named_held_and_forecast():
     series = shop(1 - 0.5 * is_off("DE", "NW"))
     result = decompose(series[KNOWN])
-    german = {"01-01", "05-01", "10-03", "11-01", "12-25", "12-26", "easter-2"}
-    assert rules(result) == german | {f"easter+{days}" for days in (1, 39, 50, 60)}
+    assert (result.spec.calendar.country, rules(result)) == ("DE", {"11-01", "easter+60"})
     assert (
         "Corpus Christi" in {each.topic: each.choice for each in result.auto.decisions}["calendar"]
     )
@@ -56,6 +55,16 @@ def test_holidays_are_found_named_held_and_forecast():
     assert worst_spike(series[~KNOWN].to_numpy() / result.forecast.factors) < 7 * NOISE
     assert replays(series[KNOWN], result)
     assert rules(decompose(series, result.spec, refresh="last_outliers")) == rules(result)
+
+
+@pytest.mark.parametrize("country", ["CN", "IL", "JP", "SA"])
+def test_a_country_is_known_by_its_days_off(country):
+    listed = holidays.country_holidays(country, years=range(2020, 2025))
+    series = shop(np.where(list(map(listed.is_working_day, DAYS)), 1, 0.6), week=np.ones(7))
+    result = decompose(series)
+    assert result.spec.calendar.country == country
+    assert np.diff(np.log(result.adjusted)).std() < 2 * NOISE
+    assert replays(series, result)
 
 
 def test_a_region_shows_beside_its_country_and_a_review_finds_it():
@@ -67,8 +76,9 @@ def test_a_region_shows_beside_its_country_and_a_review_finds_it():
 
 
 def test_two_years_show_their_holidays_together():
-    result = decompose(shop(1 - 0.5 * is_off("DE"))[:731])
-    assert {"easter+39", "easter+50", "05-01"} <= rules(result)
+    of_no_country = is_off("DE") & (DAYS.month != 10) & (DAYS.day_of_week != 4)
+    result = decompose(shop(1 - 0.5 * of_no_country)[:731])
+    assert {"easter+1", "easter+39", "easter+50"} <= rules(result)
 
 
 def test_a_lunar_closure_is_found():
