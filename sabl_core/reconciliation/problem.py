@@ -36,6 +36,8 @@ class Problem:
     """What is corrected."""
     scale: FloatArray
     """The unit of each point's correction: its standard error, or zero if it may not move."""
+    scale_if_held: FloatArray
+    """That of the held series, which move only to join their frozen figures."""
     is_free: BoolArray
     is_derived: BoolArray
     held: set[str]
@@ -53,8 +55,9 @@ class Problem:
     ) -> Self:
         """As if nothing were frozen."""
         held = {name for name, weight in weights.items() if weight == 0}
-        shares = {n: m.uncertainty * weights.get(n, 1) ** 0.5 for n, m in panel.members.items()}
-        errors = panel.sizes(levels) * panel.spread(shares, 0)
+        shares = {name: member.uncertainty for name, member in panel.members.items()}
+        own, factors = panel.sizes(levels) * panel.spread(shares, 0), panel.spread(weights, 1)
+        errors = own * factors**0.5
         scale, is_derived = errors.copy(), np.zeros(len(levels), bool)
         for rule, identity in derived:
             if rule.subject == identity.names[0] and rule.subject not in held:
@@ -65,6 +68,7 @@ class Problem:
             constraints=constraints,
             levels=levels,
             scale=scale,
+            scale_if_held=own * (factors == 0),
             is_free=np.ones(len(levels), bool),
             is_derived=is_derived,
             held=held,
@@ -73,15 +77,20 @@ class Problem:
 
     def frozen(self, solution: FloatArray) -> Self:
         """What is left to do once today's `solution` is bent to join the frozen figures."""
-        panel, scale, is_free = self.panel, self.scale, np.isnan(self.panel.frozen)
+        panel, is_free = self.panel, np.isnan(self.panel.frozen)
+        scale = self.scale + self.scale_if_held
         gaps = np.where(is_free, 0, panel.frozen - solution) / np.where(scale > 0, scale, np.inf)
         for name, member in panel.members.items():
             gaps[panel.places[name]] = _faded(gaps[panel.places[name]], member)
-        constraints = [
-            each.where(is_free[each.points].all(axis=1) | (each.firmness < Firmness.YIELDING))
-            for each in self.constraints
-        ]
-        levels, scale = solution + scale * gaps, scale * is_free
+        constraints = [_bent(each, scale * gaps, is_free) for each in self.constraints]
+        held_alone = replace(
+            self,
+            constraints=[each for each in constraints if self.held.issuperset(each.names)],
+            levels=solution + scale * gaps,
+            scale=self.scale_if_held * is_free,
+            is_free=is_free,
+        )
+        levels, scale = held_alone.solution(), self.scale * is_free
         return replace(self, constraints=constraints, levels=levels, scale=scale, is_free=is_free)
 
     def solution(self) -> FloatArray:
@@ -167,6 +176,14 @@ class Problem:
 
     def _as_published(self, values: FloatArray) -> FloatArray:
         return np.where(self.is_free, values, self.panel.frozen)
+
+
+def _bent(constraint: Constraint, bend: FloatArray, is_free: BoolArray) -> Constraint:
+    """A total that yields goes with the bend at a join, or it would bring the step back."""
+    if constraint.firmness < Firmness.YIELDING:
+        return constraint
+    targets = constraint.targets + bend[constraint.points] @ constraint.weights
+    return replace(constraint, targets=targets).where(is_free[constraint.points].all(axis=1))
 
 
 def _faded(gaps: FloatArray, member: Member) -> FloatArray:

@@ -222,6 +222,31 @@ def test_the_gap_at_a_join_fades_and_a_lone_revision_is_not_carried_on():
     assert_allclose(solved(members, SUM)[0]["a"][20:], expected[1:], rtol=1e-10)
 
 
+@pytest.mark.parametrize("line", ["hold: t", "hold: a", "quarters: t"])
+def test_held_series_and_quarters_bring_no_step_at_the_join(line):
+    members, months = {}, np.arange(N).reshape(-1, 3)
+    for name, each in trio().items():
+        frozen = np.where(np.arange(N) < 12, 1.02 * each.observed, np.nan)
+        quarters = (months, each.observed[months].sum(axis=1)) if line[0] == "q" else None
+        members[name] = member(each.observed, each.observed, frozen=frozen, quarters=quarters)
+    found, warnings = solved(members, SUM, line)
+    for name, each in members.items():
+        expected = each.observed[11:] * (1 + 0.02 * FADE ** np.arange(N - 11))
+        assert_allclose(found[name][11:], expected, rtol=1e-9)
+        assert not warnings[name]
+
+
+def test_a_held_series_keeps_its_annual_totals_after_a_join():
+    members = trio()
+    own = members["t"].adjusted
+    frozen = np.where(np.arange(N) < 12, 1.02 * own, np.nan)
+    members["t"] = replace(members["t"], frozen=frozen, years=YEARS[1:], were_totals_asked=True)
+    found, _ = solved(members, SUM, "hold: t")
+    assert_allclose(found["t"][YEARS[1:]].sum(axis=1), own[YEARS[1:]].sum(axis=1), rtol=1e-10)
+    assert_allclose(found["t"][12:], (found["a"] + found["b"])[12:], rtol=1e-11)
+    assert 1.01 < found["t"][12] / own[12] < 1.02
+
+
 def test_frozen_figures_that_never_added_up_are_joined_with_a_warning():
     members = {
         name: replace(each, frozen=np.where(np.arange(N) < 20, each.adjusted, np.nan))
