@@ -41,7 +41,7 @@ class Rule:
     text: str
     """As it was written, with the names that the series have today."""
     terms: dict[str, float]
-    """By name, the weights that sum to zero. Those of an identity's left side come first."""
+    """By name, the weights that sum to zero. A total that has a side to itself comes first."""
     value: float = 0.0
     months: tuple[int, int] = (0, 0)
     """Of a benchmark: its first month, and the one after its last, counted from 1970."""
@@ -117,7 +117,10 @@ class _Reader:
         if kind in ("identity", "derive"):
             _require(self._line.startswith("=", self._at))
             self._at += 1
+            left = len(self._terms)
             self._add_side(-1)
+            if 1 < left == len(self._terms) - 1:
+                self._terms = dict([self._terms.popitem()]) | self._terms
             _require(len(self._terms) > 1 and all(self._terms.values()))
         _require(self._at == len(self._line))
         return Rule(kind, self._line, self._terms)

@@ -160,10 +160,11 @@ def test_benchmarks_of_one_series_give_dentons_solution(seed):
 
 
 @pytest.mark.parametrize(("name", "expected"), [("t", [1.2, 1.2, 1.2]), ("b", [1.067, 1, 1.2])])
-def test_a_benchmarks_level_is_shared_and_outlasts_it(name, expected):
+@pytest.mark.parametrize("line", [SUM, "a + b = t"])
+def test_a_benchmarks_level_is_shared_and_outlasts_it(name, expected, line):
     members = trio()
     target = 1.2 * members[name].adjusted[:12].sum()
-    found, _ = solved(members, SUM, f"sum 1970: {name} = {target}")
+    found, _ = solved(members, line, f"sum 1970: {name} = {target}")
     assert found[name][:12].sum() == pytest.approx(target, rel=1e-10)
     assert_allclose(found["t"], found["a"] + found["b"], rtol=1e-12)
     ratios = [found[each][24:].sum() / members[each].adjusted[24:].sum() for each in members]
