@@ -42,8 +42,15 @@ def reconcile(members: Mapping[str, Member], rules: Sequence[Rule]) -> dict[str,
             panel.warn([name], "identity_incomplete", "`quarters` needs a year of months.")
 
     levels = _benchmarked(panel, benchmarks, identities, weights)
-    constraints = [*(each for _, each in identities), *benchmarks, *panel.own_totals(levels)]
-    derived = [(rule, each) for rule, each in identities if rule.kind == "derive"]
+    derived = [
+        each
+        for rule, each in identities
+        if rule.kind == "derive"
+        and rule.subject == each.names[0]
+        and weights.get(rule.subject) != 0
+    ]
+    totals = panel.own_totals(levels, {each.names[0] for each in derived if len(each.points)})
+    constraints = [*(each for _, each in identities), *benchmarks, *totals]
     problem = Problem.of(panel, constraints, levels, derived, weights, tolerance)
     solution = problem.solution()
     if not np.isnan(panel.frozen).all():

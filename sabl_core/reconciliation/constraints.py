@@ -167,7 +167,7 @@ class Panel:
         whole = replace(whole, rounding=_half_unit(targets))
         return self._counted(whole.where(np.array([is_covered])))
 
-    def own_totals(self, levels: FloatArray) -> Iterator[Constraint]:
+    def own_totals(self, levels: FloatArray, derived: set[str]) -> Iterator[Constraint]:
         """Each series' forced years and adjusted quarters. Those not asked for follow `levels`."""
         shifts = levels - self.adjusted
         for name, member in self.members.items():
@@ -177,7 +177,7 @@ class Panel:
                 if member.were_totals_asked:
                     totals, rounding = self.adjusted[years] @ ones, self.rounding[years] @ ones
                     yield Constraint(title, [name], years, ones, totals, Firmness.FIRM, rounding)
-                else:
+                elif name not in derived:
                     totals = levels[years] @ ones
                     yield Constraint(title, [name], years, ones, totals, Firmness.YIELDING)
             if member.quarters:

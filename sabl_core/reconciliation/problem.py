@@ -12,7 +12,6 @@ from sabl_core.errors import SablError, listing
 from sabl_core.numerics.arrays import BoolArray, FloatArray
 from sabl_core.reconciliation.constraints import Constraint, Panel, matrix_of, misses
 from sabl_core.reconciliation.members import Member
-from sabl_core.reconciliation.rules import Rule
 from sabl_core.reconciliation.solver import Equations, Firmness, smoothest
 from sabl_core.transform.denton import changes
 
@@ -49,7 +48,7 @@ class Problem:
         panel: Panel,
         constraints: list[Constraint],
         levels: FloatArray,
-        derived: Sequence[tuple[Rule, Constraint]],
+        derived: Sequence[Constraint],
         weights: Mapping[str, float],
         tolerance: float,
     ) -> Self:
@@ -59,10 +58,9 @@ class Problem:
         own, factors = panel.sizes(levels) * panel.spread(shares, 0), panel.spread(weights, 1)
         errors = own * factors**0.5
         scale, is_derived = errors.copy(), np.zeros(len(levels), bool)
-        for rule, identity in derived:
-            if rule.subject == identity.names[0] and rule.subject not in held:
-                is_derived[identity.points[:, 0]] = True
-                scale[identity.points[:, 0]] = errors[identity.points] @ np.abs(identity.weights)
+        for identity in derived:
+            is_derived[identity.points[:, 0]] = True
+            scale[identity.points[:, 0]] = errors[identity.points] @ np.abs(identity.weights)
         return cls(
             panel=panel,
             constraints=constraints,
@@ -143,8 +141,12 @@ class Problem:
         if firmness.any():  # What had to give way has, so the rest is exact.
             equations = Equations(matrix)
         is_first = np.isin(np.arange(len(start)), [own.start for own in self.panel.places.values()])
-        counts = ~(self.is_derived & (is_first | np.roll(self.is_derived, 1)))
-        shares = smoothest(changes(RHO, is_first), counts, feasible, self.is_free, equations)
+        steps, counts = changes(RHO, is_first), ~self.is_derived
+        counts &= is_first | np.roll(counts, 1)
+        shares = smoothest(steps, counts, feasible, self.is_free, equations)
+        if self.is_derived.any():  # Where a total lacks a part, its correction carries on.
+            is_loose = self.is_free & (np.bincount(matrix.indices, minlength=len(start)) == 0)
+            shares = smoothest(steps, np.ones_like(counts), shares, is_loose, equations)
         return self.levels + self.scale * equations.nearest(shares, matrix @ feasible)
 
     def _refuse_contradiction(self, values: FloatArray, equations: Equations) -> None:

@@ -143,6 +143,19 @@ def test_a_derived_total_is_the_sum_of_parts_that_do_not_move():
     assert_allclose(found["a"], members["a"].adjusted, rtol=1e-11)
 
 
+def test_nor_do_they_move_for_a_gap_or_for_the_totals_forced_years():
+    members = trio()
+    members["a"].observed[[7, 34, 35]] = np.nan
+    members["t"] = replace(members["t"], years=YEARS, were_totals_asked=False)
+    found, warnings = solved(members, f"derive: {SUM}")
+    for name in "ab":
+        assert_allclose(found[name], members[name].adjusted, rtol=1e-10)
+    assert "total_relaxed" not in warnings["t"]
+    shares = found["t"] / members["t"].adjusted - 1
+    assert shares[35] == pytest.approx(RHO * shares[34])
+    assert 0.2 < shares[34] / shares[33] < 1
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_benchmarks_of_one_series_give_dentons_solution(seed):
     """The year is also the sum of its halves, so one of them is redundant."""
