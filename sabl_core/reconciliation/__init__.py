@@ -13,6 +13,7 @@ import numpy as np
 from sabl_core.errors import listing
 from sabl_core.numerics.arrays import FloatArray
 from sabl_core.reconciliation.constraints import Constraint, Panel, matrix_of, misses
+from sabl_core.reconciliation.derived import derived_rows
 from sabl_core.reconciliation.members import Correction, Member
 from sabl_core.reconciliation.problem import Problem
 from sabl_core.reconciliation.rules import Rule, named
@@ -42,14 +43,8 @@ def reconcile(members: Mapping[str, Member], rules: Sequence[Rule]) -> dict[str,
             panel.warn([name], "identity_incomplete", "`quarters` needs a year of months.")
 
     levels = _benchmarked(panel, benchmarks, identities, weights)
-    derived = [
-        each
-        for rule, each in identities
-        if rule.kind == "derive"
-        and rule.subject == each.names[0]
-        and weights.get(rule.subject) != 0
-    ]
-    totals = panel.own_totals(levels, {each.names[0] for each in derived if len(each.points)})
+    derived = derived_rows(panel, identities, weights)
+    totals = panel.own_totals(levels, {each.names[0] for each in derived})
     constraints = [*(each for _, each in identities), *benchmarks, *totals]
     problem = Problem.of(panel, constraints, levels, derived, weights, tolerance)
     solution = problem.solution()

@@ -156,6 +156,24 @@ def test_nor_do_they_move_for_a_gap_or_for_the_totals_forced_years():
     assert 0.2 < shares[34] / shares[33] < 1
 
 
+@pytest.mark.parametrize(
+    ("closed", "mark"), [(slice(6, None, 7), 0), (slice(6, None, 7), np.nan), (slice(17, 18), 0)]
+)
+def test_a_part_that_closes_keeps_its_level_and_the_totals_follow(closed, mark):
+    """Each total's own adjustment has spread the closed days over the rest."""
+    shop, web = np.full(N, 100.0), np.full(N, 50.0)
+    shop[closed] = 0
+    level = shop.mean() if closed.step else 100
+    observed = {"all": shop + 2 * web, "t": shop + web, "b": web, "c": web}
+    adjusted = {"all": level + 2 * web, "t": level + web, "b": web, "c": web}
+    observed["a"], adjusted["a"] = np.where(shop, shop, mark), np.where(mark == 0, shop, 100)
+    members = {name: member(observed[name], adjusted[name], frequency="daily") for name in observed}
+    found, _ = solved(members, "all = t + c", SUM)
+    for name in "abc":
+        assert_allclose(found[name], adjusted[name], rtol=1e-9)
+    assert_allclose(found["all"][shop > 0], 200, rtol=1e-9)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_benchmarks_of_one_series_give_dentons_solution(seed):
     """The year is also the sum of its halves, so one of them is redundant."""

@@ -1,0 +1,47 @@
+"""Which totals are the sum of their adjusted parts, so that those do not move for them."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from sabl_core.numerics.arrays import IntArray
+from sabl_core.reconciliation.constraints import Constraint, Panel
+from sabl_core.reconciliation.members import Member
+from sabl_core.reconciliation.rules import Rule
+
+
+def derived_rows(
+    panel: Panel, identities: Sequence[tuple[Rule, Constraint]], weights: Mapping[str, float]
+) -> list[Constraint]:
+    """Those that `derive` asks for, and those near a day on which a part is closed.
+
+    The part stays closed, while the total's own adjustment spreads it over the whole week.
+    """
+    sums = [
+        (rule, each)
+        for rule, each in identities
+        if rule.subject == each.names[0] and weights.get(rule.subject) != 0
+    ]
+    own = np.concatenate([_closures_nearby(member) for member in panel.members.values()])
+    most = own.copy()
+    for _ in sums:  # Each pass takes the closures at least one level further up.
+        before = most.sum()
+        for _, each in sums:
+            most[each.points[:, 0]] = most[each.points].max(axis=1)
+        if most.sum() == before:
+            break
+    is_near = most > own
+    rows = (each.where(is_near[each.points[:, 0]] | (rule.kind == "derive")) for rule, each in sums)
+    return [each for each in rows if len(each.points)]
+
+
+def _closures_nearby(member: Member) -> IntArray:
+    """Within a week of each point: zeros, and blanks at a time of the week that is mostly blank."""
+    if (week := member.timeline.points_in_week or 1) == 1:
+        return np.zeros(len(member.adjusted), np.int64)
+    times = np.arange(len(member.adjusted)) % week
+    is_blank = 2 * np.bincount(times, np.isnan(member.observed)) > np.bincount(times)
+    is_closed = (member.adjusted == 0) | is_blank[times]
+    width = 2 * week + 1
+    return np.asarray(np.rint(uniform_filter1d(1.0 * width * is_closed, width)), np.int64)
