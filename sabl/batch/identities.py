@@ -5,12 +5,20 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
+from sabl.tables.table import Failure, Table
 from sabl.whole_file import Sources
-from sabl_core.errors import SablError
+from sabl_core.errors import SablError, listing
+from sabl_core.reconciliation.derived import total_of
 from sabl_core.reconciliation.rules import Rule, read_rules
+from sabl_core.series import Series
+
+# For each point of the data. A few lines must not fill the memory.
+_MOST_DERIVED_POINTS = 20
 
 
 def lines_of(text: str | bytes) -> list[str]:
@@ -58,6 +66,31 @@ def rules_for(
         return next(iter(found), given)
 
     return list(read_rules(lines, resolve, names))
+
+
+def with_totals(table: Table, lines: Iterable[str], aliases: Mapping[str, str]) -> Table:
+    """After its own series, those that `derive` defines and the data lacks."""
+    entries = {entry.name or "": entry for entry in table.entries}
+    rules = rules_for(lines, list(entries), aliases, None)
+    lacking = {r.subject: r for r in rules if r.kind == "derive" and r.subject not in entries}
+    parts_of = {name: list(rule.terms)[1:] for name, rule in lacking.items()}
+    try:
+        order = [name for name in TopologicalSorter(parts_of).static_order() if name in lacking]
+    except CycleError as error:
+        message = f"{lacking[error.args[1][0]]} derives a total from itself. Mend or remove it."
+        raise SablError("invalid_identities", message, "identities") from None
+    room = _MOST_DERIVED_POINTS * sum(map(len, table.series))
+    for name in order:
+        parts = {n: part for n in parts_of[name] if isinstance(part := entries.get(n), Series)}
+        if absent := [repr(part) for part in parts_of[name] if part not in parts]:
+            message = f"{lacking[name]} needs {listing(absent)}. Give the data of every part."
+            entries[name] = Failure(name, SablError("no_values", message, "identities"))
+            continue
+        entries[name] = total = total_of(lacking[name], parts)
+        if (room := room - len(total)) < 0:
+            message = f"From {lacking[name]} on, the totals are too many. Give them as data."
+            raise SablError("too_much_work", message, "identities")
+    return replace(table, entries=[*table.entries, *(entries[name] for name in lacking)])
 
 
 def _folded(name: str) -> str:

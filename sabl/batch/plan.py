@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from sabl.batch.executors import WORK_OF_A_REFUSAL, Executor, cut
-from sabl.batch.identities import rules_for
+from sabl.batch.identities import rules_for, with_totals
 from sabl.batch.large_files import Shelf
 from sabl.batch.names import Renaming, of_figures, of_specs
 from sabl.batch.previous import Previous
@@ -96,6 +96,7 @@ class Batch:
     The `refresh` of `spec` is the policy, and the rest serves the series that have no spec yet.
     `previous` has the latest output first. In a selection, no series is taken to have vanished.
     `identities` replace those of `specs`, and `check` may refuse a series under its spec.
+    With `adds_totals`, those that `derive` defines need no data, except in a selection.
     """
 
     def __init__(
@@ -109,11 +110,11 @@ class Batch:
         freeze_before: str | None = None,
         identities: Sequence[str] | None = None,
         is_selection: bool = False,
+        adds_totals: bool = True,
         check: Callable[[Series, Spec], None] | None = None,
     ) -> None:
         table = regressor_columns(spec, specs).in_table(table)
         table = replace(table, entries=list(map(_writable, table.entries)))
-        self.table = replace(table, unselected=None)  # The service pickles a batch.
         self._policy, self._freeze_before, self._check = spec.refresh, freeze_before, check
         self._is_round, self._has_specs = is_round, specs is not None
         names = [entry.name or "" for entry in table.entries]
@@ -139,16 +140,21 @@ class Batch:
             if old != new
         }
 
+        lines = specs.identities if identities is None else identities
+        aliases = {
+            old: new for new, old in (*table.short_names.items(), *self._former_names.items())
+        }
+        if lines and adds_totals and not is_selection:
+            table = with_totals(table, lines, aliases)
+            names = [entry.name or "" for entry in table.entries]
+        self.table = replace(table, unselected=None)  # The service pickles a batch.
+
         present = set(names)
         self._carried = [name for name in self._published if name not in present]
         absent = dict.fromkeys(n for n in (*self._stored, *self._carried) if n not in present)
         self.vanished = [] if is_selection else list(absent)
         self.new = [name for name in names if self._has_specs and name not in self._stored]
 
-        lines = specs.identities if identities is None else identities
-        aliases = {
-            old: new for new, old in (*table.short_names.items(), *self._former_names.items())
-        }
         self._rules = rules_for(lines or (), names, aliases, None if is_selection else absent)
         self._identities = None if lines is None else [rule.text for rule in self._rules]
         self._supplied = named(self._rules, "adjusted")
@@ -225,7 +231,7 @@ class Batch:
         entry = self.table.entries[number]
         if isinstance(entry, Failure):
             return SeriesTask(entry.name, entry.error)
-        own = self.table.specs[number] if self.table.specs else None
+        own = self.table.specs[number] if number < len(self.table.specs) else None
         task = attempt(self._task_of, entry, own)
         return task if isinstance(task, SeriesTask) else SeriesTask(entry.name, task)
 

@@ -304,8 +304,9 @@ def long_frame(panel: Panel, pieces: Mapping[Hashable, _Columns]) -> Any:
     assert source is not None
     columns = {name: np.full(len(source.frame), np.nan) for name in next(iter(pieces.values()))}
     for label, piece in pieces.items():
-        for name, values in piece.items():
-            columns[name][panel.members[label].numbers] = values
+        if (numbers := panel.members[label].numbers) is not None:  # A derived total has no rows.
+            for name, values in piece.items():
+                columns[name][numbers] = values
     return own_frame(library_of(source.frame), source.index, source.own, columns)
 
 

@@ -99,7 +99,9 @@ class Panel:
         lead, columns, weights = self.members[names[0]], [], []
         is_whole = np.ones(len(lead.adjusted), bool)
         for name in names:
-            positions = _lined_up(self.members[name].timeline, lead, rule, name)
+            positions = lined_up(
+                self.members[name].timeline, lead.timeline, len(is_whole), rule, name
+            )
             points = (place := self.places[name]).start + positions
             is_there = (positions >= 0) & (points < place.stop)
             is_there[is_there] = ~np.isnan(self.observed[points[is_there]])
@@ -203,9 +205,8 @@ class Panel:
         return constraint
 
 
-def _lined_up(own: Timeline, lead: Member, rule: Rule, name: str) -> IntArray:
-    """For each point of `lead`, the positions on `own` that it spans."""
-    other = lead.timeline
+def lined_up(own: Timeline, other: Timeline, length: int, rule: Rule, name: str) -> IntArray:
+    """For each point of the `other`, the positions on `own` that it spans."""
     first = int(own.positions(np.array([other.origin]))[0])
     count, rest = divmod(other.step, own.step)
     is_alike = (own.frequency, own.opening) == (other.frequency, other.opening)
@@ -217,7 +218,7 @@ def _lined_up(own: Timeline, lead: Member, rule: Rule, name: str) -> IntArray:
             f"the {other.frequency or 'undated'} one from {other.label(0)}. Give them like dates.",
             "identities",
         )
-    return first + np.arange(len(lead.adjusted) * count).reshape(-1, count)
+    return first + np.arange(length * count).reshape(-1, count)
 
 
 def _half_unit(values: FloatArray) -> FloatArray:

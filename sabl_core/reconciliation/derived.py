@@ -1,14 +1,28 @@
 """Which totals are the sum of their adjusted parts, so that those do not move for them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from sabl_core.numerics.arrays import IntArray
-from sabl_core.reconciliation.constraints import Constraint, Panel
+from sabl_core.reconciliation.constraints import Constraint, Panel, lined_up
 from sabl_core.reconciliation.members import Member
 from sabl_core.reconciliation.rules import Rule
+from sabl_core.series import Series, check_magnitude
+
+
+def total_of(rule: Rule, parts: Mapping[str, Series]) -> Series:
+    """The observed total of `derive`. It is missing wherever a part is."""
+    lead = max(parts.values(), key=lambda part: part.timeline.step)
+    values = np.zeros(len(lead))
+    for name, part in parts.items():
+        positions = lined_up(part.timeline, lead.timeline, len(lead), rule, name)
+        padded = np.append(part.values, np.nan)  # Both -1 and its length are the padding.
+        values -= rule.terms[name] * padded[positions.clip(-1, len(part))].sum(axis=1)
+    check_magnitude(total := replace(lead, values=values, name=rule.subject, warnings=()))
+    return total
 
 
 def derived_rows(

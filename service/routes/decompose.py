@@ -91,6 +91,7 @@ def decompose_records(body: RecordsRequest, fields: _Fields = None) -> Job:
         is_round=True,
         specs=stored,
         identities=body.identities,
+        adds_totals=False,  # They would have no rows to go into.
         check=partial(check_length, field="records"),
     )
     return job_of(

@@ -97,3 +97,12 @@ def test_a_refusal_comes_before_the_answer_begins(client, lines, code):
     answer = client.post("/v1/decompose/batch", json=body)
     assert (answer.status_code, answer.json()["code"]) == (422, code)
     assert lines[0] in answer.json()["detail"]
+
+
+def test_a_derived_total_needs_no_data(client):
+    lines = [f"derive: all = {MENS} + {ALONE}"]
+    batch = client.post("/v1/decompose/batch", json={"series": SERIES, "identities": lines})
+    form = {"files": {"file": FILE}, "data": {"identities": lines[0]}}
+    table = client.post("/v1/decompose/file?format=csv", **form)
+    for found in (pd.DataFrame(of_results(batch.json())), of_table(io.StringIO(table.text))):
+        assert_allclose(found["all"], found[MENS] + found[ALONE], rtol=1e-12)

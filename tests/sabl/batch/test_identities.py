@@ -108,6 +108,47 @@ def test_keys_of_a_long_frame_may_be_joined_as_a_file_joins_them():
     assert gap({trade: r.adjusted for (_, trade), r in results.items()}) < 1e-12
 
 
+@pytest.mark.parametrize("layout", ["wide", "long", "series"])
+def test_a_derived_total_needs_no_data(layout):
+    data = frame()[[MENS, ALONE]]
+    data.iloc[:5, 1] = np.nan
+    long = data.melt(var_name="trade", ignore_index=False).reset_index()
+    given = {"wide": data, "long": long, "series": {n: v.dropna() for n, v in data.items()}}[layout]
+    lines = [f"derive: all = both + 2 * {MENS}", f"derive: both = {MENS} - {ALONE}"]
+    results = sabl.decompose_many(given, method="x11", identities=lines)
+    own = sabl.decompose_many(data, method="x11").to_frame("adjusted")
+    assert list(results) == [MENS, ALONE, "all", "both"]
+    for column, table in (("observed", data), ("adjusted", own)):
+        expected = 3 * table[MENS] - table[ALONE]
+        assert_allclose(getattr(results["all"], column)[-148:], expected[5:], atol=1e-7)
+    shapes = {"wide": (153, 4), "long": (306, 3), "series": (153, 4)}
+    assert results.to_frame("adjusted").shape == shapes[layout]
+
+
+def test_a_total_without_data_goes_from_round_to_round_and_fails_with_its_part():
+    data, line = frame()[[MENS, ALONE]], f"derive: all = {MENS} + {ALONE}"
+    first = sabl.run_round(data[:-1], QUICK, identities=line)
+    second = sabl.run_round(data, specs=first, previous=first, freeze_before="1979-01")
+    assert {row.status for row in second.rows} == {"adjusted"}
+    assert_allclose(second["all"].adjusted, second[MENS].adjusted + second[ALONE].adjusted)
+    third = sabl.run_round(data[[MENS]], specs=second, previous=second)
+    assert f"needs {ALONE!r}" in third.failures["all"].message
+    assert_array_equal(third.carried["all"].adjusted, second["all"].adjusted)
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (["derive: all = hardwar"], "names 'hardwar'"),
+        (["derive: a = b + hardware", "derive: b = a"], "from itself"),
+        ([f"derive: copy {number} = hardware" for number in range(99)], "too many"),
+    ],
+)
+def test_totals_that_cannot_be_derived_are_refused(lines, message):
+    with pytest.raises(SablError, match=message):
+        sabl.decompose_many(frame(), identities=lines)
+
+
 def test_an_unknown_name_is_refused_with_the_nearest():
     with pytest.raises(SablError, match=r"Line 1 .* names 'hardwar'.* mean 'hardware'"):
         sabl.decompose_many(frame(), identities=f"hardwar = {MENS}")
