@@ -130,7 +130,7 @@ class Panel:
             raise SablError(
                 "identity_not_met",
                 f"The data misses {identity.title} at {self.dates(identity, is_off)}, by up to "
-                f"{gaps[is_off].max():.6g} or {100 * (gaps[is_off] / sizes[is_off]).max():.2g}%"
+                f"{gaps[is_off].max():.6g} or {100 * (gaps[is_off] / sizes[is_off]).max():.3g}%"
                 ". Mend the identity or the data. To allow a gap, add a line such as `tolerance: "
                 "0.5%`, or `adjusted: *` for series that are adjusted already.",
                 "identities",
@@ -138,12 +138,12 @@ class Panel:
 
     @cached_property
     def rounding(self) -> FloatArray:
-        """Of each observed value. A whole series may be in tens or hundreds."""
+        """Of each observed value. A whole series may be in tens or hundreds, or have few digits."""
         own = []
         for member in self.members.values():
             values = np.nan_to_num(member.observed)
             tens = (10**k for k in range(6, 0, -1) if values.any() and not (values % 10**k).any())
-            own.append(_half_unit(values) * next(tens, 1))
+            own.append(np.maximum(_half_unit(values) * next(tens, 1), _half_digit(values)))
         return np.concatenate(own)
 
     def benchmark(self, rule: Rule) -> Constraint:
@@ -227,3 +227,13 @@ def _half_unit(values: FloatArray) -> FloatArray:
     scaled = values[:, None] / units
     is_whole = np.abs(scaled - np.rint(scaled)) <= 1e-12 * np.abs(scaled)
     return np.asarray((units * is_whole).max(axis=1) / 2)
+
+
+def _half_digit(values: FloatArray) -> FloatArray:
+    """Of the last significant one, if all the values have no more than three to six."""
+    leading = 10 ** np.floor(np.log10(np.abs(values).clip(1e-100)))
+    for digits in range(3, 7):
+        scaled = values / (units := leading / 10 ** (digits - 1))
+        if np.abs(scaled - np.rint(scaled)).max() < 1e-8:
+            return np.asarray(units / 2)
+    return np.zeros(len(values))

@@ -232,6 +232,19 @@ def test_data_that_adds_up_only_to_its_rounding_is_taken_with_its_annual_totals(
         solved(members, SUM)
 
 
+@pytest.mark.parametrize("digits", [4, 6])
+def test_data_may_be_rounded_to_significant_digits(digits):
+    members = {}
+    for name, each in trio().items():
+        observed = np.array([float(f"{1e4 * value:.{digits}g}") for value in each.observed])
+        members[name] = member(observed, 1e4 * each.adjusted)
+    found, _ = solved(members, SUM)
+    assert_allclose(found["t"], found["a"] + found["b"], rtol=1e-10)
+    members["t"].observed[7] += 3 * 10 ** (7 - digits)
+    with pytest.raises(SablError, match="at 1970-08, by"):
+        solved(members, SUM)
+
+
 def test_months_add_up_to_a_series_of_quarters():
     a = trio()["a"]
     sums = a.observed[1:34].reshape(-1, 3).sum(axis=1)
