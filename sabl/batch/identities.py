@@ -1,6 +1,5 @@
 """A batch's identities: their lines, and the series that their names stand for."""
 
-import codecs
 import re
 import unicodedata
 from collections import Counter, defaultdict
@@ -10,6 +9,7 @@ from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
+from sabl.tables.sources.text import decode, encoding_of
 from sabl.tables.table import Failure, Table
 from sabl.whole_file import Sources
 from sabl_core.errors import SablError, listing
@@ -22,14 +22,22 @@ _MOST_DERIVED_POINTS = 20
 
 
 def lines_of(text: str | bytes) -> list[str]:
+    """Bytes are decoded as a table's are. A wrong guess would show as an unknown name."""
     if isinstance(text, bytes):
-        is_wide = text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        # A short file has too few letters for a guess to tell UTF-8 from UTF-16.
+        is_utf8 = b"\0" not in text and text.decode(errors="ignore").encode() == text
         try:
-            text = text.decode("utf-16" if is_wide else "utf-8")
-        except UnicodeError:
-            message = "The file of identities is not in UTF-8. Save it so."
+            text = decode(text, "utf-8" if is_utf8 else encoding_of(text)[0])
+        except SablError:
+            message = "The file of identities is not plain text. Save it as text in UTF-8."
             raise SablError("invalid_identities", message, "identities") from None
-    return re.split(r"\r\n?|\n", text.removeprefix("\ufeff"))
+    return list(map(_out_of_cell, re.split(r"\r\n?|\n", text.removeprefix("\ufeff"))))
+
+
+def _out_of_cell(line: str) -> str:
+    """A spreadsheet quotes a line that has a comma or a quote."""
+    cell = re.fullmatch(r'"((?:[^"]|"")*+)"[,;\s]*+', line)
+    return cell[1].replace('""', '"') if cell else line
 
 
 def lines_at(path: Path, sources: Sources) -> list[str]:

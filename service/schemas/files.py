@@ -42,6 +42,10 @@ def _as_text(field: Any) -> Any:
     return field.file.read() if isinstance(field, datastructures.UploadFile) else field
 
 
+def _as_lines(field: Any) -> Any:
+    return "\n".join(lines_of(text)) if isinstance(text := _as_text(field), bytes) else text
+
+
 Upload = Annotated[UploadFile, BeforeValidator(_require_upload)]
 
 
@@ -63,7 +67,7 @@ class DecomposeForm(ReadForm):
         default=None, examples=['{"method": "stl"}']
     )
     """A `Spec` as JSON, for every series of the file."""
-    identities: Annotated[str | None, BeforeValidator(_as_text)] = Field(
+    identities: Annotated[str | None, BeforeValidator(_as_lines)] = Field(
         default=None, description=IDENTITIES_DESCRIPTION
     )
 

@@ -106,3 +106,10 @@ def test_a_derived_total_needs_no_data(client):
     table = client.post("/v1/decompose/file?format=csv", **form)
     for found in (pd.DataFrame(of_results(batch.json())), of_table(io.StringIO(table.text))):
         assert_allclose(found["all"], found[MENS] + found[ALONE], rtol=1e-12)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_an_upload_of_identities_is_decoded_as_the_command_does(client, encoding):
+    files = {"file": FILE, "identities": IDENTITY.encode(encoding)}
+    answer = client.post("/v1/decompose/file", files=files, data={"spec": json.dumps(SPEC)})
+    assert gap(of_results(answer.json())) < 1e-12

@@ -4,11 +4,13 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import sabl
 from sabl import SablError
+from sabl.batch.identities import lines_of
 from tests.linked import ALONE, IDENTITY, MENS, TOTAL, VARIETY, frame, gap
 from tests.x13_files import composite, written
 
@@ -147,6 +149,24 @@ def test_a_total_without_data_goes_from_round_to_round_and_fails_with_its_part()
 def test_totals_that_cannot_be_derived_are_refused(lines, message):
     with pytest.raises(SablError, match=message):
         sabl.decompose_many(frame(), identities=lines)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("is_cell", [False, True])
+def test_a_file_of_identities_as_notepad_or_excel_saves_it(tmp_path, encoding, is_cell):
+    line = '"' + IDENTITY.replace('"', '""') + '",' if is_cell else IDENTITY
+    (path := tmp_path / "sums.txt").write_bytes(f"{line}\r\n".encode(encoding))
+    assert gap(adjusted(sabl.decompose_many(frame(), QUICK, identities=path))) < 1e-12
+
+
+def test_a_short_line_is_not_taken_for_utf_16():
+    assert lines_of(b"t=a+b+c+d+e+f+gg") == ["t=a+b+c+d+e+f+gg"]
+
+
+def test_a_workbook_of_identities_is_refused(tmp_path):
+    pd.DataFrame([IDENTITY]).to_excel(path := tmp_path / "sums.xlsx")
+    with pytest.raises(SablError, match="not plain text"):
+        sabl.decompose_many(frame(), QUICK, identities=path)
 
 
 def test_an_unknown_name_is_refused_with_the_nearest():
