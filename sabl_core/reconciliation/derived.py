@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from sabl_core.numerics.arrays import IntArray
+from sabl_core.numerics.arrays import BoolArray, FloatArray, IntArray
 from sabl_core.reconciliation.constraints import Constraint, Panel, lined_up
 from sabl_core.reconciliation.members import Member
 from sabl_core.reconciliation.rules import Rule
@@ -28,26 +28,35 @@ def total_of(rule: Rule, parts: Mapping[str, Series]) -> Series:
 def derived_rows(
     panel: Panel, identities: Sequence[tuple[Rule, Constraint]], weights: Mapping[str, float]
 ) -> list[Constraint]:
-    """Those that `derive` asks for, and those near a day on which a part is closed.
+    """Those that `derive` asks for, and those whose own adjustment cannot follow their parts'.
 
-    The part stays closed, while the total's own adjustment spreads it over the whole week.
+    A part stays closed on a day that its total spreads over the week. A balance can only be
+    adjusted additively, while its parts' seasons grow and collapse with them.
     """
     sums = [
         (rule, each)
         for rule, each in identities
         if rule.subject == each.names[0] and weights.get(rule.subject) != 0
     ]
-    own = np.concatenate([_closures_nearby(member) for member in panel.members.values()])
+    points = [each.points for _, each in sums]
+    closures = np.concatenate([_closures_nearby(member) for member in panel.members.values()])
+    keeps_sign = panel.spread({name: each.keeps_sign for name, each in panel.members.items()}, 0)
+    is_unweighted = np.isnan(panel.spread(weights, np.nan))
+    is_unlike = _parts_exceed(closures, points) | _parts_exceed(keeps_sign, points) & is_unweighted
+    rows = (each.where(is_unlike[each.points[:, 0]] | (r.kind == "derive")) for r, each in sums)
+    return [each for each in rows if len(each.points)]
+
+
+def _parts_exceed(own: IntArray | FloatArray, sums: Sequence[IntArray]) -> BoolArray:
+    """The points of totals where a part, at any depth, has more. A total's column is the first."""
     most = own.copy()
-    for _ in sums:  # Each pass takes the closures at least one level further up.
+    for _ in sums:  # Each pass goes at least one level further up.
         before = most.sum()
-        for _, each in sums:
-            most[each.points[:, 0]] = most[each.points].max(axis=1)
+        for points in sums:
+            most[points[:, 0]] = most[points].max(axis=1)
         if most.sum() == before:
             break
-    is_near = most > own
-    rows = (each.where(is_near[each.points[:, 0]] | (rule.kind == "derive")) for rule, each in sums)
-    return [each for each in rows if len(each.points)]
+    return most > own
 
 
 def _closures_nearby(member: Member) -> IntArray:

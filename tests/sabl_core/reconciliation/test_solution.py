@@ -116,6 +116,7 @@ def test_it_is_the_dense_solution(seed):
             more = {"years": YEARS, "were_totals_asked": True}
         members[name] = member(values, adjusted, random.uniform(0.002, 0.03), **more)
     weights = {"c00": 4.0, "r1": 0.25} | ({"all": 0.0} if seed % 2 and seed % 3 < 2 else {})
+    weights = dict.fromkeys(members, 1.0) | weights  # So that no balance is derived.
     lines = [*written(sums), *(f"weight: {name} = {w}" for name, w in weights.items())]
     found, expected = solved(members, *lines)[0], dense(members, sums, weights)
     assert_allclose(np.concatenate(list(found.values())), expected, rtol=1e-8, atol=1e-8)
@@ -141,6 +142,16 @@ def test_a_derived_total_is_the_sum_of_parts_that_do_not_move():
     found, _ = solved(members, f"derive: {SUM}")
     assert_allclose(found["t"], members["a"].adjusted + members["b"].adjusted, rtol=1e-11)
     assert_allclose(found["a"], members["a"].adjusted, rtol=1e-11)
+
+
+def test_balances_are_derived_unless_they_are_given_a_weight():
+    a, b = (trio()[name] for name in "ab")
+    balance = b.observed - a.observed
+    members = {"a": a, "b": b, "net": member(balance, balance + 9), "all": member(balance, balance)}
+    found, _ = solved(members, "net = b - a", "all = net")
+    assert_allclose(found["all"], b.adjusted - a.adjusted, rtol=1e-10)
+    found, _ = solved(members, "net = b - a", "weight: net = 1")
+    assert (found["a"] < a.adjusted - 1).all()
 
 
 def test_nor_do_they_move_for_a_gap_or_for_the_totals_forced_years():
