@@ -65,7 +65,8 @@ def rules_for(
             raise SablError("repeated_name", f"names {given!r}, and several series are called so.")
         if not found and absent is not None:
             near = get_close_matches(given[:200], list(counts), 1)
-            remedy = f"Did you mean {near[0]!r}?" if near else "Give a name as the output has it."
+            example = f"Give a name as the output has it, such as {names[0][:200]!r}."
+            remedy = f"Did you mean {near[0]!r}?" if near else example
             raise SablError(
                 "unknown_series",
                 f"names {given[:200]!r}, and there is no such series. {remedy} A name with =, + or "

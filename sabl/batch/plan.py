@@ -258,6 +258,7 @@ class Batch:
             is_new=self._has_specs and text is None,
             freeze_before=self._freeze_before,
             by_quarter=name in self._by_quarter,
+            comes_adjusted=name in self._supplied,
         )
 
 

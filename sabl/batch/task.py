@@ -37,6 +37,7 @@ class SeriesTask:
     published: Figures | None = None
     freeze_before: str | None = None
     by_quarter: bool = False
+    comes_adjusted: bool = False
     correction: Correction | None = None
 
 
@@ -107,9 +108,17 @@ class Step:
         )
 
 
+def _decomposed(series: Series, task: SeriesTask) -> Decomposition:
+    """A series that comes adjusted is meant to have no seasonality."""
+    result = sabl_core.decompose(series, task.spec)
+    if not task.comes_adjusted:
+        return result
+    return replace(result, warnings=[n for n in result.warnings if n.code != "no_seasonality"])
+
+
 def adjust(task: SeriesTask) -> Decomposition | SablError | None:
     if isinstance(task.data, Series):
-        return attempt(sabl_core.decompose, task.data, task.spec)
+        return attempt(_decomposed, task.data, task)
     if isinstance(task.data, Decomposition):
         return attempt(corrected, task.data, task.correction)
     return task.data
@@ -123,7 +132,7 @@ def as_member(task: SeriesTask) -> Linked:
     """It fails here if it would when it is published, so that no other series leans on it."""
 
     def linked(series: Series) -> Linked:
-        fitted = sabl_core.decompose(series, task.spec)
+        fitted = _decomposed(series, task)
         blank = replace(fitted, adjusted=np.full(len(fitted.dates), np.nan))
         return fitted, Member.of(fitted, _against_published(task, blank)[0], task.by_quarter)
 

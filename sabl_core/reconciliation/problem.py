@@ -185,7 +185,8 @@ def _bent(constraint: Constraint, bend: FloatArray, is_free: BoolArray) -> Const
     if constraint.firmness < Firmness.YIELDING:
         return constraint
     targets = constraint.targets + bend[constraint.points] @ constraint.weights
-    return replace(constraint, targets=targets).where(is_free[constraint.points].all(axis=1))
+    is_whole = np.asarray(is_free[constraint.points].all(axis=1))
+    return replace(constraint, targets=targets).where(is_whole)
 
 
 def _faded(gaps: FloatArray, member: Member) -> FloatArray:

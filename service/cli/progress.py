@@ -46,8 +46,8 @@ def sum_up(ledger: Ledger, is_quiet: bool) -> int:
     """Tell of the warnings and failures, and give the exit status."""
     if ledger.moves and not is_quiet:
         moves = sorted(ledger.moves.items(), key=lambda move: -abs(move[1]))
-        largest = listing([f"{name!r} by {percent:+.2g}%" for name, percent in moves], 3)
-        say(f"Reconciled {len(moves):,} series. The largest moves: {largest}.")
+        largest = listing([f"{name!r} by {percent:+.2g}%" for name, percent in moves if percent], 3)
+        say(f"Reconciled {len(moves):,} series. The largest moves: {largest or 'none'}.")
     for code, (name, notice) in {} if is_quiet else ledger.first_warnings.items():
         more = ledger.warnings[code] - 1
         others = f" The output has {more:,} more like it." if more else ""

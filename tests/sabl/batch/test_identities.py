@@ -96,6 +96,7 @@ def test_series_that_another_tool_adjusted():
     assert_array_equal(results[MENS].observed, given[MENS])
     assert_array_equal(results[ALONE].adjusted, given[ALONE])
     assert abs(results[MENS].reconciliation.largest_percent) < 2
+    assert not any("no_seasonality" in codes(result) for result in results.values())
     assert {check.name: check.status for check in results[MENS].verdict.checks}[
         "no_seasonality"
     ] == "pass"
@@ -123,6 +124,7 @@ def test_a_derived_total_needs_no_data(layout):
     for column, table in (("observed", data), ("adjusted", own)):
         expected = 3 * table[MENS] - table[ALONE]
         assert_allclose(getattr(results["all"], column)[-148:], expected[5:], atol=1e-7)
+    assert results[MENS].reconciliation.largest_date is None
     shapes = {"wide": (153, 4), "long": (306, 3), "series": (153, 4)}
     assert results.to_frame("adjusted").shape == shapes[layout]
 
@@ -167,6 +169,11 @@ def test_a_workbook_of_identities_is_refused(tmp_path):
     pd.DataFrame([IDENTITY]).to_excel(path := tmp_path / "sums.xlsx")
     with pytest.raises(SablError, match="not plain text"):
         sabl.decompose_many(frame(), QUICK, identities=path)
+
+
+def test_a_name_that_is_like_none_is_refused_with_examples():
+    with pytest.raises(SablError, match=f"such as {TOTAL!r}"):
+        sabl.decompose_many(frame(), identities="x = y")
 
 
 def test_an_unknown_name_is_refused_with_the_nearest():
