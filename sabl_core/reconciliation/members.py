@@ -220,7 +220,7 @@ def _intervals(
 def _report(result: Decomposition, correction: Correction) -> Reconciliation:
     values = np.where(correction.is_free & ~np.isnan(result.adjusted), correction.values, np.nan)
     percent = Percent.suiting(result.observed, result.adjusted)(values, result.adjusted)
-    percent = percent.round(8)  # What the solver's rounding leaves is no move.
+    percent = percent.round(8) + 0.0  # What the solver's rounding leaves is no move.
     at = int(np.nan_to_num(np.abs(percent)).argmax())
     largest = float(np.nan_to_num(percent[at]))
     return Reconciliation(
