@@ -24,7 +24,6 @@ from sabl.batch.previous import Previous
 from sabl.batch.spec_file import SpecFile, spec_text
 from sabl.frames.columns import text_of
 from sabl.frames.inputs import panel_of
-from sabl.frames.panel import Member, Panel
 from sabl.results.many import Decompositions, Round, Run
 from sabl.tables import Limits, Table
 from sabl.tables.table import bare_reading
@@ -32,7 +31,6 @@ from sabl.tables.writers.outcome import Outcome
 from sabl.whole_file import Sources
 from sabl_core.errors import SablError
 from sabl_core.numerics.jit import compiling_announced
-from sabl_core.series import Series
 from sabl_core.spec import Spec, SpecLike, as_spec
 
 _Path = str | PathLike[str]
@@ -71,7 +69,7 @@ def decompose_many(
     panel = panel_of(table, dating, date, keys, value, regressor_columns(shared))
     lines = _lines(identities, sources := _sources_of(table))
     batch = Batch(_table_of(table, panel.members, spec, keywords), shared, identities=lines)
-    return Decompositions(_with_totals(panel, batch), _run(batch, executor, sources, progress))
+    return Decompositions(panel, _run(batch, executor, sources, progress))
 
 
 def reconcile(table: Any, identities: Identities, **keywords: Any) -> Decompositions:
@@ -128,23 +126,7 @@ def run_round(
         identities=_lines(identities, sources),
         is_selection=getattr(table, "_is_selection", False),
     )
-    run = _run(batch, executor, sources, progress)
-    return Round(_with_totals(panel, batch), run, had_specs=specs is not None)
-
-
-def _with_totals(panel: Panel, batch: Batch) -> Panel:
-    """A total that the data lacks takes the rows of a series with its dates."""
-    if not (totals := batch.table.entries[len(panel.members) :]):
-        return panel
-    every = (each.rows for each in panel.members.values() if each.rows)
-    rows = {(each.template.timeline, len(each.template)): each for each in every}
-    added: dict[Hashable, Member] = {
-        each.name: Member(
-            each, rows[each.timeline, len(each)] if isinstance(each, Series) else None
-        )
-        for each in totals
-    }
-    return replace(panel, members=panel.members | added)
+    return Round(panel, _run(batch, executor, sources, progress), had_specs=specs is not None)
 
 
 def _table_of(

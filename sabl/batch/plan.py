@@ -35,7 +35,11 @@ _Result = TypeVar("_Result")
 
 
 class Ledger:
-    def __init__(self, specs: SpecFile, vanished: Iterable[str]) -> None:
+    def __init__(
+        self, specs: SpecFile, vanished: Iterable[str], totals: Sequence[Series | Failure] = ()
+    ) -> None:
+        self.totals = totals
+        """Those that `derive` added after the data's own series."""
         self.specs = specs
         """It starts as the stored ones, so a series that brings no new spec keeps its own."""
         self.adjusted = 0
@@ -146,7 +150,8 @@ class Batch:
         }
         if lines and adds_totals and not is_selection:
             table = with_totals(table, lines, aliases)
-            names = [entry.name or "" for entry in table.entries]
+        self._totals = table.entries[len(names) :]
+        names += [total.name or "" for total in self._totals]
         self.table = replace(table, unselected=None)  # The service pickles a batch.
 
         present = set(names)
@@ -176,7 +181,7 @@ class Batch:
 
     def ledger(self) -> Ledger:
         specs = SpecFile(Shelf(self._stored.items()), self.new_series, self._identities)
-        return Ledger(specs, self.vanished)
+        return Ledger(specs, self.vanished, self._totals)
 
     def task(self, number: int) -> SeriesTask:
         task = self._task_without_figures(number)

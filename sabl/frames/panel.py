@@ -47,6 +47,16 @@ class Panel:
     naming: Mapping[str, Any] = field(default_factory=dict)
     """Of a frame: its `date`, `keys` and `value`, as they were given or found."""
 
+    def with_totals(self, totals: Sequence[Series | Failure]) -> "Panel":
+        """Each takes the rows of the series whose dates it has."""
+        every = (each.rows for each in self.members.values() if each.rows)
+        rows = {(each.template.timeline, len(each.template)): each for each in every}
+        members = dict(self.members)
+        for total in totals:
+            own = rows[total.timeline, len(total)] if isinstance(total, Series) else None
+            members[total.name] = Member(total, own)
+        return replace(self, members=members)
+
 
 @dataclass(frozen=True)
 class Columns:

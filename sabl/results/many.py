@@ -57,6 +57,7 @@ class Decompositions(Summarised, Mapping[Hashable, Decomposition]):
     _formats: tuple[str, ...] = (".csv", ".xlsx", ".json")
 
     def __init__(self, panel: Panel, run: Run) -> None:
+        panel = panel.with_totals(run.ledger.totals) if run.ledger.totals else panel
         self._panel, self._run = panel, run
         self._results: dict[Hashable, Decomposition] = {}
         self.failures: dict[Hashable, SablError] = {}
