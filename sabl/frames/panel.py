@@ -47,6 +47,16 @@ class Panel:
     naming: Mapping[str, Any] = field(default_factory=dict)
     """Of a frame: its `date`, `keys` and `value`, as they were given or found."""
 
+    def with_totals(self, totals: Sequence[Series | Failure]) -> "Panel":
+        """Each takes the rows of the series whose dates it has."""
+        every = (each.rows for each in self.members.values() if each.rows)
+        rows = {(each.template.timeline, len(each.template)): each for each in every}
+        members = dict(self.members)
+        for total in totals:
+            own = rows[total.timeline, len(total)] if isinstance(total, Series) else None
+            members[total.name] = Member(total, own)
+        return replace(self, members=members)
+
 
 @dataclass(frozen=True)
 class Columns:
@@ -304,8 +314,9 @@ def long_frame(panel: Panel, pieces: Mapping[Hashable, _Columns]) -> Any:
     assert source is not None
     columns = {name: np.full(len(source.frame), np.nan) for name in next(iter(pieces.values()))}
     for label, piece in pieces.items():
-        for name, values in piece.items():
-            columns[name][panel.members[label].numbers] = values
+        if (numbers := panel.members[label].numbers) is not None:  # A derived total has no rows.
+            for name, values in piece.items():
+                columns[name][numbers] = values
     return own_frame(library_of(source.frame), source.index, source.own, columns)
 
 

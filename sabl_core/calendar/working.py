@@ -4,8 +4,9 @@ A country's days come from the `holidays` package, and the user's rules are laid
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import Self, get_args
 
@@ -107,9 +108,7 @@ class WorkingCalendar:
 
     def rows(self, days: Days) -> IntArray:
         """Of the nearest that it has."""
-        return np.clip(
-            (days - self.days[0]).astype(np.int64), 0, len(self.days) - 1, dtype=np.int64
-        )
+        return np.asarray((days - self.days[0]).astype(np.int64).clip(0, len(self.days) - 1))
 
     def by_day(self, named: NamedDays) -> FloatArray:
         return np.bincount(self.rows(named.days), named.weights, len(self.days)).astype(float)
@@ -131,6 +130,14 @@ def shares_of(parts: Sequence[CalendarPart], days: Days) -> FloatArray:
     return np.asarray(weights / np.where(totals > 0, totals, 1))
 
 
+def working_shares(parts: Sequence[CalendarPart], years: range) -> FloatArray:
+    """Of each day. Every part keeps its own weekend, and where none holds the days are plain."""
+    plain = _with_no_holidays(years)
+    own = np.array([WorkingCalendar.of(part, years).working for part in parts])
+    shares = shares_of(parts, plain.days)
+    return np.where(shares.any(axis=0), (own * shares).sum(axis=0), plain.working)
+
+
 @lru_cache(maxsize=64)
 def feasts_kept(country: str, subdivision: str | None, years: range) -> frozenset[Feast]:
     """Those with a public holiday within a day or two, in nearly every year.
@@ -146,6 +153,20 @@ def feasts_kept(country: str, subdivision: str | None, years: range) -> frozense
         if not len(dates) or np.isin(dates, near).mean() >= _MOST_YEARS:
             kept.add(feast)
     return frozenset(kept)
+
+
+@lru_cache(maxsize=8)
+def weekdays_off_by_country(years: range) -> dict[str, Days]:
+    """The days off of every known country, but for those on its weekend."""
+    import holidays
+
+    found = {}
+    for country in holidays.list_supported_countries(include_aliases=False):
+        listed = holidays.country_holidays(
+            country, years=_known_years(country, years), expand=False
+        )
+        found[country] = np.array([d for d in listed if not listed.is_weekend(d)], "datetime64[D]")
+    return found
 
 
 # The user's rules.
@@ -250,10 +271,7 @@ def _of_country(country: str, subdivision: str | None, years: range) -> WorkingC
     import holidays
 
     _require_known(country, subdivision, holidays.list_supported_countries())
-    empty = holidays.country_holidays(country, subdivision, expand=False)
-    known = overlap(
-        years, INDIA if empty.country == "IN" else range(empty.start_year, empty.end_year + 1)
-    )
+    known = _known_years(country, years)
     observed, actual = (
         holidays.country_holidays(
             country, subdivision, known, expand=False, observed=in_lieu, language="en_US"
@@ -264,9 +282,10 @@ def _of_country(country: str, subdivision: str | None, years: range) -> WorkingC
     for day in sorted(actual):
         for name in actual.get_list(day):
             if not name.startswith("Day off (substituted"):
-                by_name[name.replace(" (estimated)", "")].append(day)
+                name = name.replace(" (estimated)", "")
+                by_name[name].append(day if day in observed else _moved(day, name, observed))
     days, dtype = _with_no_holidays(years).days, "datetime64[D]"
-    named = [NamedDays(k, np.array(v, dtype), np.ones(len(v))) for k, v in by_name.items()]
+    named = [NamedDays(k, np.sort(np.array(v, dtype)), np.ones(len(v))) for k, v in by_name.items()]
     days_off = np.array(list(observed), dtype)
     weekend = np.array([actual.is_weekend(day) for day in days.tolist()])
     worked = weekend & np.isin(days, np.array(list(observed.weekend_workdays), dtype))
@@ -279,6 +298,20 @@ def _of_country(country: str, subdivision: str | None, years: range) -> WorkingC
         named=tuple(named),
         days_in_lieu=np.setdiff1d(days_off, np.concatenate([days[:0], *(n.days for n in named)])),
     )
+
+
+def _moved(day: date, name: str, observed: Mapping[date, str]) -> date:
+    """Some countries move a holiday, as to a Monday, and its own date is then a workday."""
+    near = (day + timedelta(step) for step in sorted(range(-7, 8), key=abs))
+    return next((each for each in near if name in observed.get(each, "")), day)
+
+
+def _known_years(country: str, years: range) -> range:
+    import holidays
+
+    empty = holidays.country_holidays(country, expand=False)
+    limits = range(empty.start_year, empty.end_year + 1)
+    return overlap(years, INDIA if empty.country == "IN" else limits)
 
 
 def _require_known(country: str, subdivision: str | None, supported: dict[str, list[str]]) -> None:

@@ -99,7 +99,9 @@ class Panel:
         lead, columns, weights = self.members[names[0]], [], []
         is_whole = np.ones(len(lead.adjusted), bool)
         for name in names:
-            positions = _lined_up(self.members[name].timeline, lead, rule, name)
+            positions = lined_up(
+                self.members[name].timeline, lead.timeline, len(is_whole), rule, name
+            )
             points = (place := self.places[name]).start + positions
             is_there = (positions >= 0) & (points < place.stop)
             is_there[is_there] = ~np.isnan(self.observed[points[is_there]])
@@ -128,7 +130,7 @@ class Panel:
             raise SablError(
                 "identity_not_met",
                 f"The data misses {identity.title} at {self.dates(identity, is_off)}, by up to "
-                f"{gaps[is_off].max():.6g} or {100 * (gaps[is_off] / sizes[is_off]).max():.2g}%"
+                f"{gaps[is_off].max():.6g} or {100 * (gaps[is_off] / sizes[is_off]).max():.3g}%"
                 ". Mend the identity or the data. To allow a gap, add a line such as `tolerance: "
                 "0.5%`, or `adjusted: *` for series that are adjusted already.",
                 "identities",
@@ -136,12 +138,12 @@ class Panel:
 
     @cached_property
     def rounding(self) -> FloatArray:
-        """Of each observed value. A whole series may be in tens or hundreds."""
+        """Of each observed value. A whole series may be in tens or hundreds, or have few digits."""
         own = []
         for member in self.members.values():
             values = np.nan_to_num(member.observed)
             tens = (10**k for k in range(6, 0, -1) if values.any() and not (values % 10**k).any())
-            own.append(_half_unit(values) * next(tens, 1))
+            own.append(np.maximum(_half_unit(values) * next(tens, 1), _half_digit(values)))
         return np.concatenate(own)
 
     def benchmark(self, rule: Rule) -> Constraint:
@@ -167,7 +169,7 @@ class Panel:
         whole = replace(whole, rounding=_half_unit(targets))
         return self._counted(whole.where(np.array([is_covered])))
 
-    def own_totals(self, levels: FloatArray) -> Iterator[Constraint]:
+    def own_totals(self, levels: FloatArray, derived: set[str]) -> Iterator[Constraint]:
         """Each series' forced years and adjusted quarters. Those not asked for follow `levels`."""
         shifts = levels - self.adjusted
         for name, member in self.members.items():
@@ -177,7 +179,7 @@ class Panel:
                 if member.were_totals_asked:
                     totals, rounding = self.adjusted[years] @ ones, self.rounding[years] @ ones
                     yield Constraint(title, [name], years, ones, totals, Firmness.FIRM, rounding)
-                else:
+                elif name not in derived:
                     totals = levels[years] @ ones
                     yield Constraint(title, [name], years, ones, totals, Firmness.YIELDING)
             if member.quarters:
@@ -203,9 +205,8 @@ class Panel:
         return constraint
 
 
-def _lined_up(own: Timeline, lead: Member, rule: Rule, name: str) -> IntArray:
-    """For each point of `lead`, the positions on `own` that it spans."""
-    other = lead.timeline
+def lined_up(own: Timeline, other: Timeline, length: int, rule: Rule, name: str) -> IntArray:
+    """For each point of the `other`, the positions on `own` that it spans."""
     first = int(own.positions(np.array([other.origin]))[0])
     count, rest = divmod(other.step, own.step)
     is_alike = (own.frequency, own.opening) == (other.frequency, other.opening)
@@ -217,7 +218,7 @@ def _lined_up(own: Timeline, lead: Member, rule: Rule, name: str) -> IntArray:
             f"the {other.frequency or 'undated'} one from {other.label(0)}. Give them like dates.",
             "identities",
         )
-    return first + np.arange(len(lead.adjusted) * count).reshape(-1, count)
+    return first + np.arange(length * count).reshape(-1, count)
 
 
 def _half_unit(values: FloatArray) -> FloatArray:
@@ -226,3 +227,13 @@ def _half_unit(values: FloatArray) -> FloatArray:
     scaled = values[:, None] / units
     is_whole = np.abs(scaled - np.rint(scaled)) <= 1e-12 * np.abs(scaled)
     return np.asarray((units * is_whole).max(axis=1) / 2)
+
+
+def _half_digit(values: FloatArray) -> FloatArray:
+    """Of the last significant one, if all the values have no more than three to six."""
+    leading = 10 ** np.floor(np.log10(np.abs(values).clip(1e-100)))
+    for digits in range(3, 7):
+        scaled = values / (units := leading / 10 ** (digits - 1))
+        if np.abs(scaled - np.rint(scaled)).max() < 1e-8:
+            return np.asarray(units / 2)
+    return np.zeros(len(values))

@@ -13,10 +13,13 @@ from sabl_core.series import Series
 from sabl_core.smoothing.gaps import bridge
 from sabl_core.smoothing.linear import cycle_means
 from sabl_core.smoothing.order import centers, median
+from sabl_core.spec import Spec
+from sabl_core.transform.closures import closed_zeros
 
 USUAL_BLEND = 0.3
 
 _CYCLES_WITH_ZEROS = 3  # A lockdown can reach into two.
+_RECENT_CYCLES = 8
 _OFF_SEASON = 0.25  # As a factor.
 _ERRATIC = 0.2  # As the median change on the cycle before.
 
@@ -27,11 +30,27 @@ def blend_period(series: Series) -> int:
     return week if series.period < week <= len(series) / 2 else series.period
 
 
-def blended(values: GappyArray, period: int, share: float) -> GappyArray:
-    """The values with that share of their moving mean. A dormant stretch stays zero."""
-    is_dormant = dormant(values, period)
-    mixed = (1 - share) * values + share * moving_mean(values, period)
-    return np.where(is_dormant, 0.0, mixed)
+def blend_levels(series: Series, spec: Spec) -> tuple[FloatArray, BoolArray]:
+    """The moving mean of the times that take part, and those that stay zero instead."""
+    values, period = series.values, blend_period(series)
+    levels, is_dormant = moving_mean(values, period), dormant(values, period)
+    if not spec.zeros_as_outliers:
+        return levels, is_dormant
+    closed = closed_zeros(series)
+    shares = moving_mean(np.where(is_dormant | np.isnan(values), np.nan, ~closed), period)
+    return levels / np.where(shares > 0, shares, 1), is_dormant | closed
+
+
+def recent_level(series: Series, spec: Spec) -> float:
+    """The level of the last few cycles. One week of small counts is often a third off."""
+    return float(blend_levels(series, spec)[0][-_RECENT_CYCLES * blend_period(series) :].mean())
+
+
+def level_ahead(series: Series, spec: Spec) -> float:
+    """What is mixed into new values. Under a blend alone, stored specs count on the last level."""
+    if spec.zeros_as_outliers:
+        return recent_level(series, spec)
+    return float(moving_mean(series.values, blend_period(series))[-1])
 
 
 def moving_mean(values: GappyArray, period: int) -> FloatArray:

@@ -4,11 +4,13 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import sabl
 from sabl import SablError
+from sabl.batch.identities import lines_of
 from tests.linked import ALONE, IDENTITY, MENS, TOTAL, VARIETY, frame, gap
 from tests.x13_files import composite, written
 
@@ -94,6 +96,7 @@ def test_series_that_another_tool_adjusted():
     assert_array_equal(results[MENS].observed, given[MENS])
     assert_array_equal(results[ALONE].adjusted, given[ALONE])
     assert abs(results[MENS].reconciliation.largest_percent) < 2
+    assert not any("no_seasonality" in codes(result) for result in results.values())
     assert {check.name: check.status for check in results[MENS].verdict.checks}[
         "no_seasonality"
     ] == "pass"
@@ -106,6 +109,71 @@ def test_keys_of_a_long_frame_may_be_joined_as_a_file_joins_them():
     line = f'"US, {TOTAL}" = US / {MENS} + "US,  La\u0308den - 5+"'
     results = sabl.decompose_many(long, QUICK, keys=["land", "trade"], identities=line)
     assert gap({trade: r.adjusted for (_, trade), r in results.items()}) < 1e-12
+
+
+@pytest.mark.parametrize("layout", ["wide", "long", "series"])
+def test_a_derived_total_needs_no_data(layout):
+    data = frame()[[MENS, ALONE]]
+    data.iloc[:5, 1] = np.nan
+    long = data.melt(var_name="trade", ignore_index=False).reset_index()
+    given = {"wide": data, "long": long, "series": {n: v.dropna() for n, v in data.items()}}[layout]
+    lines = [f"derive: all = both + 2 * {MENS}", f"derive: both = {MENS} - {ALONE}"]
+    results = sabl.decompose_many(given, method="x11", identities=lines)
+    own = sabl.decompose_many(data, method="x11").to_frame("adjusted")
+    assert list(results) == [MENS, ALONE, "all", "both"]
+    for column, table in (("observed", data), ("adjusted", own)):
+        expected = 3 * table[MENS] - table[ALONE]
+        assert_allclose(getattr(results["all"], column)[-148:], expected[5:], atol=1e-7)
+    assert results[MENS].reconciliation.largest_date is None
+    shapes = {"wide": (153, 4), "long": (306, 3), "series": (153, 4)}
+    assert results.to_frame("adjusted").shape == shapes[layout]
+
+
+def test_a_total_without_data_goes_from_round_to_round_and_fails_with_its_part():
+    data, line = frame()[[MENS, ALONE]], f"derive: all = {MENS} + {ALONE}"
+    first = sabl.run_round(data[:-1], QUICK, identities=line)
+    second = sabl.run_round(data, specs=first, previous=first, freeze_before="1979-01")
+    assert {row.status for row in second.rows} == {"adjusted"}
+    assert_allclose(second["all"].adjusted, second[MENS].adjusted + second[ALONE].adjusted)
+    third = sabl.run_round(data[[MENS]], specs=second, previous=second)
+    assert f"needs {ALONE!r}" in third.failures["all"].message
+    assert_array_equal(third.carried["all"].adjusted, second["all"].adjusted)
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (["derive: all = hardwar"], "names 'hardwar'"),
+        (["derive: a = b + hardware", "derive: b = a"], "from itself"),
+        ([f"derive: copy {number} = hardware" for number in range(99)], "too many"),
+    ],
+)
+def test_totals_that_cannot_be_derived_are_refused(lines, message):
+    with pytest.raises(SablError, match=message):
+        sabl.decompose_many(frame(), identities=lines)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("is_cell", [False, True])
+def test_a_file_of_identities_as_notepad_or_excel_saves_it(tmp_path, encoding, is_cell):
+    line = '"' + IDENTITY.replace('"', '""') + '",' if is_cell else IDENTITY
+    (path := tmp_path / "sums.txt").write_bytes(f"{line}\r\n".encode(encoding))
+    assert gap(adjusted(sabl.decompose_many(frame(), QUICK, identities=path))) < 1e-12
+
+
+def test_a_short_line_is_not_taken_for_utf_16():
+    assert lines_of(b"t=a+b+c+d+e+f+gg") == ["t=a+b+c+d+e+f+gg"]
+
+
+def test_a_workbook_of_identities_is_refused(tmp_path):
+    pd.DataFrame([IDENTITY]).to_excel(path := tmp_path / "sums.xlsx")
+    with pytest.raises(SablError, match="not plain text"):
+        sabl.decompose_many(frame(), QUICK, identities=path)
+
+
+def test_a_name_that_is_like_none_is_refused_with_examples():
+    with pytest.raises(SablError, match=f"such as {TOTAL!r}"):
+        sabl.decompose_many(frame(), identities="x = y")
 
 
 def test_an_unknown_name_is_refused_with_the_nearest():

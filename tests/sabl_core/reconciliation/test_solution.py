@@ -116,6 +116,7 @@ def test_it_is_the_dense_solution(seed):
             more = {"years": YEARS, "were_totals_asked": True}
         members[name] = member(values, adjusted, random.uniform(0.002, 0.03), **more)
     weights = {"c00": 4.0, "r1": 0.25} | ({"all": 0.0} if seed % 2 and seed % 3 < 2 else {})
+    weights = dict.fromkeys(members, 1.0) | weights  # So that no balance is derived.
     lines = [*written(sums), *(f"weight: {name} = {w}" for name, w in weights.items())]
     found, expected = solved(members, *lines)[0], dense(members, sums, weights)
     assert_allclose(np.concatenate(list(found.values())), expected, rtol=1e-8, atol=1e-8)
@@ -143,6 +144,47 @@ def test_a_derived_total_is_the_sum_of_parts_that_do_not_move():
     assert_allclose(found["a"], members["a"].adjusted, rtol=1e-11)
 
 
+def test_balances_are_derived_unless_they_are_given_a_weight():
+    a, b = (trio()[name] for name in "ab")
+    balance = b.observed - a.observed
+    members = {"a": a, "b": b, "net": member(balance, balance + 9), "all": member(balance, balance)}
+    found, _ = solved(members, "net = b - a", "all = net")
+    assert_allclose(found["all"], b.adjusted - a.adjusted, rtol=1e-10)
+    found, _ = solved(members, "net = b - a", "weight: net = 1")
+    assert (found["a"] < a.adjusted - 1).all()
+
+
+def test_nor_do_they_move_for_a_gap_or_for_the_totals_forced_years():
+    members = trio()
+    members["a"].observed[[7, 34, 35]] = np.nan
+    members["t"] = replace(members["t"], years=YEARS, were_totals_asked=False)
+    found, warnings = solved(members, f"derive: {SUM}")
+    for name in "ab":
+        assert_allclose(found[name], members[name].adjusted, rtol=1e-10)
+    assert "total_relaxed" not in warnings["t"]
+    shares = found["t"] / members["t"].adjusted - 1
+    assert shares[35] == pytest.approx(RHO * shares[34])
+    assert 0.2 < shares[34] / shares[33] < 1
+
+
+@pytest.mark.parametrize(
+    ("closed", "mark"), [(slice(6, None, 7), 0), (slice(6, None, 7), np.nan), (slice(17, 18), 0)]
+)
+def test_a_part_that_closes_keeps_its_level_and_the_totals_follow(closed, mark):
+    """Each total's own adjustment has spread the closed days over the rest."""
+    shop, web = np.full(N, 100.0), np.full(N, 50.0)
+    shop[closed] = 0
+    level = shop.mean() if closed.step else 100
+    observed = {"all": shop + 2 * web, "t": shop + web, "b": web, "c": web}
+    adjusted = {"all": level + 2 * web, "t": level + web, "b": web, "c": web}
+    observed["a"], adjusted["a"] = np.where(shop, shop, mark), np.where(mark == 0, shop, 100)
+    members = {name: member(observed[name], adjusted[name], frequency="daily") for name in observed}
+    found, _ = solved(members, "all = t + c", SUM)
+    for name in "abc":
+        assert_allclose(found[name], adjusted[name], rtol=1e-9)
+    assert_allclose(found["all"][shop > 0], 200, rtol=1e-9)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_benchmarks_of_one_series_give_dentons_solution(seed):
     """The year is also the sum of its halves, so one of them is redundant."""
@@ -160,10 +202,11 @@ def test_benchmarks_of_one_series_give_dentons_solution(seed):
 
 
 @pytest.mark.parametrize(("name", "expected"), [("t", [1.2, 1.2, 1.2]), ("b", [1.067, 1, 1.2])])
-def test_a_benchmarks_level_is_shared_and_outlasts_it(name, expected):
+@pytest.mark.parametrize("line", [SUM, "a + b = t"])
+def test_a_benchmarks_level_is_shared_and_outlasts_it(name, expected, line):
     members = trio()
     target = 1.2 * members[name].adjusted[:12].sum()
-    found, _ = solved(members, SUM, f"sum 1970: {name} = {target}")
+    found, _ = solved(members, line, f"sum 1970: {name} = {target}")
     assert found[name][:12].sum() == pytest.approx(target, rel=1e-10)
     assert_allclose(found["t"], found["a"] + found["b"], rtol=1e-12)
     ratios = [found[each][24:].sum() / members[each].adjusted[24:].sum() for each in members]
@@ -200,6 +243,19 @@ def test_data_that_adds_up_only_to_its_rounding_is_taken_with_its_annual_totals(
         solved(members, SUM)
 
 
+@pytest.mark.parametrize("digits", [4, 6])
+def test_data_may_be_rounded_to_significant_digits(digits):
+    members = {}
+    for name, each in trio().items():
+        observed = np.array([float(f"{1e4 * value:.{digits}g}") for value in each.observed])
+        members[name] = member(observed, 1e4 * each.adjusted)
+    found, _ = solved(members, SUM)
+    assert_allclose(found["t"], found["a"] + found["b"], rtol=1e-10)
+    members["t"].observed[7] += 3 * 10 ** (7 - digits)
+    with pytest.raises(SablError, match="at 1970-08, by"):
+        solved(members, SUM)
+
+
 def test_months_add_up_to_a_series_of_quarters():
     a = trio()["a"]
     sums = a.observed[1:34].reshape(-1, 3).sum(axis=1)
@@ -220,6 +276,31 @@ def test_the_gap_at_a_join_fades_and_a_lone_revision_is_not_carried_on():
         members[name].frozen[19] -= 40
         members[name] = replace(members[name], is_revised=np.arange(N) == 19)
     assert_allclose(solved(members, SUM)[0]["a"][20:], expected[1:], rtol=1e-10)
+
+
+@pytest.mark.parametrize("line", ["hold: t", "hold: a", "quarters: t"])
+def test_held_series_and_quarters_bring_no_step_at_the_join(line):
+    members, months = {}, np.arange(N).reshape(-1, 3)
+    for name, each in trio().items():
+        frozen = np.where(np.arange(N) < 12, 1.02 * each.observed, np.nan)
+        quarters = (months, each.observed[months].sum(axis=1)) if line[0] == "q" else None
+        members[name] = member(each.observed, each.observed, frozen=frozen, quarters=quarters)
+    found, warnings = solved(members, SUM, line)
+    for name, each in members.items():
+        expected = each.observed[11:] * (1 + 0.02 * FADE ** np.arange(N - 11))
+        assert_allclose(found[name][11:], expected, rtol=1e-9)
+        assert not warnings[name]
+
+
+def test_a_held_series_keeps_its_annual_totals_after_a_join():
+    members = trio()
+    own = members["t"].adjusted
+    frozen = np.where(np.arange(N) < 12, 1.02 * own, np.nan)
+    members["t"] = replace(members["t"], frozen=frozen, years=YEARS[1:], were_totals_asked=True)
+    found, _ = solved(members, SUM, "hold: t")
+    assert_allclose(found["t"][YEARS[1:]].sum(axis=1), own[YEARS[1:]].sum(axis=1), rtol=1e-10)
+    assert_allclose(found["t"][12:], (found["a"] + found["b"])[12:], rtol=1e-11)
+    assert 1.01 < found["t"][12] / own[12] < 1.02
 
 
 def test_frozen_figures_that_never_added_up_are_joined_with_a_warning():

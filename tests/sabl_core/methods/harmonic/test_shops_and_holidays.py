@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from benchmarks.calendars import simulated
-from sabl import Spec, decompose, diagnose
+from sabl import SeasonalAdjuster, Spec, decompose, diagnose
 from sabl_core.calendar.search import found_days
 
 DAYS = pd.date_range("2020-01-01", "2024-12-31")
@@ -46,8 +46,7 @@ def replays(series, result):
 def test_holidays_are_found_named_held_and_forecast():
     series = shop(1 - 0.5 * is_off("DE", "NW"))
     result = decompose(series[KNOWN])
-    german = {"01-01", "05-01", "10-03", "11-01", "12-25", "12-26", "easter-2"}
-    assert rules(result) == german | {f"easter+{days}" for days in (1, 39, 50, 60)}
+    assert (result.spec.calendar.country, rules(result)) == ("DE", {"11-01", "easter+60"})
     assert (
         "Corpus Christi" in {each.topic: each.choice for each in result.auto.decisions}["calendar"]
     )
@@ -56,6 +55,16 @@ def test_holidays_are_found_named_held_and_forecast():
     assert worst_spike(series[~KNOWN].to_numpy() / result.forecast.factors) < 7 * NOISE
     assert replays(series[KNOWN], result)
     assert rules(decompose(series, result.spec, refresh="last_outliers")) == rules(result)
+
+
+@pytest.mark.parametrize("country", ["CN", "IL", "JP", "SA"])
+def test_a_country_is_known_by_its_days_off(country):
+    listed = holidays.country_holidays(country, years=range(2020, 2025))
+    series = shop(np.where(list(map(listed.is_working_day, DAYS)), 1, 0.6), week=np.ones(7))
+    result = decompose(series)
+    assert result.spec.calendar.country == country
+    assert np.diff(np.log(result.adjusted)).std() < 2 * NOISE
+    assert replays(series, result)
 
 
 def test_a_region_shows_beside_its_country_and_a_review_finds_it():
@@ -67,8 +76,9 @@ def test_a_region_shows_beside_its_country_and_a_review_finds_it():
 
 
 def test_two_years_show_their_holidays_together():
-    result = decompose(shop(1 - 0.5 * is_off("DE"))[:731])
-    assert {"easter+39", "easter+50", "05-01"} <= rules(result)
+    of_no_country = is_off("DE") & (DAYS.month != 10) & (DAYS.day_of_week != 4)
+    result = decompose(shop(1 - 0.5 * of_no_country)[:731])
+    assert {"easter+1", "easter+39", "easter+50"} <= rules(result)
 
 
 def test_a_lunar_closure_is_found():
@@ -176,3 +186,69 @@ def test_forecasts_of_hours_hold_their_share_of_the_values():
     found = decompose(pd.Series(values, hours)[:-336]).harmonic.forecasts
     inside = (found.lower[:336] < values[-336:]) & (values[-336:] < found.upper[:336])
     assert 0.9 < inside.mean() < 0.995
+
+
+def small_shop(kind):
+    """Closed on Mondays."""
+    series = shop(DAYS.day_of_week > 0)
+    if kind == "refund":
+        return series.mask(DAYS == "2022-06-07", -50)
+    return pd.Series(np.random.default_rng(0).poisson(series * kind / 1000), DAYS, dtype=float)
+
+
+@pytest.mark.parametrize("kind", [1.5, 6, "refund"])
+def test_closed_days_stay_closed_among_small_counts_and_beside_a_refund(kind):
+    series, closed = small_shop(kind), DAYS.day_of_week == 0
+    adjuster = SeasonalAdjuster().fit(series[KNOWN])
+    first = decompose(series[KNOWN])
+    later = decompose(series, first.spec, refresh="forecast_factors")
+    for result in (later, decompose(series, first.spec, refresh="last_outliers")):
+        assert not result.adjusted[closed].any()
+        assert result.adjusted.sum() == pytest.approx(series.sum(), rel=0.015)
+    assert_allclose(later.adjusted + later.seasonal + later.calendar, series, atol=1e-9)
+    assert_allclose(adjuster.transform(series), later.adjusted, atol=1e-9)
+    assert not first.harmonic.forecasts.values[closed[~KNOWN]].any()
+    assert replays(series[KNOWN], first)
+
+
+def test_closed_hours_stay_closed_but_a_night_that_fades_in_is_blended():
+    hours = pd.date_range("2024-01-01", periods=24 * 70, freq="h")
+    rng, is_open = np.random.default_rng(0), (hours.hour >= 9) & (hours.hour < 18)
+    counts = decompose(pd.Series(rng.poisson(2 * is_open), hours))
+    assert np.array_equal(counts.adjusted > 0, is_open)
+    assert counts.adjusted[is_open].mean() == pytest.approx(2, rel=0.1)
+    light = np.maximum(np.sin((hours.hour - 5.9) / 12.2 * np.pi), 0) * rng.uniform(0.5, 1, 24 * 70)
+    solar = decompose(pd.Series(light, hours))
+    assert solar.adjusted.min() > 0
+    assert solar.harmonic.forecasts.values[:5].max() < 0.02
+
+
+def test_sundays_that_open_only_in_december_are_adjusted_and_forecast():
+    is_open = (DAYS.day_of_week < 6) | (DAYS.month == 12)
+    series = shop(is_open)
+    result = decompose(series[KNOWN])
+    assert worst_spike(result.adjusted) < 5 * NOISE
+    advent = (DAYS.day_of_week == 6)[~KNOWN] & is_open[~KNOWN]
+    assert np.array_equal(result.harmonic.forecasts.values > 0, is_open[~KNOWN])
+    assert_allclose(result.harmonic.forecasts.values[advent], series[~KNOWN][advent], 6 * NOISE)
+
+
+def test_forecasts_keep_the_latest_opening_hours():
+    hours = pd.date_range("2024-01-01", periods=24 * 280, freq="h")
+    is_open = (hours.hour >= 9) & (hours.hour < np.where(hours < "2024-06-01", 22, 17))
+    values = np.random.default_rng(0).normal(200, 10, len(hours)) * is_open
+    found = decompose(pd.Series(values, hours)[:-168]).harmonic.forecasts
+    assert np.array_equal(found.values[:168] > 0, is_open[-168:])
+
+
+def test_a_closed_day_is_a_pattern_where_the_open_ones_have_none():
+    counts = np.random.default_rng(0).poisson(5 * (DAYS.day_of_week > 0))
+    result = decompose(pd.Series(counts, DAYS)[:1000])
+    assert [each.code for each in result.warnings] == ["zeros_set_aside"]
+    assert diagnose(result).verdict.status == "pass"
+
+
+def test_days_that_were_left_as_they_were_stay_so_a_month_later():
+    series = pd.Series(np.random.default_rng(0).normal(100, 1, len(DAYS)), DAYS)
+    later = decompose(series, decompose(series[:-31]).spec, refresh="forecast_factors")
+    assert_allclose(later.adjusted, series)
