@@ -127,7 +127,9 @@ def _centred(own: Regressor, series: Series, field: str) -> Regressor:
     """The spec keeps the centre, so that new data does not move the level."""
     if own.centre is not None or own.component not in REMOVED:
         return own
-    cycles = np.arange(len(series) // series.period * series.period or len(series))
+    seen = np.flatnonzero(~np.isnan(series.values)).tolist() or [0]
+    length = seen[-1] + 1 - seen[0]
+    cycles = seen[0] + np.arange(length // series.period * series.period or length)
     return own.but(centre=float(Placed.of(own, series.timeline, field).bridged(cycles).mean()))
 
 

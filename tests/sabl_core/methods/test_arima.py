@@ -105,7 +105,7 @@ def test_standard_errors_count_gaps_and_the_error_in_regression_effects():
     series, times = with_gaps(MALES.window(0, 72), 3, 40), np.arange(84)
     wave, step = np.sin(times**2), (times >= 50) * 1.0
     regressors = [
-        {"name": "wave", "values": wave.tolist(), "component": "calendar"},
+        {"name": "wave", "values": wave.tolist(), "component": "calendar", "centre": 0},
         {"name": "step", "values": step.tolist(), "component": "trend"},
     ]
     result = adjust(series, regressors=regressors)

@@ -55,7 +55,7 @@ def test_estimates_errors_and_forecasts_are_those_of_the_dense_model(period):
     result = decompose(
         Series.of(values[:n], period=period),
         power=1,
-        regressors=[{"name": "own", "values": own.tolist(), "component": "calendar"}],
+        regressors=[{"name": "own", "values": own.tolist(), "component": "calendar", "centre": 0}],
         structural=HEAVY
         | {"variances": VARIANCES, "discounts": discounts, "discounts_through": str(n)},
     )

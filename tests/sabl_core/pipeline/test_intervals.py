@@ -17,7 +17,7 @@ HELD = {"method": "arima", "model": TRUE_MODEL}
 
 def test_limits_under_logs_match_dense_algebra_with_a_regressor():
     column = np.random.default_rng(1).normal(size=84)
-    regressor = {"name": "x", "values": column.tolist(), "component": "calendar"}
+    regressor = {"name": "x", "values": column.tolist(), "component": "calendar", "centre": 0}
     result = decompose(SERIES, power=0, regressors=[regressor], **HELD)
     model = Arima(period=12, differences=1, seasonal_differences=1, ma=(0.4,), seasonal_ma=(0.6,))
     components, found = canonical_decomposition(model).components, result.intervals

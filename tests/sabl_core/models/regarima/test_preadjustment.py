@@ -153,7 +153,7 @@ def test_3180_months():
 
 @pytest.mark.parametrize("component", ["trend", "seasonal", "calendar", "irregular"])
 def test_a_regressors_effect_goes_to_its_component(component):
-    own = regressor(NOISE, component=component)
+    own = regressor(NOISE, component=component, centre=0)
     result = fitted(monthly(SERIES.values + 7 * NOISE[:144]), model=AIRLINE, regressors=[own])
     assert getattr(result.effects, component) == pytest.approx(7 * NOISE, rel=0.03)
     assert result.values[:144] == pytest.approx(SERIES.values, abs=0.6)
