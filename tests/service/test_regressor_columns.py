@@ -18,7 +18,7 @@ MODEL = {"order": [0, 1, 1], "seasonal_order": [0, 1, 1]}
 
 
 def spec_of(**regressor):
-    own = {"name": "days", "component": "calendar", **regressor}
+    own = {"name": "days", "component": "calendar", "centre": 0, **regressor}
     return {"method": "arima", "power": 0, "model": MODEL, "regressors": [own]}
 
 
@@ -200,3 +200,9 @@ def test_the_routes_of_json_take_dates(client):
     given = {"standard_errors": errors.to_list(), "dates": dated(errors)["dates"]}
     answer = client.post("/v1/survey", json={"series": series, "sampling_error": given}).json()
     assert answer["standard_errors"]["observed"] == errors.iloc[3:109].to_list()
+
+
+def test_rows_past_the_series_have_no_say_in_the_centre():
+    frame = frame_of(96)
+    result = sabl.decompose(frame[["north", "days"]], spec_of(column="days", centre=None))
+    assert result.spec.regressors[0].centre == pytest.approx(frame["days"][:96].mean())
