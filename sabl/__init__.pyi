@@ -1,4 +1,5 @@
 from . import datasets as datasets
+from . import jdemetra as jdemetra
 from . import x13 as x13
 from .adjuster import SeasonalAdjuster as SeasonalAdjuster
 from .adjuster import real_time as real_time

@@ -1,21 +1,18 @@
 """X-13's specs, read with a note of every file that they name, so that no output replaces one."""
 
-import sys
 from os import PathLike
 from pathlib import Path
 
 from sabl import x13
 from sabl.tables import Limits
 from sabl.whole_file import Sources
-from sabl.x13.files.sources import Disk, extension
+from sabl.x13.files.sources import OWN_FILES, Disk, extension
 from sabl.x13.runs import Importer
-
-_OWN_FILES = Limits(unpacked_bytes=256 * 2**20, cells=64 * 2**20, series=sys.maxsize)
 
 
 class _NotingDisk(Disk):
     def __init__(self, sources: Sources, encoding: str | None) -> None:
-        super().__init__(_OWN_FILES, encoding)
+        super().__init__(OWN_FILES, encoding)
         self._sources = sources
 
     def content(self, name: str) -> bytes:

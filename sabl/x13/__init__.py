@@ -7,22 +7,19 @@
 """
 
 import os
-import sys
 import zipfile
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from sabl.tables import Limits
-from sabl.x13.files.sources import Disk, Uploads, extension
+from sabl.x13.files.sources import OWN_FILES, Disk, Uploads, extension
 from sabl.x13.request import Imported, Request
 from sabl.x13.runs import Importer, is_data_metafile
 from sabl.x13.tables import saved_tables
 from sabl_core.errors import SablError, listing
 
 __all__ = ["Imported", "Request", "is_x13", "read", "read_files", "saved_tables"]
-
-_OWN_FILES = Limits(unpacked_bytes=256 * 2**20, cells=64 * 2**20, series=sys.maxsize)
 
 
 def is_x13(path: str | os.PathLike[str]) -> bool:
@@ -37,7 +34,7 @@ def is_x13(path: str | os.PathLike[str]) -> bool:
 def read(
     *paths: str | os.PathLike[str],
     data_metafile: str | os.PathLike[str] | None = None,
-    limits: Limits = _OWN_FILES,
+    limits: Limits = OWN_FILES,
     encoding: str | None = None,
 ) -> Imported:
     """Import specs or metafiles, whose files are looked for on the disk, or a zip of them.
@@ -55,7 +52,7 @@ def read(
 
 
 def read_files(
-    files: Iterable[tuple[str, bytes]], limits: Limits = _OWN_FILES, encoding: str | None = None
+    files: Iterable[tuple[str, bytes]], limits: Limits = OWN_FILES, encoding: str | None = None
 ) -> Imported:
     """Import files that are given by name and content. Nothing is looked for on the disk.
 

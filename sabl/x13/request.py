@@ -1,8 +1,8 @@
 """What an import gives: requests to adjust, also as JSON, and the specs that were refused."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
 
 import sabl_core
 from sabl.problems import Problem
@@ -24,20 +24,20 @@ class Saving:
 
     output: str
     """The name of the tables' files, without an extension. A metafile may give it a folder."""
-    tables: tuple[str, ...]
+    tables: tuple[str, ...] = ()
     """What `save` lists, by X-13's short names where sabl has the table."""
     span: Span
-    forecasts: int
-    appends_forecasts: bool
-    coverage: float
-    digits: int
-    user_groups: dict[str, str]
+    forecasts: int = 0
+    appends_forecasts: bool = False
+    coverage: float = 0.95
+    digits: int = 15
+    user_groups: dict[str, str] = field(default_factory=dict)
     """The kind of effect that each regressor is to X-13, such as `td`, `holiday` or `user`."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Request:
-    """One spec file, as a series and a `Spec`."""
+    """One spec file, or one series of a workspace, as a series and a `Spec`."""
 
     file: str
     series: Series
@@ -64,6 +64,7 @@ class Request:
 class Imported:
     entries: list[Request | Failure] = field(default_factory=list)
     """In the order in which X-13 would run them. At least one is a request."""
+    program: Literal["x13", "jdemetra"] = "x13"
 
     @property
     def requests(self) -> list[Request]:
@@ -79,16 +80,21 @@ class Imported:
         if unknown := [name for name in names if name not in known]:
             message = f"No series is called {unknown[0]!r}. There are {listing(known, 10)}."
             raise SablError("unknown_series", message, "select")
-        chosen = Imported([e for e, name in zip(self.entries, known, strict=True) if name in names])
-        if not chosen.requests:
-            raise chosen.failures[0].error
-        return chosen
+        entries = [e for e, name in zip(self.entries, known, strict=True) if name in names]
+        return replace(self, entries=entries).with_a_request()
+
+    def with_a_request(self) -> "Imported":
+        """An import of nothing but refusals is refused with the first of them."""
+        if not self.requests:
+            raise self.failures[0].error
+        return self
 
     def table(self) -> Table:
         """The series as those of a file, each with its spec."""
         count, refused = len(self.requests), len(self.failures)
         others = f", and refused {refused:,}" if refused else ""
-        reading = bare_reading(f"Read {count:,} series from X-13's spec files{others}.", "x13")
+        files = "X-13's spec files" if self.program == "x13" else "JDemetra+'s workspace"
+        reading = bare_reading(f"Read {count:,} series from {files}{others}.", self.program)
         return Table(
             [entry.series if isinstance(entry, Request) else entry for entry in self.entries],
             reading,

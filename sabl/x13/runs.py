@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sabl.tables import Failure
+from sabl.tables import Failure, Limits
 from sabl.x13.files.data import DatedColumns, has_data
 from sabl.x13.files.sources import Source, extension, stem
 from sabl.x13.files.syntax import ParsedSpec, as_number, parse, refusal, shown
@@ -67,10 +67,7 @@ class Importer:
             self._add_spec(name, stem(name), [])
 
     def finish(self) -> Imported:
-        imported = Imported(self._entries)
-        if not imported.requests:
-            raise imported.failures[0].error
-        return imported
+        return Imported(self._entries).with_a_request()
 
     def _add_metafile(self, name: str) -> None:
         parts: list[_Part] = []
@@ -100,7 +97,7 @@ class Importer:
                 entry: Request | Failure = self._composite(file, output, parts)
             else:
                 entry = translate(file, self.source, output)
-        except _TooMuchError:
+        except TooMuchError:
             raise
         except SablError as error:
             entry = Failure(stem(name), error.with_traceback(None))
@@ -122,7 +119,7 @@ class Importer:
                     self.source.charge(file.name, size)
                     data_file = listed.find(self.source, "")
                     self._keep(translate(file, self.source, output, data_file=data_file))
-                except _TooMuchError:
+                except TooMuchError:
                     raise
                 except SablError as error:
                     self._keep(Failure(stem(listed.path), error.with_traceback(None)))
@@ -158,7 +155,7 @@ class Importer:
         count = 0
         for line, text in enumerate(self.source.text(metafile).split("\n"), 1):
             if words := [quoted.strip() or bare for quoted, bare in _WORD.findall(text[:2000])]:
-                self._require_room(count := count + 1, 0)
+                require_room(self.source.limits, count := count + 1, 0)
                 yield _Listed(metafile, line, words[0], words[1] if len(words) > 1 else None)
 
     def _keep(self, entry: Request | Failure) -> Request | Failure:
@@ -168,23 +165,27 @@ class Importer:
             entry = replace(entry, series=replace(entry.series, warnings=warnings))
         self._entries.append(entry)
         if isinstance(entry, Request):
-            columns = [*(entry.spec.regressors or ()), *(entry.spec.prior_factors or ())]
-            self._values += len(entry.series) + sum(len(column.values) for column in columns)
-        self._require_room(len(self._entries), self._values)
+            self._values += values_in(entry)
+        require_room(self.source.limits, len(self._entries), self._values)
         return entry
 
-    def _require_room(self, series: int, values: int) -> None:
-        limits = self.source.limits
-        if series > limits.series or values > limits.cells:
-            raise _TooMuchError(
-                "too_many_series" if series > limits.series else "x13_too_large",
-                f"This import can have {limits.series:,} series and {limits.cells:,} values, "
-                "regressors included. Import the specs in several parts.",
-                "file",
-            )
+
+def values_in(request: Request) -> int:
+    columns = [*(request.spec.regressors or ()), *(request.spec.prior_factors or ())]
+    return len(request.series) + sum(len(column.values) for column in columns)
 
 
-class _TooMuchError(SablError):
+def require_room(limits: Limits, series: int, values: int) -> None:
+    if series > limits.series or values > limits.cells:
+        raise TooMuchError(
+            "too_many_series" if series > limits.series else "x13_too_large",
+            f"This import can have {limits.series:,} series and {limits.cells:,} values, "
+            "regressors included. Import the specs in several parts.",
+            "file",
+        )
+
+
+class TooMuchError(SablError):
     """Ends the whole import."""
 
 

@@ -46,6 +46,13 @@ def easter_windows(periods: Periods) -> FloatArray:
     return np.asarray(by_day.cumsum(axis=1) / -_BEFORE_EASTER)
 
 
+def tramo_easter_windows(periods: Periods, last: int) -> FloatArray:
+    """Likewise up to day `last` after that Sunday, with half as the mean of March and of April."""
+    days = _around(feast_days("easter", periods.years), _BEFORE_EASTER + last + 1)
+    usual = periods.spread(np.isin(np.arange(12), (2, 3)) / 2)
+    return np.asarray(periods.count(*days).cumsum(axis=1) / -_BEFORE_EASTER - usual[:, None])
+
+
 def stock_easter_windows(periods: Periods) -> FloatArray:
     """Likewise for a stock: each year's running total of the flow's regressor (Findley, 2009)."""
     if isinstance(periods, RetailPeriods):

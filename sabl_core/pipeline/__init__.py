@@ -13,7 +13,7 @@ from sabl_core.methods.contract import Method, Plan, Task
 from sabl_core.methods.stl.loops import counts_closed_times
 from sabl_core.models.components.fitted import with_innovations_shared
 from sabl_core.pipeline.assembly import assemble
-from sabl_core.pipeline.checks import require_enough_data, span_to_adjust
+from sabl_core.pipeline.checks import require_enough_data, span_to_adjust, within_span
 from sabl_core.pipeline.estimates import INVERSE_UNDEFINED
 from sabl_core.pipeline.power import choose_power, with_tested_power
 from sabl_core.pipeline.publishable import INVERSE_EXPLODES, as_asked, with_correction
@@ -95,7 +95,8 @@ def _plan_in_logs(series: Series, logged: Spec, reason: str, code: str) -> Plan:
 
 def search_powers(series: Series, spec: Spec) -> PowerSelection:
     """SABL's evidence for each power, with the effects that `spec` names taken out first."""
-    series, spec = on_likeliest_calendar(series.trimmed()), with_dates(spec, series)
+    spec = with_dates(spec, series)
+    series = on_likeliest_calendar(within_span(series, spec).trimmed())
     require_enough_data(series, sabl.METHOD.least_cycles)
     selection = choose_power(prior_adjusted(series, spec), spec)
     return replace(selection, warnings=[*series.warnings, *selection.warnings])

@@ -1,20 +1,30 @@
 """What the pipeline refuses, or warns of, before a method runs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from sabl_core.diagnostics.statistics.seasonality import no_seasonality_notice, tests_of_changes
 from sabl_core.errors import Notice, SablError, listing
+from sabl_core.models.regarima.regressors.spans import span_between
 from sabl_core.numerics.arrays import count_missing
 from sabl_core.series import Series
 from sabl_core.smoothing.gaps import bridge
 from sabl_core.spec import Spec
 
 
+def within_span(series: Series, spec: Spec) -> Series:
+    if spec.span is None:
+        return series
+    span = span_between(series, spec.span.since, spec.span.until, "spec.span")
+    return replace(series.window(span.start, span.stop), warnings=series.warnings)
+
+
 def span_to_adjust(series: Series, spec: Spec) -> Series:
     """Missing values at either end are dropped, unless the model takes them as X-13 does."""
+    series = within_span(series, spec)
     trimmed = series.trimmed()
     return series if spec.model and spec.model.missing_values == "outliers" else trimmed
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from sabl_core.spec.arima_model import ArimaModel
-from sabl_core.spec.base import Number, Options, Switch, checked
+from sabl_core.spec.base import Date, Number, Options, Switch, checked
 from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.harmonic import HarmonicOptions
 from sabl_core.spec.migration import changes_from_version_1, is_version_1
@@ -37,6 +37,15 @@ def _without_default(schema: dict[str, Any]) -> None:
     del schema["default"]
 
 
+class SeriesSpan(Options):
+    """The part of a series that is adjusted. The result has no other dates."""
+
+    since: Date | None = None
+    """The first date. Left out, it is the series' own."""
+    until: Date | None = None
+    """The last date."""
+
+
 class Spec(Options):
     """How to adjust a series. A result returns it with every automatic choice filled in."""
 
@@ -44,6 +53,8 @@ class Spec(Options):
     """The format of this spec. One of version 1 keeps its numbers, and is returned as version 2."""
     method: MethodName = Field(default="auto", json_schema_extra=_without_default)
     """The method of decomposition. Left out, it is `auto`, or the one whose block is given."""
+    span: SeriesSpan | None = None
+    """Adjust only these dates, as when the data before a break is of no use."""
     power: Power | None = None
     """The transform: 1 is additive and 0 is log. Left out, it is selected from the data."""
     power_search: PowerSearch | None = None

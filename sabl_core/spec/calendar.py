@@ -30,6 +30,7 @@ _EXCLUSIVE = (
     ("country", "mix"),
     ("day_contrasts", "day_groups"),
     ("easter_window", "easter_windows"),
+    ("easter_through", "stock_easter"),
     ("leap_year_prior", "month_length"),
     ("leap_year_prior", "month_length_regressor"),
 )
@@ -119,6 +120,9 @@ class CalendarOptions(Place):
     """How many days before Easter Sunday are affected. Left out, it is searched for."""
     easter_windows: list[_EasterWindow] | None = Field(default=None, min_length=1, max_length=25)
     """The only windows to choose from. X-13 tests 1, 8 and 15."""
+    easter_through: Literal["saturday", "sunday", "monday"] | None = None
+    """TRAMO's regressor: the window ends on this day of Easter, and half of it is taken to fall in
+    March in the long run."""
     stock_easter: Switch = False
     """Take the series as a stock at the period's end, which sums Easter's effect on a flow."""
     labor_day_window: Count | None = Field(default=None, ge=1, le=25)
@@ -162,6 +166,7 @@ class CalendarOptions(Place):
             "leap_year_prior": "leap_year",
             "easter_window": "easter",
             "easter_windows": "easter",
+            "easter_through": "easter",
             "stock_easter": "easter",
         }
         for option, owner in owners.items():
@@ -232,7 +237,8 @@ class CalendarOptions(Place):
         implied = "test" if self.day_groups == "test" else implied
         days = self.trading_day or (implied if stock in (None, "off") else stock)
         is_prior_alone = self.leap_year_prior and (days == "off" or stock == "on")
-        has_easter = self.easter_window or self.easter_windows or self.stock_easter
+        has_window = self.easter_window or self.easter_windows or self.easter_through
+        has_easter = has_window or self.stock_easter
         return self.but(
             trading_day=days,
             stock_trading_day=stock,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sabl_core.errors import SablError
 from sabl_core.methods.model_based import plan
 from sabl_core.pipeline import METHODS, adjust
-from sabl_core.pipeline.checks import require_enough_data
+from sabl_core.pipeline.checks import require_enough_data, within_span
 from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.series.alignment import with_dates
@@ -57,7 +57,8 @@ def transformed_for(
             raise SablError(
                 "option_ignored", f"spec.{path} would be ignored here. Remove it.", f"spec.{path}"
             )
-    series, spec = on_likeliest_calendar(series.trimmed()), with_dates(spec, series)
+    spec = with_dates(spec, series)
+    series = on_likeliest_calendar(within_span(series, spec).trimmed())
     series = without_extra_week(series, spec)
     require_enough_data(series, METHODS[spec.method].least_cycles)
     spec = plan(series, spec.but(origin=None)).spec

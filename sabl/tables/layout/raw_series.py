@@ -10,7 +10,9 @@ from sabl_core.dates.column import Dates
 from sabl_core.errors import Notice
 from sabl_core.numerics.arrays import IntArray
 
-LayoutName = Literal["columns", "rows", "long", "year-by-season", "datevalue", "undated", "x13"]
+LayoutName = Literal[
+    "columns", "rows", "long", "year-by-season", "datevalue", "undated", "x13", "jdemetra"
+]
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ Paths in specs are often absolute ones of another machine, or differ from the di
 import io
 import posixpath
 import re
+import sys
 import zipfile
 import zlib
 from abc import ABC, abstractmethod
@@ -26,6 +27,7 @@ _READS_PER_BYTE = 8
 _READS_PER_BYTE_SENT, _FREE_READS = 500, 2**20
 _MOST_FILES_PER_SERIES = 5
 _LONGEST_PATH = 1_000
+OWN_FILES = Limits(unpacked_bytes=256 * 2**20, cells=64 * 2**20, series=sys.maxsize)
 
 
 def base_name(path: str) -> str:

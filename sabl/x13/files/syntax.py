@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
@@ -17,6 +17,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_MOST_NAMED = 100
 _CLOSING = {"(": ")", "[": "]"}
 _Meaning = TypeVar("_Meaning")
 
@@ -24,6 +25,14 @@ _Meaning = TypeVar("_Meaning")
 def refusal(code: str, file: str, line: int | None, text: str) -> SablError:
     place = file if line is None else f"{file}, line {line:,}"
     return SablError(code, f"{place}: {text}", "file")
+
+
+def all_at_once(errors: Sequence[SablError]) -> SablError:
+    """One refusal that says all that they do, under the code of the first."""
+    messages = list(dict.fromkeys(error.message for error in errors))
+    rest = len(messages) - _MOST_NAMED
+    text = " ".join(messages[:_MOST_NAMED]) + (f" There are {rest:,} more." if rest > 0 else "")
+    return SablError(errors[0].code, text, errors[0].field)
 
 
 def shown(text: str) -> str:

@@ -12,8 +12,9 @@ _MODES = {
     "logadd": "log-additive",
     "pseudoadd": "pseudo-additive",
 }
-_FILTERS = {f"s{name}": name for name in ("3x1", "3x3", "3x5", "3x9", "3x15")}
-_FILTERS |= {"stable": "stable", "msr": "msr", "x11default": "x11default"}
+FILTERS = {f"s{name}": name for name in ("3x1", "3x3", "3x5", "3x9", "3x15")}
+FILTERS |= {"stable": "stable", "msr": "msr", "x11default": "x11default"}
+_AUTOMATIC = {"msr", "x11default"}
 _YEARS_FOR_ANY_FILTER = 7
 _CALENDAR_SIGMAS = {"none": None, "all": "all", "signif": "test", "select": "select"}
 # SEATS keeps to these, whatever `xl` and `epsphi` say.
@@ -120,18 +121,23 @@ def _seasonal_filters(draft: Draft, argument: Argument, dating: PeriodDating) ->
     places = argument.places()
     if len(places) > 1:
         places = argument.padded(dating.period)
-    filters = [argument.choice(_FILTERS, item) if item else "msr" for item in places]
-    automatic = {"msr", "x11default"}.intersection(filters)
-    if len(automatic) > 1:
-        raise argument.unsupported("has both msr and x11default. Keep to one of them.")
-    if "x11default" in automatic:
-        draft.set("x11.seasonal_filter", "3x5", argument)
-        draft.set("x11.early_filters.first_seasonal", "3x3", argument)
+    filters = [argument.choice(FILTERS, item) if item else "msr" for item in places]
+    if set(filters) >= _AUTOMATIC:
+        draft.refuse(argument.unsupported("has both msr and x11default. Keep to one of them."))
+    for option, value in filter_options(filters).items():
+        draft.set(f"x11.{option}", value, argument)
+
+
+def filter_options(filters: list[str]) -> dict[str, object]:
+    """The options of `x11` for one of `FILTERS`, or for one in each season."""
+    options: dict[str, object] = {}
+    if "x11default" in filters:
+        options = {"seasonal_filter": "3x5", "early_filters": {"first_seasonal": "3x3"}}
     if len(set(filters)) > 1:
-        by_season = [None if name in automatic else name for name in filters]
-        draft.set("x11.seasonal_filter_by_season", by_season, argument)
-    elif filters and not automatic:
-        draft.set("x11.seasonal_filter", filters[0], argument)
+        options["seasonal_filter_by_season"] = [None if f in _AUTOMATIC else f for f in filters]
+    elif filters and filters[0] not in _AUTOMATIC:
+        options["seasonal_filter"] = filters[0]
+    return options
 
 
 def _seats(draft: Draft, block: Block) -> None:

@@ -30,6 +30,7 @@ USUAL_WINDOW = 8
 
 _MONTH_END = 31
 _STOCK = "stock_"
+_FROM_EASTER_SUNDAY = {"saturday": -1, "sunday": 0, "monday": 1}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -155,7 +156,7 @@ class Calendar:
             return options.but(easter="on", easter_window=easter.window, easter_windows=None)
         if options.easter == "test":
             unused = {"easter_window": None, "easter_windows": None, "stock_easter": False}
-            return options.but(easter="off", **unused)
+            return options.but(easter="off", easter_through=None, **unused)
         return options
 
     def warnings(self, estimate: Estimate) -> Iterator[Notice]:
@@ -275,6 +276,8 @@ class Calendar:
 
     @cached_property
     def easter_windows(self) -> FloatArray:
+        if last := self.options.easter_through:
+            return regressors.tramo_easter_windows(self.periods, _FROM_EASTER_SUNDAY[last])
         windows = (
             regressors.stock_easter_windows
             if self.options.stock_easter

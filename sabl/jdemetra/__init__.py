@@ -1,0 +1,65 @@
+"""JDemetra+'s workspaces, of versions 2 and 3, translated into series and stored specs.
+
+>>> from sabl import jdemetra
+>>> for request in jdemetra.read("industry.xml").requests:
+...     result = request.decompose()
+"""
+
+import os
+import re
+import zipfile
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from sabl.tables import Limits
+from sabl.x13.files.sources import OWN_FILES, Disk, Source, Uploads, extension
+from sabl.x13.request import Imported
+from sabl_core.errors import SablError, listing
+
+__all__ = ["is_workspace", "read", "read_files"]
+
+_HEAD = 2000
+_INDEX = re.compile(rb"<(\w+:)?demetra(Generic)?Workspace\b")
+
+
+def is_workspace(path: str | os.PathLike[str]) -> bool:
+    """Whether a file is XML of JDemetra+'s, or a zip with a multi-processing in it."""
+    with suppress(OSError, ValueError, zipfile.BadZipFile):
+        if extension(os.fspath(path)) == ".zip":
+            with zipfile.ZipFile(path) as archive:
+                return any(re.search(r"(?i)saprocessing[/\\]", n) for n in archive.namelist())
+        if extension(os.fspath(path)) == ".xml" and Path(path).is_file():
+            with Path(path).open("rb") as stream:
+                return b"ec/tss." in stream.read(_HEAD)
+    return False
+
+
+def read(
+    *paths: str | os.PathLike[str], select: Sequence[str] = (), disk: Source | None = None
+) -> Imported:
+    """Import workspaces, each given as the `NAME.xml` beside its folder, or as a zip of both."""
+    from sabl.jdemetra.workspace import imported  # It fits models, and Numba is slow to import.
+
+    names, disk = [Path(path).expanduser().as_posix() for path in paths], disk or Disk(OWN_FILES)
+    if not names or any(extension(name) == ".zip" for name in names):
+        return read_files([(name, disk.content(name)) for name in names], disk.limits, select)
+    return imported(disk, names, select)
+
+
+def read_files(
+    files: Iterable[tuple[str, bytes]], limits: Limits = OWN_FILES, select: Sequence[str] = ()
+) -> Imported:
+    """Import files that are given by name and content. Nothing is looked for on the disk."""
+    from sabl.jdemetra.workspace import imported
+
+    uploads = Uploads(files, limits)
+    xml = [name for name in uploads.names if extension(name) == ".xml"]
+    if indexes := [name for name in xml if _INDEX.search(uploads.content(name)[:_HEAD])]:
+        return imported(uploads, indexes, select)
+    raise SablError(
+        "jdemetra_missing_file",
+        f"There is no workspace among the files ({listing(uploads.names) or 'none'}). Send a zip "
+        "of NAME.xml and the folder NAME.",
+        "file",
+    )

@@ -1,0 +1,136 @@
+"""A spec under construction, with the dates and the data that it refers to."""
+
+import re
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
+
+from sabl.jdemetra.items import Items
+from sabl.x13.files.dates import PeriodDating, Span
+from sabl_core.errors import Notice
+
+Fields = dict[str, Any]
+_YEARS_AHEAD = 30
+
+
+class Column(NamedTuple):
+    span: Span
+    values: list[float]
+
+    @classmethod
+    def of(cls, data: Items) -> "Column":
+        if not (values := data.numbers("data")):
+            raise data.invalid("data", "is empty. Refresh it in JDemetra+, and save again.")
+        dating = PeriodDating(data.count("freq", 0, 1, 12))
+        if dating.frequency is None:
+            fault = f"is {dating.period}, and sabl has no dates for so many values a year."
+            raise data.invalid("freq", fault, "jdemetra_unsupported")
+        year, season = data.count("firstYear", 0, 100), data.count("firstPeriod", 1, 1, 12)
+        first = dating.count(year, season)
+        return cls(Span(dating, first, first + len(values) - 1), values)
+
+
+@dataclass(kw_only=True)
+class Draft:
+    span: Span
+    """The dates that are adjusted."""
+    variable: Callable[[str], Column]
+    calendars: Callable[[], Element]
+    lasting: Container[str] | None
+    """The effects that no policy may estimate. None stands for all that this spec fixes."""
+    is_tramo: bool
+    is_version_3: bool
+    options: Fields = field(default_factory=dict)
+    sizes: dict[str, float] = field(default_factory=dict)
+    """Of the effects that this spec fixes, by the name that `origin` gives them."""
+    unused: list[str] = field(default_factory=list)
+    """The items that steer one of JDemetra+'s own searches."""
+    warnings: list[Notice] = field(default_factory=list)
+    fitted: Span = field(init=False)
+
+    def block(self, name: str) -> Fields:
+        block: Fields = self.options.setdefault(name, {})
+        return block
+
+    def held(self, name: str, size: float | None) -> float | None:
+        """The size, if it belongs in the spec. One that only the last refresh fixed does not."""
+        if size is not None:
+            self.sizes[name] = size
+        return size if self.lasting is None or name in self.lasting else None
+
+    def pass_over(self, items: Items, names: str) -> None:
+        self.unused += [f"`{items.path}.{n}`" for n in names.split() if items.take(n) is not None]
+
+    def count(self, day: date) -> int:
+        """Of the period that holds the day."""
+        return (12 * day.year + day.month - 1) * self.span.dating.period // 12
+
+    @property
+    def needed(self) -> range:
+        """The dates that a regressor must cover today."""
+        model = self.block("model")
+        ahead = model.get("forecasts") or self.span.dating.period
+        return range(self.span.first - model.get("backcasts", 0), self.span.last + ahead + 1)
+
+    @property
+    def reach(self) -> range:
+        """Those of a regressor that is generated, which must last for the rounds to come."""
+        return range(self.needed.start, self.needed.stop + _YEARS_AHEAD * self.span.dating.period)
+
+    def add_regressor(
+        self, name: str, values: Sequence[float], first: int, size: float | None, **options: Any
+    ) -> None:
+        regressors = self.options.setdefault("regressors", [])
+        regressor = {"name": name[:100], "values": list(values), "start": self.span.label(first)}
+        coefficient = self.held(name[:100], size)
+        regressors.append(regressor | {"centre": 0.0, "coefficient": coefficient} | options)
+
+    def limits(self, items: Items) -> tuple[Fields, Span]:
+        """`since` and `until` for the block's `span`, and what they leave of today's dates."""
+        chosen, whole, ends = items["span"], self.span, dict[str, int]()
+        opening, closing = (chosen["between"], "start"), (chosen["between"], "end")
+        if not chosen["between"]:
+            opening, closing = (chosen, "from"), (chosen, "to")
+        # Version 2 takes only whole periods, and version 3 each that starts before the end.
+        if opening[0].text(opening[1]):
+            day = max(opening[0].day(opening[1]), date(100, 1, 1))
+            ends["since"] = self.count(day - timedelta(1)) + 1
+            ends["since"] = self.count(day) if self.is_version_3 else ends["since"]
+        if closing[0].text(closing[1]):
+            day = min(closing[0].day(closing[1]), date(9998, 1, 1))
+            ends["until"] = self.count(day + timedelta(1)) - 1
+        chosen.take("all")
+        counted = {
+            "since": whole.first + chosen["excluding"].count("nfirst", 0)
+            if "last" not in chosen
+            else whole.last + 1 - chosen.count("last", 0),
+            "until": whole.last - chosen["excluding"].count("nlast", 0)
+            if "first" not in chosen
+            else whole.first - 1 + chosen.count("first", 0),
+        }
+        for end, own in (("since", whole.first), ("until", whole.last)):
+            ends |= {end: counted[end]} if counted[end] != own else {}
+        if "last" in chosen or chosen["excluding"].count("nlast", 0):
+            message = (
+                f"`{chosen.path}` counts from the series' end, and became today's dates. They do "
+                "not move with new data: edit `since` or `until` in the file of specs."
+            )
+            self.warnings.append(Notice("span_pinned", message))
+        first = max(ends.get("since", whole.first), whole.first)
+        last = min(ends.get("until", whole.last), whole.last)
+        return {end: whole.label(at) for end, at in ends.items()}, Span(whole.dating, first, last)
+
+
+def fixed_sizes(regression: Items, own: Items, item: str, *keys: str) -> list[float | None]:
+    """Version 3 has them under the variable's `own` item, and version 2 apart, under a key."""
+    sizes = [each.value if each.is_fixed else None for each in own.parameters(item, "coefficient")]
+    fixed, wanted = regression["fixedcoefficients"], set(map(_plain, keys))
+    key = next((key for key in fixed.unread if _plain(key) in wanted), None)
+    return sizes if key is None else [*fixed.numbers(key)]
+
+
+def _plain(key: str) -> str:
+    """Releases differ in a key's punctuation, and in what follows the name."""
+    return re.sub(r"[\W_]", "", re.split(r"#|\(delta", key)[0])
