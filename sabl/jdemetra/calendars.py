@@ -135,7 +135,8 @@ def _easter(draft: Draft, regression: Items, easter: Items) -> None:
     is_julian = easter.is_on("julian") or easter.text("type") == "JulianEaster"
     if through is None:
         return
-    if is_julian:
+    draft.is_julian |= is_julian
+    if draft.is_julian:
         holiday = {"feast": "orthodox_easter", "name": "easter", "last_day": -1}
         calendar["holidays"] = [holiday | {"first_day": -window}]
         if is_tested:

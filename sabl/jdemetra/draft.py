@@ -42,6 +42,7 @@ class Draft:
     """The effects that no policy may estimate. None stands for all that this spec fixes."""
     is_tramo: bool
     is_version_3: bool
+    is_julian: bool = False
     options: Fields = field(default_factory=dict)
     sizes: dict[str, float] = field(default_factory=dict)
     """Of the effects that this spec fixes, by the name that `origin` gives them."""

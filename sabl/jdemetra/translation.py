@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container
 from dataclasses import replace
+from functools import partial
 
 import sabl_core
 from sabl.jdemetra.calendars import translate_calendar
@@ -12,6 +13,7 @@ from sabl.x13.files.syntax import all_at_once
 from sabl.x13.translation.adjustment import FILTERS, filter_options
 from sabl_core.errors import Notice, SablError
 from sabl_core.refresh.origin import Given, recorded
+from sabl_core.result import Decomposition
 from sabl_core.series import Series
 from sabl_core.spec import Spec, as_spec
 from sabl_core.spec.refresh import EffectSize
@@ -33,8 +35,9 @@ def with_stored_spec(
 ) -> tuple[Series, Spec]:
     """The spec is `point`, run once, with `domain` as the first spec of its `origin`."""
     first = _translated(domain, None, new_draft)
+    new_draft = partial(new_draft, is_julian=first.is_julian)  # A pointspec can forget that.
     found = _translated(point, first.sizes, new_draft) if point else first
-    if any(name.endswith(".test`") for name in first.unused):  # Orthodox Easter has no test.
+    if first.is_julian:  # It has no test here, so it stays as it was found.
         first.block("calendar")["holidays"] = found.options.get("calendar", {}).get("holidays")
     if "constant" in first.sizes:
         domain.refuse("mu", "is fixed, and sabl estimates the mean.")
@@ -51,6 +54,7 @@ def with_stored_spec(
         warnings.append(Notice("own_model_search", message))
     if point:
         result = recorded(sabl_core.decompose(series, spec), Given(given))
+        warnings += _of_another_model(result, point)
         stored, origin = result.spec, result.spec.origin
         if origin and found.sizes.keys() - first.sizes.keys():  # Its last refresh fixed them.
             effects = [EffectSize(name=name, value=size) for name, size in found.sizes.items()]
@@ -58,6 +62,16 @@ def with_stored_spec(
             stored = sabl_core.decompose(series, held).spec
         spec = stored
     return replace(series, warnings=tuple(dict.fromkeys(warnings))), spec
+
+
+def _of_another_model(result: Decomposition, point: Items) -> list[Notice]:
+    """JDemetra+'s SEATS replaces a model that it cannot split. With no seasonal, that does little."""
+    if not (result.spec.model and any(w.code == "not_admissible" for w in result.warnings)):
+        return []
+    cause = "has no admissible decomposition, so JDemetra+ splits another in its place"
+    if any(result.spec.model.seasonal_order or ()):
+        raise point.invalid("tramo.arima", f"{cause}. Choose other orders.", "jdemetra_unsupported")
+    return [Notice("jdemetra_departs", f"The model {cause}. Only trend and irregular differ.")]
 
 
 def _checked(draft: Draft, items: Items) -> Spec:
@@ -156,7 +170,7 @@ def _x11(draft: Draft, x11: Items, has_model: bool) -> None:
     options, period = draft.block("x11"), draft.span.dating.period
     draft.options["method"], mode = "x11", x11.choice("mode", _MODES, None)
     if not has_model:
-        options["mode"] = mode or "multiplicative"
+        options["mode"] = mode or "additive"
     elif mode == "pseudo-additive" or (mode == "log-additive" and draft.options.get("power") != 1):
         options["mode"] = mode  # Any other gives way to the transform.
     words = x11.text("seasonalma").split()
@@ -165,6 +179,11 @@ def _x11(draft: Draft, x11: Items, has_model: bool) -> None:
     options |= {"lower_sigma": x11.number("lsigma", 1.5), "upper_sigma": x11.number("usigma", 2.5)}
     groups, sigma = x11.text("sigmavec").split(), x11.choice("calendarsigma", _SIGMAS, None)
     options["calendar_sigma"] = sigma
+    if sigma == "all":
+        message = (
+            "`calendarsigma` is All, which sabl takes as X-13 does. JDemetra+ differs a little."
+        )
+        draft.warnings.append(Notice("jdemetra_departs", message))
     if sigma == "select":
         options["sigma_seasons"] = [n for n, group in enumerate(groups, 1) if group == groups[0]]
     # A negative horizon counts years.
@@ -183,13 +202,16 @@ def _x11(draft: Draft, x11: Items, has_model: bool) -> None:
 
 def _seats(draft: Draft, seats: Items) -> None:
     draft.options |= {"method": "arima", "bias_correction": "overall"}
+    orders = draft.block("model").get("seasonal_order", [0, 1, 1])
+    boundaries = seats.number("stsmod", 0.8), seats.number("smod", 0.8)
     draft.options["arima"] = {
         "ma_limit": limit if (limit := seats.number("xl", 0.95)) < 1 else None,
         "trend_boundary": seats.number("rmod", 0.5),
         "seasonal_tolerance": seats.number("epsphi", 2.0),
+        "seasonal_boundary": boundaries[any(orders[:2])],
     }
-    seats.require(smod="0.8", stsmod="0.8", bias="Legacy")
-    seats.take("admiss", "method", "npred", "nback")
+    seats.require(bias="Legacy")
+    seats.take("admiss", "method", "npred", "nback")  # Its three methods give the same estimates.
 
 
 def _benchmarking(draft: Draft, block: Items) -> None:

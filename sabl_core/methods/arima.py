@@ -20,6 +20,8 @@ from sabl_core.models.polynomials import (
     autocovariances,
     differenced,
     filtered,
+    inverse_roots,
+    lag_polynomial,
     multiply,
     partial_autocorrelations,
     stationary_coefficients,
@@ -38,9 +40,8 @@ def decompose(task: Task) -> Components:
     model = fitted.error_model
     assert isinstance(model, Arima)
     if limit := options.ma_limit:
-        model = replace(
-            model, ma=_limited(model.ma, limit), seasonal_ma=_limited(model.seasonal_ma, limit)
-        )
+        cut = _limited if options.seasonal_boundary is None else _with_roots_limited
+        model = replace(model, ma=cut(model.ma, limit), seasonal_ma=cut(model.seasonal_ma, limit))
     decomposition = canonical_decomposition(model, fitted.fit.variance, options)
     components = extract_components(task, decomposition)
     if options.estimator == "exact":
@@ -68,6 +69,14 @@ def _limited(coefficients: tuple[float, ...], limit: float) -> tuple[float, ...]
     if not (np.abs(partials) > limit).any():
         return coefficients
     return stationary_coefficients(np.arctanh(np.clip(partials, -limit, limit)))
+
+
+def _with_roots_limited(coefficients: tuple[float, ...], limit: float) -> tuple[float, ...]:
+    """The MA with the modulus of each inverse root cut to `limit`."""
+    roots = inverse_roots(lag_polynomial(coefficients))
+    if not (np.abs(roots) > limit).any():
+        return coefficients
+    return tuple((-np.poly(roots * limit / np.maximum(np.abs(roots), limit)).real[1:]).tolist())
 
 
 METHOD = Method(decompose=decompose, plan=plan)

@@ -22,6 +22,10 @@ class ArimaOptions(Options):
     """An AR root of smaller modulus is transitory, whatever its frequency."""
     seasonal_tolerance: Number = Field(default=2.0, ge=0, le=15)
     """An AR root within this many degrees of a seasonal frequency is seasonal."""
+    seasonal_boundary: Number | None = Field(default=None, ge=0, le=1)
+    """Splits the model by JDemetra+'s rules, under which a negative real AR root is seasonal only
+    above this modulus, usually 0.8. `ma_limit` then cuts each root, and the effect of a regressor
+    with the component `none` is split with the series."""
 
     @model_validator(mode="after")
     def _require_invertible_filter(self) -> Self:

@@ -31,6 +31,7 @@ from sabl_core.spec.model_based import ArimaOptions
 
 # A root that decays faster than the options' boundary, or peaks further from 0, is transitory.
 _NEAR_ZERO = np.radians(2)
+_ANGLE_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,8 @@ def allocations(model: Arima, options: ArimaOptions) -> list[Allocation]:
     Given a seasonal difference, the coarsest is the paper's (2.7): nothing but U(B) is seasonal.
     Without one, a seasonal AR that makes peaks stays seasonal, or nothing would be adjusted.
     """
+    if (boundary := options.seasonal_boundary) is not None:
+        return [_as_jdemetra(model, options, boundary)]
     regular, cyclic = _regular_factors(model, options), _seasonal_factors(model, options)
     trend, seasonal, transitory = map(multiply, regular, cyclic)
     kept, freed = ONE, seasonal
@@ -73,6 +76,23 @@ def allocations(model: Arima, options: ArimaOptions) -> list[Allocation]:
             ),
         ]
     return found
+
+
+def _as_jdemetra(model: Arima, options: ArimaOptions, boundary: float) -> Allocation:
+    """Each root of the whole AR goes by itself, and no coarser split is tried."""
+    factors: dict[Role, list[FloatArray]] = {"trend": [], "seasonal": [], "transitory": []}
+    fundamental, tolerance = 2 * np.pi / model.period, np.radians(options.seasonal_tolerance)
+    for root in _roots(tuple(-model.ar_polynomial[1:])):
+        angle = float(np.angle(root))
+        role: Role = "transitory"
+        if angle < fundamental / 2 - _ANGLE_ROUNDING:
+            role = "trend" if abs(root) >= options.trend_boundary else role
+        elif root.imag == 0:
+            role = "seasonal" if abs(root) > boundary else role
+        elif abs(angle - fundamental * max(round(angle / fundamental), 1)) <= tolerance:
+            role = "seasonal"
+        factors[role].append(_real_factor(root))
+    return Allocation({role: multiply(*own) for role, own in factors.items()})
 
 
 def _moved(model: Arima, consequence: str) -> tuple[Notice, ...]:

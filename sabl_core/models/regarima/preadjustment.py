@@ -85,6 +85,8 @@ def preadjust_with(transformed: Series, spec: Spec, error_model: ErrorModel) -> 
     interpolation = interpolate(estimate, whole, model.forecast_rule == "conditional")
     # Signal extraction needs errors of zero mean. A filter is meant to see drift and seasonal.
     removed = [t for t in estimate.all_terms if not t.is_filtered or spec.method in _EXTRACTING]
+    if spec.arima and spec.arima.seasonal_boundary is not None:  # JDemetra+ splits these too.
+        removed = [t for t in removed if not (t.is_filtered and t.source == "own")]
     effects: dict[str, FloatArray] = {
         component: estimate.effect([term for term in removed if term.component == component])
         for component in get_args(ComponentName)
