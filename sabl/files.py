@@ -6,17 +6,17 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any
 
-from sabl import tables, x13
+from sabl import tables
 from sabl.frames.inputs import with_file_warnings
 from sabl.frames.panel import wide_frame
 from sabl.frames.rows import Rows
+from sabl.imports import is_import, read_import
 from sabl.results import summary
 from sabl.results.base import Summarised
 from sabl.results.summary import Section, Summary
 from sabl.series import Series
 from sabl.tables import Failure, Limits, ReadOptions, read_table
 from sabl.whole_file import Sources
-from sabl.x13_sources import read_x13
 from sabl_core.errors import SablError, listing
 from sabl_core.spec.base import checked
 
@@ -101,9 +101,10 @@ def read(
     `max_unpacked` megabytes.
 
     The path of an X-13 spec, a metafile or a zip of them gives series that carry their `spec`.
-    Its options are `select`, `data_metafile` and `encoding`.
+    Its options are `select`, `data_metafile` and `encoding`. So does that of a JDemetra+
+    workspace's NAME.xml or zip, which takes `select`.
     """
-    if isinstance(source, str | PathLike) and x13.is_x13(path := Path(source).expanduser()):
+    if isinstance(source, str | PathLike) and is_import(path := Path(source).expanduser()):
         return _of_specs(path, **options)
     chosen = checked(ReadOptions, options, "")
     data = _bytes_of(source)
@@ -119,8 +120,10 @@ def _of_specs(
     data_metafile: str | PathLike[str] | None = None,
     encoding: str | None = None,
 ) -> Table:
-    imported = read_x13(sources := Sources(), path, data_metafile=data_metafile, encoding=encoding)
-    table = (imported.selected(select) if select else imported).table()
+    imported = read_import(
+        sources := Sources(), path, data_metafile=data_metafile, encoding=encoding, select=select
+    )
+    table = imported.table()
     entries = [
         entry if isinstance(entry, Failure) else replace(Series._of(entry), spec=spec)
         for entry, spec in zip(table.entries, table.specs, strict=True)

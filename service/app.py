@@ -24,13 +24,13 @@ from service.routes import (
     diagnostics,
     examples,
     files,
+    imports,
     models,
     page,
     plots,
     probes,
     rounds,
     studies,
-    x13,
 )
 from service.work.pool import Pool
 
@@ -39,7 +39,7 @@ _ROUTES = (
     decompose,
     files,
     rounds,
-    x13,
+    imports,
     calendar,
     diagnostics,
     plots,

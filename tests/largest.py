@@ -9,11 +9,13 @@ from functools import partial
 import numpy as np
 
 from sabl_core.spec.studies import MOST_PARTS
+from tests import workspaces
 from tests.contract import EXAMPLE_REQUESTS
 
 BATCH = "/v1/decompose/batch"
 RECORDS = "/v1/decompose/records"
 IMPORT = "/v1/import/x13"
+WORKSPACE = "/v1/import/jdemetra"
 ROUND = "/v1/round"
 CALENDAR = "/v1/calendar"
 TABLE_ROUTES = ("/v1/decompose/file?format=csv", "/v1/decompose/file?format=xlsx")
@@ -92,6 +94,8 @@ def cases(limits):
         yield Case(url, "bytes of cells", size, partial(_full_file, limits, spec), "body_too_large")
     yield Case(IMPORT, "points", limits.max_points, partial(_specs, 1), "too_many_points")
     yield Case(IMPORT, "series", series, partial(_specs, points=176), "too_many_series")
+    yield Case(WORKSPACE, "points", limits.max_points, partial(_workspace, 1), "too_many_points")
+    yield Case(WORKSPACE, "series", series, partial(_workspace, points=36), "too_many_series")
     yield Case(ROUND, "points", limits.max_points, partial(_file, 1), "too_many_points")
     for url, field in ((ROUND, "specs"), ("/v1/specs", "file")):
         yield Case(url, "stored specs", series, partial(_stored_specs, field), "too_many_series")
@@ -219,6 +223,17 @@ def _specs(count, points):
     data = " ".join(map(str, values(points)))
     files = {"a.spc": f"series{{start=1001.1 data=({data})}} x11{{}}", "all.mta": "a\n" * count}
     return {"files": [("file", each) for each in files.items()]}
+
+
+def _workspace(count, points):
+    plain = workspaces.specification(basic={"preprocess": False})
+    written = workspaces.files(workspaces.entry(plain, values=values(points), year=1001))
+    name, series = "ws/SAProcessing/all.xml", workspaces.data(values(points), 1001)
+    more = {f"sa{n}": {"ts": series, "domainspec": "spec0"} for n in range(1, count)}
+    written[name] = written[name].replace(
+        "</informationSet>", f"{workspaces.items(more)}</informationSet>"
+    )
+    return {"files": [("file", each) for each in written.items()]}
 
 
 def _stored_specs(field, count):

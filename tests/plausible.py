@@ -8,6 +8,7 @@ import schemathesis
 from hypothesis import strategies as st
 
 from service.schemas.series import example_series
+from tests import workspaces
 from tests.contract import CONTRACT, SCHEMAS
 from tests.x13_files import PLAIN, composite, dated, zipped
 
@@ -46,10 +47,15 @@ def requests(draw, example, schema):
 
 @st.composite
 def forms(draw, schema):
-    """An upload of a small table, with a spec if `schema` takes one, or of X-13's files."""
+    """An upload of a small table, with a spec if `schema` takes one, or of files to import."""
     if schema == "X13Form":
         values = [-99999 if value is None else value for value in draw(_values(61))]
         return {"file": [zipped({"a.spc": PLAIN, "sales.dat": dated(values), **composite()})]}
+    if schema == "WorkspaceForm":
+        values = [np.nan if value is None else value for value in draw(_values(61))]
+        sound = workspaces.entry(workspaces.AUTOMATIC, workspaces.FOUND, name="sound")
+        odd = workspaces.entry(workspaces.AUTOMATIC, workspaces.FOUND, values=values)
+        return {"file": [zipped(workspaces.files(sound, odd))]}
     months = np.datetime64("1967-01") + np.arange(draw(st.sampled_from([61, 36, 12])))
     columns = [draw(_values(len(months))) for _ in range(2)]
     rows = [("date", "one", "two"), *zip(months, *columns, strict=True)]

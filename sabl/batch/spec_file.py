@@ -13,6 +13,7 @@ import orjson
 
 from sabl.batch.large_files import Shelf, json_members
 from sabl.whole_file import Sources
+from sabl.x13 import Imported
 from sabl_core.errors import SablError, listing
 from sabl_core.spec import Spec, as_spec
 
@@ -43,6 +44,10 @@ class SpecFile:
         if heading.get("new_series") is not None:
             file.new_series = _checked(heading["new_series"], "The spec for `new_series`")
         return file
+
+    @classmethod
+    def of(cls, imported: Imported) -> "SpecFile":
+        return cls(Shelf((r.series.name or "", spec_text(r.spec)) for r in imported.requests))
 
     @classmethod
     def at(cls, path: Path, sources: Sources) -> "SpecFile":

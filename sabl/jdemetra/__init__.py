@@ -8,7 +8,7 @@
 import os
 import re
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,6 +16,8 @@ from sabl.tables import Limits
 from sabl.x13.files.sources import OWN_FILES, Disk, Source, Uploads, extension
 from sabl.x13.request import Imported
 from sabl_core.errors import SablError, listing
+from sabl_core.series import Series
+from sabl_core.spec import Spec
 
 __all__ = ["is_workspace", "read", "read_files"]
 
@@ -48,15 +50,21 @@ def read(
 
 
 def read_files(
-    files: Iterable[tuple[str, bytes]], limits: Limits = OWN_FILES, select: Sequence[str] = ()
+    files: Iterable[tuple[str, bytes]],
+    limits: Limits = OWN_FILES,
+    select: Sequence[str] = (),
+    check: Callable[[Series, Spec], None] | None = None,
 ) -> Imported:
-    """Import files that are given by name and content. Nothing is looked for on the disk."""
+    """Import files that are given by name and content. Nothing is looked for on the disk.
+
+    `check` may refuse a series under its spec, before that is run.
+    """
     from sabl.jdemetra.workspace import imported
 
     uploads = Uploads(files, limits)
     xml = [name for name in uploads.names if extension(name) == ".xml"]
     if indexes := [name for name in xml if _INDEX.search(uploads.content(name)[:_HEAD])]:
-        return imported(uploads, indexes, select)
+        return imported(uploads, indexes, select, check)
     raise SablError(
         "jdemetra_missing_file",
         f"There is no workspace among the files ({listing(uploads.names) or 'none'}). Send a zip "

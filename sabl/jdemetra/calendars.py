@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sabl.jdemetra.draft import Draft, Fields, fixed_sizes
-from sabl.jdemetra.items import Items
+from sabl.jdemetra.draft import Draft, Fields, fixed_size, fixed_sizes
+from sabl.jdemetra.items import NO_ITEMS, Items
 from sabl.jdemetra.variables import add_variable
 from sabl.x13.files.syntax import shown
 from sabl_core.calendar.periods import Periods
@@ -92,9 +92,9 @@ def _trading_days(draft: Draft, regression: Items, days: Items) -> None:
     draft.pass_over(days, "pval1 pval2 autopval")
     choice = "test" if is_tested else "on"
     if users:
-        for user, size in zip(users, sizes + [None] * len(users), strict=False):
+        for user, shared in zip(users, sizes + [None] * len(users), strict=False):
             name = user.removeprefix("td|").replace("@", ".")
-            (size,) = fixed_sizes(regression, days["none"], "", f"td|{name}")[:1] or [size]
+            size = fixed_size(regression, NO_ITEMS, f"td|{name}") if shared is None else shared
             is_tried = is_tested and size is None
             add_variable(draft, days, name, 0, size, component="calendar", test=is_tried)
         return
@@ -219,7 +219,9 @@ def _parts(draft: Draft, days: Items, name: str, within: _Part, depth: int) -> I
         if not math.isclose(sum(weight for _, weight in weights), 1, abs_tol=1e-3) and (
             draft.is_version_3 or not any(weight for _, weight in weights)
         ):
-            own.refuse("wCalendar", "has weights that do not add up to 1.")
+            raise own.invalid(
+                "wCalendar", "needs weights that add up to 1.", "jdemetra_unsupported"
+            )
         total = sum(abs(weight) for _, weight in weights) or 1
         members += [(n, within._replace(weight=within.weight * w / total)) for n, w in weights]
     else:

@@ -1,5 +1,6 @@
 """A spec under construction, with the dates and the data that it refers to."""
 
+import math
 import re
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
@@ -9,10 +10,11 @@ from xml.etree.ElementTree import Element
 
 from sabl.jdemetra.items import Items
 from sabl.x13.files.dates import PeriodDating, Span
-from sabl_core.errors import Notice
+from sabl.x13.files.syntax import shown
+from sabl_core.errors import Notice, SablError
 
 Fields = dict[str, Any]
-_YEARS_AHEAD = 30
+_YEARS_AHEAD, _MOST_REGRESSORS = 30, 50
 
 
 class Column(NamedTuple):
@@ -21,7 +23,8 @@ class Column(NamedTuple):
 
     @classmethod
     def of(cls, data: Items) -> "Column":
-        if not (values := data.numbers("data")):
+        values = data.numbers("data")
+        if not (present := [at for at, value in enumerate(values) if not math.isnan(value)]):
             raise data.invalid("data", "is empty. Refresh it in JDemetra+, and save again.")
         dating = PeriodDating(data.count("freq", 0, 1, 12))
         if dating.frequency is None:
@@ -29,7 +32,8 @@ class Column(NamedTuple):
             raise data.invalid("freq", fault, "jdemetra_unsupported")
         year, season = data.count("firstYear", 0, 100), data.count("firstPeriod", 1, 1, 12)
         first = dating.count(year, season)
-        return cls(Span(dating, first, first + len(values) - 1), values)
+        span = Span(dating, first + present[0], first + present[-1])
+        return cls(span, values[present[0] : present[-1] + 1])
 
 
 @dataclass(kw_only=True)
@@ -83,7 +87,13 @@ class Draft:
     def add_regressor(
         self, name: str, values: Sequence[float], first: int, size: float | None, **options: Any
     ) -> None:
-        regressors = self.options.setdefault("regressors", [])
+        if not any(values[self.fitted.first - first : self.fitted.last - first + 1]):
+            message = f"As in JDemetra+, {shown(name)} is left out: it is 0 in the model's span."
+            self.warnings.append(Notice("regressor_dropped", message))
+            return
+        if len(regressors := self.options.setdefault("regressors", [])) == _MOST_REGRESSORS:
+            fault = f"It has over {_MOST_REGRESSORS} variables, which is the most in sabl."
+            raise SablError("jdemetra_unsupported", fault)
         regressor = {"name": name[:100], "values": list(values), "start": self.span.label(first)}
         coefficient = self.held(name[:100], size)
         regressors.append(regressor | {"centre": 0.0, "coefficient": coefficient} | options)
@@ -91,29 +101,27 @@ class Draft:
     def limits(self, items: Items) -> tuple[Fields, Span]:
         """`since` and `until` for the block's `span`, and what they leave of today's dates."""
         chosen, whole, ends = items["span"], self.span, dict[str, int]()
-        opening, closing = (chosen["between"], "start"), (chosen["between"], "end")
-        if not chosen["between"]:
-            opening, closing = (chosen, "from"), (chosen, "to")
-        # Version 2 takes only whole periods, and version 3 each that starts before the end.
-        if opening[0].text(opening[1]):
-            day = max(opening[0].day(opening[1]), date(100, 1, 1))
-            ends["since"] = self.count(day - timedelta(1)) + 1
-            ends["since"] = self.count(day) if self.is_version_3 else ends["since"]
-        if closing[0].text(closing[1]):
-            day = min(closing[0].day(closing[1]), date(9998, 1, 1))
-            ends["until"] = self.count(day + timedelta(1)) - 1
+        dated, start, end = chosen["between"], "start", "end"
+        if not dated:
+            dated, start, end = chosen, "from", "to"
+        if dated.text(start):
+            day = max(dated.day(start), date(100, 1, 1))
+            # Only version 3 takes in a first period that the date cuts.
+            is_cut = not self.is_version_3 and self.count(day - timedelta(1)) == self.count(day)
+            ends["since"] = self.count(day) + is_cut
+        if dated.text(end):
+            day = min(dated.day(end), date(9998, 1, 1))
+            ends["until"] = self.count(day + timedelta(not self.is_version_3)) - 1
+        if skipped := chosen["excluding"].count("nfirst", 0):
+            ends["since"] = whole.first + skipped
+        if skipped := chosen["excluding"].count("nlast", 0):
+            ends["until"] = whole.last - skipped
+        if "first" in chosen:
+            ends["until"] = whole.first + chosen.count("first", 0) - 1
+        if "last" in chosen:
+            ends["since"] = whole.last - chosen.count("last", 0) + 1
         chosen.take("all")
-        counted = {
-            "since": whole.first + chosen["excluding"].count("nfirst", 0)
-            if "last" not in chosen
-            else whole.last + 1 - chosen.count("last", 0),
-            "until": whole.last - chosen["excluding"].count("nlast", 0)
-            if "first" not in chosen
-            else whole.first - 1 + chosen.count("first", 0),
-        }
-        for end, own in (("since", whole.first), ("until", whole.last)):
-            ends |= {end: counted[end]} if counted[end] != own else {}
-        if "last" in chosen or chosen["excluding"].count("nlast", 0):
+        if "last" in chosen or skipped:
             message = (
                 f"`{chosen.path}` counts from the series' end, and became today's dates. They do "
                 "not move with new data: edit `since` or `until` in the file of specs."
@@ -121,7 +129,8 @@ class Draft:
             self.warnings.append(Notice("span_pinned", message))
         first = max(ends.get("since", whole.first), whole.first)
         last = min(ends.get("until", whole.last), whole.last)
-        return {end: whole.label(at) for end, at in ends.items()}, Span(whole.dating, first, last)
+        labels = {option: whole.label(at) for option, at in ends.items()}
+        return labels, Span(whole.dating, first, last)
 
 
 def fixed_sizes(regression: Items, own: Items, item: str, *keys: str) -> list[float | None]:
@@ -130,6 +139,10 @@ def fixed_sizes(regression: Items, own: Items, item: str, *keys: str) -> list[fl
     fixed, wanted = regression["fixedcoefficients"], set(map(_plain, keys))
     key = next((key for key in fixed.unread if _plain(key) in wanted), None)
     return sizes if key is None else [*fixed.numbers(key)]
+
+
+def fixed_size(regression: Items, own: Items, *keys: str) -> float | None:
+    return next(iter(fixed_sizes(regression, own, "coef", *keys)), None)
 
 
 def _plain(key: str) -> str:

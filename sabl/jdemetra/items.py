@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple, TypeVar
 from xml.etree.ElementTree import Element, ParseError
@@ -151,11 +151,10 @@ class Items:
         self.faults.append(self.invalid(name, fault, "jdemetra_unsupported"))
 
     def refuse_unread(self) -> None:
-        for items in self._opened():
-            for name in items.unread:
-                items.refuse(name, "could change the results, and is not known to sabl.")
-
-    def _opened(self) -> Iterator["Items"]:
-        yield self
+        for name in self.unread:
+            self.refuse(name, "could change the results, and is not known to sabl.")
         for block in self._blocks.values():
-            yield from block._opened()
+            block.refuse_unread()
+
+
+NO_ITEMS = Items(None, "", [])

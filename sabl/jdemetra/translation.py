@@ -18,6 +18,8 @@ from sabl_core.series import Series
 from sabl_core.spec import Spec, as_spec
 from sabl_core.spec.refresh import EffectSize
 
+Check = Callable[[Series, Spec], None] | None
+
 _POWERS = {"none": 1.0, "log": 0.0, "auto": None}
 _MODES = {"undefined": None, "additive": "additive", "multiplicative": "multiplicative"}
 _MODES |= {"logadditive": "log-additive", "pseudoadditive": "pseudo-additive"}
@@ -31,7 +33,7 @@ _OF_SEARCH = (
 
 
 def with_stored_spec(
-    series: Series, domain: Items, point: Items, new_draft: Callable[..., Draft]
+    series: Series, domain: Items, point: Items, new_draft: Callable[..., Draft], check: Check
 ) -> tuple[Series, Spec]:
     """The spec is `point`, run once, with `domain` as the first spec of its `origin`."""
     first = _translated(domain, None, new_draft)
@@ -44,6 +46,8 @@ def with_stored_spec(
     given, spec = _checked(first, domain), _checked(found, point or domain)
     if domain.faults:
         raise all_at_once(domain.faults)
+    if check:
+        check(series, spec)
     warnings = [*found.warnings, *first.warnings]
     if first.unused:
         unused = ", ".join(first.unused)
@@ -65,7 +69,7 @@ def with_stored_spec(
 
 
 def _of_another_model(result: Decomposition, point: Items) -> list[Notice]:
-    """JDemetra+'s SEATS replaces a model that it cannot split. With no seasonal, that does little."""
+    """JDemetra+'s SEATS replaces a model that it cannot split. That matters if it is seasonal."""
     if not (result.spec.model and any(w.code == "not_admissible" for w in result.warnings)):
         return []
     cause = "has no admissible decomposition, so JDemetra+ splits another in its place"
@@ -93,6 +97,8 @@ def _translated(
     modelling = items["tramo" if is_tramo else "regarima"]
     basic, transform = modelling["transform" if is_tramo else "basic"], modelling["transform"]
     limits, draft.span = draft.limits(basic)
+    if draft.span.last < draft.span.first:
+        raise basic.invalid("span", "leaves none of the series' dates. Widen it.")
     draft.options |= {"span": limits or None, "bias_correction": "none"}
     modelling.take("algorithm")
     basic.take("preliminarycheck")

@@ -4,8 +4,8 @@ import math
 from itertools import chain
 from typing import Any
 
-from sabl.jdemetra.draft import Draft, fixed_sizes
-from sabl.jdemetra.items import Items
+from sabl.jdemetra.draft import Draft, fixed_size, fixed_sizes
+from sabl.jdemetra.items import NO_ITEMS, Items
 from sabl.x13.files.syntax import shown
 from sabl_core.errors import Notice
 
@@ -29,11 +29,11 @@ def translate_variables(draft: Draft, regression: Items, search: Items) -> None:
     if len(outliers) + len(ramps) + sum(map(len, numbered)) > _MOST_TERMS:
         raise regression.invalid("*", f"has over {_MOST_TERMS} variables.", "jdemetra_unsupported")
     for word in outliers:
-        _outlier(draft, regression, regression["none"], *[*word.split("."), ""][:2])
+        _outlier(draft, regression, NO_ITEMS, *[*word.split("."), ""][:2])
     for own in numbered[0]:
         _outlier(draft, regression, own, own.text("type"), own.text("pos"))
     for word in ramps:
-        _ramp(draft, regression, regression["none"], *[*word.split("."), "", ""][1:3])
+        _ramp(draft, regression, NO_ITEMS, *[*word.split("."), "", ""][1:3])
     for own in numbered[1]:
         _ramp(draft, regression, own, own.text("start"), own.text("end"))
     for own in chain(*numbered[2:]):
@@ -85,7 +85,7 @@ def _outlier(draft: Draft, regression: Items, own: Items, word: str, written: st
     season = at % draft.span.dating.period
     seasons = [season + 1, *("I", "II", "III", "IV")[season : season + 1]]
     keys = [f"{word} ({date})" for date in (written, *(f"{s}-{day.year}" for s in seasons))]
-    (size,) = fixed_sizes(regression, own, "coef", *keys)[:1] or [None]
+    size = fixed_size(regression, own, *keys)
     _require_component(own, _OUTLIERS[kind])
     own.take("period")
     rate, listed = own.number("rate", options["decay"]), options.setdefault("fixed", [])
@@ -103,7 +103,7 @@ def _ramp(draft: Draft, regression: Items, own: Items, *written: str) -> None:
     start, end = (draft.count(regression.day("ramps", each)) for each in written)
     if end <= start:
         raise regression.invalid("ramps", f"has one from {written[0][:10]} that ends no later.")
-    (size,) = fixed_sizes(regression, own, "coef", ".".join(["rp", *written]))[:1] or [None]
+    size = fixed_size(regression, own, ".".join(["rp", *written]))
     _require_component(own, "trend")
     fitted, label = draft.fitted, draft.span.label
     if start < fitted.first < end or start < fitted.last < end:  # sabl would leave it out.
@@ -134,7 +134,7 @@ def _intervention(draft: Draft, regression: Items, own: Items) -> None:
     else:
         usual = "trend" if delta > 0.8 or is_long else "irregular"
     keys = (f"I:{' '.join(words)}", own.text("name"))
-    (size,) = fixed_sizes(regression, own, "coef", *keys)[:1] or [None]
+    size = fixed_size(regression, own, *keys)
     name = f"{own.path.rpartition('.')[2]} {draft.span.label(opening)}"
     values = [round(path.get(at, 0.0), 14) for at in draft.reach]
     draft.add_regressor(name, values, draft.reach[0], size, component=_component(own, usual))
@@ -151,11 +151,7 @@ def _user(draft: Draft, regression: Items, own: Items) -> None:
 def add_variable(
     draft: Draft, user: Items, name: str, lag: int, size: float | None, **options: Any
 ) -> None:
-    if len(draft.options.get("regressors", ())) >= _MOST_TERMS:
-        return  # The spec is refused for far fewer.
     span, values = draft.variable(name)
-    while values and math.isnan(values[-1]):
-        values = values[:-1]
     if span.dating != draft.span.dating or any(map(math.isnan, values)):
         user.refuse(
             "*", f"has {shown(name)}, which has gaps, or another frequency than the series."

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from sabl.jdemetra.draft import Column, Draft
 from sabl.jdemetra.items import Items, parsed
-from sabl.jdemetra.translation import with_stored_spec
+from sabl.jdemetra.translation import Check, with_stored_spec
 from sabl.tables import Failure
 from sabl.x13.files.sources import Source, base_name, stem
 from sabl.x13.files.syntax import refusal, shown
@@ -93,10 +93,12 @@ class _Listed:
 
     names: tuple[str, ...]
     """Its workspace's, its multi-processing's and its own."""
-    request: Callable[[str], Request] | SablError
+    request: Callable[[str, Check], Request] | SablError
 
 
-def imported(source: Source, indexes: Sequence[str], select: Sequence[str] = ()) -> Imported:
+def imported(
+    source: Source, indexes: Sequence[str], select: Sequence[str] = (), check: Check = None
+) -> Imported:
     """A series that is refused costs only its entry. Those not selected are not fitted."""
     listed = [each for index in indexes for each in _listed(_Workspace(source, index))]
     if not listed:
@@ -110,7 +112,7 @@ def imported(source: Source, indexes: Sequence[str], select: Sequence[str] = ())
                 raise each.request
             if select and name not in select:
                 raise SablError("unknown_series", "It was not selected.")
-            entries.append(request := each.request(name))
+            entries.append(request := each.request(name, check))
             require_room(source.limits, len(entries), values := values + values_in(request))
         except TooMuchError:
             raise
@@ -147,7 +149,7 @@ def _distinct(paths: list[tuple[str, ...]]) -> Iterator[str]:
         yield name if seen[name] == 1 else f"{name[: _LONGEST_NAME - 10]} #{seen[name]}"
 
 
-def _request(workspace: _Workspace, item: Items, shared: Items, name: str) -> Request:
+def _request(workspace: _Workspace, item: Items, shared: Items, name: str, check: Check) -> Request:
     span, values = Column.of(item["ts"])
     source, timeline = workspace.source, span.dating.timeline(span.first)
     if len(values) > source.limits.points:
@@ -164,6 +166,6 @@ def _request(workspace: _Workspace, item: Items, shared: Items, name: str) -> Re
     domain, point = Items(first, "domainspec", faults), Items(item.take(latest), latest, faults)
     calendars = partial(workspace.root, "Calendars", "Calendars")
     new_draft = partial(Draft, span=span, variable=workspace.variable, calendars=calendars)
-    series, spec = with_stored_spec(series, domain, point, new_draft)
+    series, spec = with_stored_spec(series, domain, point, new_draft, check)
     saving = Saving(output=name, span=span)
     return Request(file=workspace.index, series=series, spec=spec, saving=saving)

@@ -7,10 +7,10 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sabl.imports import is_import
 from sabl.tables import Limits, Table
 from sabl.tables.writers import MEDIA_TYPES, RoundFormat
 from sabl.whole_file import Content, Sources
-from sabl.x13 import is_x13
 from sabl_core.errors import SablError
 from sabl_core.spec import DEFAULT_SPEC, Spec
 from sabl_core.spec.refresh import REVIEWING
@@ -45,7 +45,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "-j", "--jobs", type=inputs.positive, default=1, metavar="N", help="processes (default: 1)"
     )
     where.add_argument("--dask", metavar="ADDRESS", help="a Dask scheduler to use instead")
-    specs = parser.add_argument_group("X-13", "FILE may be a .spc, a .mta or a .zip of them.")
+    specs = parser.add_argument_group(
+        "X-13 and JDemetra+", "FILE may be a .spc, a .mta, a workspace's .xml or a .zip of them."
+    )
     specs.add_argument("--tables", metavar="DIR", help="write there the tables that `save` names")
     x13.add_data_metafile(specs)
     add_arguments(parser)
@@ -64,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
         pages = {path: drafts.enter_context(whole_output(path)) for path in arguments.summary}
         output = drafts.enter_context(whole_output(arguments.output))
         imported = None
-        if is_x13(arguments.file):
+        if is_import(arguments.file):
             imported, table = x13.table_of(arguments, sources)
             spec = inputs.spec_of(arguments) if is_round else DEFAULT_SPEC
         else:

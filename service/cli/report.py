@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import sabl_core
+from sabl.imports import is_import
 from sabl.regressor_columns import RegressorColumns
 from sabl.tables import Table
-from sabl.x13 import is_x13
 from sabl_core.errors import SablError, listing
 from service.cli import inputs, x13
 from service.cli.console import compiling_announced, guarded, say
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     sources = inputs.sources_of(arguments)
     with whole_output(target) as output:
         sources.refuse_loss(target)
-        if is_x13(arguments.file):
+        if is_import(arguments.file):
             table = x13.table_of(arguments, sources)[1]
             sources.refuse_loss(target)
             spec = table.specs[0]

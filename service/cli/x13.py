@@ -1,4 +1,4 @@
-"""X-13's files at the command line: specs in, and the tables that they save out."""
+"""Other programs' files at the command line: specs in, and the tables that X-13's save out."""
 
 import argparse
 import re
@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from sabl import x13
+from sabl.imports import read_import
 from sabl.tables import Table
 from sabl.tables.writers.outcome import Outcome
 from sabl.whole_file import Sources
-from sabl.x13_sources import read_x13
 from sabl_core.errors import SablError, listing
 from service.cli import inputs
 from service.cli.console import say
@@ -40,9 +40,12 @@ def table_of(arguments: argparse.Namespace, sources: Sources) -> tuple[x13.Impor
     wanted = reading.pop("select", None)
     if unused := [*reading, *(["spec"] if arguments.spec else [])]:
         flag = "--" + unused[0].replace("_", "-")
-        raise SablError("invalid_field", f"X-13's specs say that themselves. Remove {flag}.")
-    imported = read_x13(sources, arguments.file, data_metafile=arguments.data_metafile)
-    imported = imported.selected(wanted) if wanted else imported
+        raise SablError("invalid_field", f"The imported specs say that themselves. Remove {flag}.")
+    imported = read_import(
+        sources, arguments.file, data_metafile=arguments.data_metafile, select=wanted or ()
+    )
+    if imported.program != "x13" and getattr(arguments, "tables", None):
+        refuse_flags(arguments)
     table = imported.table()
     if not arguments.quiet:
         say(table.reading.summary)

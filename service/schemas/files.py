@@ -141,12 +141,12 @@ class X13Form(RequestBody):
 
 @dataclass(frozen=True, kw_only=True)
 class ImportedRequest:
-    """One spec file. It can be posted, as it is, to `/v1/decompose`."""
+    """A spec file, or a workspace's series. It can be posted, as it is, to `/v1/decompose`."""
 
     series: SeriesIn
     spec: Spec
     warnings: list[Notice]
-    """Where sabl will not do just what X-13 does."""
+    """Where sabl will not do just what the other program does."""
 
 
 @described
@@ -160,3 +160,23 @@ class X13Import:
     """One for each composite, to be posted to `/v1/aggregate`."""
     errors: list[Problem]
     """One for each spec that was refused, naming the argument and its line."""
+
+
+class WorkspaceForm(RequestBody):
+    """A JDemetra+ workspace."""
+
+    file: list[Upload] = Field(min_length=1)
+    """A zip of NAME.xml and the folder NAME, or each of their XML files as a part."""
+
+
+@described
+@dataclass(frozen=True, kw_only=True)
+class WorkspaceImport:
+    """The series of a JDemetra+ workspace, and their specs."""
+
+    specs: dict[str, Any]
+    """The file of specs: keep it, and send it with the next round."""
+    requests: list[ImportedRequest]
+    """One for each series. Posted to `/v1/decompose`, it gives the workspace's figures."""
+    errors: list[Problem]
+    """One for each series that was refused, naming every item at fault."""

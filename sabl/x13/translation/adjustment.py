@@ -52,9 +52,11 @@ def _require_usual_scale(draft: Draft) -> None:
     argument = transform.get("function") or transform.get("power")
     is_odd = draft.get("power") not in (None, 0, 1)
     if argument and is_odd and (draft.file["seats"] or (draft.file["x11"] and has_effects)):
-        raise argument.unsupported(
-            "gives a power that sabl follows X-13 in only for X-11 with no regression effects. "
-            "Use log or none."
+        draft.refuse(
+            argument.unsupported(
+                "gives a power that sabl follows X-13 in only for X-11 with no regression effects. "
+                "Use log or none."
+            )
         )
 
 
@@ -150,11 +152,13 @@ def _seats(draft: Draft, block: Block) -> None:
     draft.set("arima.estimator", "burman", block)
     bias = block.get("bias")
     if bias and bias.integer(-1, 1) == -1:  # X-13 takes 0 as 1.
-        raise bias.unsupported("is -1, which sabl does not have. Give 1.")
+        draft.refuse(bias.unsupported("is -1, which sabl does not have. Give 1."))
     if draft.get("power") != 1:
         draft.set("bias_correction", "overall", bias or block)
     if (mean := block.get("imean")) and mean.is_yes() != bool(draft.get("model.constant")):
-        raise mean.unsupported("differs from the model. Remove it, and add or remove `const`.")
+        draft.refuse(
+            mean.unsupported("differs from the model. Remove it, and add or remove `const`.")
+        )
 
 
 def _force(draft: Draft, block: Block, dating: PeriodDating) -> None:
@@ -162,7 +166,7 @@ def _force(draft: Draft, block: Block, dating: PeriodDating) -> None:
     method = kind.choice(_FORCE_METHODS) if kind else None
     if not (method and (draft.file["x11"] or draft.file["seats"])):
         if rounds and not method:
-            raise block.arguments["round"].unsupported("needs a `type` in sabl. Give one.")
+            draft.refuse(block.arguments["round"].unsupported("needs a `type` in sabl. Give one."))
         return
 
     def choose(option: str, value: object, origin: Argument) -> None:

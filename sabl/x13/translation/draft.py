@@ -1,6 +1,8 @@
 """A spec under construction: the argument behind each option, and the arguments left unread."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
@@ -19,6 +21,8 @@ class Draft:
     file: ParsedSpec
     source: Source
     warnings: list[Notice] = field(default_factory=list)
+    faults: list[SablError] = field(default_factory=list)
+    """What is not supported. The translation goes on, so that all of it is named at once."""
     series_span: Span = field(init=False)
     """Of the data before `span` cuts it. Undated regressors and prior factors begin with it."""
     calendar_regimes: list[dict[str, str] | None] = field(default_factory=list)
@@ -64,6 +68,19 @@ class Draft:
         if limits and narrowed.last < span.last:
             self.set(f"{block}.until", span.label(narrowed.last), limits)
 
+    def refuse(self, fault: SablError) -> None:
+        self.faults.append(fault)
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """What is not supported ends only this step."""
+        try:
+            yield
+        except SablError as error:
+            if error.code != "x13_unsupported":
+                raise
+            self.refuse(error.with_traceback(None))
+
     def warn(self, code: str, origin: Origin, text: str) -> None:
         self.warnings.append(Notice(code, refusal(code, origin.file, origin.line, text).message))
 
@@ -88,9 +105,9 @@ class Draft:
             named = re.findall(r"`(\w+)`", error.message)  # A conflict between blocks has no path.
             path = path or next((name for name in named if name in self._origins), "")
             fault = f"is beyond what sabl can do: {error.message}"
-            if origin := self._origins.get(path):
-                raise origin.unsupported(fault) from None
-            raise refusal("x13_unsupported", self.file.name, None, f"The spec {fault}") from None
+            whole = refusal("x13_unsupported", self.file.name, None, f"The spec {fault}")
+            self.refuse(self._origins[path].unsupported(fault) if path in self._origins else whole)
+            return Spec()
 
 
 # What becomes of the arguments that the translation has no use for: accepted, or refused.
@@ -139,6 +156,7 @@ _DEFAULTS: dict[str, dict[str, str | None]] = {
         "centerseasonal": "no",
     },
 }
+_SOMETIMES_READ = {"exact", "sfshort", "true7term"}
 
 
 def require_known_blocks(file: ParsedSpec) -> None:
@@ -148,11 +166,6 @@ def require_known_blocks(file: ParsedSpec) -> None:
             close = get_close_matches(name, known, 1)
             remedy = f"Is `{close[0]}` meant?" if close else "Remove it."
             raise block.invalid(f"is not one of X-13's blocks. {remedy}")
-    if block := file["x11regression"]:
-        raise block.unsupported(
-            "would change the results, and sabl has no regression on X-11's irregular. Move its "
-            "variables to `regression`, which estimates them with the model."
-        )
 
 
 def require_one_of(*blocks: Block) -> None:
@@ -161,25 +174,36 @@ def require_one_of(*blocks: Block) -> None:
         raise given[1].invalid(f"cannot stand beside `{given[0].name}`. Keep one of them.")
 
 
-def refuse_unread(file: ParsedSpec) -> None:
-    """Refuse the first argument that was not translated and could change a number."""
+def unread(file: ParsedSpec, is_translated: bool) -> Iterator[SablError]:
+    """A refusal of each argument that was not translated and could change a number.
+
+    Where the translation was cut short, those that it might yet have read are passed over.
+    """
     for name, block in file.blocks.items():
-        if name not in _DIAGNOSTIC_BLOCKS:
+        if name == "x11regression":
+            yield block.unsupported(
+                "would change the results, and sabl has no regression on X-11's irregular. Move "
+                "its variables to `regression`, which estimates them with the model."
+            )
+        elif name not in _DIAGNOSTIC_BLOCKS:
             harmless = f"{_EVERYWHERE} {_HARMLESS[name]}".split()
-            for argument in block.arguments.values():
-                if not argument.is_read and argument.name not in harmless:
-                    _require_default(argument)
+            never_read = _DEFAULTS.get(name, {}).keys() - _SOMETIMES_READ
+            for own, argument in block.arguments.items():
+                is_judged = own not in harmless if is_translated else own in never_read
+                if is_judged and not argument.is_read and (fault := _fault_of_unread(argument)):
+                    yield argument.unsupported(fault)
 
 
-def _require_default(argument: Argument) -> None:
+def _fault_of_unread(argument: Argument) -> str | None:
     defaults = _DEFAULTS.get(argument.block, {})
     if argument.name not in defaults:
-        raise argument.unsupported("is not known to sabl. Check its spelling and its block.")
+        return "is not known to sabl. Check its spelling and its block."
     default, given = defaults[argument.name], " ".join(argument.words())
     if default is None:
-        raise argument.unsupported("would change the results, and sabl has nothing like it.")
-    if given != default and as_number(given) not in {as_number(default)} - {None}:
-        raise argument.unsupported(
-            f"would change the results, and sabl has only X-13's default, {default}. Remove it, "
-            "if that will do."
-        )
+        return "would change the results, and sabl has nothing like it."
+    if given == default or as_number(given) in {as_number(default)} - {None}:
+        return None
+    return (
+        f"would change the results, and sabl has only X-13's default, {default}. Remove it, if "
+        "that will do."
+    )

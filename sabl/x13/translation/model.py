@@ -58,7 +58,8 @@ def translate_model(draft: Draft, span: Span, holds: bool | None) -> None:
     draft.set("model.forecast_rule", "conditional", origin)
     draft.set("model.missing_values", "outliers", origin)
     if file["arima"]:
-        _given(draft, origin, span.dating.period, holds)
+        with draft.gathering():
+            _given(draft, origin, span.dating.period, holds)
     elif repeats_pickmdl(file):  # It picks once the rest of the spec is known.
         draft.set("model.constant", False, origin)
         draft.set("model.seasonal_order", [0, 0, 0], origin)
@@ -81,12 +82,12 @@ def _given(draft: Draft, block: Block, period: int, holds: bool | None) -> None:
     model = block.get("model")
     if model is None:
         raise block.invalid("has no `model`. Give one, such as (0 1 1)(0 1 1).")
+    held_by_side = {side: block.get(side) for side in ("ar", "ma")}
     factors = _factors(model, period)
     draft.set("model.constant", bool(draft.get("model.constant")), model)
     for option, setting in orders(model, period).items():
         draft.set(f"model.{option}", setting, model)
-    for side in ("ar", "ma"):
-        given = block.get(side)
+    for side, given in held_by_side.items():
         values = held_values(given, sum(len(factor.lags[side]) for factor in factors), holds)
         for factor in factors:
             lags, name = factor.lags[side], f"model.{factor.prefix}{side}"

@@ -34,16 +34,21 @@ _MOST_VARIABLES = 500
 
 def translate_regression(draft: Draft, span: Span, holds: bool | None) -> None:
     block, columns = draft.file["regression"], list[Hold]()
+    earlier_faults = len(draft.faults)
     if variables := block.get("variables"):
         if len(items := variables.items()) > _MOST_VARIABLES:
             raise variables.invalid(f"has {len(items):,} items. Give at most {_MOST_VARIABLES}.")
         for item in items:
-            columns += Variable(draft, variables, item, span).translate()
+            with draft.gathering():
+                columns += Variable(draft, variables, item, span).translate()
     users = _user_regressors(draft, block, span)
     columns += [partial(user.__setitem__, "coefficient") for user in users]
-    for hold, value in zip(columns, held_values(block.get("b"), len(columns), holds), strict=True):
-        if value is not None:
-            hold(value)
+    sizes = block.get("b")
+    if len(draft.faults) == earlier_faults:  # Or the values would not line up with the terms.
+        for hold, value in zip(columns, held_values(sizes, len(columns), holds), strict=True):
+            if value is not None:
+                with draft.gathering():
+                    hold(value)
     if tests := block.get("aictest"):
         _tests(draft, tests, users)
     if draft.get("model.fixed_seasonal") is not None and not draft.get("model.seasonal_order"):
@@ -151,14 +156,20 @@ def _tests(draft: Draft, tests: Argument, users: list[dict[str, Any]]) -> None:
             for user in users:
                 user["test"] = True
         else:
-            raise tests.unsupported(f"has {name}, which sabl cannot test. List it as a variable.")
+            draft.refuse(
+                tests.unsupported(f"has {name}, which sabl cannot test. List it as a variable.")
+            )
     if set(names) - {"user"}:
         choose("retest", False)
     margins, level = block.get("aicdiff"), block.get("pvaictest")
     if margins and names and any(margins.number(item) for item in margins.items()):
-        raise margins.unsupported("would change the tests, and sabl's margin is 0. Remove it.")
+        draft.refuse(
+            margins.unsupported("would change the tests, and sabl's margin is 0. Remove it.")
+        )
     if level and "user" in names:
-        raise level.unsupported("would change the test of `user`, which sabl makes by AICc.")
+        draft.refuse(
+            level.unsupported("would change the test of `user`, which sabl makes by AICc.")
+        )
     if level and names:
         choose("significance", level.number())
 
@@ -187,7 +198,10 @@ def _test_easter(draft: Draft, tests: Argument, is_stock: bool) -> None:
     listed = draft.get("calendar.easter_window")
     others = [-holiday["first_day"] for holiday in draft.get("calendar.holidays") or ()]
     if 0 in others:
-        raise tests.unsupported("would test easter[0], which sabl cannot. Remove one of them.")
+        draft.refuse(
+            tests.unsupported("would test easter[0], which sabl cannot. Remove one of them.")
+        )
+        return
     options: dict[str, Any] = {"easter": "test"}
     if listed is None:
         options |= {"easter_windows": [1, 8, 15]} | ({"stock_easter": True} if is_stock else {})
@@ -232,9 +246,11 @@ def _require_usual_destinations(draft: Draft) -> None:
     groups = {group: group for _, group in _USER_TYPES.values() if group} | {"tc": "tc"}
     for argument in (draft.file["regression"].get("noapply"), draft.file["x11"].get("final")):
         if argument and (moved := present.intersection(argument.choices(groups))):
-            raise argument.unsupported(
-                f"would move the {min(moved)} effects to another component, which sabl does only "
-                "for your own regressors. Remove it, or give those effects under `user`."
+            draft.refuse(
+                argument.unsupported(
+                    f"would move the {min(moved)} effects to another component, which sabl does "
+                    "only for your own regressors. Remove it, or give those effects under `user`."
+                )
             )
 
 

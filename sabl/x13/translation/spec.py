@@ -6,12 +6,12 @@ import sabl_core
 from sabl.x13.files.data import DatedColumns, read_series
 from sabl.x13.files.dates import Span
 from sabl.x13.files.sources import Source, stem
-from sabl.x13.files.syntax import ParsedSpec, refusal
+from sabl.x13.files.syntax import ParsedSpec, all_at_once, refusal
 from sabl.x13.request import Request, Saving
 from sabl.x13.table_names import SHORT_NAMES
 from sabl.x13.translation import model
 from sabl.x13.translation.adjustment import translate_adjustment
-from sabl.x13.translation.draft import Draft, refuse_unread, require_known_blocks, require_one_of
+from sabl.x13.translation.draft import Draft, require_known_blocks, require_one_of, unread
 from sabl.x13.translation.model import has_model, horizon, repeats_pickmdl, translate_model
 from sabl.x13.translation.regression import translate_regression
 from sabl.x13.translation.transform import tests_logs, translate_transform
@@ -33,6 +33,21 @@ def translate(
     """`data_file` is what a data metafile lists, and `total` the sum of a composite's parts."""
     _require_sound(file)
     draft = Draft(file, source)
+    try:
+        request = _request(draft, output, data_file, total)
+    except SablError as error:
+        if not draft.faults and error.code != "x13_unsupported":
+            raise
+        raise all_at_once([*draft.faults, error, *unread(draft.file, False)]) from None
+    if faults := [*draft.faults, *unread(draft.file, True)]:
+        raise all_at_once(faults)
+    return request
+
+
+def _request(
+    draft: Draft, output: str, data_file: str | None, total: DatedColumns | None
+) -> Request:
+    file = draft.file
     data = total or read_series(draft, data_file)
     if total:
         draft.series_span = total.span
@@ -42,10 +57,14 @@ def translate(
     draft.file = named or chosen or file
     picks, power = not named and repeats_pickmdl(file), None
     if (chosen or picks) and tests_logs(file):  # X-13 does so before it has chosen a model.
-        trial = _spec(draft.of(model.for_log_test(file)), data.span)
-        power = sabl_core.decompose(series, trial).power
+        trial = _spec(other := draft.of(model.for_log_test(file)), data.span)
+        draft.faults += other.faults
+        power = None if other.faults else sabl_core.decompose(series, trial).power
     spec = _spec(draft, data.span, power)
-    if picks:
+    if picks and draft.faults:
+        for name in file["pickmdl"].arguments:
+            file["pickmdl"].get(name)
+    elif picks:
         from sabl.x13.translation.pickmdl import (
             pick,  # It fits models, and Numba is slow to import.
         )
@@ -53,7 +72,6 @@ def translate(
         pick(draft, file["pickmdl"], series)
         spec = draft.spec()
     saving = _saving(draft, data.span, output)
-    refuse_unread(draft.file)
     series = replace(series, warnings=tuple(dict.fromkeys(draft.warnings)))
     return Request(file=file.name, series=series, spec=spec, saving=saving)
 

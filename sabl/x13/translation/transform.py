@@ -30,7 +30,10 @@ def translate_transform(draft: Draft, span: Span, chosen: float | None) -> None:
     if function and power:
         raise power.invalid("cannot stand beside `function`. Keep one of them.")
     if function and function.words() == ["logistic"]:
-        raise function.unsupported("is logistic, and sabl has only powers. Use log or none.")
+        draft.refuse(
+            function.unsupported("is logistic, and sabl has only powers. Use log or none.")
+        )
+        function = None
     given = function.choice(_POWERS) if function else power.number() if power else _unstated(draft)
     if (given := chosen if given is None else given) is not None:
         draft.set("power", given, function or power or block)

@@ -98,3 +98,17 @@ def test_a_spec_with_no_adjustment_says_so_and_needs_no_later_regressors():
     request = request_of(MODELLED + f"regression{{user=a data=({values})}}")
     assert [notice.code for notice in request.warnings] == ["regressors_padded", "no_adjustment"]
     assert [each.name for each in request.decompose().fit.regression] == ["a"]
+
+
+def test_all_that_is_unsupported_is_named_at_once():
+    text = (
+        f"{SERIES} transform{{function=logistic}} arima{{model=(0 1 1)(0 1 1)(0 1 1)3 ma=(.1)}} "
+        "regression{variables=(lomstock td novelty) b=(1f) aictest=lom} outlier{method=addall} "
+        "x11{shrink=local type=trend} x11regression{}"
+    )
+    with pytest.raises(SablError) as caught:
+        request_of(text)
+    message = caught.value.message
+    names = ("logistic", "factor", "lomstock", "novelty", "aictest", "method", "shrink", "`type`")
+    assert [name for name in (*names, "x11regression") if name not in message] == []
+    assert message.count(".spc, line") == 9
