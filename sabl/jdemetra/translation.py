@@ -41,6 +41,8 @@ def with_stored_spec(
     found = _translated(point, first.sizes, new_draft) if point else first
     if first.is_julian:  # It has no test here, so it stays as it was found.
         first.block("calendar")["holidays"] = found.options.get("calendar", {}).get("holidays")
+    if "x11" in first.options and first.options["x11"] == found.options.get("x11"):
+        first.block("x11")["refresh_filters"] = found.block("x11")["refresh_filters"] = True
     if "constant" in first.sizes:
         domain.refuse("mu", "is fixed, and sabl estimates the mean.")
     given, spec = _checked(first, domain), _checked(found, point or domain)
@@ -70,10 +72,11 @@ def with_stored_spec(
 
 def _of_another_model(result: Decomposition, point: Items) -> list[Notice]:
     """JDemetra+'s SEATS replaces a model that it cannot split. That matters if it is seasonal."""
-    if not (result.spec.model and any(w.code == "not_admissible" for w in result.warnings)):
+    model = result.spec.model
+    if not (model and any(w.code == "not_admissible" for w in result.warnings)):
         return []
     cause = "has no admissible decomposition, so JDemetra+ splits another in its place"
-    if any(result.spec.model.seasonal_order or ()):
+    if any((model.seasonal_order or [])[:2]) or sum(model.seasonal_ma or ()) < 0:
         raise point.invalid("tramo.arima", f"{cause}. Choose other orders.", "jdemetra_unsupported")
     return [Notice("jdemetra_departs", f"The model {cause}. Only trend and irregular differ.")]
 

@@ -164,6 +164,8 @@ def _result_or_unfit_power(
 
 
 def _under(policy: Policy, series: Series, request: Renewal, given: Given) -> Renewal:
+    if request.spec.x11 and request.spec.x11.refresh_filters and given.spec.x11:
+        request = request.but(x11=given.spec.x11)
     if policy == "current":
         return holding.held(holding.with_new_points_as_outliers(series, request))
     if policy not in SEARCHING:

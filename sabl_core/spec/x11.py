@@ -46,6 +46,9 @@ class X11Options(Options):
     """The odd length of the Henderson filter. Left out, the I/C ratio chooses it."""
     early_filters: X11EarlyFilters | None = None
     """Earlier steps whose filters differ from the final ones, as automatic X-11's do."""
+    refresh_filters: Switch = False
+    """Choose the filters that were left out again under every policy from `current` on, as
+    JDemetra+ does. Otherwise a returned spec keeps them until `complete`."""
     lower_sigma: Number = Field(default=1.5, gt=0, le=100)
     """An irregular within this many standard deviations keeps its full weight."""
     upper_sigma: Number = Field(default=2.5, gt=0, le=100)

@@ -292,3 +292,10 @@ def test_damaged_files_are_refused(old, new, code):
 def test_the_tags_of_a_file_are_bounded():
     with pytest.raises(sabl.SablError, match="over 50 tags"):
         imported(files(entry(AUTOMATIC, FOUND)), Limits(cells=200))
+
+
+def test_x11_chooses_its_filters_again_in_every_round():
+    stored = request_of(FOUND, AUTOMATIC).spec
+    noisy = np.array(SALES) * np.exp(0.2 * np.array(WAVE[: len(SALES)]))
+    again = sabl.decompose(noisy, stored, start="1967-01", refresh="fixed_parameters")
+    assert (stored.x11.trend_filter < 23, again.spec.x11.trend_filter) == (True, 23)

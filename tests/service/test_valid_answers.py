@@ -13,7 +13,7 @@ from sabl import datasets
 from sabl.batch import task
 from sabl.encoding import to_json
 from sabl.tables.writers.to_json import piece
-from service.routes import x13
+from service.routes import imports
 from service.schemas.series import example_series
 from service.work import route, worker
 from service.work.pool import Pool
@@ -136,8 +136,8 @@ def test_an_import_is_checked(here, monkeypatch):
     upload = {"file": ("a.spc", f"series{{start=2000.1 data=(1 -99999 {'1 2 3 ' * 16})}} x11{{}}")}
     [request] = here.post("/v1/import/x13", files=upload).json()["requests"]
     assert request["series"]["values"][:3] == [1, None, 1]
-    sound = x13.import_answer
-    monkeypatch.setattr(x13, "import_answer", lambda files: sound(files) | {"errors": [1]})
+    sound = imports.import_answer
+    monkeypatch.setattr(imports, "import_answer", lambda files: sound(files) | {"errors": [1]})
     assert here.post("/v1/import/x13", files=upload).json()["code"] == "internal_error"
 
 
