@@ -13,6 +13,7 @@ from sabl_core.diagnostics.statistics.calendar import cycle_tests
 from sabl_core.diagnostics.statistics.faults import wrong_sign
 from sabl_core.diagnostics.verdict import Check, checks
 from sabl_core.errors import Notice, SablError
+from sabl_core.models.regarima.regressors.spans import span_between
 from sabl_core.numerics.arrays import FloatArray, GappyArray
 from sabl_core.pipeline import adjust
 from sabl_core.result import Decomposition, described
@@ -109,6 +110,15 @@ def total_of(parts: list[Part], name: str | None) -> Series:
 def refusals_of_total() -> AbstractContextManager[None]:
     """The total has no place of its own in a request, so its faults are those of the parts."""
     return refusals_of("In the total", {"series.values": "parts", "series": "parts"})
+
+
+def _blank_outside_spans(part: Part, of_total: Spec) -> Part:
+    """So the common dates lie within the `span` of every spec."""
+    values = part.series.values.copy()
+    for span in filter(None, (of_total.span, (part.spec or of_total).span)):
+        kept = span_between(part.series, span.since, span.until, "spec.span")
+        values[: kept.start] = values[kept.stop :] = np.nan
+    return replace(part, series=replace(part.series, values=values))
 
 
 def _cut(part: Part, start: int, stop: int) -> Part:
@@ -219,7 +229,7 @@ def aggregate(
     """
     given = [part if isinstance(part, Part) else Part(part) for part in parts]
     given = [replace(part, series=as_series(part.series)) for part in given]
-    members, warnings = aligned(given)
+    members, warnings = aligned([_blank_outside_spans(part, as_spec(spec)) for part in given])
     spec = with_dates(as_spec(spec), with_shared_columns(given))
     total = total_of(members, name)
     specs = [spec, *(part.spec or spec for part in members)]

@@ -37,6 +37,7 @@ _UNUSED = (
     *("model.search", "model.seasonal_prior", "model.backcasts", "model.since", "model.until"),
     *("model.missing_values", "model.forecast_rule", "model.coefficients"),
     "calendar.month_length",
+    "span",
     *(f"model.{part}_lags" for part in PARTS),
 )
 _LARGEST_RATIO = 1_000

@@ -299,3 +299,10 @@ def test_x11_chooses_its_filters_again_in_every_round():
     noisy = np.array(SALES) * np.exp(0.2 * np.array(WAVE[: len(SALES)]))
     again = sabl.decompose(noisy, stored, start="1967-01", refresh="fixed_parameters")
     assert (stored.x11.trend_filter < 23, again.spec.x11.trend_filter) == (True, 23)
+
+
+def test_a_total_keeps_within_the_span_of_each_spec():
+    sales = sabl.datasets.load("hardware_wholesale")
+    part = sabl.Part(sales, spec=sabl.Spec(method="x11", span={"since": "1970-03"}))
+    total = sabl.aggregate([part, sabl.Part(sales)], method="x11", span={"until": "1978-12"})
+    assert (total.direct.dates[0], total.direct.dates[-1]) == ("1970-03", "1978-12")
