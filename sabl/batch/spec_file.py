@@ -13,6 +13,7 @@ import orjson
 
 from sabl.batch.large_files import Shelf, json_members
 from sabl.whole_file import Sources
+from sabl.x13 import Imported
 from sabl_core.errors import SablError, listing
 from sabl_core.reconciliation.rules import read_rules
 from sabl_core.spec import Spec, as_spec
@@ -50,6 +51,10 @@ class SpecFile:
         if not (lines is None or (isinstance(lines, list) and {*map(type, lines)} <= {str})):
             raise _refusal("has `identities` that are no list of lines. Put each in quotes")
         return file
+
+    @classmethod
+    def of(cls, imported: Imported) -> "SpecFile":
+        return cls(Shelf((r.series.name or "", spec_text(r.spec)) for r in imported.requests))
 
     @classmethod
     def at(cls, path: Path, sources: Sources) -> "SpecFile":

@@ -12,8 +12,9 @@ _MODES = {
     "logadd": "log-additive",
     "pseudoadd": "pseudo-additive",
 }
-_FILTERS = {f"s{name}": name for name in ("3x1", "3x3", "3x5", "3x9", "3x15")}
-_FILTERS |= {"stable": "stable", "msr": "msr", "x11default": "x11default"}
+FILTERS = {f"s{name}": name for name in ("3x1", "3x3", "3x5", "3x9", "3x15")}
+FILTERS |= {"stable": "stable", "msr": "msr", "x11default": "x11default"}
+_AUTOMATIC = {"msr", "x11default"}
 _YEARS_FOR_ANY_FILTER = 7
 _CALENDAR_SIGMAS = {"none": None, "all": "all", "signif": "test", "select": "select"}
 # SEATS keeps to these, whatever `xl` and `epsphi` say.
@@ -51,9 +52,11 @@ def _require_usual_scale(draft: Draft) -> None:
     argument = transform.get("function") or transform.get("power")
     is_odd = draft.get("power") not in (None, 0, 1)
     if argument and is_odd and (draft.file["seats"] or (draft.file["x11"] and has_effects)):
-        raise argument.unsupported(
-            "gives a power that sabl follows X-13 in only for X-11 with no regression effects. "
-            "Use log or none."
+        draft.refuse(
+            argument.unsupported(
+                "gives a power that sabl follows X-13 in only for X-11 with no regression effects. "
+                "Use log or none."
+            )
         )
 
 
@@ -120,18 +123,23 @@ def _seasonal_filters(draft: Draft, argument: Argument, dating: PeriodDating) ->
     places = argument.places()
     if len(places) > 1:
         places = argument.padded(dating.period)
-    filters = [argument.choice(_FILTERS, item) if item else "msr" for item in places]
-    automatic = {"msr", "x11default"}.intersection(filters)
-    if len(automatic) > 1:
-        raise argument.unsupported("has both msr and x11default. Keep to one of them.")
-    if "x11default" in automatic:
-        draft.set("x11.seasonal_filter", "3x5", argument)
-        draft.set("x11.early_filters.first_seasonal", "3x3", argument)
+    filters = [argument.choice(FILTERS, item) if item else "msr" for item in places]
+    if set(filters) >= _AUTOMATIC:
+        draft.refuse(argument.unsupported("has both msr and x11default. Keep to one of them."))
+    for option, value in filter_options(filters).items():
+        draft.set(f"x11.{option}", value, argument)
+
+
+def filter_options(filters: list[str]) -> dict[str, object]:
+    """The options of `x11` for one of `FILTERS`, or for one in each season."""
+    options: dict[str, object] = {}
+    if "x11default" in filters:
+        options = {"seasonal_filter": "3x5", "early_filters": {"first_seasonal": "3x3"}}
     if len(set(filters)) > 1:
-        by_season = [None if name in automatic else name for name in filters]
-        draft.set("x11.seasonal_filter_by_season", by_season, argument)
-    elif filters and not automatic:
-        draft.set("x11.seasonal_filter", filters[0], argument)
+        options["seasonal_filter_by_season"] = [None if f in _AUTOMATIC else f for f in filters]
+    elif filters and filters[0] not in _AUTOMATIC:
+        options["seasonal_filter"] = filters[0]
+    return options
 
 
 def _seats(draft: Draft, block: Block) -> None:
@@ -144,11 +152,13 @@ def _seats(draft: Draft, block: Block) -> None:
     draft.set("arima.estimator", "burman", block)
     bias = block.get("bias")
     if bias and bias.integer(-1, 1) == -1:  # X-13 takes 0 as 1.
-        raise bias.unsupported("is -1, which sabl does not have. Give 1.")
+        draft.refuse(bias.unsupported("is -1, which sabl does not have. Give 1."))
     if draft.get("power") != 1:
         draft.set("bias_correction", "overall", bias or block)
     if (mean := block.get("imean")) and mean.is_yes() != bool(draft.get("model.constant")):
-        raise mean.unsupported("differs from the model. Remove it, and add or remove `const`.")
+        draft.refuse(
+            mean.unsupported("differs from the model. Remove it, and add or remove `const`.")
+        )
 
 
 def _force(draft: Draft, block: Block, dating: PeriodDating) -> None:
@@ -156,7 +166,7 @@ def _force(draft: Draft, block: Block, dating: PeriodDating) -> None:
     method = kind.choice(_FORCE_METHODS) if kind else None
     if not (method and (draft.file["x11"] or draft.file["seats"])):
         if rounds and not method:
-            raise block.arguments["round"].unsupported("needs a `type` in sabl. Give one.")
+            draft.refuse(block.arguments["round"].unsupported("needs a `type` in sabl. Give one."))
         return
 
     def choose(option: str, value: object, origin: Argument) -> None:
