@@ -1,4 +1,4 @@
-"""The manual's examples run, pass their hidden checks and print what it shows, and its links lead somewhere."""
+"""The manual's examples run, pass their checks and print what it shows, and its links hold."""
 
 import doctest
 import os
