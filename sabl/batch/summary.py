@@ -90,6 +90,8 @@ def _options(spec: Spec) -> dict[str, Any]:
             regressor.pop(name, None)
     if (structural := fields.get("structural")) and structural.pop("discounts_through", None):
         structural["discounts"] = plain(_outlying_shocks(spec))
+    if spec.harmonic:  # Its search always goes on from the end of the data.
+        fields.get("outliers", {}).pop("since", None)
     return fields
 
 

@@ -9,14 +9,16 @@ from pathlib import Path
 from typing import get_args
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from sabl import datasets, run_round
+from sabl import datasets, read, run_round
 from sabl_core import SablError, Series, Spec, decompose
 from sabl_core.spec.refresh import Policy
 from tests.synthetic import resort, stored_series
 
+ROOT = Path(__file__).parents[2]
 DATA = Path(__file__).parents[1] / "data"
 
 
@@ -136,4 +138,40 @@ def test_a_file_of_specs_of_version_2_gives_its_numbers(policy):
 def test_a_spec_with_heavy_tails_that_was_stored_in_a_collapse_gives_its_numbers(policy):
     sample = stored("heavy_tails", 2)
     result = decompose(PANEL_2["auto, with a collapse"], sample["spec"], refresh=policy)
+    assert_numbers(result, sample["adjusted"][policy], REFITTED)
+
+
+def with_calendars():
+    """Series for the options of calendars, shops and retail periods, and their first specs."""
+    days = pd.date_range("2021-01-01", "2023-12-31")
+    wobble = 1 + np.arange(len(days)) ** 3 % 157 / 3000
+    is_closed = (days.day_of_week == 6) & (days.year > 2021)
+    shop = 500 * wobble * (1 + days.day_of_week / 10) * ~is_closed * (1 + days.is_month_end)
+    weeks = np.array([4, 5, 4] * 19 + [4, 5, 5] + [4, 5, 4] * 2)
+    ends = pd.Timestamp("2019-02-02") + pd.to_timedelta(7 * weeks.cumsum(), "D")
+    school = {"date": "easter-7", "end": "easter+7", "kind": "event", "name": "school"}
+    mix = [{"days": ["07-04", "easter+1"], "weight": 2}, {"days": ["05-01"], "since": 1972}]
+    counts = {"name": "count", "values": (20.0 + np.arange(170) ** 2 % 5).tolist()}
+    return {
+        "shop": (Series.of(shop, dates=days), {"calendar": {"days": ["12-25", school]}}),
+        "retail": (Series.of(100 * weeks * wobble[: len(weeks)], dates=ends), {}),
+        "mix": (
+            CLOTHING,
+            {
+                "calendar": {"mix": mix, "days": [school], "day_groups": ["mon-fri", "sat"]},
+                "regressors": [counts | {"component": "calendar"}],
+            },
+        ),
+        "workspace": (
+            table := read(ROOT / "sabl" / "datasets" / "trade.xml").entries[0],
+            table.spec,
+        ),
+    }
+
+
+@pytest.mark.parametrize("policy", ["forecast_factors", "fixed", "parameters"])
+@pytest.mark.parametrize("name", ["shop", "retail", "mix", "workspace"])
+def test_a_spec_with_a_written_calendar_or_from_a_workspace_gives_its_numbers(name, policy):
+    sample, (series, _) = stored("calendars", 2)[name], with_calendars()[name]
+    result = decompose(series, sample["spec"], refresh=policy)
     assert_numbers(result, sample["adjusted"][policy], REFITTED)

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from benchmarks.calendars import simulated
-from sabl import SeasonalAdjuster, Spec, decompose, diagnose
+from sabl import SeasonalAdjuster, Spec, decompose, diagnose, run_round
 from sabl_core.calendar.search import found_days
 
 DAYS = pd.date_range("2020-01-01", "2024-12-31")
@@ -252,3 +252,9 @@ def test_days_that_were_left_as_they_were_stay_so_a_month_later():
     series = pd.Series(np.random.default_rng(0).normal(100, 1, len(DAYS)), DAYS)
     later = decompose(series, decompose(series[:-31]).spec, refresh="forecast_factors")
     assert_allclose(later.adjusted, series)
+
+
+def test_a_month_of_new_days_is_no_change_of_the_model():
+    first = run_round({"shop": shop()[:800]})
+    [row] = run_round({"shop": shop()[:830]}, specs=first.specs).rows
+    assert not [change for change in row.changed if "since" in change]
