@@ -58,8 +58,10 @@ def panel_of_records(
     others = {k: v for k, v in own.items() if k not in (*dated, value, *named.names)}
     if value:  # It goes last, where no key is sought among numbers.
         others[value] = _as_numbers(own[columns.require(value, "value")])
-    elif not any(is_numeric(cells) and _may_measure(k) for k, cells in others.items()):
-        others |= {k: _Numbers(v) for k, v in others.items() if _are_numbers(v) and _may_measure(k)}
+    else:
+        measures = {k: v for k, v in others.items() if _may_measure(k) and k not in (keys or ())}
+        if not any(map(is_numeric, measures.values())):
+            others |= {k: _Numbers(v) for k, v in measures.items() if _are_numbers(v)}
     columns_left = replace(columns, own=others)
     found = list(keys) if keys is not None else _keys(columns_left, dates, value)
     values = value or _value(columns_left, found)

@@ -167,6 +167,13 @@ def test_whole_numbers_may_all_be_text(client):
     assert None not in first
 
 
+def test_a_named_key_of_numbers_does_not_hide_values_that_are_text(client):
+    sales = [round(100 * value) for value in SERIES["DE", "food"]]
+    sent = [{"shop": 7, "month": m, "sales": str(v)} for m, v in zip(MONTHS, sales, strict=True)]
+    found = [row["adjusted"] for row in post(client, sent, keys=["shop"])["records"]]
+    assert found == sabl.decompose(sales, start="2015-01").adjusted.tolist()
+
+
 @pytest.mark.parametrize(("change", "others"), [(30, []), (57, rows(only=[("FR", "food")]))])
 def test_a_series_that_begins_as_another_ends_is_not_joined_to_it(client, change, others):
     sent = rows()[:change] + rows()[60 + change : 120]
