@@ -36,7 +36,7 @@ _LEAST_SIZE, _LEAST_OF_DATES = {1: 1.2, 7: 0.6}, 2.5
 _CLOSED_SIZE = -8.0
 _DOUBT = 0.9
 """A rare rule gives way to a common one that fits nearly as well."""
-_REACH = 3
+_REACH, _STEP = 3, 4.0
 _LEAST_BESIDE = 0.5
 """Of a holiday's size. A day beside it that has less belongs to it."""
 _WEEKS_IN_PATTERN, _ROWS_IN_SCALE, _LONGEST_CLOSURE = 15, 61, 10
@@ -275,7 +275,11 @@ class _Rows:
     def _spikes(self, values: FloatArray) -> FloatArray:
         if self.width == 1:
             around = sliding_window_view(np.pad(values, _REACH, "reflect"), 2 * _REACH + 1)
-            return np.asarray(values - np.sort(np.delete(around, _REACH, 1))[:, 2:4].mean(axis=1))
+            level = np.sort(np.delete(around, _REACH, 1))[:, 2:4].mean(axis=1)
+            low, high = np.sort([np.sort(side)[:, 1] for side in (around[:, :3], around[:, 4:])], 0)
+            # The day at the edge of a step belongs to one side of it, and is no spike.
+            is_step = high - low > _STEP * spread(high - low)
+            return np.asarray(values - np.where(is_step, values.clip(low, high), level))
         # Over weeks the yearly cycle bends, so each is set against a cubic through four others.
         return np.asarray(np.diff(np.pad(values, 2, "reflect", reflect_type="odd"), 4) / 6)
 

@@ -167,7 +167,8 @@ class OutlierSearch:
             self._sizes[kind, row] = abs(tests[kind].effects[row]) / deviation
         for key in weak:
             del self._sizes[key]
-        years = max(_YEARS_TO_RECUR, self.grid.days_spanned / DAYS_IN_YEAR / 3)
+        spanned = self.grid.days_spanned / DAYS_IN_YEAR  # A short series passes a date only twice.
+        years = max(_YEARS_TO_RECUR - (spanned < _YEARS_TO_RECUR + 1), spanned / 3)
         for row in self._recurring("ls", _SAME_SEASON, years):  # These are seasonal.
             self._barred.add(("ls", row))
             del self._sizes["ls", row]

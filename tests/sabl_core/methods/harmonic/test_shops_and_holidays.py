@@ -258,3 +258,11 @@ def test_a_month_of_new_days_is_no_change_of_the_model():
     first = run_round({"shop": shop()[:800]})
     [row] = run_round({"shop": shop()[:830]}, specs=first.specs).rows
     assert not [change for change in row.changed if "since" in change]
+
+
+@pytest.mark.parametrize(("months", "length"), [([12], 1096), ([7, 8], 731)])
+def test_a_busy_spell_with_sharp_edges_is_seasonal_and_no_holiday(months, length):
+    result = decompose(shop(1 + 0.2 * DAYS.month.isin(months))[:length])
+    assert "ls" not in {outlier.type for outlier in result.harmonic.outliers}
+    assert not rules(result)
+    assert np.std(np.log(result.adjusted) - np.arange(length) / 7000) < 1.25 * NOISE
