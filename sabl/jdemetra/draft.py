@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -68,8 +68,9 @@ class Draft:
     def pass_over(self, items: Items, names: str) -> None:
         self.unused += [f"`{items.path}.{n}`" for n in names.split() if items.take(n) is not None]
 
-    def count(self, day: date) -> int:
-        """Of the period that holds the day."""
+    def count(self, day: date, later: int = 0) -> int:
+        """Of the period that holds the day, or the one so many days later."""
+        day = date.fromordinal(min(max(day.toordinal() + later, 1), date.max.toordinal()))
         return (12 * day.year + day.month - 1) * self.span.dating.period // 12
 
     @property
@@ -107,11 +108,11 @@ class Draft:
         if dated.text(start):
             day = max(dated.day(start), date(100, 1, 1))
             # Only version 3 takes in a first period that the date cuts.
-            is_cut = not self.is_version_3 and self.count(day - timedelta(1)) == self.count(day)
+            is_cut = not self.is_version_3 and self.count(day, -1) == self.count(day)
             ends["since"] = self.count(day) + is_cut
         if dated.text(end):
             day = min(dated.day(end), date(9998, 1, 1))
-            ends["until"] = self.count(day + timedelta(not self.is_version_3)) - 1
+            ends["until"] = self.count(day, not self.is_version_3) - 1
         if skipped := chosen["excluding"].count("nfirst", 0):
             ends["since"] = whole.first + skipped
         if skipped := chosen["excluding"].count("nlast", 0):

@@ -100,7 +100,9 @@ def _outlier(draft: Draft, regression: Items, own: Items, word: str, written: st
 
 
 def _ramp(draft: Draft, regression: Items, own: Items, *written: str) -> None:
-    start, end = (draft.count(regression.day("ramps", each)) for each in written)
+    # Version 2 names the first and last days of the change, and version 3 the levels around it.
+    opening, closing = (regression.day("ramps", each) for each in written)
+    start, end = draft.count(opening, 0 if own else -1), draft.count(closing, 0 if own else 1)
     if end <= start:
         raise regression.invalid("ramps", f"has one from {written[0][:10]} that ends no later.")
     size = fixed_size(regression, own, ".".join(["rp", *written]))

@@ -162,7 +162,7 @@ def test_ramps_interventions_and_variables():
     }
     spec = spec_of(regression=regression, others={"variables": {"x": (WAVE, 1967)}})
     days, lagged, pulse = spec.regressors
-    assert spec.outliers.fixed[0].effect == pytest.approx(0.2 / 4)
+    assert spec.outliers.fixed[0].effect == pytest.approx(0.2 / 6)
     assert (days.values, days.component, days.coefficient) == (WAVE, "calendar", 0.01)
     assert (lagged.values[:3], lagged.component) == ([0, *WAVE[:2]], "seasonal")
     assert pulse.values[:5] == [0, 1, 1.5, 0.75, 0.375]
@@ -306,3 +306,19 @@ def test_a_total_keeps_within_the_span_of_each_spec():
     part = sabl.Part(sales, spec=sabl.Spec(method="x11", span={"since": "1970-03"}))
     total = sabl.aggregate([part, sabl.Part(sales)], method="x11", span={"until": "1978-12"})
     assert (total.direct.dates[0], total.direct.dates[-1]) == ("1970-03", "1978-12")
+
+
+@pytest.mark.parametrize(
+    ("version", "regression", "start", "end"),
+    [
+        (2, {"ramps": ["rp.1970-01-01.1970-05-31"]}, "1969-12", "1970-06"),
+        (2, {"ramps": ["rp.1970-01-02.1970-05-01"]}, "1970-01", "1970-05"),
+        (2, {"ramps": ["rp.1970-01-01.1970-01-31"]}, "1969-12", "1970-02"),
+        (3, {"ramp1": {"start": "1970-01-01", "end": "1970-05-31"}}, "1970-01", "1970-05"),
+    ],
+)
+def test_a_ramp_of_version_2_runs_from_the_day_before_to_the_day_after(
+    version, regression, start, end
+):
+    (ramp,) = spec_of(version=version, regression=regression).outliers.fixed
+    assert (ramp.date, ramp.end) == (start, end)
