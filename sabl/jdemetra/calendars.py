@@ -89,12 +89,15 @@ def _trading_days(draft: Draft, regression: Items, days: Items) -> None:
     is_prior = days.is_on("autoadjust", not draft.is_tramo)
     has_size = "lpcoef" in days or "lp" in regression["coefficients"]
     length_sizes = fixed_sizes(regression, days, "lpcoef", "lp", "lop")
-    draft.pass_over(days, "pval1 pval2 autopval")
+    if is_open:
+        draft.pass_over(days, "autopval1 autopval2")
+    days.take("autopval1", "autopval2")  # They are written even where nothing is chosen.
     choice = "test" if is_tested else "on"
     if users:
         for user, shared in zip(users, sizes + [None] * len(users), strict=False):
             name = user.removeprefix("td|").replace("@", ".")
-            size = fixed_size(regression, NO_ITEMS, f"td|{name}") if shared is None else shared
+            own = fixed_size(regression, NO_ITEMS, f"td|{name}")
+            size = shared if own is None else own
             is_tried = is_tested and size is None
             add_variable(draft, days, name, 0, size, component="calendar", test=is_tried)
         return
@@ -264,8 +267,9 @@ def _rule(day: Items, kind: str, is_julian: bool) -> str:
     if kind == "fixedDay":
         return f"{day.choice('month', _MONTHS, 0):02}-{day.count('day', 0):02}"
     if kind == "fixedWeekDay":
-        week = ORDINALS[day.count("week", 1, 1, 5) - 1]
-        return f"{week} {day.text('dayofweek')} of {day.text('month')}"
+        place = day.count("place" if "place" in day else "week", 1, -1, 5)
+        week = ORDINALS[place - 1 if place > 0 else -1]
+        return f"{week} {day.text('dayofweek', 'dayOfWeek')} of {day.text('month')}"
     events = {name: name for name in (*_FROM_EASTER, *_ON_DATES, *_ON_WEEKDAYS)}
     event = day.choice("event", events, "easter")
     feast = "orthodox_easter" if day.is_on("julian", is_julian) else "easter"

@@ -73,6 +73,11 @@ class Draft:
         day = date.fromordinal(min(max(day.toordinal() + later, 1), date.max.toordinal()))
         return (12 * day.year + day.month - 1) * self.span.dating.period // 12
 
+    def periods(self, items: Items, name: str, usual: int = 0, most: int = 9999) -> int:
+        """A negative count is of years."""
+        count = items.count(name, usual, -50, most)
+        return count if count >= 0 else -count * self.span.dating.period
+
     @property
     def needed(self) -> range:
         """The dates that a regressor must cover today."""
@@ -113,9 +118,9 @@ class Draft:
         if dated.text(end):
             day = min(dated.day(end), date(9998, 1, 1))
             ends["until"] = self.count(day, not self.is_version_3) - 1
-        if skipped := chosen["excluding"].count("nfirst", 0):
+        if skipped := self.periods(chosen["excluding"], "nfirst"):
             ends["since"] = whole.first + skipped
-        if skipped := chosen["excluding"].count("nlast", 0):
+        if skipped := self.periods(chosen["excluding"], "nlast"):
             ends["until"] = whole.last - skipped
         if "first" in chosen:
             ends["until"] = whole.first + chosen.count("first", 0) - 1

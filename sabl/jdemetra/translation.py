@@ -104,7 +104,7 @@ def _translated(
         raise basic.invalid("span", "leaves none of the series' dates. Widen it.")
     draft.options |= {"span": limits or None, "bias_correction": "none"}
     modelling.take("algorithm")
-    basic.take("preliminarycheck")
+    basic.take("preliminarycheck", "frequency")
     has_model = basic.is_on("preprocess", True) & basic.is_on("preprocessing", True)
     if has_model:
         _transform(draft, transform)
@@ -195,9 +195,7 @@ def _x11(draft: Draft, x11: Items, has_model: bool) -> None:
         draft.warnings.append(Notice("jdemetra_departs", message))
     if sigma == "select":
         options["sigma_seasons"] = [n for n, group in enumerate(groups, 1) if group == groups[0]]
-    # A negative horizon counts years.
-    horizons = x11.count("fcasts", -1, -50, 600), x11.count("bcasts", 0, -50, 600)
-    ahead, back = (count if count >= 0 else -count * period for count in horizons)
+    ahead, back = draft.periods(x11, "fcasts", -1, 600), draft.periods(x11, "bcasts", 0, 600)
     if has_model:
         draft.block("model").update(backcasts=back, forecasts=ahead if ahead > period else None)
         options["forecasts_used"] = ahead if ahead < period else None

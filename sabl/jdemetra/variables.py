@@ -120,7 +120,8 @@ def _ramp(draft: Draft, regression: Items, own: Items, *written: str) -> None:
 def _intervention(draft: Draft, regression: Items, own: Items) -> None:
     """Pulses over its sequences, passed through 1 / (1 − δB)(1 − δₛBˢ)."""
     words, period = own.text("sequences").split()[:_MOST_TERMS], draft.span.dating.period
-    days = [[own.day("sequences", day) for day in word.partition(".")[::2]] for word in words]
+    runs = (word.split(".") for word in words)  # One of a single day has one date.
+    days = [[own.day("sequences", day) for day in (run[0], run[-1])] for run in runs]
     ends = [(draft.count(start), draft.count(end)) for start, end in days]
     delta, seasonal = own.number("delta", 0), own.number("deltas", 0)
     if not ends or max(abs(delta), abs(seasonal)) > 1:
@@ -128,7 +129,7 @@ def _intervention(draft: Draft, regression: Items, own: Items) -> None:
     path: dict[int, float] = {}
     for at in range(opening := min(start for start, _ in ends), draft.reach.stop):
         last, year, before = (path.get(at - lag, 0.0) for lag in (1, period, period + 1))
-        pulse = any(start <= at <= end for start, end in ends)
+        pulse = sum(start <= at <= end for start, end in ends)
         path[at] = pulse + delta * last + seasonal * (year - delta * before)
     is_long = any((end - start).days >= 365 for start, end in days)
     if seasonal > 0:

@@ -129,6 +129,7 @@ def test_a_fixed_coefficient_outlasts_every_policy():
         ("<between><start>1970-01-01</start><end>1977-12-31</end></between>", "1970-01", "1977-12"),
         ("<last>60</last>", "1974-12", "1979-11"),
         ("<excluding><nfirst>2</nfirst><nlast>1</nlast></excluding>", "1967-03", "1979-10"),
+        ("<excluding><nfirst>-2</nfirst><nlast>-1</nlast></excluding>", "1969-01", "1978-11"),
     ],
 )
 def test_the_span_is_in_the_spec_and_so_cuts_the_next_data_too(inner, first, last):
@@ -322,3 +323,41 @@ def test_a_ramp_of_version_2_runs_from_the_day_before_to_the_day_after(
 ):
     (ramp,) = spec_of(version=version, regression=regression).outliers.fixed
     assert (ramp.date, ramp.end) == (start, end)
+
+
+def test_what_version_3_writes_beside_ordinary_trading_days_changes_nothing():
+    def request(basic=None, **levels):
+        days = {"tradingdays": {"option": "TD7", **levels}}
+        return request_of(specification(version=3, basic=basic, regression=days))
+
+    written = request({"frequency": 12}, autopval1=0.0, autopval2=0.0)
+    assert (written.spec, list(written.warnings)) == (request().spec, [])
+
+
+def test_a_sequence_may_have_one_date_and_those_that_overlap_add_up():
+    sequences = {"sequences": ["1967-02-01.1967-04-30", "1967-03-01"]}
+    (pulse,) = spec_of(regression={"intervention1": sequences}).regressors
+    assert pulse.values[:5] == [0, 1, 2, 1, 0]
+
+
+def test_a_size_may_be_fixed_both_by_name_and_with_its_group():
+    sizes = {"td|own@x": 0.01, "td": 0.01}
+    regression = {"tradingdays": {"user": ["own.x"]}, "fixedcoefficients": sizes}
+    spec = spec_of(regression=regression, others={"variables": {"x": (WAVE, 1967)}})
+    assert spec.regressors[0].coefficient == 0.01
+
+
+@pytest.mark.parametrize(
+    ("fields", "rule"),
+    [
+        ({"month": "May", "dayofweek": "Monday", "week": 2}, "second monday of may"),
+        ({"month": "MAY", "dayOfWeek": "MONDAY", "place": 2}, "second monday of may"),
+        ({"month": "MAY", "dayOfWeek": "MONDAY", "place": -1}, "last monday of may"),
+    ],
+)
+def test_a_fixed_weekday_as_each_version_writes_it(fields, rule):
+    day = "".join(f"<{name}>{value}</{name}>" for name, value in fields.items())
+    event = f"<specialDayEvent><fixedWeekDay>{day}</fixedWeekDay></specialDayEvent>"
+    others = {"calendars": f'<nationalCalendar name="own">{event}</nationalCalendar>'}
+    spec = spec_of(regression={"tradingdays": {"option": "TD2", "holidays": "own"}}, others=others)
+    assert [each.date for each in spec.calendar.days] == [rule]
