@@ -1,7 +1,7 @@
 """Trading days, the leap year and Easter, and the holidays of `Calendars.xml`."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import islice, pairwise
 from typing import NamedTuple
@@ -48,6 +48,7 @@ _ON_WEEKDAYS = {
     "thanksgiving": "fourth thursday of november",
 }
 _MONTHS = {name.lower(): number for number, name in enumerate(MONTHS, 1)}
+_KINDS_OF_DAY = ("fixedDay", "fixedWeekDay", "easterRelatedDay", "specialCalendarDay", "singleDate")
 _MOST_PARTS, _DEEPEST = 60, 8
 
 
@@ -161,7 +162,8 @@ class _Part(NamedTuple):
     since: date
     stop: date
     """The day after its last."""
-    is_centred: bool = True
+    centred: Sequence[Fields] = ()
+    """The days whose long-run mean is taken out."""
 
     def fields(self, days: list[Fields]) -> Fields:
         since = None if self.since == date.min else self.since
@@ -179,7 +181,7 @@ def _with_holidays(
         days.refuse("holidays", f"has over {_MOST_PARTS} parts or changes.")
     if len(parts) > _MOST_PARTS or not any(part.days for part in parts):
         return True
-    yearly = [[d for d in p.days if p.is_centred and not d["date"][:4].isdecimal()] for p in parts]
+    yearly = [[d for d in part.centred if not d["date"][:4].isdecimal()] for part in parts]
     mix = [part.fields(part.days) for part in parts]
     if yearly == [part.days for part in parts]:
         draft.block("calendar").update({"mix": mix} if len(mix) > 1 else {"days": parts[0].days})
@@ -213,7 +215,7 @@ def _parts(draft: Draft, days: Items, name: str, within: _Part, depth: int) -> I
     own.take("name")
     members: list[tuple[str, _Part]] = []
     if element.tag == "chainedCalendar":
-        change = own.day("calendarBreak")
+        change = draft.opening(own.day("calendarBreak"))
         members.append((own.text("startCalendar"), within._replace(stop=min(change, within.stop))))
         members.append((own.text("endCalendar"), within._replace(since=max(change, within.since))))
     elif element.tag == "compositeCalendar":
@@ -228,36 +230,49 @@ def _parts(draft: Draft, days: Items, name: str, within: _Part, depth: int) -> I
         total = sum(abs(weight) for _, weight in weights) or 1
         members += [(n, within._replace(weight=within.weight * w / total)) for n, w in weights]
     else:
-        yield from _national(own, within)
+        yield from _national(draft, own, within)
     own.refuse_unread()
     for member, part in members:
         yield from _parts(draft, days, member, part, depth + 1)
 
 
-def _national(calendar: Items, within: _Part) -> Iterator[_Part]:
+def _national(draft: Draft, calendar: Items, within: _Part) -> Iterator[_Part]:
     """A part for each stretch with the same holidays, since each is centred on its own mean."""
     is_julian, is_centred = calendar.is_on("julianCal"), calendar.is_on("meancorrection", True)
-    holidays = []
+    counted, centred = [], []
     for event in calendar.each("specialDayEvent"):
-        valid = event["validityperiod"]
-        since = valid.day("start") if valid.text("start")[:1].isdecimal() else date.min
-        last = valid.day("end") if valid.text("end")[:1].isdecimal() else date.max
-        for kind in (
-            "fixedDay",
-            "fixedWeekDay",
-            "easterRelatedDay",
-            "specialCalendarDay",
-            "singleDate",
-        ):
+        for kind in _KINDS_OF_DAY:
             if day := event[kind]:
-                holiday = {"date": _rule(day, kind, is_julian), "weight": day.number("weight", 1.0)}
-                # Version 2 writes "always" as the years 1000 to 2999.
-                stop = last + timedelta(1) if last.year < 2999 else date.max
-                holidays.append((holiday, since if since.year > 1000 else date.min, stop))
-    edges = {edge for _, *own in holidays for edge in own if within.since < edge < within.stop}
+                rule, weight = _rule(day, kind, is_julian), day.number("weight", 1.0)
+                valid, periods = _validity(draft, event["validityperiod"], rule)
+                counted += [({"date": rule, "weight": weight}, *valid)] if weight else []
+                centred += [(counted[-1][0], *periods)] if weight and is_centred else []
+    edges = {e for _, *own in counted + centred for e in own if within.since < e < within.stop}
     for start, end in pairwise([within.since, *sorted(edges), within.stop]):
-        days = [day for day, since, stop in holidays if since <= start < stop and day["weight"]]
-        yield _Part(days, within.weight, start, end, is_centred)
+        days, means = (
+            [day for day, since, stop in each if since <= start < stop]
+            for each in (counted, centred)
+        )
+        yield _Part(days, within.weight, start, end, means)
+
+
+def _validity(draft: Draft, valid: Items, rule: str) -> tuple[tuple[date, date], tuple[date, date]]:
+    """When a holiday counts, and the whole periods in which its mean does, each up to a `stop`."""
+    since = valid.day("start") if valid.text("start")[:1].isdecimal() else date.min
+    stop = valid.day("end") if valid.text("end")[:1].isdecimal() else date.max
+    first, end = draft.opening(since), draft.opening(stop)
+    # Version 2 writes "always" as the years 1000 to 2999.
+    if since.year <= 1000:
+        since = first = date.min
+    elif not draft.is_version_3 and first < since and rule < f"{since:%m-%d}":
+        first = draft.opening(since, 1)
+    if stop.year >= 2999:
+        stop = end = date.max
+    elif not draft.is_version_3:  # It takes in the last day, and the mean follows a fixed date.
+        is_cut = rule[0].isdecimal() and rule > f"{stop:%m-%d}"
+        stop += timedelta(1)
+        end = draft.opening(stop, not is_cut and draft.opening(stop) < stop)
+    return (since, stop), (first, end)
 
 
 def _rule(day: Items, kind: str, is_julian: bool) -> str:

@@ -73,6 +73,11 @@ class Draft:
         day = date.fromordinal(min(max(day.toordinal() + later, 1), date.max.toordinal()))
         return (12 * day.year + day.month - 1) * self.span.dating.period // 12
 
+    def opening(self, day: date, later: int = 0) -> date:
+        """The first day of the period that holds the day, or of a later one."""
+        year, month = divmod((self.count(day) + later) * 12 // self.span.dating.period, 12)
+        return date(year, month + 1, 1) if year <= date.max.year else date.max
+
     def periods(self, items: Items, name: str, usual: int = 0, most: int = 9999) -> int:
         """A negative count is of years."""
         count = items.count(name, usual, -50, most)

@@ -361,3 +361,32 @@ def test_a_fixed_weekday_as_each_version_writes_it(fields, rule):
     others = {"calendars": f'<nationalCalendar name="own">{event}</nationalCalendar>'}
     spec = spec_of(regression={"tradingdays": {"option": "TD2", "holidays": "own"}}, others=others)
     assert [each.date for each in spec.calendar.days] == [rule]
+
+
+def test_a_chained_calendar_changes_with_the_period_of_its_break():
+    others = {"calendars": CALENDARS.format("true").replace("1970-01-01", "1970-05-20")}
+    days = {"tradingdays": {"option": "WorkingDays", "holidays": "chain"}}
+    table = sabl.calendar_table(
+        spec_of(regression=days, others=others).calendar, "1970-05", "1970-06"
+    )
+    assert table.working_days[0] == pytest.approx(21 - 0.75)  # Ascension was on the 7th.
+
+
+@pytest.mark.parametrize(
+    ("version", "start", "end", "counted", "centred"),
+    [
+        (2, "1970-05-08", "1973-05-08", [1, 1], [1, 1]),
+        (2, "1970-05-09", "1973-05-07", [0, 0], [0, 0]),
+        (3, "1970-05-08", "1973-05-08", [1, 0], [1, 0]),
+        (3, "1970-05-09", "1973-05-31", [0, 1], [1, 0]),
+    ],
+)
+def test_a_holidays_mean_is_taken_from_whole_periods(version, start, end, counted, centred):
+    event = f"""<specialDayEvent><fixedDay><month>May</month><day>8</day></fixedDay>
+        <validityperiod start="{start}" end="{end}"/></specialDayEvent>"""
+    others = {"calendars": f'<nationalCalendar name="own">{event}</nationalCalendar>'}
+    days = {"tradingdays": {"option": "TD2", "holidays": "own"}}
+    (weekday,) = spec_of(version=version, regression=days, others=others).regressors
+    # The Mays of 1970 and 1973 have 21 and 23 weekdays, and the 8th is one in both.
+    weekdays = np.array([21, 23]) - counted + np.array(centred) * 5 / 7
+    assert weekday.values[40:77:36] == pytest.approx(weekdays - 2.5 * (31 - weekdays), abs=0.05)
