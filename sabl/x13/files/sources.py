@@ -7,11 +7,13 @@ import io
 import posixpath
 import re
 import sys
+import unicodedata
 import zipfile
 import zlib
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -27,6 +29,7 @@ _READS_PER_BYTE = 8
 _READS_PER_BYTE_SENT, _FREE_READS = 500, 2**20
 _MOST_FILES_PER_SERIES = 5
 _LONGEST_PATH = 1_000
+_SAYS_UTF_8 = 0x800
 OWN_FILES = Limits(unpacked_bytes=256 * 2**20, cells=64 * 2**20, series=sys.maxsize)
 
 
@@ -199,7 +202,7 @@ class Uploads(Source):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 for member in archive.infolist():
                     if not (member.is_dir() or base_name(member.filename).startswith("._")):
-                        yield member.filename, self._member(name, archive, member)
+                        yield _name_of(member), self._member(name, archive, member)
         except SablError:
             raise
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
@@ -272,3 +275,12 @@ class Disk(Source):
 
 def _is_zip(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def _name_of(member: zipfile.ZipInfo) -> str:
+    """macOS writes UTF-8 without saying so, and parts accents from their letters."""
+    name = member.filename
+    if not member.flag_bits & _SAYS_UTF_8:
+        with suppress(UnicodeError):
+            name = name.encode("cp437").decode()
+    return unicodedata.normalize("NFC", name)
