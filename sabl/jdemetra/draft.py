@@ -47,6 +47,8 @@ class Draft:
     is_tramo: bool
     is_version_3: bool
     is_julian: bool = False
+    own_outliers: Sequence[Fields] | None = None
+    """Those of the first spec, unless this is it."""
     options: Fields = field(default_factory=dict)
     sizes: dict[str, float] = field(default_factory=dict)
     """Of the effects that this spec fixes, by the name that `origin` gives them."""

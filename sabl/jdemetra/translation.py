@@ -26,6 +26,7 @@ _MODES |= {"logadditive": "log-additive", "pseudoadditive": "pseudo-additive"}
 _SIGMAS = {"none": None, "all": "all", "signif": "test", "select": "select"}
 _TARGETS = {"original": "original", "calendaradjusted": "calendar_adjusted"}
 _POLYNOMIALS = {"phi": "ar", "theta": "ma", "bphi": "seasonal_ar", "btheta": "seasonal_ma"}
+_OF_OUTLIER_SEARCH = {"procedure", "critical_value", "critical_values"}
 _OF_SEARCH = (
     "acceptdefault arma armalimit balanced cancel compare diff fal hrinitial ljungboxlimit mixed "
     "pc pcr percentRSE reducecv tsig ub1 ub2 ubfinal"
@@ -38,11 +39,15 @@ def with_stored_spec(
     """The spec is `point`, run once, with `domain` as the first spec of its `origin`."""
     first = _translated(domain, None, new_draft)
     new_draft = partial(new_draft, is_julian=first.is_julian)  # A pointspec can forget that.
+    new_draft = partial(new_draft, own_outliers=first.options.get("outliers", {}).get("fixed", ()))
     found = _translated(point, first.sizes, new_draft) if point else first
     if first.is_julian:  # It has no test here, so it stays as it was found.
         first.block("calendar")["holidays"] = found.options.get("calendar", {}).get("holidays")
     if "x11" in first.options and first.options["x11"] == found.options.get("x11"):
         first.block("x11")["refresh_filters"] = found.block("x11")["refresh_filters"] = True
+    search, had = first.options.get("outliers", {}), found.options.get("outliers")
+    if had and not had["detect"]:  # Or the first round would call these a change of model.
+        had |= {name: search[name] for name in search.keys() & _OF_OUTLIER_SEARCH}
     if "constant" in first.sizes:
         domain.refuse("mu", "is fixed, and sabl estimates the mean.")
     given, spec = _checked(first, domain), _checked(found, point or domain)
@@ -155,14 +160,14 @@ def _model(draft: Draft, modelling: Items) -> None:
     has_ones = draft.is_version_3 and "1" in (arima.text("d"), arima.text("bd"))
     usual = int(arima.take("period") is None and not has_ones)
     d, seasonal_d = arima.count("d", usual, 0, 2), arima.count("bd", usual, 0, 1)
-    degrees = []
+    degrees, is_result = [], modelling.path.startswith("pointspec")
     for item, part in _POLYNOMIALS.items():
         parameters = arima.parameters(item)
         degrees.append(len(parameters) if arima else int("theta" in item))
         held = {
             f"{part}{lag}": -each.value
             for lag, each in enumerate(parameters, 1)
-            if each.value is not None and (each.is_fixed or draft.lasting is not None)
+            if each.value is not None and (each.is_fixed or is_result)
         }
         if held and len(held) == len(parameters):
             model[part] = list(held.values())

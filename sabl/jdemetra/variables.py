@@ -108,12 +108,15 @@ def _ramp(draft: Draft, regression: Items, own: Items, *written: str) -> None:
     size = fixed_size(regression, own, ".".join(["rp", *written]))
     _require_component(own, "trend")
     fitted, label = draft.fitted, draft.span.label
-    if start < fitted.first < end or start < fitted.last < end:  # sabl would leave it out.
+    ramp = {"type": "rp", "date": label(start), "end": label(end), "zero_after": True}
+    # As an outlier, sabl would leave out one that is cut, and take one that was added as found.
+    is_cut = start < fitted.first < end or start < fitted.last < end
+    given = [ramp] if draft.own_outliers is None else draft.own_outliers
+    if is_cut or not any(ramp.items() <= each.items() for each in given):
         values = [min(max((at - end) / (end - start), -1.0), 0.0) for at in draft.reach]
         draft.add_regressor(f"rp {label(start)}", values, draft.reach[0], size, component="trend")
         return
     slope = draft.held(f"rp {label(start)}", size and size / (end - start))
-    ramp = {"type": "rp", "date": label(start), "end": label(end), "zero_after": True}
     draft.block("outliers").setdefault("fixed", []).append(ramp | {"effect": slope})
 
 

@@ -1,5 +1,8 @@
 """JDemetra+'s workspaces. `benchmarks/workspace_options.py` runs its options against itself."""
 
+import io
+import zipfile
+
 import numpy as np
 import pytest
 
@@ -390,3 +393,37 @@ def test_a_holidays_mean_is_taken_from_whole_periods(version, start, end, counte
     # The Mays of 1970 and 1973 have 21 and 23 weekdays, and the 8th is one in both.
     weekdays = np.array([21, 23]) - counted + np.array(centred) * 5 / 7
     assert weekday.values[40:77:36] == pytest.approx(weekdays - 2.5 * (31 - weekdays), abs=0.05)
+
+
+def test_a_ramp_that_the_domainspec_lacks_stays_until_a_concurrent_refresh():
+    ramps = {"ramps": ["rp.1974-01-01.1974-05-31"]}
+    point = specification(transform=LOGS, arima=AIRLINE, regression=ramps)
+    request = request_of(point, AUTOMATIC)
+    assert request.decompose().adjusted == pytest.approx(request_of(point).decompose().adjusted)
+    for policy, names in (("outliers", ["rp 1973-12"]), ("complete", [])):
+        spec = sabl.decompose(request.series, request.spec, refresh=policy).spec
+        assert [each.name for each in spec.regressors or ()] == names
+
+
+def test_the_coefficients_of_an_estimationspec_are_estimated_again():
+    def ma(arima):
+        written = entry(AUTOMATIC) | {"estimationspec": specification(arima=arima)}
+        return imported(files(written)).requests[0].spec.model.ma
+
+    assert ma(AIRLINE) == pytest.approx(ma(None))
+
+
+def test_the_first_round_does_not_call_the_search_a_change_of_model():
+    request = request_of(FOUND, AUTOMATIC)
+    done = sabl.run_round({"sales": request.series}, specs={"sales": request.spec})
+    (changed,) = done.summary_frame()["changed"]
+    assert ("model.ma" in str(changed), "outliers.procedure" in str(changed)) == (True, False)
+
+
+def test_a_zip_from_macos_may_have_accents_in_its_names():
+    # The tildes keep the places of bytes that Python would mark as UTF-8.
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, text in files(entry(AUTOMATIC)).items():
+            archive.writestr(name.replace("/all.", "/e~~."), text.replace(">all<", ">\u00e9<"))
+    data = packed.getvalue().replace(b"e~~", "e\u0301".encode())
+    assert len(sabl.jdemetra.read_files([("ws.zip", data)]).requests) == 1
