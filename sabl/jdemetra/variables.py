@@ -46,7 +46,8 @@ def _search(draft: Draft, search: Items) -> None:
     levels = {kind: search.number(kind, 0) for kind in _TYPES if kind in search}
     usual, limits = search.number("va", search.number("defcv", 0)), draft.limits(search)[0]
     rate = search.number("deltatc" if draft.is_tramo else "tcrate", 0.7)
-    options |= {"detect": list(dict.fromkeys([*listed, *levels])), "seasonal_shape": "spread"}
+    sought = [*listed, *levels] if search["span"].take("none") is None else []
+    options |= {"detect": list(dict.fromkeys(sought)), "seasonal_shape": "spread"}
     options["decay"] = rate if draft.is_tramo else abs(rate) ** (12 / period)
     draft.pass_over(search, "eml method maxiter")
     search.take("lsrun")

@@ -427,3 +427,8 @@ def test_a_zip_from_macos_may_have_accents_in_its_names():
             archive.writestr(name.replace("/all.", "/e~~."), text.replace(">all<", ">\u00e9<"))
     data = packed.getvalue().replace(b"e~~", "e\u0301".encode())
     assert len(sabl.jdemetra.read_files([("ws.zip", data)]).requests) == 1
+
+
+def test_no_outlier_is_sought_in_a_span_of_none():
+    domain = specification(outlier={"ao": 0.0, "span": span("<none/>")})
+    assert imported(files(entry(domain))).requests[0].spec.outliers.detect == []
