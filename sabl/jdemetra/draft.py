@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -47,6 +47,8 @@ class Draft:
     is_tramo: bool
     is_version_3: bool
     is_julian: bool = False
+    own_outliers: Sequence[Fields] | None = None
+    """Those of the first spec, unless this is it."""
     options: Fields = field(default_factory=dict)
     sizes: dict[str, float] = field(default_factory=dict)
     """Of the effects that this spec fixes, by the name that `origin` gives them."""
@@ -68,9 +70,20 @@ class Draft:
     def pass_over(self, items: Items, names: str) -> None:
         self.unused += [f"`{items.path}.{n}`" for n in names.split() if items.take(n) is not None]
 
-    def count(self, day: date) -> int:
-        """Of the period that holds the day."""
+    def count(self, day: date, later: int = 0) -> int:
+        """Of the period that holds the day, or the one so many days later."""
+        day = date.fromordinal(min(max(day.toordinal() + later, 1), date.max.toordinal()))
         return (12 * day.year + day.month - 1) * self.span.dating.period // 12
+
+    def opening(self, day: date, later: int = 0) -> date:
+        """The first day of the period that holds the day, or of a later one."""
+        year, month = divmod((self.count(day) + later) * 12 // self.span.dating.period, 12)
+        return date(year, month + 1, 1) if year <= date.max.year else date.max
+
+    def periods(self, items: Items, name: str, usual: int = 0, most: int = 9999) -> int:
+        """A negative count is of years."""
+        count = items.count(name, usual, -50, most)
+        return count if count >= 0 else -count * self.span.dating.period
 
     @property
     def needed(self) -> range:
@@ -107,14 +120,14 @@ class Draft:
         if dated.text(start):
             day = max(dated.day(start), date(100, 1, 1))
             # Only version 3 takes in a first period that the date cuts.
-            is_cut = not self.is_version_3 and self.count(day - timedelta(1)) == self.count(day)
+            is_cut = not self.is_version_3 and self.count(day, -1) == self.count(day)
             ends["since"] = self.count(day) + is_cut
         if dated.text(end):
             day = min(dated.day(end), date(9998, 1, 1))
-            ends["until"] = self.count(day + timedelta(not self.is_version_3)) - 1
-        if skipped := chosen["excluding"].count("nfirst", 0):
+            ends["until"] = self.count(day, not self.is_version_3) - 1
+        if skipped := self.periods(chosen["excluding"], "nfirst"):
             ends["since"] = whole.first + skipped
-        if skipped := chosen["excluding"].count("nlast", 0):
+        if skipped := self.periods(chosen["excluding"], "nlast"):
             ends["until"] = whole.last - skipped
         if "first" in chosen:
             ends["until"] = whole.first + chosen.count("first", 0) - 1

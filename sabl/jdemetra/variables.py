@@ -46,7 +46,8 @@ def _search(draft: Draft, search: Items) -> None:
     levels = {kind: search.number(kind, 0) for kind in _TYPES if kind in search}
     usual, limits = search.number("va", search.number("defcv", 0)), draft.limits(search)[0]
     rate = search.number("deltatc" if draft.is_tramo else "tcrate", 0.7)
-    options |= {"detect": list(dict.fromkeys([*listed, *levels])), "seasonal_shape": "spread"}
+    sought = [*listed, *levels] if search["span"].take("none") is None else []
+    options |= {"detect": list(dict.fromkeys(sought)), "seasonal_shape": "spread"}
     options["decay"] = rate if draft.is_tramo else abs(rate) ** (12 / period)
     draft.pass_over(search, "eml method maxiter")
     search.take("lsrun")
@@ -100,25 +101,31 @@ def _outlier(draft: Draft, regression: Items, own: Items, word: str, written: st
 
 
 def _ramp(draft: Draft, regression: Items, own: Items, *written: str) -> None:
-    start, end = (draft.count(regression.day("ramps", each)) for each in written)
+    # Version 2 names the first and last days of the change, and version 3 the levels around it.
+    opening, closing = (regression.day("ramps", each) for each in written)
+    start, end = draft.count(opening, 0 if own else -1), draft.count(closing, 0 if own else 1)
     if end <= start:
         raise regression.invalid("ramps", f"has one from {written[0][:10]} that ends no later.")
     size = fixed_size(regression, own, ".".join(["rp", *written]))
     _require_component(own, "trend")
     fitted, label = draft.fitted, draft.span.label
-    if start < fitted.first < end or start < fitted.last < end:  # sabl would leave it out.
+    ramp = {"type": "rp", "date": label(start), "end": label(end), "zero_after": True}
+    # As an outlier, sabl would leave out one that is cut, and take one that was added as found.
+    is_cut = start < fitted.first < end or start < fitted.last < end
+    given = [ramp] if draft.own_outliers is None else draft.own_outliers
+    if is_cut or not any(ramp.items() <= each.items() for each in given):
         values = [min(max((at - end) / (end - start), -1.0), 0.0) for at in draft.reach]
         draft.add_regressor(f"rp {label(start)}", values, draft.reach[0], size, component="trend")
         return
     slope = draft.held(f"rp {label(start)}", size and size / (end - start))
-    ramp = {"type": "rp", "date": label(start), "end": label(end), "zero_after": True}
     draft.block("outliers").setdefault("fixed", []).append(ramp | {"effect": slope})
 
 
 def _intervention(draft: Draft, regression: Items, own: Items) -> None:
     """Pulses over its sequences, passed through 1 / (1 − δB)(1 − δₛBˢ)."""
     words, period = own.text("sequences").split()[:_MOST_TERMS], draft.span.dating.period
-    days = [[own.day("sequences", day) for day in word.partition(".")[::2]] for word in words]
+    runs = (word.split(".") for word in words)  # One of a single day has one date.
+    days = [[own.day("sequences", day) for day in (run[0], run[-1])] for run in runs]
     ends = [(draft.count(start), draft.count(end)) for start, end in days]
     delta, seasonal = own.number("delta", 0), own.number("deltas", 0)
     if not ends or max(abs(delta), abs(seasonal)) > 1:
@@ -126,7 +133,7 @@ def _intervention(draft: Draft, regression: Items, own: Items) -> None:
     path: dict[int, float] = {}
     for at in range(opening := min(start for start, _ in ends), draft.reach.stop):
         last, year, before = (path.get(at - lag, 0.0) for lag in (1, period, period + 1))
-        pulse = any(start <= at <= end for start, end in ends)
+        pulse = sum(start <= at <= end for start, end in ends)
         path[at] = pulse + delta * last + seasonal * (year - delta * before)
     is_long = any((end - start).days >= 365 for start, end in days)
     if seasonal > 0:

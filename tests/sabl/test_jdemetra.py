@@ -1,5 +1,8 @@
 """JDemetra+'s workspaces. `benchmarks/workspace_options.py` runs its options against itself."""
 
+import io
+import zipfile
+
 import numpy as np
 import pytest
 
@@ -129,6 +132,7 @@ def test_a_fixed_coefficient_outlasts_every_policy():
         ("<between><start>1970-01-01</start><end>1977-12-31</end></between>", "1970-01", "1977-12"),
         ("<last>60</last>", "1974-12", "1979-11"),
         ("<excluding><nfirst>2</nfirst><nlast>1</nlast></excluding>", "1967-03", "1979-10"),
+        ("<excluding><nfirst>-2</nfirst><nlast>-1</nlast></excluding>", "1969-01", "1978-11"),
     ],
 )
 def test_the_span_is_in_the_spec_and_so_cuts_the_next_data_too(inner, first, last):
@@ -162,7 +166,7 @@ def test_ramps_interventions_and_variables():
     }
     spec = spec_of(regression=regression, others={"variables": {"x": (WAVE, 1967)}})
     days, lagged, pulse = spec.regressors
-    assert spec.outliers.fixed[0].effect == pytest.approx(0.2 / 4)
+    assert spec.outliers.fixed[0].effect == pytest.approx(0.2 / 6)
     assert (days.values, days.component, days.coefficient) == (WAVE, "calendar", 0.01)
     assert (lagged.values[:3], lagged.component) == ([0, *WAVE[:2]], "seasonal")
     assert pulse.values[:5] == [0, 1, 1.5, 0.75, 0.375]
@@ -306,3 +310,125 @@ def test_a_total_keeps_within_the_span_of_each_spec():
     part = sabl.Part(sales, spec=sabl.Spec(method="x11", span={"since": "1970-03"}))
     total = sabl.aggregate([part, sabl.Part(sales)], method="x11", span={"until": "1978-12"})
     assert (total.direct.dates[0], total.direct.dates[-1]) == ("1970-03", "1978-12")
+
+
+@pytest.mark.parametrize(
+    ("version", "regression", "start", "end"),
+    [
+        (2, {"ramps": ["rp.1970-01-01.1970-05-31"]}, "1969-12", "1970-06"),
+        (2, {"ramps": ["rp.1970-01-02.1970-05-01"]}, "1970-01", "1970-05"),
+        (2, {"ramps": ["rp.1970-01-01.1970-01-31"]}, "1969-12", "1970-02"),
+        (3, {"ramp1": {"start": "1970-01-01", "end": "1970-05-31"}}, "1970-01", "1970-05"),
+    ],
+)
+def test_a_ramp_of_version_2_runs_from_the_day_before_to_the_day_after(
+    version, regression, start, end
+):
+    (ramp,) = spec_of(version=version, regression=regression).outliers.fixed
+    assert (ramp.date, ramp.end) == (start, end)
+
+
+def test_what_version_3_writes_beside_ordinary_trading_days_changes_nothing():
+    def request(basic=None, **levels):
+        days = {"tradingdays": {"option": "TD7", **levels}}
+        return request_of(specification(version=3, basic=basic, regression=days))
+
+    written = request({"frequency": 12}, autopval1=0.0, autopval2=0.0)
+    assert (written.spec, list(written.warnings)) == (request().spec, [])
+
+
+def test_a_sequence_may_have_one_date_and_those_that_overlap_add_up():
+    sequences = {"sequences": ["1967-02-01.1967-04-30", "1967-03-01"]}
+    (pulse,) = spec_of(regression={"intervention1": sequences}).regressors
+    assert pulse.values[:5] == [0, 1, 2, 1, 0]
+
+
+def test_a_size_may_be_fixed_both_by_name_and_with_its_group():
+    sizes = {"td|own@x": 0.01, "td": 0.01}
+    regression = {"tradingdays": {"user": ["own.x"]}, "fixedcoefficients": sizes}
+    spec = spec_of(regression=regression, others={"variables": {"x": (WAVE, 1967)}})
+    assert spec.regressors[0].coefficient == 0.01
+
+
+@pytest.mark.parametrize(
+    ("fields", "rule"),
+    [
+        ({"month": "May", "dayofweek": "Monday", "week": 2}, "second monday of may"),
+        ({"month": "MAY", "dayOfWeek": "MONDAY", "place": 2}, "second monday of may"),
+        ({"month": "MAY", "dayOfWeek": "MONDAY", "place": -1}, "last monday of may"),
+    ],
+)
+def test_a_fixed_weekday_as_each_version_writes_it(fields, rule):
+    day = "".join(f"<{name}>{value}</{name}>" for name, value in fields.items())
+    event = f"<specialDayEvent><fixedWeekDay>{day}</fixedWeekDay></specialDayEvent>"
+    others = {"calendars": f'<nationalCalendar name="own">{event}</nationalCalendar>'}
+    spec = spec_of(regression={"tradingdays": {"option": "TD2", "holidays": "own"}}, others=others)
+    assert [each.date for each in spec.calendar.days] == [rule]
+
+
+def test_a_chained_calendar_changes_with_the_period_of_its_break():
+    others = {"calendars": CALENDARS.format("true").replace("1970-01-01", "1970-05-20")}
+    days = {"tradingdays": {"option": "WorkingDays", "holidays": "chain"}}
+    table = sabl.calendar_table(
+        spec_of(regression=days, others=others).calendar, "1970-05", "1970-06"
+    )
+    assert table.working_days[0] == pytest.approx(21 - 0.75)  # Ascension was on the 7th.
+
+
+@pytest.mark.parametrize(
+    ("version", "start", "end", "counted", "centred"),
+    [
+        (2, "1970-05-08", "1973-05-08", [1, 1], [1, 1]),
+        (2, "1970-05-09", "1973-05-07", [0, 0], [0, 0]),
+        (3, "1970-05-08", "1973-05-08", [1, 0], [1, 0]),
+        (3, "1970-05-09", "1973-05-31", [0, 1], [1, 0]),
+    ],
+)
+def test_a_holidays_mean_is_taken_from_whole_periods(version, start, end, counted, centred):
+    event = f"""<specialDayEvent><fixedDay><month>May</month><day>8</day></fixedDay>
+        <validityperiod start="{start}" end="{end}"/></specialDayEvent>"""
+    others = {"calendars": f'<nationalCalendar name="own">{event}</nationalCalendar>'}
+    days = {"tradingdays": {"option": "TD2", "holidays": "own"}}
+    (weekday,) = spec_of(version=version, regression=days, others=others).regressors
+    # The Mays of 1970 and 1973 have 21 and 23 weekdays, and the 8th is one in both.
+    weekdays = np.array([21, 23]) - counted + np.array(centred) * 5 / 7
+    assert weekday.values[40:77:36] == pytest.approx(weekdays - 2.5 * (31 - weekdays), abs=0.05)
+
+
+def test_a_ramp_that_the_domainspec_lacks_stays_until_a_concurrent_refresh():
+    ramps = {"ramps": ["rp.1974-01-01.1974-05-31"]}
+    point = specification(transform=LOGS, arima=AIRLINE, regression=ramps)
+    request = request_of(point, AUTOMATIC)
+    assert request.decompose().adjusted == pytest.approx(request_of(point).decompose().adjusted)
+    for policy, names in (("outliers", ["rp 1973-12"]), ("complete", [])):
+        spec = sabl.decompose(request.series, request.spec, refresh=policy).spec
+        assert [each.name for each in spec.regressors or ()] == names
+
+
+def test_the_coefficients_of_an_estimationspec_are_estimated_again():
+    def ma(arima):
+        written = entry(AUTOMATIC) | {"estimationspec": specification(arima=arima)}
+        return imported(files(written)).requests[0].spec.model.ma
+
+    assert ma(AIRLINE) == pytest.approx(ma(None))
+
+
+def test_the_first_round_does_not_call_the_search_a_change_of_model():
+    request = request_of(FOUND, AUTOMATIC)
+    done = sabl.run_round({"sales": request.series}, specs={"sales": request.spec})
+    (changed,) = done.summary_frame()["changed"]
+    assert ("model.ma" in str(changed), "outliers.procedure" in str(changed)) == (True, False)
+
+
+def test_a_zip_from_macos_may_have_accents_in_its_names():
+    # The tildes keep the places of bytes that Python would mark as UTF-8.
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, text in files(entry(AUTOMATIC)).items():
+            archive.writestr(name.replace("/all.", "/e~~."), text.replace(">all<", ">\u00e9<"))
+    data = packed.getvalue().replace(b"e~~", "e\u0301".encode())
+    assert len(sabl.jdemetra.read_files([("ws.zip", data)]).requests) == 1
+
+
+def test_no_outlier_is_sought_in_a_span_of_none():
+    domain = specification(outlier={"ao": 0.0, "span": span("<none/>")})
+    assert imported(files(entry(domain))).requests[0].spec.outliers.detect == []
