@@ -1,14 +1,25 @@
-"""Other programs' files, read with a note of each one opened, so that no output replaces it."""
+"""Other programs' files: on a disk, with a note of each one opened so that no output replaces it,
+or uploaded."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from io import BytesIO
 from os import PathLike
 from pathlib import Path
+from zipfile import BadZipFile, ZipFile
 
 from sabl import jdemetra, x13
+from sabl.tables import Limits, ReadOptions, Table, read_table
 from sabl.whole_file import Sources
 from sabl.x13.files.sources import OWN_FILES, Disk, extension
 from sabl.x13.runs import Importer
 from sabl_core.errors import SablError
+from sabl_core.series import Series
+from sabl_core.spec import Spec
+
+Files = Sequence[tuple[str, bytes]]
+"""The name and the content of each."""
 
 
 class _NotingDisk(Disk):
@@ -52,3 +63,38 @@ def read_import(
             importer.add(name)
         imported = importer.finish()
     return imported.selected(select) if select else imported
+
+
+def read_uploads(
+    files: Files, options: ReadOptions, limits: Limits, check: Callable[[Series, Spec], None]
+) -> Table:
+    """A table, X-13's files or a workspace. `check` may refuse a series before it is fitted."""
+    programs = {program for file in files for program in _programs_of(*file)}
+    if not programs and len(files) == 1:
+        return read_table(files[0][1], options, limits)
+    if len(programs) != 1:
+        message = "Send one table, or X-13's specs with their data, or one workspace's files."
+        raise SablError("invalid_field", f"These files cannot be read together. {message}", "file")
+    usable = {"select", "encoding"} if "x13" in programs else {"select"}
+    if unused := sorted(options.model_dump(exclude_defaults=True).keys() - usable):
+        message = f"The imported specs say that themselves. Remove `{unused[0]}`."
+        raise SablError("invalid_field", message, unused[0])
+    if "jdemetra" in programs:
+        return jdemetra.read_files(files, limits, options.select, check).table()
+    imported = x13.read_files(files, limits, options.encoding).with_distinct_names()
+    return (imported.selected(options.select) if options.select else imported).table()
+
+
+def _programs_of(name: str, content: bytes) -> set[str]:
+    """As `is_import` tells them, for a file that is on no disk."""
+    names = [name]
+    if extension(name) == ".zip":
+        with (
+            suppress(ValueError, NotImplementedError, BadZipFile),
+            ZipFile(BytesIO(content)) as zip,
+        ):
+            names = zip.namelist()
+    is_index = extension(name) == ".xml" and b"ec/tss." in content[:2000]
+    if is_index or any(re.search(r"(?i)saprocessing[/\\]", each) for each in names):
+        return {"jdemetra"}
+    return {"x13" for each in names if extension(each) in (".spc", ".mta")}

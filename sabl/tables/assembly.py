@@ -129,8 +129,7 @@ def series_of(
         values[alignment.positions] = numbers
     checked = Series.of(values, period=alignment.timeline.period, missing="none")
     warnings = (*alignment.warnings, *notices, *rescaled)
-    series = Series(checked.values, alignment.timeline, raw.name, warnings)
-    series = series if options.keep_ends else series.trimmed()
+    series = Series(checked.values, alignment.timeline, raw.name, warnings).trimmed()
     if options.period is None:
         series = series.with_cycle_in_reach()
     zeros = [] if number_format.codes == "none" else _final_zeros(series)

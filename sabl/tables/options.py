@@ -31,8 +31,6 @@ class ReadOptions(Options):
     """What a cell that holds only a dash means."""
     missing: list[Text] = Field(default=[], max_length=20)
     """More marks for a missing value, such as `-999`; or `none`, if every number was observed."""
-    keep_ends: bool = False
-    """Keep the missing values at either end, as `model.missing_values` of `outliers` needs."""
     brackets: Literal["negative", "flag"] | None = None
     """What the brackets of `(5)` mean."""
     date_column: Text | None = None

@@ -1,5 +1,6 @@
 """What an import gives: requests to adjust, also as JSON, and the specs that were refused."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
@@ -9,6 +10,7 @@ from sabl.problems import Problem
 from sabl.tables import Failure, Table
 from sabl.tables.table import bare_reading
 from sabl.x13.files.dates import Span
+from sabl.x13.files.sources import base_name
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.series import Series
 from sabl_core.spec import Spec
@@ -76,12 +78,28 @@ class Imported:
 
     def selected(self, names: Sequence[str]) -> "Imported":
         """Only the series of these names."""
-        known = [(e.series if isinstance(e, Request) else e).name or "" for e in self.entries]
+        known = list(map(_name_of, self.entries))
         if unknown := [name for name in names if name not in known]:
             message = f"No series is called {unknown[0]!r}. There are {listing(known, 10)}."
             raise SablError("unknown_series", message, "select")
         entries = [e for e, name in zip(self.entries, known, strict=True) if name in names]
         return replace(self, entries=entries).with_a_request()
+
+    def with_distinct_names(self) -> "Imported":
+        """A round keeps specs by name, so equal names get their spec's file, and then a number."""
+        counts, seen = Counter(map(_name_of, self.entries)), Counter[str]()
+
+        def renamed(entry: Request | Failure) -> Request | Failure:
+            name = _name_of(entry)
+            if counts[name] > 1 and isinstance(entry, Request):
+                name += f" ({base_name(entry.file)})"
+            seen[name] += 1
+            name += f" #{seen[name]}" if seen[name] > 1 else ""
+            if isinstance(entry, Failure):
+                return replace(entry, name=name)
+            return replace(entry, series=replace(entry.series, name=name))
+
+        return replace(self, entries=list(map(renamed, self.entries)))
 
     def with_a_request(self) -> "Imported":
         """An import of nothing but refusals is refused with the first of them."""
@@ -102,6 +120,10 @@ class Imported:
         )
 
 
+def _name_of(entry: Request | Failure) -> str:
+    return (entry.series if isinstance(entry, Request) else entry).name or ""
+
+
 # Imported specs as the JSON bodies that the service takes.
 
 
@@ -109,7 +131,6 @@ def import_answer(imported: Imported) -> dict[str, Any]:
     requests = imported.requests
     return {
         "requests": [{**decompose_body(each), "warnings": each.warnings} for each in requests],
-        "files": [each.file for each in requests],
         "aggregates": [aggregate_body(each) for each in requests if each.parts],
         "errors": [Problem.of(failure.error) for failure in imported.failures],
     }

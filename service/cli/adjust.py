@@ -73,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
         output = drafts.enter_context(whole_output(arguments.output))
         imported = None
         if is_import(arguments.file):
-            imported, table = x13.table_of(arguments, sources)
+            imported, table = x13.table_of(arguments, sources, is_round)
             spec = inputs.spec_of(arguments) if is_round else DEFAULT_SPEC
         else:
             x13.refuse_flags(arguments)

@@ -34,7 +34,9 @@ def refuse_flags(arguments: argparse.Namespace) -> None:
             raise SablError("invalid_field", f"{flag} is for a .spc, a .mta or a .zip. Remove it.")
 
 
-def table_of(arguments: argparse.Namespace, sources: Sources) -> tuple[x13.Imported, Table]:
+def table_of(
+    arguments: argparse.Namespace, sources: Sources, is_round: bool = False
+) -> tuple[x13.Imported, Table]:
     """What FILE asks for, and its series with their specs under the flags."""
     reading = inputs.reading_flags(arguments)
     wanted = reading.pop("select", None)
@@ -46,6 +48,7 @@ def table_of(arguments: argparse.Namespace, sources: Sources) -> tuple[x13.Impor
     )
     if imported.program != "x13" and getattr(arguments, "tables", None):
         refuse_flags(arguments)
+    imported = imported.with_distinct_names() if is_round else imported
     table = imported.table()
     if not arguments.quiet:
         say(table.reading.summary)

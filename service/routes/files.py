@@ -6,13 +6,17 @@ from functools import partial
 from pathlib import PurePath
 from typing import Annotated, Any, TypeVar, get_args
 
+import orjson
 from fastapi import APIRouter, Form, Query, Request, Response
 
 from sabl.answers import Fields, as_fields
-from sabl.batch.plan import Batch
+from sabl.batch.plan import Batch, has_options
+from sabl.batch.spec_file import spec_text
+from sabl.imports import Files, read_uploads
 from sabl.problems import Problem
-from sabl.tables import Failure, ReadOptions, Table, read_table
+from sabl.tables import Failure, ReadOptions, Table
 from sabl.tables.writers import MEDIA_TYPES, OutputFormat
+from sabl_core.errors import SablError
 from sabl_core.spec import Spec
 from service.limits import check_length, file_limits
 from service.negotiation import preferred, takes_gzip, takes_lines
@@ -37,6 +41,10 @@ from service.work.table import TableJob
 MULTIPART = Form(media_type="multipart/form-data")
 
 _Format = TypeVar("_Format")
+
+
+def table_of(files: Files, options: ReadOptions) -> Table:
+    return read_uploads(files, options, file_limits(), partial(check_length, field="file"))
 
 
 def answer_format(
@@ -78,7 +86,7 @@ async def read_file(
     _: Annotated[NoQuery, Query()],
 ) -> Response:
     """Turn a file into the JSON series that every other route takes, and say how it was read."""
-    return await respond(request, _contents, await form.file.read(), form.read_options())
+    return await respond(request, _contents, await form.files(), form.read_options())
 
 
 @router.post("/v1/decompose/file", response_model=FileAnswer, responses=_TABLES)
@@ -90,7 +98,7 @@ async def decompose_file(
     """Adjust every series of a file. A series that fails costs only its own entry."""
     has_lines = query.format is None and takes_lines(request.headers.get("accept", ""))
     output = "json" if has_lines else answer_format(request, query.format, _MEDIA_TYPES)
-    upload = await form.file.read(), form.read_options(), form.spec or "{}", form.identity_lines()
+    upload = await form.files(), form.read_options(), form.spec or "{}", form.identity_lines()
     gzip = takes_gzip(request.headers.get("accept-encoding", ""))
     answer = await respond(
         request, _as_job, *upload, as_fields(query.fields), output, has_lines, gzip
@@ -98,15 +106,16 @@ async def decompose_file(
     return answer if output == "json" else attach(answer, form.file.filename, f"adjusted.{output}")
 
 
-def _read(data: bytes, options: ReadOptions) -> Table:
-    return read_table(data, options, file_limits())
-
-
-def _contents(data: bytes, options: ReadOptions) -> FileContents:
-    table = _read(data, options)
+def _contents(files: Files, options: ReadOptions) -> FileContents:
+    table = table_of(files, options)
     return FileContents(
         reading=table.reading,
         series=[FileSeries.of(series) for series in table.series],
+        specs={
+            entry.name or "": orjson.loads(spec_text(spec))
+            for entry, spec in zip(table.entries, table.specs, strict=False)
+            if not isinstance(entry, Failure)
+        },
         warnings=[
             SeriesNotice(notice.code, notice.message, series=series.name)
             for series in table.series
@@ -117,7 +126,7 @@ def _contents(data: bytes, options: ReadOptions) -> FileContents:
 
 
 def _as_job(
-    data: bytes,
+    files: Files,
     options: ReadOptions,
     spec_json: str,
     identities: list[str] | None,
@@ -127,7 +136,10 @@ def _as_job(
     gzip: bool,
 ) -> Job:
     spec = parse(Spec, spec_json, "spec")
-    table, check = _read(data, options), partial(check_length, field="file")
+    table, check = table_of(files, options), partial(check_length, field="file")
+    if table.specs and has_options(spec):
+        message = "The imported specs say how to adjust their series. Remove `spec`."
+        raise SablError("invalid_field", message, "spec")
     batch = Batch(
         table, spec, identities=identities, is_selection=bool(options.select), check=check
     )

@@ -12,14 +12,15 @@ from sabl.batch.outputs import ROUND_JSON, ROUND_JSON_WITHOUT_RESULTS
 from sabl.batch.plan import Batch
 from sabl.batch.previous import Previous
 from sabl.batch.spec_file import SpecFile, spec_from, spec_text
-from sabl.tables import ReadOptions, read_table
+from sabl.imports import Files
+from sabl.tables import ReadOptions
 from sabl.tables.writers import MEDIA_TYPES, RoundFormat
 from sabl_core.reconciliation.rules import read_rules
 from sabl_core.spec import Spec
 from sabl_core.spec.refresh import Policy
 from service.limits import check_length, check_series_count, file_limits
 from service.negotiation import takes_gzip
-from service.routes.files import MULTIPART, answer_format, attach
+from service.routes.files import MULTIPART, answer_format, attach, table_of
 from service.schemas.files import NoQuery
 from service.schemas.rounds import RoundAnswer, RoundForm, RoundQuery, SpecsForm
 from service.validation import parse
@@ -45,7 +46,7 @@ _ARCHIVES: dict[int | str, dict[str, Any]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class _Uploads:
-    data: bytes
+    files: Files
     options: ReadOptions
     spec: str
     specs: bytes | None
@@ -64,7 +65,7 @@ async def run_round(
     """Refresh each series of a file under its stored spec, and say which need a look."""
     output = answer_format(request, query.format, MEDIA_TYPES)
     uploads = _Uploads(
-        data=await form.file.read(),
+        files=await form.files(),
         options=form.read_options(),
         spec=form.spec or "{}",
         specs=await form.specs.read() if form.specs else None,
@@ -98,7 +99,7 @@ def _as_job(
     for each in previous:
         check_series_count(len(each.series), "previous")
     batch = Batch(
-        read_table(uploads.data, uploads.options, limits),
+        table_of(uploads.files, uploads.options),
         spec.but(refresh=uploads.refresh or spec.refresh),
         is_round=True,
         specs=None if uploads.specs is None else _spec_file(uploads.specs, "specs"),

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo
 from starlette import datastructures
 
 from sabl.batch.identities import lines_of
+from sabl.imports import Files
 from sabl.problems import Problem
 from sabl.tables import Reading, ReadOptions
 from sabl.tables.writers import OutputFormat
@@ -54,7 +55,12 @@ class ReadForm(ReadOptions):
 
     file: Upload
     """CSV, TSV, X-13 datevalue, JSON records, NDJSON, JSON-stat or SDMX-JSON, also gzipped; xlsx,
-    xls, ods or Parquet."""
+    xls, ods or Parquet. Or X-13's specs or a JDemetra+ workspace: a zip, or one of their files."""
+    beside: list[Upload] = Field(default=[])
+    """The other files of such specs or of such a workspace, each as a part."""
+
+    async def files(self) -> Files:
+        return [(part.filename or "", await part.read()) for part in (self.file, *self.beside)]
 
     def read_options(self) -> ReadOptions:
         return ReadOptions(**{name: getattr(self, name) for name in ReadOptions.model_fields})
@@ -133,7 +139,9 @@ class FileContents:
 
     reading: Reading
     series: list[FileSeries]
-    """In the order of the file, without missing values at either end unless `keep_ends` is on."""
+    """In the order of the file. A table's have no missing values at either end."""
+    specs: dict[str, dict[str, Any]]
+    """By name, the spec that X-13's files or a workspace give each series. A table has none."""
     warnings: list[SeriesNotice]
     errors: list[Problem]
     """One for each series that could not be read."""
@@ -173,8 +181,6 @@ class X13Import:
 
     requests: list[ImportedRequest]
     """In the order in which X-13 would run them. A composite's is the direct adjustment."""
-    files: list[str]
-    """The spec file of each request. Their series may have equal names."""
     aggregates: list[AggregationRequest]
     """One for each composite, to be posted to `/v1/aggregate`."""
     errors: list[Problem]

@@ -32,13 +32,13 @@ export async function call(path, body, stop) {
     throw new Error(`The service did not answer. ${remedy}`);
   });
   if (response.ok) return response;
-  let { detail = `The service answered ${response.status}.` } = await response.json().catch(Object);
+  let { code, detail = `The service answered ${response.status}.` } = await response.json().catch(Object);
   if (response.status === 500) detail += ` It is \`${response.headers.get("X-Request-ID")}\`.`;
   if (response.status === 401) {
     needsKey.value = true;
     detail = hasKey() ? "The service does not know that key. Enter another." : "Enter an API key.";
   }
-  throw Object.assign(new Error(detail), { isRefusal: response.status === 422 });
+  throw Object.assign(new Error(detail), { code, isRefusal: response.status === 422 });
 }
 
 export const json = async (...request) => (await call(...request)).json();

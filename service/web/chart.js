@@ -24,9 +24,9 @@ function draw(result, holidays) {
   const [figure, stage, flags] = ["figure", "div", "div"].map((tag) => document.createElement(tag));
   const [format, last] = [formatter(result.observed), dates.length - 1];
   const outliers = Map.groupBy(outliersOf(result), ({ date }) => date);
-  const holiday = (index) => holidays[dates[index].slice(0, 10)];
+  const holiday = (index) => holidays[dates[index].slice(0, 10)]?.join(", ");
   const starts = (length) => [...new Set(dates.map((date) => date.slice(0, length)))];
-  const stretches = dates[0].length > "2024-Q1".length ? [...starts(4), ...starts(7)].sort() : [];
+  const stretches = dates.length > 2 * starts(7).length ? [...starts(4), ...starts(7)].sort() : [];
   let at = last;
 
   const bands = BANDS.filter((name) => intervals?.[name]);
@@ -104,21 +104,23 @@ function draw(result, holidays) {
       <b>${value(name)}</b><small>${name === "adjusted" ? interval : ""}</small></label>`;
     const rate = ([name, own]) => when(own, () => html`<div class=${name}>${titled(name)}
       <b>${percent(own.estimate[at]) || "–"}</b><small>${limits(own, percent)}</small></div>`);
+    const choose = ({ target }) => zoom(target.value);
     const choice = (start) => html`<option ?selected=${start === stretch}>${start}</option>`;
     render(html`<figcaption>
         <strong>${dates[at]}</strong><span class="remark">${note}</span>
-        ${when(stretches.length, () => html`<select aria-label="Dates shown" @change=${({ target }) => zoom(target.value)}>
+        ${when(stretches.length, () => html`<select aria-label="Dates shown" @change=${choose}>
           <option value="">All dates</option>${stretches.map(choice)}</select>`)}
       </figcaption>
       <div class="readings">${Object.keys(LINES).map(key)}</div>
-      <div class="stage" tabindex="0" role="slider" aria-label="Chart of the series" aria-valuemin="0" aria-valuemax=${last}
-        aria-valuenow=${at} aria-valuetext=${spoken.filter(Boolean).join(", ")} @keydown=${step}>${stage}</div>
+      <div class="stage" tabindex="0" role="slider" aria-label="Chart of the series" @keydown=${step}
+        aria-valuemin="0" aria-valuemax=${last} aria-valuenow=${at}
+        aria-valuetext=${spoken.filter(Boolean).join(", ")}>${stage}</div>
       <div class="readings" role="group" aria-label="Growth">${Object.entries(growth).map(rate)}</div>`, figure);
   }
 
   figure.id = "chart";
   zoom(stretch);
-  const resizing = new ResizeObserver(([{ contentRect: { width, height } }]) => width && plot.setSize({ width, height }));
+  const resizing = new ResizeObserver(([{ contentRect: size }]) => size.width && plot.setSize(size));
   resizing.observe(stage.parentElement);
   return { figure, close: () => [resizing.disconnect(), plot.destroy()] };
 }

@@ -1,13 +1,14 @@
 // Every download is the screen's own request in another format, sent once the screen has its answer.
 
 import { blob, call, whenAnswered } from "./api.js";
-import { html, signal } from "./libraries.js";
+import { computed, html, signal } from "./libraries.js";
 import { unpacked } from "./sources.js";
-import { data, edits, hasSummary, mishap, opened, request, shown, whole } from "./state.js";
+import { data, edits, hasSummary, isLinked, mishap, opened, request, shown, whole } from "./state.js";
 import { when } from "./text.js";
 
 const COLUMNS = "observed,adjusted,trend,seasonal,calendar,irregular,calendar_adjusted,growth";
-const [ofAll, withGrowth, pending] = [signal(false), signal(false), signal([])];
+const [wantsAll, withGrowth, pending] = [signal(false), signal(false), signal([])];
+const ofAll = computed(() => wantsAll.value || isLinked.value);
 
 /** The path and the form that give a table or a round's zip. */
 export function tableRequest(format, isOfAll = ofAll.value) {
@@ -57,16 +58,16 @@ async function download(title) {
   pending.value = pending.value.toSpliced(pending.value.indexOf(title), 1);
 }
 
-const button = (title, kind = "") =>
-  html`<button class=${kind} aria-busy=${pending.value.includes(title)} @click=${() => download(title)}>${title}</button>`;
-const choice = (state, label) =>
-  html`<label><input type="checkbox" .checked=${state.value} @change=${() => (state.value = !state.value)}>${label}</label>`;
+const button = (title, kind = "") => html`<button class=${kind} aria-busy=${pending.value.includes(title)}
+  @click=${() => download(title)}>${title}</button>`;
+const choice = (state, label, isForced) => html`<label><input type="checkbox" ?disabled=${isForced}
+  .checked=${isForced || state.value} @change=${() => (state.value = !state.value)}>${label}</label>`;
 
 export const roundButtons = () => [button("Download specs"), button("Download the round")];
 
 export const downloadButtons = (count) => html`<div class="row actions">
   ${button("Download CSV", "primary")} ${button("Excel")} ${button("Report")}
   ${when(count && !hasSummary.value, roundButtons)}
-  ${when(count > 1, () => choice(ofAll, `all ${count.toLocaleString("en")} series`))}
+  ${when(count > 1, () => choice(wantsAll, `all ${count.toLocaleString("en")} series`, isLinked.value))}
   ${choice(withGrowth, "with growth and calendar-adjusted")} <a href="#options">Change the options</a>
 </div>`;

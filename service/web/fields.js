@@ -4,7 +4,7 @@
 
 import { html, nothing } from "./libraries.js";
 import { schemaOf } from "./state.js";
-import { prose, titled, when } from "./text.js";
+import { prose, titled, when, withoutNulls } from "./text.js";
 
 /** A schema without its null alternative, and with its reference followed. */
 export function resolved(schema = {}) {
@@ -64,7 +64,7 @@ function syntax(schema, value) {
   }
   const names = item.required ?? Object.keys(item.properties ?? {}).slice(0, 1);
   const example = names.length ? `[{${names.map((name) => `"${name}": …`).join(", ")}}]` : "JSON";
-  return [JSON.stringify, fromJson, example, true];
+  return [(list) => JSON.stringify(withoutNulls(list)), fromJson, example, true];
 }
 
 function control(form, path, schema, id) {
@@ -77,7 +77,8 @@ function control(form, path, schema, id) {
     const all = [...new Set([schema.default ?? undefined, ...choices, now])];
     const title = (choice) =>
       choice === undefined ? (schema.unset ?? (automatic || "automatic")) : (schema.titles?.[choice] ?? choice);
-    return html`<select id=${id} aria-describedby="${id}-hint" @change=${({ target }) => set(all[target.selectedIndex])}>
+    const choose = ({ target }) => set(all[target.selectedIndex]);
+    return html`<select id=${id} aria-describedby="${id}-hint" @change=${choose}>
       ${all.map((choice) => html`<option .selected=${choice === now}>${title(choice)}</option>`)}
     </select>`;
   }

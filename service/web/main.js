@@ -6,9 +6,9 @@ import { effect, html, render } from "./libraries.js";
 import { optionsCard, places } from "./options.js";
 import { picture } from "./panels/index.js";
 import { holidays, inForce, problem, resultCards, summaryCard } from "./result.js";
-import { filePlace, roundCard } from "./round.js";
-import { importerOf, long, madeFile } from "./sources.js";
-import { contract, data, edits, focus, inputs, mishap, opened, options, reading } from "./state.js";
+import { filePlace, identitiesCard, roundCard } from "./round.js";
+import { madeFile } from "./sources.js";
+import { contract, data, edits, focus, inputs, mishap, names, opened, options, reading } from "./state.js";
 import { hasSummary, schemaOf, shown, source, take, whole } from "./state.js";
 import { hint, when } from "./text.js";
 
@@ -30,25 +30,29 @@ const takeCells = (text) => take([madeFile("cells.txt", text)], "Pasted cells");
 const takeExample = ({ name, title }) =>
   attempt(async () => {
     const { series } = await json(`v1/examples/${name}`);
-    take([madeFile(`${name}.csv`, long([{ ...series, name: title }]))], "Example");
+    const column = [`"${title}"`, ...series.values].join("\n");
+    take([madeFile(`${name}.csv`, column)], "Example", { start: series.start });
   });
 
 const keyCard = () => html`<form class="card" @submit=${attempt((form) => setKey(form.key.value.trim()))}>
   <h2><label for="key">API key</label></h2>
   ${hint("This service needs a key. It is kept until you close the tab.")}
-  <div class="row"><input id="key" type="password" autocomplete="off" required><button class="primary">Use key</button></div>
+  <div class="row">
+    <input id="key" type="password" autocomplete="off" required><button class="primary">Use key</button>
+  </div>
 </form>`;
 
 function dataCard() {
-  const names = [...(data.value.value?.series.keys() ?? [])];
   const set = (path, value) => (reading.value = changed(reading.value, path, value));
-  const form = { id: "reading", values: reading.value, set };
-  const choose = ({ target }) => (focus.value = { name: names[target.selectedIndex] });
+  const [form, without] = [{ id: "reading", values: reading.value, set }, ["file", "beside", "select"]];
+  const choose = ({ target }) => (focus.value = { name: names.value[target.selectedIndex] });
   const invitation = html`<strong>Choose a file, or drop it here</strong>
-    <span class="hint">CSV, TSV, Excel or ODS, just as you downloaded it. Or X-13 spec files with their data</span>`;
+    <span class="hint">CSV, TSV, Excel or ODS, just as you downloaded it.
+      Or X-13 spec files with their data, or a JDemetra+ workspace</span>`;
   return html`<section class="card" aria-labelledby="data-title">
     <h2 id="data-title">Data</h2>
     ${filePlace("file", invitation, take)}
+    ${filePlace("folder", "Or choose the folder that holds them", take, true)}
     <details><summary>Paste cells</summary>
       <form class="fields" @submit=${attempt((form) => takeCells(form.cells.value))}>
         <textarea id="cells" rows="6" wrap="off" aria-label="Cells" spellcheck="false" required
@@ -56,12 +60,12 @@ function dataCard() {
         <button>Read the cells</button>
       </form>
     </details>
-    ${when(contract.value.value && !importerOf(source.value?.files ?? []), () =>
-      block(form, [], { ...schemaOf("ReadForm"), title: "How to read the file", without: ["file", "select"] }))}
+    ${when(contract.value.value, () =>
+      block(form, [], { ...schemaOf("ReadForm"), title: "How to read the file", without }))}
     ${when(source.value, () => html`<div class="source">
-      <strong>${source.value.label}</strong>${hint(data.value.value?.summary)}
-      ${when(names.length > 1, () => html`<select id="series" aria-label="Series" @change=${choose}>
-        ${names.map((name) => html`<option .selected=${name === opened.value}>${name}</option>`)}</select>`)}
+      <strong>${source.value.label}</strong>${hint(data.value.value?.reading.summary)}
+      ${when(names.value.length > 1, () => html`<select id="series" aria-label="Series" @change=${choose}>
+        ${names.value.map((name) => html`<option .selected=${name === opened.value}>${name}</option>`)}</select>`)}
     </div>`)}
   </section>`;
 }
@@ -79,7 +83,7 @@ function page() {
   errors.delete(undefined);
   return html`<div class="controls">
       ${when(needsKey.value, keyCard)} ${dataCard()}
-      ${when(contract.value.value, () => [roundCard(), optionsCard()])}
+      ${when(contract.value.value, () => [roundCard(), identitiesCard(), optionsCard()])}
       <section class="card examples" aria-labelledby="examples-title">
         <h2 id="examples-title">Examples</h2>
         <ul>${listed.map((each) => html`<li><button @click=${takeExample(each)}>${each.title}</button></li>`)}</ul>

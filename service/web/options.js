@@ -13,6 +13,7 @@ const SWITCHED = {
   model: undefined,
 };
 const PROMINENT = ["method", "power", "annual_totals", ...Object.keys(SWITCHED)];
+const PLACE = ["country", "subdivision", "days", "mix"];
 const regionNames = new Intl.DisplayNames("en", { type: "region" });
 
 export const methods = () => resolved(schemaOf("Spec").properties.method).enum;
@@ -24,8 +25,8 @@ export function withOption(spec, path, value) {
   const method = methodOf(spec);
   if (`${path}` === "method") {
     // Under another method a returned spec is a first one, and what was found has no bearing on it.
-    const { country, subdivision } = spec.calendar ?? {};
-    const first = spec.origin ? { calendar: country ? { country, subdivision } : undefined } : spec;
+    const place = Object.entries(spec.calendar ?? {}).filter(([name, own]) => own && PLACE.includes(name));
+    const first = spec.origin ? { calendar: place.length ? Object.fromEntries(place) : undefined } : spec;
     const unused = [...methods(), "method", value === "structural" && "model"];
     const kept = Object.entries(first).filter(([name, own]) => own != null && !unused.includes(name));
     return changed(Object.fromEntries(kept), path, value);
@@ -49,9 +50,31 @@ export const places = answer((stop) => {
   return json("page/places", { country: code }, stop);
 });
 
-function place(form, name, title, titles, description) {
-  const choices = Object.keys(titles).sort((a, b) => titles[a].localeCompare(titles[b], "en"));
-  return field(form, ["calendar", name], {}, { title, titles, description, enum: choices, unset: "none" });
+/** The days off of a calendar, in words. */
+function daysOff({ country, subdivision, days, mix }) {
+  const parts = (mix ?? []).map((part) => `(${daysOff(part) || "weekends"})`).join(" with ");
+  const named = (days ?? []).map(({ name, date }) => name ?? date);
+  return [country && countryName(country), subdivision, parts, ...new Set(named)].filter(Boolean).join(", ");
+}
+
+/** Which days are worked: what was given, and under it all that the result used. */
+function placeFields(form) {
+  const [{ countries = [], regions = {} }, used] = [places.value.value ?? {}, form.used?.calendar ?? {}];
+  function choice(name, titles, own) {
+    const choices = Object.keys(titles).sort((a, b) => titles[a].localeCompare(titles[b], "en"));
+    return field(form, ["calendar", name], {}, { titles, enum: choices, unset: "none", ...own });
+  }
+  const { days, mix } = schemaOf("CalendarOptions").properties;
+  return [
+    choice("country", Object.fromEntries(countries.map((code) => [code, countryName(code)])), {
+      description: "Its holidays and its weekend count as days off.",
+      unset: used.country && !country.value ? `found: ${countryName(used.country)}` : "none",
+      note: daysOff(used) && `For this series: ${daysOff(used)}`,
+    }),
+    when(Object.keys(regions).length, () =>
+      choice("subdivision", regions, { title: "Region", description: "Its own holidays count too." })),
+    block(form, ["calendar"], { title: "Other days off, or a mix of places", properties: { days, mix } }),
+  ];
 }
 
 export function optionsCard() {
@@ -71,24 +94,21 @@ export function optionsCard() {
     const isOn = off ? JSON.stringify(spec[name], Object.keys(off)) !== JSON.stringify(off) : spec[name];
     const toggle = (on) => set([name], off ? (on ? undefined : off) : on ? {} : undefined);
     const own = isFixed ? { isFixed, isOn: true, note: "Discounted by heavy tails" } : { isOn };
-    return option(name, name, { toggle, without: ["country", "subdivision"], ...own });
+    return option(name, name, { toggle, without: PLACE, ...own });
   };
   const ofMethod = (name) =>
     when(name === method || spec[name] || (method === "auto" && name === result?.spec.method), () =>
       option(name, "", { title: `Options of ${name}` }),
     );
-  const { countries = [], regions = {} } = places.value.value ?? {};
-  const names = Object.fromEntries(countries.map((code) => [code, countryName(code)]));
+  const isOneOfMany = data.value.value?.count > 1;
   const scope = ({ target }) => (focus.value = { name, isOwn: target.selectedIndex === 1 });
   return html`<section id="options" class="card" aria-labelledby="options-title">
     <h2 id="options-title">Options</h2>
-    ${when(hasOwn || data.value.value?.count > 1, () => html`<select id="scope" aria-label="Options for" @change=${scope}>
+    ${when(hasOwn || isOneOfMany, () => html`<select id="scope" aria-label="Options for" @change=${scope}>
       <option .selected=${!isOwn}>For all without their own spec</option>
       <option .selected=${isOwn}>For ${name} alone</option>
     </select>`)}
-    ${option("method", "method", { default: "auto" })} ${option("power", "transform")}
-    ${place(form, "country", "Country", names, "Its holidays and its weekend count as days off.")}
-    ${when(Object.keys(regions).length, () => place(form, "subdivision", "Region", regions, "Its own holidays count too."))}
+    ${option("method", "method", { default: "auto" })} ${option("power", "transform")} ${placeFields(form)}
     ${Object.keys(SWITCHED).map(switched)} ${option("annual_totals", "level")} ${methods().map(ofMethod)}
     ${block(form, [], { title: "More", properties, without: [...PROMINENT, ...methods(), "refresh"] })}
     ${editor(spec, write)}

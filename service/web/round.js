@@ -2,8 +2,9 @@
 
 import { field, resolved } from "./fields.js";
 import { html, signal, svg } from "./libraries.js";
-import { INPUTS, data, edits, focus, inputs, mishap, opened, schemaOf, setInput, whole } from "./state.js";
-import { formatter, percent, prose, when } from "./text.js";
+import { INPUTS, edits, focus, given, identities, inputs, mishap, names, opened } from "./state.js";
+import { schemaOf, setInput, whole } from "./state.js";
+import { formatter, hint, percent, prose, when } from "./text.js";
 
 const HEADINGS = ["Series", "Verdict", "Recent", "Model", "Last", "Change", "Revision"];
 const BADGES = { failed: "fail", vanished: "warn" };
@@ -12,7 +13,7 @@ const [WIDTH, HEIGHT] = [110, 24];
 const rowsShown = signal(ROWS_A_PAGE);
 
 /** A place to choose files, or to drop them. */
-export function filePlace(id, content, take) {
+export function filePlace(id, content, take, isForFolder = false) {
   const change = ({ target }) => {
     take([...target.files]);
     target.value = ""; // So that the same file, once corrected, can be chosen again.
@@ -21,48 +22,69 @@ export function filePlace(id, content, take) {
     event.preventDefault();
     take([...event.dataTransfer.files]);
   };
-  return html`<label class="drop" @drop=${drop}>
-    <input id=${id} type="file" class="unseen" multiple @change=${change}>${content}
+  return html`<label class=${isForFolder ? "folder" : "drop"} @drop=${drop}>
+    <input id=${id} type="file" class="unseen" multiple ?webkitdirectory=${isForFolder} @change=${change}>${content}
   </label>`;
+}
+
+/** The place for an input's files, of which the latest comes first. */
+function inputFiles(name, description, most = 1) {
+  const [{ title }, value] = [INPUTS[name], inputs.value[name]];
+  function take(files) {
+    if (files.length > most) mishap.value = new Error(`Choose fewer files as ${title}.`);
+    else if (files.length) setInput(name, files.sort((a, b) => b.lastModified - a.lastModified));
+  }
+  const text = Array.isArray(value) ? value.map((file) => file.name).join(", then ") : prose(description);
+  return filePlace(`round.${name}`, html`<strong>${title}</strong><span class="hint">${text}</span>`, take);
 }
 
 export function roundCard() {
   const form = { id: "round", values: inputs.value, set: ([name], value) => setInput(name, value) };
-  const input = ([name, own]) => {
+  const input = (name) => {
     const schema = resolved(schemaOf("RoundForm").properties[name]);
-    if ((schema.items ?? schema).format !== "binary") return field(form, [name], schema, own);
-    function take(files) {
-      if (files.length > (schema.maxItems ?? 1)) mishap.value = new Error(`Choose fewer files as ${own.title}.`);
-      else if (files.length) setInput(name, files.sort((a, b) => b.lastModified - a.lastModified));
-    }
-    const chosen = inputs.value[name]?.map((file) => file.name).join(", then ");
-    const content = html`<strong>${own.title}</strong><span class="hint">${chosen ?? prose(schema.description)}</span>`;
-    return filePlace(`round.${name}`, content, take);
+    const isFile = (schema.items ?? schema).format === "binary";
+    return isFile ? inputFiles(name, schema.description, schema.maxItems) : field(form, [name], schema, INPUTS[name]);
   };
   return html`<details id="last-round" class="card">
     <summary><h2>The last round</h2></summary>
-    <div class="fields">${Object.entries(INPUTS).map(input)}</div>
+    <div class="fields">${["specs", "refresh", "previous", "freeze_before"].map(input)}</div>
+  </details>`;
+}
+
+export function identitiesCard() {
+  const none = given.value.value?.stored?.identities ? "" : undefined;
+  const change = ({ target }) => setInput("identities", target.value.trim() || none);
+  return html`<details class="card">
+    <summary><h2>Figures that add up</h2></summary>
+    <div class="fields">
+      ${inputFiles("identities", "A text file of them, or type them below.")}
+      <textarea id="round.lines" rows="4" wrap="off" aria-label="Lines of identities" spellcheck="false"
+        placeholder="total = north + south&#10;derive: balance = sold - bought&#10;sum 2024: north = 1250"
+        .value=${Array.isArray(identities.value) ? "" : identities.value} @change=${change}></textarea>
+      ${hint("The adjusted series are moved as little as they can be, until every line holds.")}
+    </div>
   </details>`;
 }
 
 export function summaryTable() {
   const rows = whole.value.value?.summary ?? [];
+  const headings = rows.some(({ moved }) => moved !== null) ? [...HEADINGS, "Moved"] : HEADINGS;
   const more = () => (rowsShown.value += ROWS_A_PAGE);
   return html`<div id="round-rows" class="scroll" tabindex="0" role="region" aria-label="All series">
     <table>
-      <thead><tr>${HEADINGS.map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
-      ${rows.slice(0, rowsShown.value).map(rowOf)}
+      <thead><tr>${headings.map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
+      ${rows.slice(0, rowsShown.value).map((row) => rowOf(row, headings))}
     </table>
     ${when(rows.length > rowsShown.value, () => html`<button @click=${more}>Show more series</button>`)}
   </div>`;
 }
 
-function rowOf(row) {
+function rowOf(row, headings) {
   const { series, verdict, status, m7, q, revision_from_model: fromModel } = row;
   const small = (text) => when(text, () => html` <small>${text}</small>`);
-  const outliers = row.new_outliers.length ? `New outliers: ${row.new_outliers.join(", ")}. ` : "";
+  const why = (row.new_outliers.length ? `New outliers: ${row.new_outliers.join(", ")}. ` : "") + row.why;
   function open() {
-    if (!data.value.value.series.has(series)) return; // It has no data, and its row says why.
+    if (!names.value.includes(series)) return; // It has no data, and its row says why.
     focus.value = { name: series };
     document.getElementById("result").scrollIntoView({ block: "nearest" });
   }
@@ -77,8 +99,9 @@ function rowOf(row) {
       <td>${formatter([row.last_value])(row.last_value)}${small(row.last_date)}</td>
       <td>${percent(row.last_change)}</td>
       <td>${percent(row.revision)}${small(fromModel !== null && `model ${percent(fromModel)}`)}</td>
+      ${when(headings.includes("Moved"), () => html`<td>${percent(row.moved)}</td>`)}
     </tr>
-    ${when(outliers + row.why, () => html`<tr><td class="why" colspan="7">${outliers}${prose(row.why)}</td></tr>`)}
+    ${when(why, () => html`<tr><td class="why" colspan=${headings.length}>${prose(why)}</td></tr>`)}
   </tbody>`;
 }
 

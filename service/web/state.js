@@ -3,7 +3,7 @@
 
 import { answer, json } from "./api.js";
 import { batch, computed, signal } from "./libraries.js";
-import { importerOf, madeFile, tableOf, unpacked } from "./sources.js";
+import { madeFile, unpacked } from "./sources.js";
 
 // What the user gave.
 
@@ -26,6 +26,7 @@ export const INPUTS = {
   refresh: { title: "Refresh", unset: "as usual" },
   previous: { title: "Previous output", member: "adjusted.csv" },
   freeze_before: { title: "Freeze before" },
+  identities: { title: "Identities", member: "identities.txt" },
 };
 
 /** Edits rest on the data and the stored specs, so a change of those asks first. */
@@ -38,12 +39,13 @@ function inPlaceOfEdits(change) {
   });
 }
 
-export function take(files, label = files.map(({ name }) => name).slice(0, 3).join(", ")) {
-  if (files.length > 1 && !importerOf(files)) {
+/** Several files must be X-13's, or a workspace. `how` has the options for reading them. */
+export function take(files, label = files.map(({ name }) => name).slice(0, 3).join(", "), how = {}) {
+  if (files.length > 1 && !files.some(({ name }) => /\.(spc|mta|xml|zip)$/i.test(name))) {
     const remedy = "Choose one, and give stored specs and earlier outputs under The last round.";
     mishap.value = new Error(`${files.length} tables cannot be read at once. ${remedy}`);
   } else if (files.length) {
-    inPlaceOfEdits(() => ([source.value, reading.value, focus.value] = [{ label, files }, {}, {}]));
+    inPlaceOfEdits(() => ([source.value, reading.value, focus.value] = [{ label, files }, how, {}]));
   }
 }
 
@@ -68,21 +70,19 @@ const pairs = (fields) =>
 
 export const data = answer(async (stop) => {
   if (!source.value) return undefined;
-  const table = await tableOf(source.value.files, reading.value, stop);
-  const form = pairs({ file: table.file, ...table.options });
+  const [file, ...beside] = source.value.files;
+  const form = pairs({ file, beside, ...reading.value });
   const read = await json("v1/read", form, stop);
   const series = new Map(read.series.map((each) => [each.name, each]));
-  const lost = [...table.specs.keys()].find((name) => !series.has(name));
-  if (lost) throw new Error(`The series ${lost} cannot be read by that name. Give it another.`);
-  const [count, summary] = [series.size + read.errors.length, table.summary ?? read.reading.summary];
-  return { ...table, form, series, count, summary, reading: read.reading };
+  const [specs, count] = [new Map(Object.entries(read.specs)), series.size + read.errors.length];
+  return { file, form, series, specs, count, reading: read.reading };
 });
 
 /** The round's inputs as they are sent, and the file of specs as an object. */
 export const given = answer(async () => {
   const sent = async ([name, value]) => [
     name,
-    value instanceof File ? await unpacked(value, INPUTS[name].member) : value,
+    value instanceof File ? await unpacked(value, INPUTS[name].member) : value || "\n", // An empty field is none.
   ];
   const fields = await Promise.all(pairs(inputs.value).map(sent));
   const file = new Map(fields).get("specs");
@@ -90,10 +90,13 @@ export const given = answer(async () => {
   return { fields, stored: await file?.text().then(JSON.parse).catch(Object) };
 });
 
-export const opened = computed(() => {
-  const [series, { name }] = [data.value.value?.series, focus.value];
-  return series?.has(name) ? name : series?.keys().next().value;
+/** Those that were given, as text or a file, or else the stored ones. Empty text stands for none. */
+export const identities = computed(() => {
+  const stored = given.value.value?.stored?.identities;
+  return inputs.value.identities ?? (Array.isArray(stored) ? stored.join("\n") : "");
 });
+/** Series that identities may link cannot be adjusted one at a time. */
+export const isLinked = computed(() => identities.value.length > 0);
 
 // Each series' spec, and the request.
 
@@ -102,19 +105,7 @@ function storedSpec(name) {
   return Object.hasOwn(series ?? {}, name) ? { version, ...series[name] } : undefined;
 }
 
-/** As for the command, regressors and prior factors that come with the data are the newer. */
-function withDataOf(imported, stored) {
-  if (!imported || !stored) return stored ?? imported;
-  const fresh = (regressor) => {
-    const own = imported.regressors?.find(({ name }) => name === regressor.name);
-    return own ? { ...regressor, values: own.values, start: own.start, dates: own.dates } : regressor;
-  };
-  const prior_factors = stored.prior_factors && (imported.prior_factors ?? stored.prior_factors);
-  return { ...stored, prior_factors, regressors: stored.regressors?.map(fresh) };
-}
-
-export const ownSpec = (name) =>
-  edits.value.get(name) ?? withDataOf(data.value.value?.specs.get(name), storedSpec(name));
+export const ownSpec = (name) => edits.value.get(name) ?? storedSpec(name) ?? data.value.value?.specs.get(name);
 
 const hasOptions = () => Object.keys(options.value).length > 0;
 
@@ -127,11 +118,11 @@ export function sharedSpec() {
 
 /** The form of `/v1/round`, for all the series or for the one called `only`. */
 export function request(only) {
-  const [{ form, series, specs, count }, { fields, stored }] = [data.need(), given.need()];
+  const [{ form, series, count }, { fields, stored }] = [data.need(), given.need()];
   // A spec that was not stored has no earlier round to be refreshed from, so it runs as it stands.
   const entry = (name) =>
     storedSpec(name) ? ownSpec(name) : { version: 2, ...ownSpec(name), refresh: "fixed_parameters" };
-  const own = [...specs.keys(), ...edits.value.keys()].filter((name) => series.has(name));
+  const own = [...edits.value.keys()].filter((name) => series.has(name) || isLinked.value);
   const entries = { ...stored?.series, ...Object.fromEntries(own.map((name) => [name, entry(name)])) };
   const file = { ...(stored ?? { format: "sabl-specs", version: 2 }), series: entries };
   const made = {
@@ -144,27 +135,43 @@ export function request(only) {
 
 // The answers.
 
+function everyField() {
+  const [{ schema }] = contract.need().paths["/v1/decompose"].post.parameters;
+  return `v1/round?fields=${schema.anyOf[0].items.enum}`;
+}
+
+export const hasSummary = computed(() => {
+  const count = data.value.value?.count;
+  return Boolean(count > 1 || (count && (inputs.value.specs || inputs.value.previous || isLinked.value)));
+});
+
+/** The `summary` of all the series, their returned `specs` and, if they are linked, their `results`. */
+export const whole = answer((stop) => {
+  if (!data.need() || !hasSummary.value) return false;
+  return json(everyField(), [...request(), ["with_results", isLinked.value]], stop);
+});
+
+/** Of the data's series, and then of the totals that identities derive. */
+export const names = computed(() => {
+  const adjusted = whole.value.value?.results?.filter(({ result }) => result) ?? [];
+  return [...new Set([...(data.value.value?.series.keys() ?? []), ...adjusted.map(({ name }) => name)])];
+});
+export const opened = computed(() => (names.value.includes(focus.value.name) ? focus.value.name : names.value[0]));
+
+const seriesOf = ({ name, frequency, period, dates, observed }) =>
+  ({ name, period, values: observed, ...(frequency && { frequency, dates }) });
+
 /** The open series: its `result` as it is published, and the `spec` that repeats its fit. */
 export const shown = answer(async (stop) => {
   if (!data.need()) return undefined;
   const [name, { series }, { stored }] = [opened.value, data.need(), given.need()];
-  const [{ schema }] = contract.need().paths["/v1/decompose"].post.parameters;
-  const [first, isPublished] = [ownSpec(name) ?? sharedSpec(), Boolean(inputs.value.previous)];
-  const round = await json(`v1/round?fields=${schema.anyOf[0].items.enum}`, request(name), stop);
+  const [first, hasPrevious] = [ownSpec(name) ?? sharedSpec(), Boolean(inputs.value.previous)];
+  const round = isLinked.value ? whole.need() : await json(everyField(), request(name), stop);
   const { result } = round.results.find((each) => each.name === name);
   const row = round.summary.find((each) => each.series === name);
+  if (!result) throw Object.assign(new Error(`${name}: ${row.why}`), { isRefusal: true });
   const carried = round.carried?.find((each) => each.name === name);
   const spec = first.origin || (stored && row.status !== "new") ? result.spec : first;
-  return { series: series.get(name), spec, result, row, carried, isPublished };
-});
-
-export const hasSummary = computed(() => {
-  const count = data.value.value?.count;
-  return Boolean(count > 1 || (count && (inputs.value.specs || inputs.value.previous)));
-});
-
-/** The `summary` of all the series, and their returned `specs`. */
-export const whole = answer((stop) => {
-  if (!data.need() || !hasSummary.value) return false;
-  return json("v1/round", [...request(), ["with_results", false]], stop);
+  const isPublished = hasPrevious || Boolean(result.reconciliation);
+  return { series: series.get(name) ?? seriesOf(result), spec, result, row, carried, isPublished };
 });

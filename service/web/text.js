@@ -4,9 +4,10 @@ import { html, nothing } from "./libraries.js";
 
 export const when = (condition, content) => (condition ? content() : nothing);
 
-/** A message of the service's, with its `names` set as code. */
+/** A message of the service's, with its `names` set as code, and a line for each fault that it finds in a file. */
 export const prose = (text) =>
-  text.split("`").map((part, index) => (index % 2 ? html`<code>${part}</code>` : part));
+  text.replace(/(?<=\.) (?=[^.]+\.spc, line \d)/gi, "\n").split("`")
+    .map((part, index) => (index % 2 ? html`<code>${part}</code>` : part));
 
 /** `seasonal_window` as "Seasonal window". */
 export const titled = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
@@ -27,7 +28,9 @@ const OUTLIERS = {
 export const outlierName = (type) => OUTLIERS[type] ?? type;
 export const outliersOf = (result) => (result.fit ?? result.harmonic)?.outliers ?? [];
 export const inTime = (a, b) => a.localeCompare(b, "en", { numeric: true });
-export const percent = (value) => (value == null ? "" : `${value > 0 ? "+" : ""}${value.toFixed(2)}%`);
+const SIGNED = { minimumFractionDigits: 2, maximumFractionDigits: 2, signDisplay: "exceptZero" };
+const { format: signed } = new Intl.NumberFormat("en", SIGNED);
+export const percent = (value) => (value == null ? "" : `${signed(value)}%`);
 
 /** Formats numbers alike, to about so many `digits` of the largest of `values`. */
 export function formatter(values, digits = 6) {
@@ -38,11 +41,12 @@ export function formatter(values, digits = 6) {
   return (value) => (value == null ? "" : format(value));
 }
 
+/** A block without the options that it leaves open. */
+export const withoutNulls = (block) => JSON.parse(JSON.stringify(block, (_, value) => value ?? undefined));
+
 /** A spec to read. In `origin`, a null has a meaning. */
-export function specText({ origin, ...options }) {
-  const given = JSON.parse(JSON.stringify(options, (_, value) => value ?? undefined));
-  return JSON.stringify({ ...given, origin: origin ?? undefined }, null, 2);
-}
+export const specText = ({ origin, ...options }) =>
+  JSON.stringify({ ...withoutNulls(options), origin: origin ?? undefined }, null, 2);
 
 /** A table that scrolls within its box. The first cell of each row heads it. */
 export function table(label, header, rows) {

@@ -27,7 +27,6 @@ def test_a_request_can_be_posted_as_it_is(client, adjusted):
     files = {"a.spc": PLAIN.replace("sales.dat", r"C:\x13\SALES.DAT"), "b.spc": BAD}
     answer = post(client, with_data(files)).json()
     (request,), (error,) = answer["requests"], answer["errors"]
-    assert answer["files"] == ["a.spc"]
     assert error["detail"].startswith("b.spc, line 4: `shrink` in `x11`")
     result = client.post("/v1/decompose", json=request).json()
     assert result["adjusted"] == adjusted
@@ -41,6 +40,33 @@ def test_a_zipped_composite_becomes_an_aggregate(client):
     direct = client.post("/v1/decompose", json=answer["requests"][-1]).json()
     total = client.post("/v1/aggregate", json=body).json()
     assert total["direct"]["adjusted"] == pytest.approx(direct["adjusted"], rel=1e-12)
+
+
+def test_the_routes_for_tables_take_specs_with_their_data(client, adjusted):
+    first, *others = with_data({"a.spc": PLAIN, "b.spc": BAD}).items()
+    parts = [("file", first), *(("beside", each) for each in others)]
+    read = client.post("/v1/read", files=parts).json()
+    request = {"series": read["series"][0], "spec": read["specs"]["a"]}
+    assert client.post("/v1/decompose", json=request).json()["adjusted"] == adjusted
+    assert "b.spc, line 4" in read["errors"][0]["detail"]
+    for route in ("/v1/round", "/v1/decompose/file"):
+        results = client.post(route, files=parts).json()["results"]
+        assert results[0]["result"]["adjusted"] == adjusted
+
+
+@pytest.mark.parametrize(
+    ("name", "form", "message"),
+    [
+        ("a.spc", {"decimal": "comma"}, "Remove `decimal`"),
+        ("a.spc", {"spec": '{"power": 1}'}, "Remove `spec`"),
+        ("a.csv", {}, "cannot be read together"),
+    ],
+)
+def test_what_imported_specs_would_ignore_is_refused(client, name, form, message):
+    parts = zip(("beside", "file"), with_data({name: PLAIN}).items(), strict=True)
+    answer = client.post("/v1/decompose/file", files=list(parts), data=form)
+    assert answer.status_code == 422
+    assert message in answer.json()["detail"]
 
 
 def test_a_file_on_the_servers_disk_is_not_found(client, tmp_path):

@@ -18,8 +18,9 @@ const command = answer(() => {
   const feeds = [];
   function part([name, value]) {
     if (!(value instanceof File)) return `--form-string ${quoted(`${name}=${value}`)}`;
-    const { content, archive } = value;
-    if (!content && !archive) return `-F ${quoted(`${name}=@"${value.name.replace(/["\\]/g, "\\$&")}"`)}`;
+    const { content, archive, webkitRelativePath: inFolder } = value;
+    const place = `"${(inFolder || value.name).replace(/["\\]/g, "\\$&")}"`;
+    if (!content && !archive) return `-F ${quoted(`${name}=@${place}${inFolder && `;filename=${place}`}`)}`;
     const feed = archive ? `< <(unzip -p ${quoted(`./${archive}`)} ${value.name})` : `<<<${quoted(content)}`;
     return `-F ${name}=@/dev/fd/${2 + feeds.push(`${3 + feeds.length}${feed}`)}`;
   }

@@ -53,7 +53,8 @@ export function panels(view, isStale) {
     @click=${() => (chosen.value = each)}>${each.title}</button>`;
   return html`<section class="card">
     <div class="tabs" role="tablist" aria-label="Details" @keydown=${step}>${all.map(tab)}</div>
-    <div id="panel" role="tabpanel" tabindex="0" aria-label=${panel.title} aria-busy=${Boolean(isStale)} ?inert=${isStale}>
+    <div id="panel" role="tabpanel" tabindex="0" aria-label=${panel.title}
+      aria-busy=${Boolean(isStale)} ?inert=${isStale}>
       ${panel.render?.(view)} ${when(panel.plot, () => (picture.value.busy ? hint("Working…") : picture.value.value))}
     </div>
   </section>`;

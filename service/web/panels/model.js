@@ -34,20 +34,13 @@ function fitted({ model, aicc, coefficients, regression, residuals }) {
 }
 
 function outliers(found) {
-  const terms = found
-    .toSorted((a, b) => inTime(a.date, b.date))
-    .map(({ date, type, effect, standard_error }) => ({
-      name: `${date}, ${outlierName(type)}`,
-      value: effect,
-      standard_error,
-    }));
-  return section("Outliers", estimates("Date", terms));
+  const term = (each) => ({ ...each, name: `${each.date}, ${outlierName(each.type)}`, value: each.effect });
+  return section("Outliers", estimates("Date", found.toSorted((a, b) => inTime(a.date, b.date)).map(term)));
 }
 
 function discounts(found) {
   const format = formatter(found.map(({ size }) => size), 4);
-  const row = ({ date, shock, size, weight }) =>
-    [`${date}, ${shock}`, format(size), weight.toPrecision(2)];
+  const row = ({ date, shock, size, weight }) => [`${date}, ${shock}`, format(size), weight.toPrecision(2)];
   return section(
     "Discounted shocks",
     hint("The lower its weight, the less say a shock had in the seasonal."),
@@ -57,15 +50,9 @@ function discounts(found) {
 
 function harmonic({ cycles, holidays, regression, upheavals }) {
   const effects = holidays.map((holiday) => ({ ...holiday, value: holiday.effect }));
-  return section(
-    "Cycles and holidays",
-    hint(
-      `Removed: ${cycles.map(({ cycle }) => cycle).join(", ")}`,
-      ...upheavals.map(({ start, end }) => `upheaval from ${start} to ${end}`),
-    ),
-    estimates("Holiday", effects),
-    estimates("Regressor", regression),
-  );
+  const removed = `Removed: ${cycles.map(({ cycle }) => cycle).join(", ")}`;
+  const notes = hint(removed, ...upheavals.map(({ start, end }) => `upheaval from ${start} to ${end}`));
+  return section("Cycles and holidays", notes, estimates("Holiday", effects), estimates("Regressor", regression));
 }
 
 function x11({ seasonal_filter, trend_filter, quality }) {
@@ -79,11 +66,8 @@ function x11({ seasonal_filter, trend_filter, quality }) {
 }
 
 function completed(spec) {
-  return section(
-    "The spec",
-    hint("Every choice is filled in. Send it with newer data to update this adjustment."),
-    html`<pre id="completed-spec" tabindex="0">${specText(spec)}</pre>`,
-  );
+  const use = hint("Every choice is filled in. Send it with newer data to update this adjustment.");
+  return section("The spec", use, html`<pre id="completed-spec" tabindex="0">${specText(spec)}</pre>`);
 }
 
 export default {

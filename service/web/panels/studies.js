@@ -12,7 +12,7 @@ const [plotName, rivals, parts] = [signal(), signal(["sabl", "stl", "x11"]), sig
 
 export const catalog = answer((stop) => json("v1/plots", undefined, stop));
 
-const isFine = ({ frequency }) => /fortnightly|weekly|daily|hourly|minute/.test(frequency);
+const isFine = ({ frequency }) => /fortnightly|^weekly|daily|hourly|minute/.test(frequency);
 const ticked = (names, chosen) => names.filter((name) => chosen.value.includes(name));
 
 function choices(legend, names, chosen) {
@@ -32,7 +32,8 @@ const plotOf = (view) => plotsFor(view).find(({ name }) => name === plotName.val
 export const plots = {
   title: "Plots",
   render: (view) => html`<select aria-label="Plot" @change=${({ target }) => (plotName.value = target.value)}>
-    ${plotsFor(view).map(({ name, title }) => html`<option value=${name} .selected=${name === plotOf(view)}>${title}</option>`)}
+    ${plotsFor(view).map(({ name, title }) =>
+      html`<option value=${name} .selected=${name === plotOf(view)}>${title}</option>`)}
   </select>`,
   plot: (view) => [plotOf(view), plotRequest(view)],
 };
@@ -56,7 +57,8 @@ function rival(method, { spec: used, harmonic }) {
   const { power, blend, zeros_as_outliers, added_constant, prior_factors, calendar, regressors } = used;
   const outliers = used.outliers ?? (used.structural?.heavy_tails && method !== "auto" ? {} : null);
   const model = method === "structural" ? null : used.model;
-  return { method, power, blend, zeros_as_outliers, added_constant, prior_factors, calendar, regressors, outliers, model };
+  const effects = { prior_factors, calendar, regressors, outliers, model };
+  return { method, power, blend, zeros_as_outliers, added_constant, ...effects };
 }
 
 export const compare = {
@@ -79,12 +81,14 @@ export const aggregate = {
   title: "Aggregate",
   appliesTo: () => data.value.value?.series.size > 1,
   render: () => [
-    choices(`Add up ${offered().length < data.value.value.series.size ? "some of the first 100" : ""}`, offered(), parts),
+    choices(offered().length < data.value.value.series.size ? "Add up some of the first 100" : "Add up",
+      offered(), parts),
     when(ticked(offered(), parts).length < 2, () => hint("Choose two or more series that make up a total.")),
     hint("Each part keeps its own spec. The total has the options that are for all."),
   ],
   plot() {
-    const part = (name) => ({ series: data.need().series.get(name), spec: ownSpec(name) && whole.need().specs.series[name] });
+    const part = (name) =>
+      ({ series: data.need().series.get(name), spec: ownSpec(name) && whole.need().specs.series[name] });
     const names = ticked(offered(), parts);
     return names.length > 1 && ["aggregate", { parts: names.map(part), spec: sharedSpec() }];
   },

@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,7 @@ from numpy.testing import assert_array_equal
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from tests import faults
+from tests import faults, linked, workspaces
 from tests.browser import (
     adjusted,
     assert_on_screen,
@@ -29,11 +30,23 @@ from tests.browser import (
     upload,
     write,
 )
+from tests.linked import IDENTITY, MENS, TOTAL, VARIETY
 from tests.rounds import NAMES, month
 from tests.sample_files import panel, text
-from tests.x13_files import AIRLINE, CLOTHING, PLAIN, SERIES, dated, imported, written
+from tests.x13_files import (
+    AIRLINE,
+    CLOTHING,
+    PLAIN,
+    SERIES,
+    dated,
+    imported,
+    with_data,
+    written,
+    zipped,
+)
 
 JUNE = month(90, NAMES, [("east", 89, "2000")])
+SUMMED = (TOTAL, MENS, VARIETY)
 FROZEN = ("--previous", "may.csv", "--freeze-before", "2018-01")
 
 
@@ -219,27 +232,130 @@ def test_x13_s_specs_make_a_round(page):
         "a.spc": PLAIN.replace('"sales.dat"', '"old/sales.dat" name="sales"'),
         "b.spc": SERIES.replace("{", '{name="sales" ')
         + "arima{model=(0 1 1)(0 1 1) ma=(0.3f 0.5f)}\nx11{}",
+        "bad.spc": "x11{",
         "c.spc": 'series{file="c.dat" format=datevalue period=4}\nx11{}',
         "c.dat": quarters,
         "d.spc": PLAIN.replace("sales.dat", "d.dat"),
         "d.dat": dated([-99999, *CLOTHING[1:]]),
-        "bad.spc": "x11{",
     }
     written(Path(), files)
     page.set_input_files("#file", sorted(Path().iterdir()))
     expect(page.locator("#facts")).to_contain_text("x11 · logs")
-    expect(page.locator("#warnings")).to_contain_text("bad.spc, line 1")
+    expect(page.locator("#round-rows")).to_contain_text("bad.spc, line 1")
     expect(page.locator("#warnings")).to_contain_text("sales.dat was read for")
-    expect(page.locator("#round-rows tbody")).to_have_count(4)
-    page.get_by_label("all 4 series").check()
+    page.get_by_label("all 5 series").check()
     table, requests = download(page), imported(files).requests
     for name, request in zip(["sales (a.spc)", "sales (b.spc)", "c", "d"], requests, strict=True):
         assert_array_equal(adjusted(table, name), request.decompose().adjusted)
+    assert b"bad.spc, line 1" in table
+    assert b"sales.dat was read for" in table
     assert by_curl(page) == table
+    Path("all.zip").write_bytes(zipped(with_data(files)))
+    archive = members(download(page, "Download the round"))
+    assert archive == members(by_command("all.zip", output="command.zip"))
 
     control(page, "spec.annual_totals").select_option("true")
     forced = by_command("a.spc", "--annual-totals")
     assert adjusted(download(page), "sales (a.spc)") == adjusted(forced)
+
+
+def test_all_that_x13_s_spec_cannot_have_is_named_at_once(page):
+    written(Path(), {"a.spc": SERIES + "outlier{method=addall}\nx11{shrink=local}" + AIRLINE})
+    page.set_input_files("#file", ["a.spc", "sales.dat"])
+    alert = page.get_by_role("alert")
+    expect(alert).to_be_visible()
+    first, second = alert.inner_text().strip().splitlines()
+    assert first.startswith("a.spc, line 2: method in outlier")
+    assert second.startswith("a.spc, line 3: shrink in x11")
+    expect(alert.get_by_role("button")).to_have_count(0)  # X-13's `method` is not the form's.
+
+
+@pytest.mark.parametrize("way", ["zip", "files", "folder"])
+def test_a_workspace_makes_a_round(page, way):
+    found = partial(workspaces.entry, workspaces.AUTOMATIC, workspaces.FOUND)
+    files = workspaces.files(found(), found(name="clothing", values=CLOTHING.tolist()))
+    for name, content in files.items():
+        Path("trade", name).parent.mkdir(parents=True, exist_ok=True)
+        Path("trade", name).write_text(content)
+    Path("ws.zip").write_bytes(zipped(files))
+    chosen = {"zip": "ws.zip", "files": list(Path("trade").rglob("*.xml")), "folder": "trade"}
+    page.set_input_files("#folder" if way == "folder" else "#file", chosen[way])
+    open_series(page, "clothing")
+    expect(page.locator("#facts")).to_contain_text("x11 · logs · by its own spec")
+    own = download(page)
+    assert own == by_command("trade/ws.xml", "--select", "clothing")
+    assert_on_screen(page, own)
+    archive = members(download(page, "Download the round"))
+    assert archive == members(by_command("trade/ws.xml", output="command.zip"))
+    if way == "folder":
+        assert by_curl(page) == own
+        control(page, "spec.annual_totals").select_option("true")
+        forced = by_command("trade/ws.xml", "--select", "clothing", "--annual-totals")
+        assert adjusted(own) != adjusted(download(page)) == adjusted(forced)
+
+
+SUMS = f"{IDENTITY}\nderive: everything = men's wear + hardware"
+
+
+def test_the_screen_has_the_reconciled_figures_and_a_derived_total(page):
+    write(page, "spec.spec", {"method": "x11"})
+    upload(page, linked.frame(84).to_csv().encode())
+    apart = by_command("sales.csv", "--method=x11")
+    assert linked.gap({name: adjusted(apart, name) for name in SUMMED}) > 1e-3
+    write(page, "round.lines", SUMS)
+    expect(page.get_by_label("all 5 series")).to_be_checked()
+    Path("sums.txt").write_text(SUMS, "utf-16")
+    table = download(page)
+    assert (
+        table == by_command("sales.csv", "--method=x11", "--identities=sums.txt") == by_curl(page)
+    )
+    assert linked.gap({name: adjusted(table, name) for name in SUMMED}) < 1e-12
+
+    summary = json.loads(members(download(page, "Download the round"))["summary.json"])
+    moved = next(f"{row['moved']:+.2f}%" for row in summary if row["series"] == MENS)
+    for name in ("everything", MENS):
+        open_series(page, name)
+        assert_on_screen(page, table)
+        report = download(page, "Report").decode()
+        assert [v for v in adjusted(table, name) if f">{v:,.6g}<" not in report] == []
+    expect(page.locator("#facts")).to_contain_text(f"most by {moved}")
+    expect(page.locator("#round-rows [aria-current=true] td").nth(6)).to_have_text(moved)
+
+    give(page, "identities", "sums.txt")
+    assert download(page) == table
+    button(page, "Clear Identities: sums.txt").click()
+    assert download(page) == by_command("sales.csv", "--method=x11", "--select", MENS)
+
+
+def test_stored_identities_are_in_force_until_they_are_cleared(page):
+    linked.frame(83).to_csv("old.csv")
+    Path("sums.txt").write_text(SUMS)
+    Path("none.txt").touch()
+    first = ("--method=x11", "--identities=sums.txt", "--save-specs=may.json")
+    by_command("old.csv", *first, output="may.csv")
+    give(page, "specs", "may.json")
+    give(page, "previous", "may.csv")
+    write(page, "round.freeze_before", "1973-01")
+    upload(page, linked.frame(84).to_csv().encode())
+    expect(control(page, "round.lines")).to_have_value(SUMS)
+    open_series(page, MENS)
+    control(page, "spec.annual_totals").select_option("true")
+    flags = (*with_edit(MENS, annual_totals=True), "--previous=may.csv", "--freeze-before=1973-01")
+    table = download(page)
+    assert table == by_command(*flags)
+    assert_on_screen(page, table)
+
+    page.get_by_role("button", name="Clear Stored identities").click()
+    assert "Identities: none" in in_force(page)
+    archive = members(download(page, "Download the round"))
+    expected = members(by_command(*flags, "--identities=none.txt", output="command.zip"))
+    specs = json.loads(archive.pop("specs.json"))  # In a spec that is only kept, 0.0 is now 0.
+    assert (specs, archive) == (json.loads(expected.pop("specs.json")), expected)
+    assert "identities" not in specs
+    assert_on_screen(page, archive["adjusted.csv"])
+
+    write(page, "round.lines", "hardwear = 2 * hardware")
+    expect(page.get_by_role("alert")).to_contain_text("no such series")
 
 
 @pytest.mark.parametrize("period", [2, 3, 5, 6])

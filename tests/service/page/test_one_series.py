@@ -1,14 +1,16 @@
 """The ways in, the form, the chart and the remedies."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
+import holidays
 import pytest
 from playwright.sync_api import expect
 
 from sabl import datasets
 from sabl_core import decompose
-from tests import dated, faults
+from tests import dated, faults, retail
 from tests.browser import (
     adjusted,
     assert_on_screen,
@@ -230,6 +232,44 @@ def test_days_get_their_holidays_by_a_remedy_or_by_a_country_s_name(page):
     assert in_force(page) == []
     write(page, "spec.spec", {"method": "stl"})
     press_remedy(page, "residual_calendar")
+
+
+def test_holidays_that_were_found_or_given_are_in_the_form_and_on_the_chart(page):
+    series = dated.days(years=3, holiday=0)
+    days_off = holidays.country_holidays("DE", subdiv="NW", years=range(2015, 2019))
+    values = series.values * [0.7 if date in days_off else 1 for date in series.dates]
+    upload(page, cells_of(replace(series, values=values)))
+    note = page.locator(".field", has=control(page, "spec.calendar.country")).locator(".note")
+    expect(note).to_contain_text("Germany, ")
+    expect(note).to_contain_text("Corpus Christi")
+    expect(page.get_by_label("Country").locator(":checked")).to_have_text("found: Germany")
+    page.get_by_label("Dates shown").select_option("2017-06")
+    flags = page.locator(".flag.holiday")
+    expect(flags).to_have_text(["Pentecost Monday", "Corpus Christi"])
+
+    control(page, "spec.calendar.find_feasts").select_option("false")
+    write(page, "spec.calendar.mix", [{"country": "DE", "weight": 3}, {"country": "LU"}])
+    write(page, "spec.calendar.days", [{"date": "06-28", "kind": "event", "name": "Fair"}])
+    expect(note).to_contain_text("(Germany) with (Luxembourg), Fair")
+    assert "Calendar mix: Germany 3, Luxembourg" in in_force(page)
+    expect(flags).to_have_text(["Pentecost Monday", "National Day", "Fair"])
+
+
+@pytest.mark.parametrize(
+    ("pattern", "frequency"), [("4-5-4", "retail-monthly"), ("4", "four-weekly")]
+)
+def test_a_shop_s_periods(page, pattern, frequency):
+    periods = retail.Shop(pattern).periods(2012, 7)
+    rows = zip(periods.date, retail.sales(periods).tolist(), strict=True)
+    upload(page, text([("date", "sales"), *rows]))
+    expect(page.locator("#facts")).to_contain_text(f"{len(periods)} {frequency} values")
+    expect(page.get_by_label("Dates shown")).to_have_count(0)
+    table = download(page)
+    assert table == by_command("sales.csv")
+    assert_on_screen(page, table)
+    for tab, title in (("Plots", "components"), ("Annual totals", "totals")):
+        open_tab(page, tab)
+        expect_picture(page, title)
 
 
 def test_a_request_that_fails_once_can_be_tried_again(page):
