@@ -34,7 +34,7 @@ function table(format, isOfAll = ofAll.value) {
   });
 }
 
-const stem = () => data.need().file.name.replace(/\.[^.]*$/, "");
+const stem = () => (data.need().file.webkitRelativePath.split("/")[0] || data.need().file.name).replace(/\.[^.]*$/, "");
 
 /** By its button, the name of each file and a promise of its content. */
 const DOWNLOADS = {

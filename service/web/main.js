@@ -10,7 +10,7 @@ import { filePlace, identitiesCard, roundCard } from "./round.js";
 import { madeFile } from "./sources.js";
 import { contract, data, edits, focus, inputs, mishap, names, opened, options, reading } from "./state.js";
 import { hasSummary, schemaOf, shown, source, take, whole } from "./state.js";
-import { hint, when } from "./text.js";
+import { hint, inTime, when } from "./text.js";
 
 const examples = answer(async (stop) => (await json("v1/examples", undefined, stop)).examples);
 const answers = [contract, examples, places, shown, whole, holidays, picture];
@@ -27,6 +27,8 @@ const attempt = (step) => async (event) => {
 };
 
 const takeCells = (text) => take([madeFile("cells.txt", text)], "Pasted cells");
+const takeFolder = (files) =>
+  take(files.sort((a, b) => inTime(a.name, b.name)), files[0]?.webkitRelativePath.split("/")[0] || undefined);
 const takeExample = ({ name, title }) =>
   attempt(async () => {
     const { series } = await json(`v1/examples/${name}`);
@@ -52,7 +54,7 @@ function dataCard() {
   return html`<section class="card" aria-labelledby="data-title">
     <h2 id="data-title">Data</h2>
     ${filePlace("file", invitation, take)}
-    ${filePlace("folder", "Or choose the folder that holds them", take, true)}
+    ${filePlace("folder", "Or choose the folder that holds them", takeFolder, true)}
     <details><summary>Paste cells</summary>
       <form class="fields" @submit=${attempt((form) => takeCells(form.cells.value))}>
         <textarea id="cells" rows="6" wrap="off" aria-label="Cells" spellcheck="false" required

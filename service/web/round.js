@@ -58,7 +58,7 @@ export function identitiesCard() {
     <summary><h2>Figures that add up</h2></summary>
     <div class="fields">
       ${inputFiles("identities", "A text file of them, or type them below.")}
-      <textarea id="round.lines" rows="4" wrap="off" aria-label="Lines of identities" spellcheck="false"
+      <textarea id="round.lines" rows="6" aria-label="Lines of identities" spellcheck="false"
         placeholder="total = north + south&#10;derive: balance = sold - bought&#10;sum 2024: north = 1250"
         .value=${Array.isArray(identities.value) ? "" : identities.value} @change=${change}></textarea>
       ${hint("The adjusted series are moved as little as they can be, until every line holds.")}

@@ -41,11 +41,8 @@ function outliers(found) {
 function discounts(found) {
   const format = formatter(found.map(({ size }) => size), 4);
   const row = ({ date, shock, size, weight }) => [`${date}, ${shock}`, format(size), weight.toPrecision(2)];
-  return section(
-    "Discounted shocks",
-    hint("The lower its weight, the less say a shock had in the seasonal."),
-    table("Discounted shocks", ["Date", "Size", "Weight"], found.map(row)),
-  );
+  const reading = hint("The lower its weight, the less say a shock had in the seasonal.");
+  return section("Discounted shocks", reading, table("Discounted shocks", ["Date", "Size", "Weight"], found.map(row)));
 }
 
 function harmonic({ cycles, holidays, regression, upheavals }) {

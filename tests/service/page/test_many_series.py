@@ -288,6 +288,7 @@ def test_a_workspace_makes_a_round(page, way):
     archive = members(download(page, "Download the round"))
     assert archive == members(by_command("trade/ws.xml", output="command.zip"))
     if way == "folder":
+        expect(page.locator(".source strong")).to_have_text("trade")
         assert by_curl(page) == own
         control(page, "spec.annual_totals").select_option("true")
         forced = by_command("trade/ws.xml", "--select", "clothing", "--annual-totals")
