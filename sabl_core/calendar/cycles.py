@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sabl_core.dates.timeline import IN_MINUTES, USUAL_PERIOD, Timeline
+from sabl_core.dates.timeline import DAYS_SINCE_MONDAY, IN_MINUTES, USUAL_PERIOD, Timeline
 from sabl_core.series import Series
 from sabl_core.spec.harmonic import Cycle
 
@@ -10,7 +10,6 @@ LEAST_DAYS: dict[Cycle, int] = {"daily": 2, "weekly": 12, "monthly": 182, "yearl
 """Two of each, but six months, since a month's shape has to be told from that of its weeks."""
 
 _WEEKS_IN_WHOLE_CYCLES: dict[Cycle, int] = {"weekly": 1, "monthly": 13, "yearly": 52}
-_MONDAY = 4  # Of the days since 1970.
 
 
 def cycles_of(timeline: Timeline) -> list[Cycle]:
@@ -51,4 +50,4 @@ def days_spanned(series: Series) -> int:
 
 def is_dated_by_start(timeline: Timeline) -> bool:
     """Of weeks, where nobody says: a Monday starts its week, and any other day ends it."""
-    return timeline.origin % 7 == _MONDAY
+    return (timeline.origin + DAYS_SINCE_MONDAY) % 7 == 0

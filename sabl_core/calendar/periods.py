@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from sabl_core.dates.retail import RetailCalendar
-from sabl_core.dates.timeline import Timeline
+from sabl_core.dates.retail import WEEKS_IN_YEAR, RetailCalendar
+from sabl_core.dates.timeline import DAYS_SINCE_MONDAY, Timeline
 from sabl_core.errors import SablError
 from sabl_core.numerics.arrays import FloatArray, IntArray
 
@@ -30,8 +30,8 @@ def year_of(days: Days) -> IntArray:
 
 
 def weekday_of(days: Days) -> IntArray:
-    """From 0 for Monday. 1970 began on a Thursday."""
-    return (days.astype(np.int64) + 3) % 7
+    """From 0 for Monday."""
+    return (days.astype(np.int64) + DAYS_SINCE_MONDAY) % 7
 
 
 def day_of_month(days: Days) -> IntArray:
@@ -164,7 +164,7 @@ class RetailPeriods(Periods):
 
     def relative_lengths(self) -> FloatArray:
         """Without the 53rd week, which the pipeline has dealt with."""
-        return self.retail.usual_weeks(self.numbers) * len(self.retail.weeks) / 52
+        return self.retail.usual_weeks(self.numbers) * len(self.retail.weeks) / WEEKS_IN_YEAR
 
 
 def yearly_means(days: Days, kinds: IntArray, kind_count: int, years: int) -> FloatArray:

@@ -19,7 +19,14 @@ from sabl_core.calendar import known
 from sabl_core.calendar.periods import Days, date_of_year, day_of_month, weekday_of, year_of
 from sabl_core.calendar.rules import days_of
 from sabl_core.calendar.working import weekdays_off_by_country
-from sabl_core.numerics.arrays import SIGMAS_PER_MAD, BoolArray, FloatArray, GappyArray, IntArray
+from sabl_core.numerics.arrays import (
+    SIGMAS_PER_MAD,
+    BoolArray,
+    FloatArray,
+    GappyArray,
+    IntArray,
+    spread,
+)
 from sabl_core.smoothing.gaps import bridge
 from sabl_core.spec.days import CalendarDay, Rule
 
@@ -90,13 +97,8 @@ def found_days(
         sizes = {length: series.sizes(length, taken) for length in lengths}
         yearly = sizes | {1: series.less_months(sizes[1])}
         finds = (
-            _best(
-                each,
-                (sizes if each.family == "monthly" else yearly)[each.length],
-                beside,
-                level,
-            )
-            for each in trials
+            _best(t, (sizes if t.family == "monthly" else yearly)[t.length], beside, level)
+            for t in trials
         )
         if (best := max(filter(None, finds), key=lambda f: f.strength, default=None)) is None:
             break
@@ -306,9 +308,3 @@ class _Rows:
         usual = (np.bincount(dates, own)[dates] - own) / np.maximum(others, 1)
         humps[flank : flank + len(own)] = np.where(others > 0, own - usual, np.nan)
         return humps
-
-
-def spread(values: GappyArray) -> float:
-    """Robustly, the standard deviation about zero."""
-    present = np.abs(values[~np.isnan(values)])
-    return SIGMAS_PER_MAD * float(np.median(present)) if len(present) else 0.0

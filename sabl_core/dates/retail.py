@@ -18,6 +18,9 @@ IN_WHOLE_WEEKS: dict[Any, tuple[tuple[int, ...], ...]] = {
 }
 """By frequency, the weeks that the periods of a year can have."""
 
+WEEKS_IN_YEAR = 52
+"""Whole ones, so that a year earlier is the same day of the week."""
+
 _FEWEST_DATES = 6
 _LEAST_YEARS_APART = 4  # A 53rd week comes every five or six years.
 _YEARS_FORESEEN = 200
@@ -79,7 +82,7 @@ class RetailCalendar:
 
 def _weeks_before(periods: IntArray, weeks: tuple[int, ...]) -> IntArray:
     years, seasons = np.divmod(periods, len(weeks))
-    return np.asarray(52 * years + np.cumsum((0, *weeks))[seasons])
+    return np.asarray(WEEKS_IN_YEAR * years + np.cumsum((0, *weeks))[seasons])
 
 
 # Recognising one. `days` are distinct, and in order.
@@ -102,7 +105,9 @@ def _pattern(days: IntArray, frequency: str) -> _Pattern:
     """That which the dates keep to best."""
     steps, patterns = np.diff(days) / 7, []
     for weeks in IN_WHOLE_WEEKS[frequency]:
-        positions = np.append(0, (steps + 1) * len(weeks) // 52).cumsum().astype(np.int64)
+        positions = (
+            np.append(0, (steps + 1) * len(weeks) // WEEKS_IN_YEAR).cumsum().astype(np.int64)
+        )
         extra = np.where(steps % 1, -1, steps - np.diff(_weeks_before(positions, weeks)))
         patterns.append(_Pattern(weeks, positions, extra.astype(np.int64)))
     return min(patterns, key=lambda each: (each.misfits.sum(), each.extra.sum()))

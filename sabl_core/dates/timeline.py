@@ -91,7 +91,7 @@ NAMED_FREQUENCY: dict[int, Frequency] = {
 _LETTERS: dict[Frequency, str] = {"quarterly": "Q", "half-yearly": "H"}
 # The periods that stand for a year, where a year is no whole number of points.
 _YEARS: dict[Frequency | None, tuple[int, ...]] = {"daily": (365, 366), "hourly": (8760, 8766)}
-_DAYS_SINCE_MONDAY = 3  # 1970 began on a Thursday.
+DAYS_SINCE_MONDAY = 3  # 1970 began on a Thursday.
 _LAST_YEAR = 9999
 _LAST_TICK = {
     unit: int(np.datetime64(str(_LAST_YEAR), unit).astype(int)) for _, unit in _STEP.values()
@@ -259,7 +259,7 @@ class Timeline:
     @property
     def _steps_since_monday(self) -> int:
         is_short = self.frequency in IN_DAYS or self.frequency in IN_MINUTES
-        return _DAYS_SINCE_MONDAY * self._steps_in_week // 7 if is_short else 0
+        return DAYS_SINCE_MONDAY * self._steps_in_week // 7 if is_short else 0
 
     def _ranks(self, counts: IntArray) -> IntArray:
         """How many points come before these local ticks, since a fixed January or Monday."""

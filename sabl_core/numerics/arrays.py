@@ -63,6 +63,12 @@ def value_range(values: GappyArray) -> tuple[float, float]:
     return float(lowest), float(np.fmax.reduce(values, initial=-np.inf))
 
 
+def spread(values: GappyArray) -> float:
+    """Robustly, the standard deviation about zero."""
+    present = np.abs(values[~np.isnan(values)])
+    return SIGMAS_PER_MAD * float(np.median(present)) if len(present) else 0.0
+
+
 def upper_triangle(columns: FloatArray) -> FloatArray:
     """The R of a QR factorisation, without the cost of Q."""
     count = columns.shape[1]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from sabl_core.dates.retail import WEEKS_IN_YEAR
 from sabl_core.errors import Notice
 from sabl_core.methods.auto import high_frequency, regarima
 from sabl_core.models.regarima.outliers.stepwise import x13_critical_value
@@ -60,9 +61,8 @@ def positions(span: DateSpan, series: Series) -> range:
     return range(first, last + 1)
 
 
-# The policies that put back some of what was first given: from `parameters` to `stochastic`.
+# The policies.
 
-_WEEKS_IN_YEAR = 52
 _PRESUMED = Notice(
     "origin_presumed",
     "The spec does not tell which of its first outliers were found, so they were all kept. To have "
@@ -134,7 +134,7 @@ def _weighing_again(series: Series, request: Renewal, given: Spec, since: int | 
 def _last_year(series: Series, request: Renewal) -> int:
     """Where it starts. It reaches back over any unseen data, and any upheaval that it cuts."""
     week = series.timeline.points_in_week
-    year = week * _WEEKS_IN_YEAR if week else series.period
+    year = week * WEEKS_IN_YEAR if week else series.period
     since = min(len(series) - year, request.known(series))
     own = request.spec.harmonic.upheavals if request.spec.harmonic else None
     stretches = [positions(each, series) for each in own or request.upheavals]

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sabl_core.dates.retail import IN_WHOLE_WEEKS
+from sabl_core.dates.retail import IN_WHOLE_WEEKS, WEEKS_IN_YEAR
 from sabl_core.dates.timeline import IN_MONTHS, USUAL_PERIOD, Frequency, Timeline
 from sabl_core.numerics.arrays import GappyArray
 from sabl_core.result.models import Intervals
 
-_WEEKS_IN_YEAR = 52
 _POINTS_IN_YEAR: dict[Frequency | None, int] = {
     each: USUAL_PERIOD[each] for each in (*IN_MONTHS, *IN_WHOLE_WEEKS, "fortnightly")
 }
@@ -46,7 +45,7 @@ def growth_of(adjusted: GappyArray, intervals: Intervals | None, timeline: Timel
         limits = intervals.percent_change
         on_period = Rate(estimate=on_period.estimate, lower=limits.lower, upper=limits.upper)
     week, is_annual = timeline.points_in_week, timeline.is_annual_cycle
-    year = week * _WEEKS_IN_YEAR if week else _POINTS_IN_YEAR.get(timeline.frequency)
+    year = week * WEEKS_IN_YEAR if week else _POINTS_IN_YEAR.get(timeline.frequency)
     is_quarterly = timeline.frequency in ("quarterly", "retail-quarterly")
     over_three_months = on_period if is_quarterly else None
     if timeline.frequency in ("monthly", "retail-monthly"):

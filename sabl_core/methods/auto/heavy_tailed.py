@@ -37,12 +37,9 @@ from sabl_core.series.alignment import with_dates
 from sabl_core.spec import Spec
 from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.model_based import OUTLYING_SCALE, StructuralOptions
-from sabl_core.transform.selection import select
 from sabl_core.transform.transformation import transform
 
 _HEAVY_TAILS = StructuralOptions(heavy_tails=True)
-# In units of −2 log L. Logs cannot go negative, and a choice that flips revises every value.
-_LOG_MARGIN = 18.0
 _PASSES_WITHOUT_LOGS = 3
 _CYCLES_TO_HIDE, _FEW_OF_THOSE = 2, 0.1
 # Of the model's one-step error. To leave so small a seasonal in revises nothing that matters.
@@ -174,12 +171,10 @@ def _on_best_scale(series: Series, given: Spec) -> tuple[_Search, str]:
     def search(spec: Spec) -> _Search:
         return _Search.of(searched_span(series, np.isnan(transform(series, spec).values)), spec)
 
-    if settled := scale.settled_by_values(series, given):
-        return search(settled[0]), settled[1]
-    if given.power_search:
-        return search(given.but(power=select(series, given.power_search).power)), reasons.SEARCHED
+    if settled := scale.settled_without_fit(series, given):
+        return search(settled.spec), settled.reason
     logged = search(given.but(power=0.0))
-    if _advantage_of_no_transform(logged) > _LOG_MARGIN:
+    if _advantage_of_no_transform(logged) > scale.LOG_MARGIN:
         return search(given.but(power=1.0)), reasons.BY_LIKELIHOOD
     # Years of discounts can hide that the seasonal does not follow the level.
     if logged.outlying_dates > _CYCLES_TO_HIDE * series.period:
@@ -204,7 +199,7 @@ def _advantage_of_no_transform(search: _Search) -> float:
     sizes = np.where(model.scales.max(axis=0) > 1, 1, np.nan_to_num(relative.values, nan=1))
     squares = logged.residuals**2
     growth = (squares @ sizes[-len(squares) :] ** 2 + 1e-300) / (squares.sum() + 1e-300)
-    if (rough := of_amplitude - len(squares) * float(np.log(growth))) < -_LOG_MARGIN:
+    if (rough := of_amplitude - len(squares) * float(np.log(growth))) < -scale.LOG_MARGIN:
         return rough
     plain = Estimate.of(replace(logged.extended, series=relative), model, logged.all_terms)
     fit = replace(search.fit, open_scales=np.zeros_like(search.fit.open_scales))

@@ -33,13 +33,10 @@ from sabl_core.spec import Spec
 from sabl_core.spec.arima_model import ArimaModel
 from sabl_core.spec.calendar import CalendarOptions
 from sabl_core.spec.outliers import OutlierOptions
-from sabl_core.transform.selection import select
 from sabl_core.transform.transformation import transform
 
 # Each outlier is a regressor, so a fit costs the length times the square of their number.
 _MOST_OUTLIERS = 24
-# In units of −2 log L. Logs cannot go negative, and a choice that flips revises every value.
-_LOG_MARGIN = 18.0
 # The method that takes over repeats the fit and its warnings, but not the search.
 _SEARCH_WARNINGS = (
     "calendar_not_tested",
@@ -113,15 +110,13 @@ def _on_best_scale(series: Series, given: Spec) -> tuple[Search, str]:
         first = Search.of(searched_span(part, is_gap), _with_defaults(series, spec))
         return first.with_events() if seeks_events(given) else first
 
-    if settled := scale.settled_by_values(series, given):
-        return search(settled[0]), settled[1]
-    if given.power_search:
-        return search(given.but(power=select(series, given.power_search).power)), reasons.SEARCHED
+    if settled := scale.settled_without_fit(series, given):
+        return search(settled.spec), settled.reason
     logged = search(given.but(power=0.0))
     # Outliers beyond the search's limit would make the choice.
     if any(notice.code == "outlier_limit" for notice in logged.warnings):
         return logged, reasons.BY_LIKELIHOOD
-    if advantage_of_no_transform(logged.series, logged.estimate, logged.found) > _LOG_MARGIN:
+    if advantage_of_no_transform(logged.series, logged.estimate, logged.found) > scale.LOG_MARGIN:
         return search(given.but(power=1.0)), reasons.BY_LIKELIHOOD
     return logged, reasons.BY_LIKELIHOOD
 

@@ -6,12 +6,13 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sabl_core.calendar.search import spread
+from sabl_core.dates.retail import WEEKS_IN_YEAR
+from sabl_core.dates.timeline import DAYS_SINCE_MONDAY
 from sabl_core.methods.harmonic.grid import PointGrid
-from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray, IntArray
+from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray, IntArray, spread
 
 _MOSTLY = 0.9
-_YEARS_CLOSED, _WEEKS_CLOSED, _WEEKS_IN_YEAR = 2, 8, 52
+_YEARS_CLOSED, _WEEKS_CLOSED = 2, 8
 _TRICKLE = 0.1
 """Of the median. A value below that, as of orders by post, does not make a closed day open."""
 
@@ -47,11 +48,11 @@ def openings(grid: PointGrid, sizes: GappyArray) -> BoolArray:
     That is only if the time's last weeks were as a year before, so that it keeps a season.
     """
     weeks, times = _weeks_and_times(grid)
-    own = weeks[: grid.length] + _WEEKS_IN_YEAR, times[: grid.length]
-    traded = np.zeros((weeks[-1] + _WEEKS_IN_YEAR + 1, 7 * grid.slot_count), dtype=bool)
+    own = weeks[: grid.length] + WEEKS_IN_YEAR, times[: grid.length]
+    traded = np.zeros((weeks[-1] + WEEKS_IN_YEAR + 1, 7 * grid.slot_count), dtype=bool)
     traded[own] = is_trade = sizes > _TRICKLE * np.nanmedian(sizes)
     lately = own[0][-1] - np.arange(_WEEKS_CLOSED)
-    keeps_season = (traded[lately] == traded[lately - _WEEKS_IN_YEAR]).mean(axis=0) > 0.5
+    keeps_season = (traded[lately] == traded[lately - WEEKS_IN_YEAR]).mean(axis=0) > 0.5
     return np.append(is_trade, (traded & keeps_season)[weeks, times][grid.length :])
 
 
@@ -65,7 +66,7 @@ def closed_lately(grid: PointGrid, values: GappyArray) -> BoolArray:
 
 def _weeks_and_times(grid: PointGrid) -> tuple[IntArray, IntArray]:
     """Of each point: its week from the first, and its time of the week."""
-    weeks, weekdays = np.divmod(grid.days[grid.rows].astype(np.int64) + 3, 7)
+    weeks, weekdays = np.divmod(grid.days[grid.rows].astype(np.int64) + DAYS_SINCE_MONDAY, 7)
     return weeks - weeks[0], weekdays * grid.slot_count + grid.slots
 
 
@@ -89,7 +90,7 @@ def weekly_breaks(
     spans = list(pairwise([0, *given, grid.known]))
     while spans and len(found) < most:
         start, stop = spans.pop()
-        weeks, weekdays = np.divmod(days[start:stop].astype(np.int64) + 3, 7)
+        weeks, weekdays = np.divmod(days[start:stop].astype(np.int64) + DAYS_SINCE_MONDAY, 7)
         table = np.full((weeks[-1] - weeks[0] + 1, 7), np.nan)
         table[weeks - weeks[0], weekdays] = means[start:stop]
         earliest = weeks[min(max(first_row - start, 0), len(weeks) - 1)] - weeks[0]
@@ -140,7 +141,8 @@ def _is_break(shapes: FloatArray, weeks: IntArray, week: int, change: FloatArray
             return 0.0
         return float((np.median(after) - np.median(before)) / change[most])
 
-    return share_at(week) > _SUDDEN > max(share_at(week + year, 2) for year in (-52, 52))
+    other_years = share_at(week - WEEKS_IN_YEAR, 2), share_at(week + WEEKS_IN_YEAR, 2)
+    return share_at(week) > _SUDDEN > max(other_years)
 
 
 def _running_medians(table: FloatArray, length: int) -> FloatArray:
