@@ -1,5 +1,6 @@
 """X-13's spec files and JDemetra+'s workspaces, turned into requests."""
 
+from functools import partial
 from io import BytesIO
 from typing import Annotated
 
@@ -9,10 +10,18 @@ from fastapi import APIRouter, Query, Request, Response
 from sabl import jdemetra, x13
 from sabl.batch.spec_file import SpecFile
 from sabl.encoding import to_json, validator
+from sabl.imports import Files
 from sabl.x13.request import import_answer
 from service.limits import check_length, file_limits
 from service.routes.files import MULTIPART
-from service.schemas.files import NoQuery, WorkspaceForm, WorkspaceImport, X13Form, X13Import
+from service.schemas.files import (
+    NoQuery,
+    WorkspaceForm,
+    WorkspaceImport,
+    X13Form,
+    X13Import,
+    files_of,
+)
 from service.work.route import WorkRoute, respond
 
 router = APIRouter(route_class=WorkRoute, tags=["files"])
@@ -28,15 +37,11 @@ async def import_x13(
 
     A file that a spec names is looked for among the parts alone.
     """
-    files = [(part.filename or "", await part.read()) for part in form.file]
-    return await respond(request, _import, files)
+    return await respond(request, _import_specs, await files_of(form.file))
 
 
-def _import(files: list[tuple[str, bytes]]) -> Response:
-    """The text is what is validated, since it has only the options that the files set."""
-    text = to_json(import_answer(x13.read_files(files, file_limits())))
-    validator(X13Import).validate_json(b"[%b]" % text)
-    return Response(text, media_type="application/json")
+def _import_specs(files: Files) -> bytes:
+    return _validated(import_answer(x13.read_files(files, file_limits())), X13Import)
 
 
 @router.post("/v1/import/jdemetra", response_model=WorkspaceImport)
@@ -49,16 +54,18 @@ async def import_jdemetra(
 
     The data is that which the workspace holds. No address in it is opened.
     """
-    files = [(part.filename or "", await part.read()) for part in form.file]
-    return await respond(request, _import_workspace, files)
+    return await respond(request, _import_workspace, await files_of(form.file))
 
 
-def _import_workspace(files: list[tuple[str, bytes]]) -> Response:
-    imported = jdemetra.read_files(
-        files, file_limits(), check=lambda series, spec: check_length(series, spec, "file")
-    )
+def _import_workspace(files: Files) -> bytes:
+    imported = jdemetra.read_files(files, file_limits(), check=partial(check_length, field="file"))
     SpecFile.of(imported).write(specs := BytesIO())
     answer = import_answer(imported) | {"specs": orjson.loads(specs.getvalue())}
     del answer["aggregates"]
-    validator(WorkspaceImport).validate_json(b"[%b]" % (text := to_json(answer)))
-    return Response(text, media_type="application/json")
+    return _validated(answer, WorkspaceImport)
+
+
+def _validated(answer: object, schema: type) -> bytes:
+    """The text is what is validated, since it has only the options that the files set."""
+    validator(schema).validate_json(b"[%b]" % (text := to_json(answer)))
+    return text

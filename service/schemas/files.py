@@ -38,6 +38,10 @@ def _require_upload(field: Any, info: ValidationInfo) -> Any:
     return field
 
 
+async def files_of(parts: list[UploadFile]) -> Files:
+    return [(part.filename or "", await part.read()) for part in parts]
+
+
 def _as_text(field: Any) -> Any:
     """Take `-F spec=@spec.json` as well as `-F spec={...}`."""
     return field.file.read() if isinstance(field, datastructures.UploadFile) else field
@@ -60,7 +64,7 @@ class ReadForm(ReadOptions):
     """The other files of such specs or of such a workspace, each as a part."""
 
     async def files(self) -> Files:
-        return [(part.filename or "", await part.read()) for part in (self.file, *self.beside)]
+        return await files_of([self.file, *self.beside])
 
     def read_options(self) -> ReadOptions:
         return ReadOptions(**{name: getattr(self, name) for name in ReadOptions.model_fields})
@@ -154,7 +158,7 @@ class FileAnswer(BatchAnswer):
     reading: Reading
 
 
-# X-13's files as they are uploaded, and the requests that they become.
+# Other programs' files as they are uploaded, and the requests that they become.
 
 
 class X13Form(RequestBody):

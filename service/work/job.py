@@ -29,7 +29,7 @@ from service.work.pool import Pool
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
-CHUNKS_AHEAD_A_WORKER = 2
+_CHUNKS_AHEAD_A_WORKER = 2
 NDJSON = "application/x-ndjson"
 LINES = {
     "description": f"With `Accept: {NDJSON}`, each entry of `results` is a line, and the last line "
@@ -106,6 +106,13 @@ class Job(ABC):
     @abstractmethod
     async def respond(self, pool: Pool, admission: Admission) -> Response: ...
 
+    def finished(
+        self, run: Callable[[Chunk], Coroutine[Any, Any, _Result]], pool: Pool
+    ) -> aclosing[AsyncGenerator[_Result, None]]:
+        """What `run` gives for each chunk, in order, with a few ahead for each worker."""
+        window = _CHUNKS_AHEAD_A_WORKER * pool.settings.workers
+        return aclosing(self.plan.results(run, lambda: window))
+
     async def receipts(self, pool: Pool, admission: Admission, chunk: Chunk) -> bytes:
         """Pickled. The time limit holds for each chunk, from when a worker takes it."""
         seconds = pool.settings.timeout_seconds
@@ -163,7 +170,7 @@ class BatchJob(Job):
             """The work pauses for a slow reader, and sooner when there are many of them."""
             budget = admission.unsent.budget
             is_scarce = 2 * budget.used > budget.limit
-            return 1 if is_scarce else CHUNKS_AHEAD_A_WORKER * pool.settings.workers
+            return 1 if is_scarce else _CHUNKS_AHEAD_A_WORKER * pool.settings.workers
 
         if not self.has_lines:
             yield to_json.opening(self.reading)

@@ -2,7 +2,6 @@
 
 import pickle
 from collections.abc import Callable
-from contextlib import aclosing
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,7 +12,7 @@ from sabl.batch.task import as_member
 from sabl_core.errors import SablError
 from service.limits import check_work
 from service.middleware.backpressure import Admission
-from service.work.job import CHUNKS_AHEAD_A_WORKER, Job, PickledWork
+from service.work.job import Job, PickledWork
 from service.work.pool import Pool
 
 
@@ -38,8 +37,7 @@ class _LinkedJob(Job):
 
     async def respond(self, pool: Pool, admission: Admission) -> Response:
         chunks, run = list[bytes](), partial(self.receipts, pool, admission)
-        window = CHUNKS_AHEAD_A_WORKER * pool.settings.workers
-        async with aclosing(self.plan.results(run, lambda: window)) as finished:
+        async with self.finished(run, pool) as finished:
             async for chunk in finished:
                 admission.queue.grow(len(chunk))
                 chunks.append(chunk)

@@ -3,7 +3,6 @@
 import asyncio
 import pickle
 from collections.abc import AsyncGenerator, Hashable, Mapping, Sequence
-from contextlib import aclosing
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, Self
@@ -23,7 +22,7 @@ from sabl_core.errors import Notice, SablError
 from sabl_core.numerics.arrays import GappyArray, IntArray
 from sabl_core.series import Series
 from service.middleware.backpressure import Admission
-from service.work.job import CHUNKS_AHEAD_A_WORKER, Chunk, Job, PickledWork, Stream
+from service.work.job import Chunk, Job, PickledWork, Stream
 from service.work.pool import Pool
 
 _ROWS_A_BLOCK = 2_000
@@ -84,8 +83,7 @@ class RecordsJob(Job):
         admission.unsent.grow(8 * shape[0] * shape[1])
         table, entries, counts = np.full(shape, np.nan), list[bytes](), Counts.none()
         run = partial(self._finish, pool, admission)
-        window = CHUNKS_AHEAD_A_WORKER * pool.settings.workers
-        async with aclosing(self.plan.results(run, lambda: window)) as finished:
+        async with self.finished(run, pool) as finished:
             async for pieces in finished:
                 for entry, numbers in pieces:
                     admission.unsent.grow(len(entry))

@@ -7,7 +7,7 @@ are compressed into a temporary file as they arrive, and streamed from there.
 import asyncio
 import pickle
 from collections.abc import AsyncGenerator
-from contextlib import ExitStack, aclosing, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import partial
 from gzip import GzipFile
@@ -22,7 +22,7 @@ from sabl.tables.writers import MEDIA_TYPES, RoundFormat
 from sabl_core.errors import SablError
 from service.middleware.backpressure import Admission
 from service.operation.logs import log
-from service.work.job import CHUNKS_AHEAD_A_WORKER, Job, PickledWork, Stream
+from service.work.job import Job, PickledWork, Stream
 from service.work.pool import Pool
 
 _BLOCK_BYTES = 2**18
@@ -81,12 +81,11 @@ class TableJob(Job):
                 append(ledger.enter(receipt))
 
         run = partial(self.receipts, pool, admission)
-        window = CHUNKS_AHEAD_A_WORKER * pool.settings.workers
         try:
             ledger: Ledger = await asyncio.to_thread(pickle.loads, self.ledger)
             with ExitStack() as writing:
                 append = writing.enter_context(self.writer.open(spool, self.reading, ledger))
-                async with aclosing(self.plan.results(run, lambda: window)) as finished:
+                async with self.finished(run, pool) as finished:
                     async for receipts in finished:
                         size = spool.tell()
                         await asyncio.to_thread(write, receipts, append)
