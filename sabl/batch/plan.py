@@ -167,10 +167,8 @@ class Batch:
         linked = named(self._rules, "identity", "derive", "sum", "mean", "end", "quarters")
         self.linked = [number for number, name in enumerate(names) if name in linked]
         """The series that wait for each other. The rest are written as they are adjusted."""
-        self._fitted, self._corrections = (
-            Shelf[Decomposition | SablError](),
-            dict[str, Correction](),
-        )
+        self._fitted = Shelf[Decomposition | SablError]()
+        self._corrections: dict[str, Correction] = {}
 
     def __len__(self) -> int:
         return len(self.table.entries) + len(self._carried)

@@ -108,9 +108,7 @@ class Previous:
                 name = str(own.get("name") or value.get("name") or "")
                 figures = _checked(name, own.get("dates"), map(own.get, COLUMNS))
                 known = self.series.get(name)
-                if known and len(figures.dates) > np.count_nonzero(
-                    known.rows_at(figures.dates) < 0
-                ):
+                if known and (known.rows_at(figures.dates) >= 0).any():
                     raise ValueError(f"it has two series called {name!r}")
                 self.series[name] = figures.joined(known)
 

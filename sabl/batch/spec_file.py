@@ -20,7 +20,7 @@ from sabl_core.spec import Spec, as_spec
 
 FORMAT, VERSION = "sabl-specs", 3
 _WITHOUT_IDENTITIES = 2
-"""The version that is written where it serves, since earlier releases read it."""
+"""The version of a file that has none."""
 
 _ALWAYS_WRITTEN = ("version", "method")
 

@@ -194,9 +194,8 @@ def _with_holidays(
     )
     counts = np.sum([a.counts - b.usual for a, b in zip(whole, centred, strict=True)], axis=0)
     columns = contrasts(counts, grouping).round(12).T.tolist()
-    for day, values, size in zip(
-        contrast_names(grouping), columns, sizes + [None] * 6, strict=False
-    ):
+    names = contrast_names(grouping)
+    for day, values, size in zip(names, columns, sizes + [None] * 6, strict=False):
         draft.add_regressor(day, values, reach.start, size, component="calendar", test=test)
     return False
 
@@ -224,9 +223,8 @@ def _parts(draft: Draft, days: Items, name: str, within: _Part, depth: int) -> I
         if not math.isclose(sum(weight for _, weight in weights), 1, abs_tol=1e-3) and (
             draft.is_version_3 or not any(weight for _, weight in weights)
         ):
-            raise own.invalid(
-                "wCalendar", "needs weights that add up to 1.", "jdemetra_unsupported"
-            )
+            fault = "needs weights that add up to 1."
+            raise own.invalid("wCalendar", fault, "jdemetra_unsupported")
         total = sum(abs(weight) for _, weight in weights) or 1
         members += [(n, within._replace(weight=within.weight * w / total)) for n, w in weights]
     else:

@@ -53,9 +53,8 @@ class Items:
             self._all[name].text = text
         for child in () if element is None else element:
             is_item = child.tag == "item" and child.get("name") and len(child)
-            self._all[child.get("name", "") if is_item else child.tag] = (
-                child[0] if is_item else child
-            )
+            name = child.get("name", "") if is_item else child.tag
+            self._all[name] = child[0] if is_item else child
         self.unread = dict.fromkeys(self._all)
         self._blocks: dict[str, Items] = {}
 

@@ -78,10 +78,8 @@ def _require_component(own: Items, usual: str) -> None:
 
 
 def _outlier(draft: Draft, regression: Items, own: Items, word: str, written: str) -> None:
-    kind, day = (
-        regression.choice("outliers", _TYPES, "ao", word),
-        regression.day("outliers", written),
-    )
+    kind = regression.choice("outliers", _TYPES, "ao", word)
+    day = regression.day("outliers", written)
     at, options = draft.count(day), draft.block("outliers")
     season = at % draft.span.dating.period
     seasons = [season + 1, *("I", "II", "III", "IV")[season : season + 1]]
@@ -160,9 +158,8 @@ def add_variable(
 ) -> None:
     span, values = draft.variable(name)
     if span.dating != draft.span.dating or any(map(math.isnan, values)):
-        user.refuse(
-            "*", f"has {shown(name)}, which has gaps, or another frequency than the series."
-        )
+        fault = f"has {shown(name)}, which has gaps, or another frequency than the series."
+        user.refuse("*", fault)
         return
     first, needed = span.first + lag, draft.needed
     before = [0.0] * max(first - needed.start, 0)

@@ -63,9 +63,8 @@ class _Workspace:
             return error
 
     def root(self, folder: str, name: str) -> Element:
-        if isinstance(
-            root := self.file(folder, self.files.get(folder, {}).get(name, name)), SablError
-        ):
+        root = self.file(folder, self.files.get(folder, {}).get(name, name))
+        if isinstance(root, SablError):
             raise root.with_traceback(None)
         return root
 

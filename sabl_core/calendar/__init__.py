@@ -1,1 +1,1 @@
-"""Trading-day, Easter and holiday regressors."""
+"""The one model of a calendar, its regressors, and the search for holidays."""

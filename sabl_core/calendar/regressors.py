@@ -167,9 +167,8 @@ def _windows_of(feast: SoughtFeast, periods: Periods, known_years: int) -> Feast
 @lru_cache(maxsize=REMEMBERED_SPANS)
 def western_easter_windows(periods: Periods) -> FloatArray:
     """The same windows about Western Easter, and one for Whitsun. They are not centred."""
-    by_day = periods.count(
-        *_around(feast_days("easter", periods.years), np.arange(-_REACH, _REACH))
-    )
+    days = _around(feast_days("easter", periods.years), np.arange(-_REACH, _REACH))
+    by_day = periods.count(*days)
     return np.column_stack([_window(by_day, *window) for window in (*_WINDOWS, _WHITSUN)])
 
 

@@ -28,8 +28,12 @@ _YEARS_OF_A_LIST = 3
 @lru_cache(maxsize=REMEMBERED_SPANS)
 def day_counts(periods: Periods) -> FloatArray:
     """The number of Mondays to Sundays in each period."""
-    wait = (np.arange(7) - weekday_of(periods.edges[:-1])[:, None]) % 7
+    wait = _days_until_each_weekday(periods)
     return ((periods.lengths[:, None] - wait + 6) // 7).astype(np.float64)
+
+
+def _days_until_each_weekday(periods: Periods) -> IntArray:
+    return (np.arange(7) - weekday_of(periods.edges[:-1, None])) % 7
 
 
 @lru_cache(maxsize=REMEMBERED_SPANS)
@@ -135,9 +139,7 @@ def _of_part(periods: Periods, part: CalendarPart, share: FloatArray) -> Counted
         by_month = months[rows].T @ by_day[rows] / max(len(long_run), 1)
         return np.asarray((periods.spread(by_month).T * totals(calendar.known) / periods.lengths).T)
 
-    weekends = calendar.weekend[
-        starts[:, None] + (np.arange(7) - weekday_of(periods.edges[:-1, None])) % 7
-    ]
+    weekends = calendar.weekend[starts[:, None] + _days_until_each_weekday(periods)]
     rest = np.eye(7)[_DAYS_OF_REST[weekends[:, _DAYS_OF_REST].argmax(axis=1)]]
 
     def moved(lost: FloatArray, worked: FloatArray) -> FloatArray:

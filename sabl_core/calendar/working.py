@@ -24,14 +24,7 @@ from sabl_core.calendar.rules import (
 )
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.numerics.arrays import BoolArray, FloatArray, IntArray
-from sabl_core.spec.days import (
-    CalendarDay,
-    CalendarPart,
-    Feast,
-    Place,
-    Rule,
-    SoughtFeast,
-)
+from sabl_core.spec.days import CalendarDay, CalendarPart, Feast, Place, Rule, SoughtFeast
 
 _SATURDAY = 5
 _YEARS = range(1, 10_000)
@@ -162,9 +155,8 @@ def weekdays_off_by_country(years: range) -> dict[str, Days]:
 
     found = {}
     for country in holidays.list_supported_countries(include_aliases=False):
-        listed = holidays.country_holidays(
-            country, years=_known_years(country, years), expand=False
-        )
+        known = _known_years(country, years)
+        listed = holidays.country_holidays(country, years=known, expand=False)
         found[country] = np.array([d for d in listed if not listed.is_weekend(d)], "datetime64[D]")
     return found
 

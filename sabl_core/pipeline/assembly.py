@@ -31,11 +31,8 @@ _LARGEST_LOGARITHM = float(np.log(np.finfo(float).max))
 
 
 def assemble(series: Series, plan: Plan, task: Task, components: Components) -> Decomposition:
-    errors, fit, details = (
-        components.errors,
-        fit_with_priors(task),
-        plan.details | components.details,
-    )
+    errors, fit = components.errors, fit_with_priors(task)
+    details = plan.details | components.details
     if harmonic := details.get("harmonic"):
         unblended = _unblended(harmonic.forecasts, series, task.spec)
         details["harmonic"] = replace(harmonic, forecasts=_restored(unblended, task))

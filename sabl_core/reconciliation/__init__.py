@@ -70,9 +70,8 @@ def _is_usable(rule: Rule, panel: Panel) -> bool:
     absent = [repr(name) for name in rule.terms if name not in panel.members]
     if absent and rule.is_identity:
         message = f"{rule} was left out, since {listing(absent)} was not adjusted this time."
-        panel.warn(
-            [name for name in rule.terms if name in panel.members], "not_reconciled", message
-        )
+        present = [name for name in rule.terms if name in panel.members]
+        panel.warn(present, "not_reconciled", message)
     return not absent
 
 

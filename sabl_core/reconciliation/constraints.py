@@ -99,9 +99,8 @@ class Panel:
         lead, columns, weights = self.members[names[0]], [], []
         is_whole = np.ones(len(lead.adjusted), bool)
         for name in names:
-            positions = lined_up(
-                self.members[name].timeline, lead.timeline, len(is_whole), rule, name
-            )
+            timeline = self.members[name].timeline
+            positions = lined_up(timeline, lead.timeline, len(is_whole), rule, name)
             points = (place := self.places[name]).start + positions
             is_there = (positions >= 0) & (points < place.stop)
             is_there[is_there] = ~np.isnan(self.observed[points[is_there]])
@@ -184,10 +183,8 @@ class Panel:
                     yield Constraint(title, [name], years, ones, totals, Firmness.YIELDING)
             if member.quarters:
                 months, ones = first + member.quarters[0], np.ones(3)
-                totals, title = (
-                    member.quarters[1] + shifts[months] @ ones,
-                    f"`quarters` of {name!r}",
-                )
+                title = f"`quarters` of {name!r}"
+                totals = member.quarters[1] + shifts[months] @ ones
                 quarters = Constraint(title, [name], months, ones, totals, Firmness.YIELDING)
                 yield quarters.where(~np.isnan(totals))
 

@@ -74,10 +74,8 @@ def read_rules(
     for number, line in enumerate(map(str.strip, lines), 1):
         if not line or line.startswith("#"):
             continue
-        place, reader = (
-            f"Line {number:,} of the identities, {_shown(line)},",
-            _Reader(line, resolve),
-        )
+        place = f"Line {number:,} of the identities, {_shown(line)},"
+        reader = _Reader(line, resolve)
         try:
             yield reader.rule(everything)
         except SablError as error:

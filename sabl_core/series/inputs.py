@@ -23,9 +23,8 @@ def as_series(
 ) -> Series:
     """A `Series` as it is, a pandas series by its index, or values with their dating."""
     if isinstance(data, Series):
-        if any(
-            given is not None for given in (start, dates, frequency, period, time_zone, missing)
-        ):
+        dating = start, dates, frequency, period, time_zone, missing
+        if any(given is not None for given in dating):
             raise SablError(
                 "conflicting_dates",
                 "A `Series` already has its dates. Drop `start`, `dates`, `frequency`, "

@@ -222,9 +222,8 @@ def refuse_loss(arguments: argparse.Namespace, sources: Sources) -> None:
     for flag, path, content in outputs:
         if path is not None:
             if other := seen.get(place := Path(path).resolve()):
-                raise SablError(
-                    "unwritable", f"{other} and {flag} are both {path}. Give two names."
-                )
+                message = f"{other} and {flag} are both {path}. Give two names."
+                raise SablError("unwritable", message)
             seen[place] = flag
             sources.refuse_loss(path, content)
 

@@ -258,9 +258,8 @@ class Disk(Source):
         path = folder
         try:
             for part in parts:
-                path /= (
-                    part if (path / part).exists() else self._names(path).get(part.lower(), part)
-                )
+                is_there = (path / part).exists()
+                path /= part if is_there else self._names(path).get(part.lower(), part)
             return str(path) if path.is_file() else None
         except (OSError, ValueError):
             return None

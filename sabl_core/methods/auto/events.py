@@ -269,10 +269,8 @@ def best_stretch(
 def _trials(
     estimate: Estimate, outliers: Outliers, given: Collection[OutlierTerm], onset: int
 ) -> Iterator[tuple[range, Estimate]]:
-    series, term = (
-        estimate.extended.series,
-        cache(partial(outliers.term, error_model=estimate.error_model)),
-    )
+    series = estimate.extended.series
+    term = cache(partial(outliers.term, error_model=estimate.error_model))
     stops = {onset + max(q * series.period // 4, 2) for q in _QUARTERS}
     # A single point after the stretch cannot show that it is over.
     stops = {stop if stop < len(series) - 1 else len(series) for stop in stops}

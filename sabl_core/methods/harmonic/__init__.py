@@ -17,8 +17,6 @@ from sabl_core.methods.harmonic import reporting, settings, shops
 from sabl_core.methods.harmonic.extraction import errors_by_point
 from sabl_core.methods.harmonic.fit import HarmonicFit, fit
 from sabl_core.methods.harmonic.regressors import Effect
-from sabl_core.methods.harmonic.reporting import country_needed
-from sabl_core.methods.harmonic.settings import choose_scale
 from sabl_core.models.error_model import EstimationErrors
 from sabl_core.models.regarima.summary import predicted
 from sabl_core.numerics.arrays import FloatArray
@@ -39,7 +37,7 @@ def plan(series: Series, spec: Spec) -> Plan:
         raise SablError("invalid_spec", message, "spec.power")
     options, warnings = settings.settle(series, spec.harmonic or HarmonicOptions())
     if spec.power is None and spec.power_search is None:
-        spec, _ = choose_scale(series, spec)
+        spec, _ = settings.choose_scale(series, spec)
     return Plan(spec=spec.but(harmonic=options), warnings=tuple(warnings))
 
 
@@ -52,6 +50,7 @@ def decompose(task: Task) -> Components:
     if fitted.breaks or fitted.closed.any():
         trend = trend + _levelled(fitted, cycles)[:length]
         calendar[fitted.closed] = 0
+    days = grid.days[: grid.known]
     details = HarmonicDetails(
         cycles=[
             CycleSeasonal(cycle=cycle, values=values[:length], forecast=values[length:])
@@ -63,9 +62,7 @@ def decompose(task: Task) -> Components:
         upheavals=reporting.spans(grid, fitted.means.estimate.outliers),
         forecasts=_forecasts(fitted),
         residuals=fitted.means.standardised_residuals(),
-        residual_dates=None
-        if grid.slot_count == 1
-        else np.datetime_as_string(grid.days[: grid.known]).tolist(),
+        residual_dates=np.datetime_as_string(days).tolist() if grid.slot_count > 1 else None,
     )
     seasonal = sum(cycles.values(), fitted.own_effects("seasonal"))
     calendar = calendar + fitted.own_effects("calendar")
@@ -181,7 +178,7 @@ def _estimation_errors(fitted: HarmonicFit) -> EstimationErrors:
 
 def _warnings(fitted: HarmonicFit) -> Iterator[Notice]:
     if not fitted.holidays.calendar.named:
-        yield from country_needed(fitted.means)
+        yield from reporting.country_needed(fitted.means)
     clock = fitted.grid.timeline.clock
     if clock and clock.shows_offset and len(clock.changes) > 1:
         yield Notice(

@@ -70,17 +70,13 @@ class Sample:
         initial *= keeps
         initial[LEVEL] = self.diffuse
         noise = np.exp(parameters[NOISE]) + self.diffuse * freed.spikes
+        shifts = self.diffuse * np.append(freed.shifts[1:], False)
         system = System(
             design=model.design,
             decay=model.decay,
             initial=initial,
             shocks=model.shocks(parameters) * keeps,
             noise=np.where(self.observed, noise, np.inf),
-            jumps=np.column_stack(
-                [
-                    self.diffuse * np.append(freed.shifts[1:], False),
-                    _RECOVERY_VARIANCE * freed.recovery,
-                ]
-            ),
+            jumps=np.column_stack([shifts, _RECOVERY_VARIANCE * freed.recovery]),
         )
         return Kalman(system, parts)

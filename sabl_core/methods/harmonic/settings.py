@@ -32,13 +32,8 @@ MOST_ROWS = 60_000
 _HARMONICS = {True: (26, 60), False: (10, 40)}
 """Moving and in all, by whether the series is weekly."""
 _HOURS_IN_LEAP_YEAR = 8_784
-_CALENDAR_OPTIONS = PLACE_OPTIONS | {
-    "holidays",
-    "find_feasts",
-    "easter",
-    "easter_window",
-    "day_groups",
-}
+_FEAST_OPTIONS = {"holidays", "find_feasts", "easter", "easter_window"}
+_CALENDAR_OPTIONS = PLACE_OPTIONS | _FEAST_OPTIONS | {"day_groups"}
 """Each day of the week has an effect of its own, which serves any grouping."""
 _OUTLIER_OPTIONS = {"detect", "since", "critical_value", "fixed", "seasonal_breaks"}
 

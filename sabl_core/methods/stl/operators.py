@@ -56,9 +56,8 @@ class Operator:
         matrix = np.zeros((length, length))
         for position in range(half, length):
             after = min(length - 1 - position, half)
-            matrix[position, position - half : position + after + 1] = table[
-                after, : half + after + 1
-            ]
+            weights = table[after, : half + after + 1]
+            matrix[position, position - half : position + after + 1] = weights
         matrix[:half] = matrix[: -half - 1 : -1, ::-1]
         return cls(matrix)
 

@@ -38,11 +38,8 @@ def interpolate(estimate: Estimate, whole: ExtendedSeries, is_conditional: bool)
         excess, standard_errors[rows] = _excess(estimate, (guesses - effect)[first:], unknown)
         values[rows] = guesses[rows] - excess
     if is_conditional and isinstance(model := estimate.error_model, Arima):
-        errors, before, after = (
-            values - effect,
-            slice(whole.backcasts),
-            slice(whole.span.stop, None),
-        )
+        errors = values - effect
+        before, after = slice(whole.backcasts), slice(whole.span.stop, None)
         ahead = _conditional_forecasts(model, errors[start : after.start], whole.forecasts)
         behind = _conditional_forecasts(model, errors[whole.span][::-1], whole.backcasts)[::-1]
         values[after], values[before] = effect[after] + ahead, effect[before] + behind

@@ -112,10 +112,8 @@ def preadjust_with(transformed: Series, spec: Spec, error_model: ErrorModel) -> 
 def extended_series(transformed: Series, spec: Spec) -> tuple[ExtendedSeries, FloatArray | None]:
     """The series to be modelled, and the relative lengths of month that it was divided by."""
     model = spec.model or ArimaModel()
-    forecasts, as_outliers = (
-        model.forecasts or transformed.period,
-        model.missing_values == "outliers",
-    )
+    forecasts = model.forecasts or transformed.period
+    as_outliers = model.missing_values == "outliers"
     extended = ExtendedSeries(transformed, model.backcasts, forecasts, as_outliers)
     _require_practical(extended)
     if not (spec.calendar and spec.calendar.month_length):

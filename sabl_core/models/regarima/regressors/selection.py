@@ -101,11 +101,8 @@ def _trading_days(calendar: Calendar, with_leap_year: bool) -> list[_Candidate]:
 
 
 def _leap_years(calendar: Calendar, estimate: Estimate) -> list[_Candidate]:
-    options, days, terms = (
-        calendar.options,
-        estimate.terms_from("trading_day"),
-        calendar.leap_year(),
-    )
+    options, terms = calendar.options, calendar.leap_year()
+    days = estimate.terms_from("trading_day")
     is_flow = bool(days) and not is_stock(days)
     candidates = [_candidate(calendar, terms)] if is_flow or options.leap_year else []
     if (
