@@ -1,18 +1,14 @@
 """Other programs' files: on a disk, with a note of each one opened so that no output replaces it,
 or uploaded."""
 
-import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from io import BytesIO
 from os import PathLike
 from pathlib import Path
-from zipfile import BadZipFile, ZipFile
 
 from sabl import jdemetra, x13
 from sabl.tables import Limits, ReadOptions, Table, read_table
 from sabl.whole_file import Sources
-from sabl.x13.files.sources import OWN_FILES, Disk, extension
+from sabl.x13.files.sources import OWN_FILES, Disk, extension, program_of
 from sabl.x13.runs import Importer
 from sabl_core.errors import SablError
 from sabl_core.series import Series
@@ -69,7 +65,7 @@ def read_uploads(
     files: Files, options: ReadOptions, limits: Limits, check: Callable[[Series, Spec], None]
 ) -> Table:
     """A table, X-13's files or a workspace. `check` may refuse a series before it is fitted."""
-    programs = {program for file in files for program in _programs_of(*file)}
+    programs = {program_of(*file) for file in files} - {None}
     if not programs and len(files) == 1:
         return read_table(files[0][1], options, limits)
     if len(programs) != 1:
@@ -83,18 +79,3 @@ def read_uploads(
         return jdemetra.read_files(files, limits, options.select, check).table()
     imported = x13.read_files(files, limits, options.encoding).with_distinct_names()
     return (imported.selected(options.select) if options.select else imported).table()
-
-
-def _programs_of(name: str, content: bytes) -> set[str]:
-    """As `is_import` tells them, for a file that is on no disk."""
-    names = [name]
-    if extension(name) == ".zip":
-        with (
-            suppress(ValueError, NotImplementedError, BadZipFile),
-            ZipFile(BytesIO(content)) as zip,
-        ):
-            names = zip.namelist()
-    is_index = extension(name) == ".xml" and b"ec/tss." in content[:2000]
-    if is_index or any(re.search(r"(?i)saprocessing[/\\]", each) for each in names):
-        return {"jdemetra"}
-    return {"x13" for each in names if extension(each) in (".spc", ".mta")}

@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from sabl.tables import Limits
-from sabl.x13.files.sources import OWN_FILES, Disk, Source, Uploads, extension
+from sabl.x13.files.sources import OWN_FILES, XML_HEAD, Disk, Source, Uploads, extension, program_of
 from sabl.x13.request import Imported
 from sabl_core.errors import SablError, listing
 from sabl_core.series import Series
@@ -21,20 +21,12 @@ from sabl_core.spec import Spec
 
 __all__ = ["is_workspace", "read", "read_files"]
 
-_HEAD = 2000
 _INDEX = re.compile(rb"<(\w+:)?demetra(Generic)?Workspace\b")
 
 
 def is_workspace(path: str | os.PathLike[str]) -> bool:
     """Whether a file is XML of JDemetra+'s, or a zip with a multi-processing in it."""
-    with suppress(OSError, ValueError, zipfile.BadZipFile):
-        if extension(os.fspath(path)) == ".zip":
-            with zipfile.ZipFile(path) as archive:
-                return any(re.search(r"(?i)saprocessing[/\\]", n) for n in archive.namelist())
-        if extension(os.fspath(path)) == ".xml" and Path(path).is_file():
-            with Path(path).open("rb") as stream:
-                return b"ec/tss." in stream.read(_HEAD)
-    return False
+    return program_of(os.fspath(path)) == "jdemetra"
 
 
 def read(
@@ -63,7 +55,7 @@ def read_files(
 
     uploads = Uploads(files, limits)
     xml = [name for name in uploads.names if extension(name) == ".xml"]
-    if indexes := [name for name in xml if _INDEX.search(uploads.content(name)[:_HEAD])]:
+    if indexes := [name for name in xml if _INDEX.search(uploads.content(name)[:XML_HEAD])]:
         return imported(uploads, indexes, select, check)
     raise SablError(
         "jdemetra_missing_file",

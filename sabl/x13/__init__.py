@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from sabl.tables import Limits
-from sabl.x13.files.sources import OWN_FILES, Disk, Uploads, extension
+from sabl.x13.files.sources import OWN_FILES, Disk, Uploads, extension, program_of
 from sabl.x13.request import Imported, Request
 from sabl.x13.runs import Importer, is_data_metafile
 from sabl.x13.tables import saved_tables
@@ -24,11 +24,7 @@ __all__ = ["Imported", "Request", "is_x13", "read", "read_files", "saved_tables"
 
 def is_x13(path: str | os.PathLike[str]) -> bool:
     """Whether a file is a spec, a metafile, or a zip with one in it."""
-    names = [os.fspath(path)]
-    if extension(names[0]) == ".zip":
-        with suppress(OSError, ValueError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
-            names = archive.namelist()
-    return any(extension(name) in (".spc", ".mta") for name in names)
+    return program_of(os.fspath(path)) == "x13"
 
 
 def read(

@@ -17,6 +17,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import Literal
 
 from sabl.tables import Limits
 from sabl.tables.sources.text import decode, encoding_of
@@ -30,6 +31,8 @@ _READS_PER_BYTE_SENT, _FREE_READS = 500, 2**20
 _MOST_FILES_PER_SERIES = 5
 _LONGEST_PATH = 1_000
 _SAYS_UTF_8 = 0x800
+XML_HEAD = 2000
+"""The bytes that tell what an XML file is."""
 OWN_FILES = Limits(unpacked_bytes=256 * 2**20, cells=64 * 2**20, series=sys.maxsize)
 
 
@@ -43,6 +46,22 @@ def stem(path: str) -> str:
 
 def extension(path: str) -> str:
     return posixpath.splitext(base_name(path))[1].lower()
+
+
+def program_of(name: str, content: bytes | None = None) -> Literal["x13", "jdemetra"] | None:
+    """Whose file it is, or whose files a zip holds. With no `content`, it is on the disk."""
+    names = [base_name(name) if content is None else name]
+    with suppress(OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        if extension(name) == ".zip":
+            with zipfile.ZipFile(name if content is None else io.BytesIO(content)) as archive:
+                names = archive.namelist()
+        elif extension(name) == ".xml" and content is None and Path(name).is_file():
+            with Path(name).open("rb") as stream:
+                content = stream.read(XML_HEAD)
+    is_index = extension(name) == ".xml" and b"ec/tss." in (content or b"")[:XML_HEAD]
+    if is_index or any(re.search(r"(?i)saprocessing[/\\]", each) for each in names):
+        return "jdemetra"
+    return "x13" if any(extension(each) in (".spc", ".mta") for each in names) else None
 
 
 def _parts(path: str) -> list[str]:
