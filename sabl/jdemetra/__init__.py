@@ -25,17 +25,17 @@ _INDEX = re.compile(rb"<(\w+:)?demetra(Generic)?Workspace\b")
 
 
 def is_workspace(path: str | os.PathLike[str]) -> bool:
-    """Whether a file is XML of JDemetra+'s, or a zip with a multi-processing in it."""
-    return program_of(os.fspath(path)) == "jdemetra"
+    """Whether a file is XML of JDemetra+'s, or a zip or folder with a multi-processing in it."""
+    return program_of(os.fspath(path)) == "jdemetra" or os.path.isdir(Path(path, "SAProcessing"))
 
 
 def read(
     *paths: str | os.PathLike[str], select: Sequence[str] = (), disk: Source | None = None
 ) -> Imported:
-    """Import workspaces, each given as the `NAME.xml` beside its folder, or as a zip of both."""
+    """Import workspaces, each given as its `NAME.xml`, the folder beside that, or a zip of both."""
     from sabl.jdemetra.workspace import imported  # It fits models, and Numba is slow to import.
 
-    names, disk = [Path(path).expanduser().as_posix() for path in paths], disk or Disk(OWN_FILES)
+    names, disk = [_file_of(Path(path).expanduser()) for path in paths], disk or Disk(OWN_FILES)
     if not names or any(extension(name) == ".zip" for name in names):
         return read_files([(name, disk.content(name)) for name in names], disk.limits, select)
     return imported(disk, names, select)
@@ -63,3 +63,8 @@ def read_files(
         "of NAME.xml and the folder NAME.",
         "file",
     )
+
+
+def _file_of(path: Path) -> str:
+    """A workspace's folder stands for the index beside it."""
+    return f"{path.resolve().as_posix()}.xml" if os.path.isdir(path) else path.as_posix()

@@ -41,7 +41,7 @@ def test_the_route_gives_requests_and_the_file_of_specs(client, adjusted, parts)
     assert list(client.post("/v1/specs", files=specs).json()["series"]) == ["sales"]
 
 
-@pytest.mark.parametrize("name", ["ws.xml", "ws.zip"])
+@pytest.mark.parametrize("name", ["ws.xml", "ws.zip", "ws", "ws/"])
 @pytest.mark.usefixtures("on_disk")
 def test_read_and_adjust(name, adjusted):
     assert sabl.decompose(sabl.read(name)["sales"]).adjusted.tolist() == adjusted
