@@ -120,7 +120,7 @@ def _shown(value: Any) -> str:
         case float():
             return f"{value:.4g}"
         case dict():
-            return " ".join(map(_shown, value.values())) or "on"
+            return " ".join(k if v is True else _shown(v) for k, v in value.items()) or "on"
         case list() | tuple():
             items = listing(list(map(_shown, value)), _MOST_ITEMS)
             return items if value and _holds_items(value) else f"({items})"
@@ -136,6 +136,7 @@ _POINTS_DRAWN = 60
 _REVIEWED = "The model has changed"
 # The warnings that are about this round, rather than about the series as it has always been.
 _NEWS = {
+    "benchmark_far",
     "units_changed",
     "carried_over",
     "factors_expired",

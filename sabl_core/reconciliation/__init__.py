@@ -22,7 +22,7 @@ from sabl_core.transform.denton import shares_meeting
 
 # How readily a series takes up a change of level that benchmarks make in another. A part has 1.
 _EASE_OF_TOTAL, _EASE_OF_BENCHMARKED = 30.0, 1e-3
-_NOTABLE_SHIFT = 1e-3
+_NOTABLE_SHIFT, _SUSPECT_SHIFT = 1e-3, 0.5
 
 
 def reconcile(members: Mapping[str, Member], rules: Sequence[Rule]) -> dict[str, Correction]:
@@ -42,6 +42,7 @@ def reconcile(members: Mapping[str, Member], rules: Sequence[Rule]) -> dict[str,
         if members[name].quarters is None:
             panel.warn([name], "identity_incomplete", "`quarters` needs a year of months.")
 
+    _warn_if_far(panel, benchmarks)
     levels = _benchmarked(panel, benchmarks, identities, weights)
     derived = derived_rows(panel, identities, weights)
     totals = panel.own_totals(levels, {each.names[0] for each in derived})
@@ -73,6 +74,18 @@ def _is_usable(rule: Rule, panel: Panel) -> bool:
         present = [name for name in rule.terms if name in panel.members]
         panel.warn(present, "not_reconciled", message)
     return not absent
+
+
+def _warn_if_far(panel: Panel, benchmarks: Sequence[Constraint]) -> None:
+    sizes = panel.sizes(panel.adjusted)
+    for each in benchmarks:
+        gaps = each.misses(panel.adjusted)
+        if (np.abs(gaps) > _SUSPECT_SHIFT * sizes[each.points] @ each.weights).any():
+            message = (
+                f"{each.title} is far from the series' own {gaps[0] + each.targets[0]:.6g}. Check "
+                "its units, and that it has no mark but a decimal point."
+            )
+            panel.warn(each.names, "benchmark_far", message)
 
 
 def _benchmarked(

@@ -348,3 +348,12 @@ def test_a_positive_series_stays_positive_and_a_zero_stays_zero():
 def test_identities_that_would_fill_the_memory_are_refused():
     with pytest.raises(SablError, match="the identities are too many"):
         solved(trio(), *[SUM] * 1000)
+
+
+@pytest.mark.parametrize(
+    ("figure", "expected"),
+    [("110.000", ["benchmark_far"]), ("110000", []), ("170000", []), ("190000", ["benchmark_far"])],
+)
+def test_a_benchmark_that_moves_a_series_by_over_half_is_warned_of(figure, expected):
+    values = np.full(N, 10_000.0)
+    assert solved({"a": member(values, values)}, f"sum 1971: a = {figure}")[1]["a"] == expected
