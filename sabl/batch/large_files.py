@@ -1,4 +1,4 @@
-"""What keeps memory flat however many series there are: a shelf on disk, and JSON in parts."""
+"""What keeps memory flat however many series there are: a shelf, and files read in parts."""
 
 import codecs
 import json
@@ -6,12 +6,18 @@ import math
 import pickle
 import sqlite3
 import weakref
+import zlib
 from collections.abc import Container, Iterable, Iterator, MutableMapping
+from contextlib import contextmanager
 from decimal import Decimal
 from itertools import count
+from pathlib import Path
 from typing import IO, Any, TypeVar
+from zipfile import BadZipFile, ZipFile
 
 import ijson
+
+from sabl_core.errors import SablError
 
 _Value = TypeVar("_Value")
 _Events = Iterator[tuple[str, Any]]
@@ -60,6 +66,26 @@ class Shelf(MutableMapping[str, _Value]):
             return self._database.execute(statement, values).fetchall()
         except sqlite3.OperationalError as error:  # Callers know what to say of a full disk.
             raise OSError(0, f"in the temporary folder, {error}") from None
+
+
+@contextmanager
+def opened(path: Path, member: str, field: str) -> Iterator[IO[bytes]]:
+    """The file or, of a round's zip, that member."""
+    if not is_round_zip(path):
+        with path.open("rb") as source:
+            yield source
+        return
+    try:
+        with ZipFile(path) as archive, archive.open(member) as source:
+            yield source
+    except (BadZipFile, EOFError, KeyError, RuntimeError, zlib.error):
+        message = f"{path} has no {member} that can be read. Give a round's own zip."
+        raise SablError("unreadable_file", message, field) from None
+
+
+def is_round_zip(path: Path) -> bool:
+    """By its name, since a workbook is a zip too."""
+    return path.suffix.lower() == ".zip"
 
 
 def json_members(

@@ -14,7 +14,7 @@ from typing import IO, Any
 import numpy as np
 
 from sabl.answers import GROWTH_COLUMNS
-from sabl.batch.large_files import Shelf, json_members
+from sabl.batch.large_files import Shelf, is_round_zip, json_members, opened
 from sabl.tables.options import Limits
 from sabl.tables.sources import binary
 from sabl.tables.table import COLUMNS
@@ -69,9 +69,9 @@ class Previous:
     def at(cls, path: Path, limits: Limits, sources: Sources) -> "Previous":
         """The new output may replace this one, unless someone has added to it."""
         sources.add(path, "figures")
-        with path.open("rb") as source:
+        with opened(path, "adjusted.csv", "previous") as source:
             previous = cls.read(source, limits)
-        if previous.extras:
+        if previous.extras or is_round_zip(path):
             sources.add(path)
         return previous
 

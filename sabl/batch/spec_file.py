@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import orjson
 
-from sabl.batch.large_files import Shelf, json_members
+from sabl.batch.large_files import Shelf, is_round_zip, json_members, opened
 from sabl.whole_file import Sources
 from sabl.x13 import Imported
 from sabl_core.errors import SablError, listing
@@ -58,8 +58,8 @@ class SpecFile:
 
     @classmethod
     def at(cls, path: Path, sources: Sources) -> "SpecFile":
-        sources.add(path, "specs")
-        with path.open("rb") as source:
+        sources.add(path, None if is_round_zip(path) else "specs")
+        with opened(path, "specs.json", "specs") as source:
             return cls.read(source)
 
     @classmethod
@@ -68,7 +68,8 @@ class SpecFile:
         if path in sources or not (path.is_file() and path.stat().st_size):
             return cls()
         try:
-            return cls.at(path, Sources())
+            with path.open("rb") as source:
+                return cls.read(source)
         except SablError:
             message = f"{path} is there already, and is no file of specs. Give another name."
             raise SablError("unwritable", message) from None

@@ -146,3 +146,18 @@ def test_a_refusal_writes_nothing(flags, phrase, capsys):
     assert sabl(f"{JUNE} --save-specs specs.json {flags}") == 2
     assert phrase in capsys.readouterr().err
     assert {path.name: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_a_rounds_zip_serves_as_its_specs_and_its_figures_and_is_never_replaced(capsys):
+    assert sabl("adjust may.csv -o may.zip --method auto") == 0
+    archive, frozen = read("may.zip"), "adjust june.csv --freeze-before 2019-01"
+    assert sabl(f"{frozen} -o apart.csv --specs specs.json --previous may-sa.csv") == 0
+    assert sabl(f"{frozen} -o zipped.csv --specs may.zip --previous may.zip") == 0
+    assert read("zipped.csv") == read("apart.csv")
+    assert sabl(f"{frozen} -o may.zip --previous may.zip") == 2
+    assert sabl(f"{JUNE} --save-specs may.zip") == 2
+    assert sabl("adjust june.csv -o june-sa.csv --specs may.zip --save-specs may.zip") == 2
+    assert read("may.zip") == archive
+    Path("cut.zip").write_bytes(archive[:500])
+    assert sabl("adjust june.csv -o june-sa.csv --specs cut.zip") == 2
+    assert "cut.zip has no specs.json" in capsys.readouterr().err
