@@ -7,9 +7,7 @@
 
 import os
 import re
-import zipfile
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from sabl.tables import Limits
@@ -26,7 +24,7 @@ _INDEX = re.compile(rb"<(\w+:)?demetra(Generic)?Workspace\b")
 
 def is_workspace(path: str | os.PathLike[str]) -> bool:
     """Whether a file is XML of JDemetra+'s, or a zip or folder with a multi-processing in it."""
-    return program_of(os.fspath(path)) == "jdemetra" or os.path.isdir(Path(path, "SAProcessing"))
+    return program_of(os.fspath(path)) == "jdemetra" or _is_folder(path)
 
 
 def read(
@@ -67,4 +65,8 @@ def read_files(
 
 def _file_of(path: Path) -> str:
     """A workspace's folder stands for the index beside it."""
-    return f"{path.resolve().as_posix()}.xml" if os.path.isdir(path) else path.as_posix()
+    return f"{path.resolve().as_posix()}.xml" if _is_folder(path) else path.as_posix()
+
+
+def _is_folder(path: str | os.PathLike[str]) -> bool:
+    return os.path.isdir(Path(path, "SAProcessing"))  # noqa: PTH112 (Path's can raise.)

@@ -7,9 +7,7 @@
 """
 
 import os
-import zipfile
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
 from sabl.tables import Limits
