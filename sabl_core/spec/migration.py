@@ -106,12 +106,9 @@ def _with_regarima_asked(origin: Origin, method: str) -> Origin:
     if origin.given.get("method", method) != "auto":
         return origin
     given, found = origin.given.get("auto"), origin.found.get("auto")
-    return origin.but(
-        given=origin.given
-        | {"auto": (given if isinstance(given, dict) else {}) | {"regarima": True}},
-        found=origin.found
-        | {"auto": found | {"regarima": None} if isinstance(found, dict) else None},
-    )
+    given = (given if isinstance(given, dict) else {}) | {"regarima": True}
+    found = found | {"regarima": None} if isinstance(found, dict) else None
+    return origin.but(given=origin.given | {"auto": given}, found=origin.found | {"auto": found})
 
 
 def _with_feasts_left_open(origin: Origin, spec: "Spec") -> Origin:

@@ -46,9 +46,8 @@ class CalendarTable:
         """All of them, by name."""
         own = {"days": self.days, "working_days": self.working_days, **self.counts}
         taken = {"date", *own}
-        return own | {
-            f"{k} (regressor)" if k in taken else k: v for k, v in self.regressors.items()
-        }
+        names = (f"{name} (regressor)" if name in taken else name for name in self.regressors)
+        return own | dict(zip(names, self.regressors.values(), strict=True))
 
 
 def tabulated(
@@ -99,9 +98,8 @@ def _timeline(start: Any, frequency: Frequency | None) -> Timeline:
         return Dating(frequency).from_start(start)
     except SablError as error:  # Here the fields are no series'.
         field = error.field and error.field.removeprefix("series.")
-        raise SablError(
-            error.code, error.message.replace("series.start", "`start`"), field
-        ) from None
+        message = error.message.replace("series.start", "`start`")
+        raise SablError(error.code, message, field) from None
 
 
 def _length(timeline: Timeline, end: str) -> int:

@@ -43,10 +43,8 @@ def obstacle(series: Series) -> str | None:
         return f"A model is fitted to up to {MOST_MODELLED_POINTS:,} points."
     if (gaps := int(np.count_nonzero(np.isnan(series.values)))) > most_gaps(len(series)):
         return f"With {gaps:,} values missing, a model would take too long."
-    if (
-        whole_cycles(searched_span(series, np.isnan(series.values)), series.period)
-        < _LEAST_MODELLED_CYCLES
-    ):
+    searched = searched_span(series, np.isnan(series.values))
+    if whole_cycles(searched, series.period) < _LEAST_MODELLED_CYCLES:
         return f"A model needs {_LEAST_MODELLED_CYCLES} cycles with few gaps."
     return None
 

@@ -141,9 +141,8 @@ def _seasonal_states(
         )
     _, rows, shares = holidays.off_work
     if (rows >= 0).any() and not grid.is_weekly:
-        loads = np.bincount(rows + 1, np.ones(len(rows)) * shares, len(grid.days) + 1)[1:].astype(
-            float
-        )
+        weights = np.ones(len(rows)) * shares
+        loads = np.bincount(rows + 1, weights, len(grid.days) + 1)[1:].astype(float)
         shock = {"holiday_change": 1.0}
         states.append(
             State(role="calendar", loads=loads, initial=shock, shock=shock, shock_factor=per_row)
@@ -172,9 +171,8 @@ def _blocks(holidays: Holidays, options: HarmonicOptions, observed: BoolArray) -
     year = _elapsed(grid, observed, "Y")
     if "monthly" in cycles:
         orders = range(1, 5 if grid.is_weekly else 13)
-        blocks.append(
-            ColumnGroup("monthly", "monthly", _waves(_elapsed(grid, observed, "M"), orders))
-        )
+        month = _elapsed(grid, observed, "M")
+        blocks.append(ColumnGroup("monthly", "monthly", _waves(month, orders)))
     if "yearly" in cycles:
         orders = range((options.moving_harmonics or 0) + 1, (options.yearly_harmonics or 0) + 1)
         blocks.append(ColumnGroup("yearly", "yearly", _waves(year, orders)))

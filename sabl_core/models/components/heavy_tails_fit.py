@@ -12,12 +12,7 @@ from typing import Self
 import numpy as np
 
 from sabl_core.dates.timeline import Timeline
-from sabl_core.models.components.heavy_tails import (
-    HARMONICS,
-    LEVEL,
-    HeavyTailed,
-    Variances,
-)
+from sabl_core.models.components.heavy_tails import HARMONICS, LEVEL, HeavyTailed, Variances
 from sabl_core.models.kalman import Kalman
 from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray
 from sabl_core.spec.model_based import (
@@ -84,9 +79,8 @@ class HeavyTailFit:
         else:
             variances = _first_variances(values, period, unit)
         held = options.variances is not None
-        return cls(
-            HeavyTailed(period=period, variances=variances, scales=scales, held=held), is_open
-        )
+        model = HeavyTailed(period=period, variances=variances, scales=scales, held=held)
+        return cls(model, is_open)
 
     @property
     def is_settled(self) -> bool:
@@ -156,9 +150,8 @@ class _Shocks:
 
 
 def _next_scales(scales: FloatArray, shocks: _Shocks) -> FloatArray:
-    ratios = (_DEGREES_OF_FREEDOM + scales * shocks.squares) / (
-        _DEGREES_OF_FREEDOM + shocks.leverages
-    )
+    squares = scales * shocks.squares
+    ratios = (_DEGREES_OF_FREEDOM + squares) / (_DEGREES_OF_FREEDOM + shocks.leverages)
     return np.asarray((ratios - _ALLOWANCE).clip(1, LARGEST_SCALE))
 
 
@@ -178,16 +171,9 @@ def _unit(values: GappyArray, period: int, floor: float) -> float:
     sizes = np.sort(np.abs(np.diff(yearly if len(yearly) > 2 else present)))
     middle, high = np.interp([0.5, 0.85], np.linspace(0, 1, len(sizes)), sizes).tolist()
     bends = np.sort(np.abs(np.diff(present, 2)))
-    # The last three keep the variances within the digits of a float.
-    return float(
-        max(
-            1.05 * middle,
-            0.3 * high,
-            1e-5 * sizes.mean(),
-            1e-3 * bends[len(bends) // 2],
-            floor**0.5,
-        )
-    )
+    # These keep the variances within the digits of a float.
+    floors = 1e-5 * sizes.mean(), 1e-3 * bends[len(bends) // 2], floor**0.5
+    return float(max(1.05 * middle, 0.3 * high, *floors))
 
 
 def _first_scales(values: GappyArray, period: int) -> FloatArray:
