@@ -1,5 +1,7 @@
 """The cells of a file as text, and the words that point a user to one of them."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -80,8 +82,8 @@ def quoted(cell: str) -> str:
 
 def factorize(cells: TextArray | list[str]) -> tuple[list[str], IntArray]:
     """The distinct cells in order of appearance, and the index of each cell among them."""
-    seen: dict[str, int] = {}
-    codes = np.fromiter((seen.setdefault(cell, len(seen)) for cell in cells), np.int64, len(cells))
+    seen: dict[str, int] = defaultdict(itertools.count().__next__)
+    codes = np.fromiter(map(seen.__getitem__, cells), np.int64, len(cells))
     return list(seen), codes
 
 

@@ -15,6 +15,7 @@ from sabl.tables.number_format import infer_number_format
 from sabl.tables.options import Limits, ReadOptions
 from sabl.tables.sources import Worksheet, sheets_of
 from sabl.tables.table import Failure, Reading, Table
+from sabl_core.dates.column import Dates
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.series import Series
 
@@ -147,7 +148,7 @@ def _entries(
     points = 0
     for raw in raw_series:
         try:
-            if alignment is None or raw.dates is not aligned:
+            if alignment is None or not _serves(alignment, aligned, raw.dates):
                 alignment, aligned = align(raw, options, limits), raw.dates
             points += alignment.length
             entries.append(series_of(raw, alignment, number_format, options, limits))
@@ -160,6 +161,13 @@ def _entries(
                 f"{limits.cells:,} points. Check their dates, or split the file.",
             )
     return entries
+
+
+def _serves(alignment: Alignment, aligned: Dates | None, dates: Dates | None) -> bool:
+    """Whether other rows can share `alignment`. Its warnings may name its own rows."""
+    if dates is None or aligned is None or dates is aligned:
+        return dates is aligned
+    return not alignment.warnings and dates.equals(aligned)
 
 
 def _entries_named(

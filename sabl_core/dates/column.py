@@ -97,6 +97,9 @@ class Dates:
         """In UTC, where that is known."""
         return self.moments - self.offsets
 
+    def equals(self, other: "Dates") -> bool:
+        return all(np.array_equal(own, vars(other)[name]) for name, own in vars(self).items())
+
     def take(self, indexes: IntArray) -> "Dates":
         return replace(self, **{name: vars(self)[name][indexes] for name in _ARRAYS})
 

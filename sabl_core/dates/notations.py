@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime, timedelta
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +54,8 @@ class Notation(NamedTuple):
     """A cell as text that `parse_date` reads, if it is in this notation."""
 
     def spelt(self, cells: Iterable[str]) -> list[str]:
-        return [self.spell(cell) or cell for cell in cells]
+        spell = cache(self.spell)  # A long table repeats each date for every series.
+        return [spell(cell) or cell for cell in cells]
 
 
 class Clues(NamedTuple):

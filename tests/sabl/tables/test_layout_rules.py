@@ -279,3 +279,17 @@ def test_a_stray_cell_is_left_out_and_named(place, cell):
     table = read(xlsx(turned([["date", *DATES], ["north", *NORTH]]), cells={place: cell}))
     assert found_in(table) == {"north": NORTH}
     assert place in warnings_of(table)["stray_cells"]
+
+
+def test_each_series_of_a_long_table_has_its_own_dates_and_names_its_own_rows():
+    swapped = [DATES[0], DATES[2], DATES[1], *DATES[3:]]
+    dates = {"a": DATES[:-1], "b": DATES[1:], "c": DATES[1:], "d": swapped, "e": swapped}
+    lines = [f"{name},{date},{100 + DATES.index(date)}" for name in dates for date in dates[name]]
+    table = read("\n".join(["name,date,value", *lines]).encode())
+    assert [series.name for series in table.entries] == list(dates)
+    for series in table.entries:
+        assert list(series.dates) == sorted(dates[series.name])
+        assert series.values.tolist() == [100 + DATES.index(date) for date in series.dates]
+    for series in table.entries[-2:]:
+        row = lines.index(f"{series.name},{DATES[1]},101") + 2
+        assert f"at row {row}" in series.warnings[0].message
