@@ -42,7 +42,8 @@ class Bounds:
             pass
         except TimeoutError:
             if not exchange.is_answering and not exchange.is_abandoned:
-                await problem_response(self._too_slow())(scope, receive, send)
+                error = self._too_slow() if scope["app"].state.pool.has_started else _too_early()
+                await problem_response(error)(scope, receive, send)
         finally:
             exchange.close()
             exchange.admission.release()
@@ -154,6 +155,14 @@ class _Exchange:
 
 def _encoding(scope: Scope) -> bytes:
     return header(scope, b"content-encoding").strip().lower()
+
+
+def _too_early() -> SablError:
+    return SablError(
+        "not_ready",
+        "The kernels are still being compiled, as at every first start. Try again once `/readyz` "
+        "passes.",
+    )
 
 
 def _not_gzip() -> SablError:

@@ -236,8 +236,11 @@ def test_while_it_drains_it_still_takes_requests():
 
 
 def test_while_it_compiles_it_says_so_is_not_ready_and_can_be_stopped(tmp_path):
-    with serving(probe="/healthz", env={"NUMBA_CACHE_DIR": str(tmp_path)}) as server:
+    empty_cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with serving(probe="/healthz", timeout_seconds=0.2, env=empty_cache) as server:
         assert http.get(f"{server.url}/readyz").json()["code"] == "not_ready"
+        early = http.post(f"{server.url}/v1/decompose", json=QUICK)
+        assert (early.status_code, early.json()["code"]) == (503, "not_ready")
         wait_until(lambda: any("Compiling" in line["message"] for line in logged(server)))
         wait_until(lambda: server.workers() or cpu_allowance() == 1)  # These are compiling.
         family = server.family()
