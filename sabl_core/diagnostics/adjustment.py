@@ -187,6 +187,14 @@ class Adjustment:
         return marked
 
     @cached_property
+    def past_trend(self) -> BoolArray:
+        """Under forecast factors the trend stands still, and its movement is in the irregular."""
+        origin, last = self.spec and self.spec.origin, len(self)
+        if origin and origin.held:
+            last = self.timeline.position(origin.through, "dates")
+        return np.arange(len(self)) > last
+
+    @cached_property
     def in_upheaval(self) -> BoolArray:
         """Where the model's outliers run on for two points or more, or where it found one."""
         if self.harmonic:

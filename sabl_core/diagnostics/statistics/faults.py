@@ -159,7 +159,8 @@ def trend_leakage(adjustment: Adjustment) -> TrendLeakage:
     if adjustment.harmonic:
         reason = "This method's irregular may persist, as weather does, at no cost to the rest."
         return TrendLeakage(test=Significance(hypothesis=hypothesis, unavailable=reason))
-    values = resistant(np.where(adjustment.modelled, np.nan, adjustment.irregular))
+    left_out = adjustment.modelled | adjustment.past_trend
+    values = resistant(np.where(left_out, np.nan, adjustment.irregular))
     squares = dct(np.nan_to_num(values), norm="ortho")[1:] ** 2
     slow = max(2 * len(values) // (_SLOW_CYCLES * max(*adjustment.periods, 4)), 1)
     if not squares.any():
@@ -242,6 +243,10 @@ def extreme_values(adjustment: Adjustment) -> list[ExtremeValue]:
     irregular = adjustment.irregular
     deviations = irregular - median(irregular)
     scale, modelled = _scale(deviations), adjustment.modelled
+    if adjustment.past_trend.any():  # There a wild value shows only as a wild change.
+        changes = np.diff(adjustment.adjusted, prepend=np.nan)
+        changes -= median(changes)
+        deviations[adjustment.past_trend & (np.abs(changes) <= EXTREME_SCORE * _scale(changes))] = 0
     return [
         ExtremeValue(
             position=position,

@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sabl import datasets
-from sabl_core import SablError, Series, Spec, decompose
+from sabl_core import SablError, Series, Spec, decompose, diagnose
 from sabl_core.spec.refresh import HOLDING, Policy
 from tests.synthetic import COLLAPSE, collapsing, resort, warning_codes
 
@@ -200,6 +200,20 @@ def test_forecast_factors_blend_a_closed_season_and_expire():
     assert_allclose(new.adjusted[150:162], mixed / np.exp(forecast.seasonal + forecast.calendar))
     assert_array_equal(new.transformed.seasonal[162:], forecast.seasonal[:6])
     assert "factors_expired" in warning_codes(new)
+
+
+@pytest.mark.parametrize(("method", "policy"), [("auto", "forecast_factors"), ("x11", "current")])
+def test_growth_since_the_factors_were_forecast_is_no_fault_but_a_wild_value_is(method, policy):
+    months, noise = np.arange(132), np.random.default_rng(0).normal(0, 0.003, 132)
+    values = 100 * np.exp(0.01 * months + 0.2 * np.sin(np.pi * months / 6) + noise)
+    stored = decompose(Series.of(values[:120], start="2012-01"), method=method).spec
+
+    def diagnosed():
+        return diagnose(decompose(Series.of(values, start="2012-01"), stored, refresh=policy))
+
+    assert diagnosed().verdict.status == "pass"
+    values[-1] *= 1.1
+    assert [each.date for each in diagnosed().extreme_values] == ["2022-12"]
 
 
 def test_a_first_zero_keeps_the_logs_that_auto_chose():
