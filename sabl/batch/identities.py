@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
@@ -77,7 +77,12 @@ def rules_for(
     return list(read_rules(lines, resolve, names))
 
 
-def with_totals(table: Table, lines: Iterable[str], aliases: Mapping[str, str]) -> Table:
+def with_totals(
+    table: Table,
+    lines: Iterable[str],
+    aliases: Mapping[str, str],
+    in_span: Callable[[Series], Series],
+) -> Table:
     """After its own series, those that `derive` defines and the data lacks."""
     entries = {entry.name or "": entry for entry in table.entries}
     rules = rules_for(lines, list(entries), aliases, None)
@@ -90,16 +95,21 @@ def with_totals(table: Table, lines: Iterable[str], aliases: Mapping[str, str]) 
         raise SablError("invalid_identities", message, "identities") from None
     room = _MOST_DERIVED_POINTS * sum(map(len, table.series))
     for name in order:
-        parts = {n: part for n in parts_of[name] if isinstance(part := entries.get(n), Series)}
-        if absent := [repr(part) for part in parts_of[name] if part not in parts]:
-            message = f"{lacking[name]} needs {listing(absent)}. Give the data of every part."
-            entries[name] = Failure(name, SablError("no_values", message, "identities"))
+        parts = {n: in_span(p) for n in parts_of[name] if isinstance(p := entries.get(n), Series)}
+        if error := lack_of_parts(lacking[name], parts):
+            entries[name] = Failure(name, error)
             continue
         entries[name] = total = total_of(lacking[name], parts)
         if (room := room - len(total)) < 0:
             message = f"From {lacking[name]} on, the totals are too many. Give them as data."
             raise SablError("too_much_work", message, "identities")
     return replace(table, entries=[*table.entries, *(entries[name] for name in lacking)])
+
+
+def lack_of_parts(rule: Rule, present: Container[str]) -> SablError | None:
+    absent = [repr(part) for part in list(rule.terms)[1:] if part not in present]
+    message = f"{rule} needs {listing(absent)}. Give each part's data, and mend any that failed."
+    return SablError("no_values", message, "identities") if absent else None
 
 
 def _folded(name: str) -> str:

@@ -1,14 +1,16 @@
 """A batch: the task of each of its series, and the ledger of what comes back."""
 
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
+import numpy as np
+
 from sabl.batch.executors import WORK_OF_A_REFUSAL, Executor, cut
-from sabl.batch.identities import rules_for, with_totals
+from sabl.batch.identities import lack_of_parts, rules_for, with_totals
 from sabl.batch.large_files import Shelf
 from sabl.batch.names import Renaming, of_figures, of_specs
 from sabl.batch.previous import Previous
@@ -20,6 +22,7 @@ from sabl.tables.table import Failure, Table
 from sabl.tables.writers.outcome import Figures, Outcome
 from sabl_core.dates.timeline import parse_date
 from sabl_core.errors import Notice, SablError
+from sabl_core.models.regarima.regressors.spans import span_between
 from sabl_core.reconciliation import reconcile
 from sabl_core.reconciliation.members import Correction
 from sabl_core.reconciliation.rules import named
@@ -149,7 +152,8 @@ class Batch:
             old: new for new, old in (*table.short_names.items(), *self._former_names.items())
         }
         if lines and adds_totals and not is_selection:
-            table = with_totals(table, lines, aliases)
+            own_specs = dict(zip(names, table.specs, strict=False))
+            table = with_totals(table, lines, aliases, partial(self._in_span, own_specs))
         self._totals = table.entries[len(names) :]
         names += [total.name or "" for total in self._totals]
         self.table = replace(table, unselected=None)  # The service pickles a batch.
@@ -212,6 +216,16 @@ class Batch:
                 self._fitted[name] = each
             else:
                 self._fitted[name], members[name] = each
+        totals = {total.name for total in self._totals}
+        derived = [rule for rule in self._rules if rule.kind == "derive" and rule.subject in totals]
+        # An added total fails with a part. Each pass goes one level further up.
+        while failed := {
+            rule.subject: error
+            for rule in derived
+            if rule.subject in members and (error := lack_of_parts(rule, members))
+        }:
+            self._fitted.update(failed)
+            members = {name: each for name, each in members.items() if name not in failed}
         self._corrections = reconcile(members, self._rules) if members else {}
 
     def _results(
@@ -238,14 +252,26 @@ class Batch:
         task = attempt(self._task_of, entry, own)
         return task if isinstance(task, SeriesTask) else SeriesTask(entry.name, task)
 
-    def _task_of(self, series: Series, own: Spec | None) -> SeriesTask:
+    def _spec_of(self, name: str, own: Spec | None) -> Spec:
         """`own` is what the series' file says of it, as X-13's do."""
-        name = series.name or ""
         if (text := self._stored.get(name)) is None:
-            spec = under(self._policy, own or self.new_series)
-        else:
-            spec = _with_data_of(own, spec_from(text))
-            spec = spec.but(refresh=self._policy or spec.refresh or USUAL_POLICY)
+            return under(self._policy, own or self.new_series)
+        spec = _with_data_of(own, spec_from(text))
+        return spec.but(refresh=self._policy or spec.refresh or USUAL_POLICY)
+
+    def _in_span(self, own_specs: Mapping[str, Spec | None], series: Series) -> Series:
+        """With no values beyond the dates that it is adjusted for."""
+        name = series.name or ""
+        with suppress(SablError):  # The series' own run says what is wrong with its spec.
+            if span := self._spec_of(name, own_specs.get(name)).span:
+                kept = span_between(series, span.since, span.until, "spec.span")
+                is_kept = np.isin(np.arange(len(series)), kept)
+                return replace(series, values=np.where(is_kept, series.values, np.nan))
+        return series
+
+    def _task_of(self, series: Series, own: Spec | None) -> SeriesTask:
+        name = series.name or ""
+        spec, is_stored = self._spec_of(name, own), name in self._stored
         if name in self._supplied and not (spec.auto and spec.auto.seasonal is False):
             spec = _AS_IT_IS
         if self._check:
@@ -257,8 +283,8 @@ class Batch:
             series.name,
             series,
             spec,
-            is_stored=text is not None,
-            is_new=self._has_specs and text is None,
+            is_stored=is_stored,
+            is_new=self._has_specs and not is_stored,
             freeze_before=self._freeze_before,
             by_quarter=name in self._by_quarter,
             comes_adjusted=name in self._supplied,

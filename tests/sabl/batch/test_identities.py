@@ -140,6 +140,26 @@ def test_a_total_without_data_goes_from_round_to_round_and_fails_with_its_part()
     assert_array_equal(third.carried["all"].adjusted, second["all"].adjusted)
 
 
+def test_totals_without_data_keep_their_figures_if_a_part_cannot_be_adjusted():
+    data = frame()[[MENS, ALONE]]
+    lines = [f"derive: top = all + {MENS}", f"derive: all = {MENS} + {ALONE}"]
+    first = sabl.run_round(data[:-1], QUICK, identities=lines)
+    data.iloc[-1, 1] = -1  # Logs cannot take it.
+    second = sabl.run_round(data, specs=first, previous=first)
+    assert set(second.failures) == {ALONE, "all", "top"}
+    assert f"needs {ALONE!r}" in second.failures["all"].message
+    assert_array_equal(second.carried["top"].adjusted, first["top"].adjusted)
+
+
+def test_a_total_without_data_has_only_the_dates_that_its_parts_are_adjusted_for():
+    specs = {
+        MENS: QUICK | {"span": {"since": "1970-01"}},
+        ALONE: QUICK | {"span": {"until": "1977-12"}},
+    }
+    done = sabl.run_round(frame(), specs=specs, identities=f"derive: all = {MENS} + {ALONE}")
+    assert_allclose(done["all"].adjusted, done[MENS].adjusted[:96] + done[ALONE].adjusted[36:])
+
+
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
