@@ -107,7 +107,7 @@ def run(arguments: argparse.Namespace) -> int:
             ledger.specs.write(specs)
             specs.flush()
     if not arguments.quiet:
-        progress.tell_of_round(batch, arguments.specs, arguments.save_specs is not None)
+        progress.tell_of_round(batch, arguments.specs, _way_to_save(arguments))
     return progress.sum_up(ledger, arguments.quiet)
 
 
@@ -228,13 +228,28 @@ def refuse_loss(arguments: argparse.Namespace, sources: Sources) -> None:
             sources.refuse_loss(path, content)
 
 
+def _way_to_save(arguments: argparse.Namespace) -> str | None:
+    """The flag that would keep this round's specs for the next, unless they are kept."""
+    from sabl.batch.large_files import is_round_zip
+
+    if arguments.specs is None or arguments.save_specs:
+        return None
+    if not is_round_zip(Path(arguments.specs)):
+        return f"--save-specs {arguments.specs}"
+    return None if _format(arguments) == "zip" else "-o NEW.zip"
+
+
 def _require_a_word_on_saving(arguments: argparse.Namespace, spec: Spec) -> None:
     """Or the next round would go back to the old models, and revise everything again."""
-    if spec.refresh in REVIEWING and not (arguments.save_specs or arguments.no_save_specs):
+    if (
+        spec.refresh in REVIEWING
+        and not arguments.no_save_specs
+        and (way := _way_to_save(arguments))
+    ):
         raise SablError(
             "missing_field",
-            f"--refresh {spec.refresh} changes the models. Keep them with --save-specs "
-            f"{arguments.specs}, or only try them with --no-save-specs.",
+            f"--refresh {spec.refresh} changes the models. Keep them with {way}, or only try them "
+            "with --no-save-specs.",
         )
 
 

@@ -29,7 +29,7 @@ def with_progress(
         yield from progress
 
 
-def tell_of_round(batch: Batch, specs: str | None, is_saved: bool) -> None:
+def tell_of_round(batch: Batch, specs: str | None, way_to_save: str | None) -> None:
     if batch.new:
         how = "" if batch.table.specs else f", adjusted by {batch.new_series.method}"
         say(f"New series{how}: {_named(batch.new)}.")
@@ -38,8 +38,8 @@ def tell_of_round(batch: Batch, specs: str | None, is_saved: bool) -> None:
         say(f"warning: These series have vanished, and {kept}: {_named(batch.vanished)}.")
     if specs and batch.has_first_spec and not batch.new:
         say("warning: Every series has a stored spec, so the spec given here served none.")
-    if specs and not is_saved:
-        say(f"{specs} is unchanged. To keep this round's specs, add --save-specs.")
+    if way_to_save:
+        say(f"{specs} is unchanged. To keep this round's specs, give {way_to_save}.")
 
 
 def sum_up(ledger: Ledger, is_quiet: bool) -> int:

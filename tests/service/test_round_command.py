@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 from distributed import LocalCluster
@@ -161,3 +162,14 @@ def test_a_rounds_zip_serves_as_its_specs_and_its_figures_and_is_never_replaced(
     Path("cut.zip").write_bytes(archive[:500])
     assert sabl("adjust june.csv -o june-sa.csv --specs cut.zip") == 2
     assert "cut.zip has no specs.json" in capsys.readouterr().err
+
+
+def test_a_review_goes_from_one_zip_to_the_next(capsys):
+    assert sabl("adjust may.csv -o may.zip --method auto") == 0
+    review = "adjust june.csv --specs may.zip --refresh complete"
+    assert sabl(f"{review} -o june-sa.csv") == 2
+    assert "Keep them with -o NEW.zip" in capsys.readouterr().err
+    assert sabl(f"{review} -o june.zip") == 0
+    assert "unchanged" not in capsys.readouterr().err
+    assert sabl(f"{JUNE} --refresh complete --save-specs specs.json") == 0
+    assert ZipFile("june.zip").read("specs.json") == read("specs.json")
