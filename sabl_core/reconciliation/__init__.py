@@ -70,7 +70,7 @@ def reconcile(members: Mapping[str, Member], rules: Sequence[Rule]) -> dict[str,
 def _is_usable(rule: Rule, panel: Panel) -> bool:
     absent = [repr(name) for name in rule.terms if name not in panel.members]
     if absent and rule.is_identity:
-        message = f"{rule} was left out, since {listing(absent)} was not adjusted this time."
+        message = f"{rule} was left out, since {listing(absent)} had no adjustment this time."
         present = [name for name in rule.terms if name in panel.members]
         panel.warn(present, "not_reconciled", message)
     return not absent
