@@ -96,8 +96,8 @@ def with_totals(
     room = _MOST_DERIVED_POINTS * sum(map(len, table.series))
     for name in order:
         parts = {n: in_span(p) for n in parts_of[name] if isinstance(p := entries.get(n), Series)}
-        if error := lack_of_parts(lacking[name], parts):
-            entries[name] = Failure(name, error)
+        if lack := lack_of_parts(lacking[name], parts):
+            entries[name] = Failure(name, lack)
             continue
         entries[name] = total = total_of(lacking[name], parts)
         if (room := room - len(total)) < 0:
