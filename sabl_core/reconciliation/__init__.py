@@ -52,6 +52,7 @@ def reconcile(members: Mapping[str, Member], rules: Sequence[Rule]) -> dict[str,
     if not np.isnan(panel.frozen).all():
         problem = problem.frozen(solution)
         solution = problem.solution()
+        problem.warn_of_jumps(solution)
     problem.warn_of_misses(solution)
 
     given = {each.names[0] for each in benchmarks if len(each.points)}

@@ -25,6 +25,7 @@ _EXACTLY = 1e-10
 _FLOOR = 0.1
 """The share of its own adjusted value that is left to a positive series, if it can be."""
 _SIGN_PASSES = 10
+_NOTABLE_JUMP = 0.02
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -128,6 +129,20 @@ class Problem:
                     f"{gaps[rows].max():.3g}, at {panel.dates(each, rows)}."
                 )
                 panel.warn(each.names, "total_relaxed", message)
+
+    def warn_of_jumps(self, solution: FloatArray) -> None:
+        """After `frozen`: where a few free points had to make up for many that could not move."""
+        panel, sizes = self.panel, self.panel.sizes(self.levels)
+        counts = self.is_free & ~self.is_derived & (sizes > 0)
+        jumps = np.divide(solution - self.levels, sizes, out=np.zeros(len(sizes)), where=counts)
+        for name, own in panel.places.items():
+            at = int(np.abs(jumps[own]).argmax())
+            if abs(jump := jumps[own][at]) > _NOTABLE_JUMP:
+                message = (
+                    f"{panel.members[name].timeline.label(at)} moves by a further {jump:+.0%}, to "
+                    "meet a line that frozen figures cannot help with. Freeze from an earlier date."
+                )
+                panel.warn([name], "frozen_gap_taken", message)
 
     def _least_moved(self, constraints: list[Constraint]) -> FloatArray:
         if not any(len(each.points) for each in constraints):

@@ -303,6 +303,15 @@ def test_a_held_series_keeps_its_annual_totals_after_a_join():
     assert 1.01 < found["t"][12] / own[12] < 1.02
 
 
+@pytest.mark.parametrize(("open_from", "expected"), [(23, ["frozen_gap_taken"]), (12, [])])
+def test_a_point_that_takes_a_benchmarks_whole_gap_is_warned_of(open_from, expected):
+    level = np.full(N, 100.0)
+    frozen = np.where(np.arange(N) < open_from, level, np.nan)
+    found, warnings = solved({"a": member(level, level, frozen=frozen)}, "sum 1971: a = 1212")
+    assert found["a"][open_from:24].sum() == pytest.approx(100 * (24 - open_from) + 12)
+    assert warnings["a"] == expected
+
+
 def test_frozen_figures_that_never_added_up_are_joined_with_a_warning():
     members = {
         name: replace(each, frozen=np.where(np.arange(N) < 20, each.adjusted, np.nan))
@@ -321,7 +330,7 @@ def test_a_new_series_follows_frozen_ones_rather_than_its_benchmark():
         members[name] = replace(members[name], frozen=frozen)
     found, warnings = solved(members, SUM, "sum 1970: t = 2000")
     assert_allclose(found["t"][:20], (members["a"].frozen + members["b"].frozen)[:20], rtol=1e-11)
-    assert warnings["t"] == ["total_relaxed"]
+    assert warnings["t"] == ["frozen_gap_taken", "total_relaxed"]
 
 
 def test_a_positive_series_stays_positive_and_a_zero_stays_zero():
