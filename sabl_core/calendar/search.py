@@ -93,11 +93,15 @@ def found_days(
     trials[0] = _judged_jointly(trials[0], series.less_months(series.sizes(1, taken)))
     beside = np.where(modelled, np.inf, 0.0)
     while len(found) < MOST_FOUND:
-        level, lengths = _FURTHER_LEVEL if found else _FIRST_LEVEL, {t.length for t in trials}
-        sizes = {length: series.sizes(length, taken) for length in lengths}
+        levels = dict.fromkeys(_SHARES, _FURTHER_LEVEL if found else _FIRST_LEVEL)
+        if series.width == 1 and given.any():  # As if the feast had been found, and not given.
+            levels["season"] = _FURTHER_LEVEL
+        sizes = {length: series.sizes(length, taken) for length in {t.length for t in trials}}
         yearly = sizes | {1: series.less_months(sizes[1])}
         finds = (
-            _best(t, (sizes if t.family == "monthly" else yearly)[t.length], beside, level)
+            _best(
+                t, (sizes if t.family == "monthly" else yearly)[t.length], beside, levels[t.family]
+            )
             for t in trials
         )
         if (best := max(filter(None, finds), key=lambda f: f.strength, default=None)) is None:
@@ -258,6 +262,8 @@ class _Rows:
         floor = _ROUNDING * float(np.abs(self.values[is_seen]).max()) or 1.0
         if length > 1:
             humps = self._humps(values, length)
+            if self.width == 1:  # A lone day, as Easter amid Ramadan, does not account for a span.
+                taken = taken & (uniform_filter1d(1.0 * taken, length | 1) > 0.5)
             humps[taken[np.minimum(np.arange(len(taken)) + length // 2, len(taken) - 1)]] = np.nan
             return humps / max(spread(humps), floor)
         spikes = np.where(is_seen, self._spikes(values), np.nan)

@@ -133,7 +133,9 @@ def _was_too_short(series: Series, spec: Spec) -> bool:
     if origin.too_short or origin.through not in series.dates:
         return origin.too_short
     seen = series.window(0, Renewal.of(spec).known(series))
-    return whole_cycles(seen, series.period) < LEAST_CYCLES
+    traded = len(np.trim_zeros(seen.values, "f"))  # A new shop's past may be filled with zeros.
+    is_new = traded < min(len(seen), _CYCLES_TO_BE_SURE * series.period)
+    return is_new or whole_cycles(seen, series.period) < LEAST_CYCLES
 
 
 def _tried_again(series: Series, given: Given, run: Run) -> Decomposition:

@@ -32,12 +32,13 @@ def regimes(grid: PointGrid, breaks: Sequence[int]) -> Iterator[slice]:
 
 def closed_times(grid: PointGrid, values: GappyArray, breaks: Sequence[int]) -> BoolArray:
     """The points at a time of the week that hardly ever has a value in its regime."""
-    times = _weeks_and_times(grid)[1]
+    times, is_gap = _weeks_and_times(grid)[1], np.isnan(values)
     closed, count = np.zeros(len(times), dtype=bool), 7 * grid.slot_count
+    has_opened = np.logical_or.accumulate(~is_gap)  # A new shop's past may be filled with zeros.
     for points in regimes(grid, breaks):
         own = times[: grid.length][points]
-        passed = np.bincount(own, minlength=count)
-        is_closed = np.bincount(own, np.isnan(values[points]), count) > _MOSTLY * passed
+        passed = np.bincount(own, has_opened[points], count)
+        is_closed = np.bincount(own, (is_gap & has_opened)[points], count) > _MOSTLY * passed
         closed[points] = (is_closed & (is_closed.sum() < np.count_nonzero(passed)))[times[points]]
     return closed
 
@@ -57,11 +58,12 @@ def openings(grid: PointGrid, sizes: GappyArray) -> BoolArray:
 
 
 def closed_lately(grid: PointGrid, values: GappyArray) -> BoolArray:
-    """The points at a time of the week that had no value in the last weeks that had any."""
+    """The points at a time of the week that had no value in the last open weeks, or all if shut."""
     weeks, times = _weeks_and_times(grid)
     seen = np.flatnonzero(~np.isnan(values))
     lately = seen[np.isin(weeks[seen], np.unique(weeks[seen])[-_WEEKS_CLOSED:])]
-    return np.isin(times, times[lately], invert=True)
+    has_shut = weeks[grid.length - 1] - weeks[seen[-1]] > _WEEKS_CLOSED
+    return np.asarray(np.isin(times, times[lately], invert=True) | has_shut)
 
 
 def _weeks_and_times(grid: PointGrid) -> tuple[IntArray, IntArray]:
@@ -74,9 +76,9 @@ def closed_again(
     grid: PointGrid, recurring: Iterable[IntArray], observed: BoolArray, is_open: BoolArray
 ) -> BoolArray:
     """The rows ahead of each recurring day that had no value the last times it came."""
-    closed = np.zeros(len(grid.days), dtype=bool)
+    closed, opened = np.zeros(len(grid.days), dtype=bool), observed.argmax()
     for rows in recurring:
-        past = rows[(rows >= 0) & (rows < grid.known) & is_open[rows]]
+        past = rows[(rows >= opened) & (rows < grid.known) & is_open[rows]]
         if len(past) >= _YEARS_CLOSED and not observed[past[-_YEARS_CLOSED:]].any():
             closed[rows[rows >= grid.known]] = True
     return closed
@@ -124,15 +126,22 @@ def _strongest_break(table: GappyArray, earliest: int) -> int | None:
         near = shapes[start : rough + _MOST_WEEKS]
         day = int(np.argmin((np.abs(near - old) - np.abs(near - new)).cumsum())) + 1
         week, weekday = divmod(7 * start + day, 7)
-        if week < len(weeks) and _is_break(shapes, weeks, weeks[week], new - old):
+        if week < len(weeks) and _is_break(shapes, weeks, weeks[week], old, new):
             return 7 * int(weeks[week]) + weekday
         strengths[np.abs(at - rough) <= _FEWEST_WEEKS] = 0
     return None
 
 
-def _is_break(shapes: FloatArray, weeks: IntArray, week: int, change: FloatArray) -> bool:
-    """Whether the change comes at once in that week, and does not come every year."""
+def _is_break(
+    shapes: FloatArray, weeks: IntArray, week: int, old: FloatArray, new: FloatArray
+) -> bool:
+    """Whether the change comes at once in that week, lasts, and does not come every year."""
+    change = new - old
     most = int(np.abs(change).argmax())
+    # Near an end, three holidays on one weekday are enough to move its median.
+    is_new = (shapes[:, most] - old[most]) / change[most] > 0.5
+    if min(np.sum(~is_new[weeks <= week]), np.sum(is_new[weeks >= week])) < _FEWEST_WEEKS - 1:
+        return False
 
     def share_at(week: int, margin: int = 0) -> float:
         before = shapes[weeks < week - margin, most][-_FEWEST_WEEKS:]

@@ -266,3 +266,48 @@ def test_a_busy_spell_with_sharp_edges_is_seasonal_and_no_holiday(months, length
     assert "ls" not in {outlier.type for outlier in result.harmonic.outliers}
     assert not rules(result)
     assert np.std(np.log(result.adjusted) - np.arange(length) / 7000) < 1.25 * NOISE
+
+
+def test_holidays_on_one_weekday_at_the_end_are_no_break():
+    """Three of the five Thursdays of October 2024 were holidays in Israel, each with its eve."""
+    off = is_off("IL")
+    result = decompose(shop(np.where(off, 0.6, 1 + 0.4 * np.roll(off, -1)))["2023":"2024-10-31"])
+    assert result.spec.outliers.seasonal_breaks is None
+
+
+@pytest.mark.parametrize("calendar", [None, {"country": "TR"}])
+def test_three_ramadans_are_found_beside_their_country(calendar):
+    eids = pd.to_datetime(["2022-05-02", "2023-04-21", "2024-04-10"])
+    fasts = sum((eid - pd.Timedelta(days=30) <= DAYS) & (eid > DAYS) for eid in eids)
+    series = shop(np.where(is_off("TR"), 0.5, 1 + 0.35 * fasts))["2022":]
+    result = decompose(series, calendar=calendar)
+    assert rules(result) == {"eid_al_fitr-30"}
+    assert np.std(np.log(result.adjusted) - np.arange(len(series)) / 7000) < 1.25 * NOISE
+
+
+@pytest.mark.parametrize("opened", ["2022-10-01", "2023-07-20", "2023-11-01"])
+def test_zeros_before_a_shop_opened_close_no_day_ahead(opened):
+    series = shop((DAYS.day_of_week < 6) & (opened <= DAYS))
+    forecasts = decompose(series[KNOWN]).harmonic.forecasts.values
+    assert np.array_equal(forecasts > 0, series[~KNOWN] > 0)
+    assert_allclose(forecasts[:14], series[~KNOWN][:14], 0.15)
+
+
+def test_a_shop_that_was_all_zeros_in_its_first_round_is_adjusted_once_it_trades():
+    series, spec = shop((DAYS.day_of_week < 6) & (DAYS >= "2024-09-01")), None
+    for end in ("2024-08-31", "2024-09-04", "2024-12-31"):
+        result = decompose(series[:end], spec, refresh="last_outliers")
+        spec = result.spec
+    assert worst_spike(result.adjusted) < 4 * NOISE
+
+
+@pytest.mark.parametrize(("shut", "reopens"), [("2023-10-01", False), ("2023-12-01", True)])
+def test_a_shop_that_has_been_shut_for_eight_weeks_is_forecast_to_stay_so(shut, reopens):
+    forecasts = decompose(shop(shut > DAYS)[KNOWN]).harmonic.forecasts.values
+    assert ((forecasts > 0) == reopens).all()
+
+
+def test_a_shop_that_shuts_each_winter_is_forecast_to_open_again():
+    series = shop(DAYS.month.isin(range(4, 10)))
+    forecasts = decompose(series[KNOWN]).harmonic.forecasts.values
+    assert forecasts.sum() == pytest.approx(series[~KNOWN].sum(), rel=0.03)
