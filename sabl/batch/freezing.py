@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -27,17 +28,21 @@ def carried_over(result: Decomposition, published: Figures) -> tuple[Decompositi
     if carried is None:
         return result, None
     first, last = result.dates[0], result.dates[-1]
-    if astray := [
-        date
-        for date in carried.dates
-        if in_time(first) <= in_time(date) <= in_time(last) or _form(date) != _form(first)
-    ]:
+    is_astray = np.array(
+        [
+            in_time(first) <= in_time(date) <= in_time(last) or _form(date) != _form(first)
+            for date in carried.dates
+        ]
+    )
+    if astray := list(compress(carried.dates, is_astray & ~np.isnan(carried.observed))):
         raise SablError(
             "dates_changed",
             f"The series was published at {listing(astray)}, which do not fit its dates from "
             f"{first} to {last}. Give it a new name, or delete its rows from `previous`.",
             "previous",
         )
+    if (carried := carried.where(~is_astray)) is None:  # They were blank, as closed days may be.
+        return result, None
     message = (
         f"The data no longer has {_span(carried.dates)}. Those rows stay as they were published."
     )

@@ -243,7 +243,6 @@ def adjusted_row(
     changed = changes(stored, result.spec) if stored else []
     review = _review(changed, stored.refresh in REVIEWING) if stored and stored.origin else []
     news = [notice.message for notice in result.warnings if notice.code in _NEWS]
-    growth = Percent.suiting(result.observed, result.adjusted).changes(result.adjusted)
     drawn = slice(-min(_POINTS_DRAWN, len(result.dates)), None)
     return SummaryRow(
         series=result.name or "",
@@ -259,7 +258,7 @@ def adjusted_row(
         q=_number(result.x11.quality.q) if result.x11 else None,
         last_date=result.dates[-1],
         last_value=_number(result.adjusted[-1]),
-        last_change=_number(growth[-1]),
+        last_change=_last_change(result),
         revision=revision.size,
         revision_date=revision.date,
         revision_from_data=revision.from_data,
@@ -273,6 +272,16 @@ def adjusted_row(
             adjusted=result.adjusted[drawn].copy(),
         ),
     )
+
+
+def _last_change(result: Decomposition) -> float | None:
+    """A zero in the past is no reason to differ from the growth rate that is published."""
+    if (result.observed < 0).any() or (result.adjusted < 0).any():
+        percent = Percent.suiting(result.observed, result.adjusted)
+    else:
+        percent = Percent(None)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return _number(percent.changes(result.adjusted)[-1])
 
 
 def _verdict(result: Decomposition) -> tuple[RowVerdict, list[str]]:

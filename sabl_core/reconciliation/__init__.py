@@ -13,7 +13,7 @@ import numpy as np
 from sabl_core.errors import listing
 from sabl_core.numerics.arrays import FloatArray
 from sabl_core.reconciliation.constraints import Constraint, Panel, matrix_of, misses
-from sabl_core.reconciliation.derived import derived_rows
+from sabl_core.reconciliation.derived import closed_in_part, derived_rows
 from sabl_core.reconciliation.members import Correction, Member
 from sabl_core.reconciliation.problem import Problem
 from sabl_core.reconciliation.rules import Rule, named
@@ -57,11 +57,13 @@ def reconcile(members: Mapping[str, Member], rules: Sequence[Rule]) -> dict[str,
 
     given = {each.names[0] for each in benchmarks if len(each.points)}
     shifts, sizes = np.abs(levels - panel.adjusted), np.abs(panel.adjusted)
+    dips = closed_in_part(panel, [each.points for each in derived])
     return {
         name: Correction(
             solution[own] - panel.adjusted[own],
             problem.is_free[own],
             name in given or bool(shifts[own].sum() > _NOTABLE_SHIFT * sizes[own].sum()),
+            bool(dips[own].any()),
             panel.warnings[name],
         )
         for name, own in panel.places.items()

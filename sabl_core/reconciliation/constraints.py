@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 from scipy import sparse
 
-from sabl_core.dates.timeline import IN_MONTHS, Timeline
+from sabl_core.dates.timeline import IN_DAYS, IN_MONTHS, Timeline
 from sabl_core.errors import Notice, SablError, listing
 from sabl_core.numerics.arrays import BoolArray, FloatArray, GappyArray, IntArray
 from sabl_core.reconciliation.members import Member
@@ -209,10 +209,12 @@ def lined_up(own: Timeline, other: Timeline, length: int, rule: Rule, name: str)
     is_alike = (own.frequency, own.opening) == (other.frequency, other.opening)
     is_nested = {own.frequency, other.frequency} <= IN_MONTHS and not rest
     if not (is_alike or is_nested) or own.shifted(first).origin != other.origin:
+        are_days = {own.frequency, other.frequency} <= {*IN_DAYS}
+        remedy = "Write closed days as zeros" if are_days else "Give them like dates"
         raise SablError(
             "conflicting_dates",
             f"In {rule}, the {own.frequency or 'undated'} series {name!r} does not line up with "
-            f"the {other.frequency or 'undated'} one from {other.label(0)}. Give them like dates.",
+            f"the {other.frequency or 'undated'} one from {other.label(0)}. {remedy}.",
             "identities",
         )
     return first + np.arange(length * count).reshape(-1, count)

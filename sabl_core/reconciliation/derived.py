@@ -39,12 +39,17 @@ def derived_rows(
         if rule.subject == each.names[0] and weights.get(rule.subject) != 0
     ]
     points = [each.points for _, each in sums]
-    closures = np.concatenate([_closures_nearby(member) for member in panel.members.values()])
     keeps_sign = panel.spread({name: each.keeps_sign for name, each in panel.members.items()}, 0)
     is_unweighted = np.isnan(panel.spread(weights, np.nan))
-    is_unlike = _parts_exceed(closures, points) | _parts_exceed(keeps_sign, points) & is_unweighted
+    is_unlike = closed_in_part(panel, points) | _parts_exceed(keeps_sign, points) & is_unweighted
     rows = (each.where(is_unlike[each.points[:, 0]] | (r.kind == "derive")) for r, each in sums)
     return [each for each in rows if len(each.points)]
+
+
+def closed_in_part(panel: Panel, sums: Sequence[IntArray]) -> BoolArray:
+    """The points of totals within a week of a closure that only some of their parts have."""
+    closures = np.concatenate([_closures_nearby(member) for member in panel.members.values()])
+    return _parts_exceed(closures, sums)
 
 
 def _parts_exceed(own: IntArray | FloatArray, sums: Sequence[IntArray]) -> BoolArray:

@@ -124,6 +124,7 @@ class Correction:
     is_free: BoolArray
     """Elsewhere, frozen figures will take the place of the corrected ones."""
     is_benchmarked: bool
+    has_closed_parts: bool
     warnings: list[Notice]
 
 
@@ -168,7 +169,7 @@ def corrected(result: Decomposition, correction: Correction) -> Decomposition:
         intervals=result.intervals and _intervals(result, result.intervals, adjusted, trend),
         reconciliation=_report(result, correction),
     )
-    return replace(new, warnings=[*_judged_again(result, new), *correction.warnings])
+    return replace(new, warnings=[*_judged_again(result, new, correction), *correction.warnings])
 
 
 def _share_in_trend(trend: FloatArray, adjusted: FloatArray) -> float:
@@ -232,18 +233,24 @@ def _report(result: Decomposition, correction: Correction) -> Reconciliation:
     )
 
 
-def _judged_again(old: Decomposition, new: Decomposition) -> list[Notice]:
+def _judged_again(old: Decomposition, new: Decomposition, correction: Correction) -> list[Notice]:
     """Its warnings, less those that no longer apply, and one for each check that fares worse."""
     now = _checks(new)
     cured = {_WARNING_OF_CHECK.get(check.name) for check in now if check.status == "pass"}
     warnings = [notice for notice in old.warnings if notice.code not in cured]
     if all(check.status == "pass" for check in now):
         return warnings
+    remedy = (
+        "It is the sum of parts that close on different days, so it dips on those. Reconcile "
+        "weekly totals instead, or remove its line."
+        if correction.has_closed_parts
+        else "Hold this series or give it less weight, or mend the adjustment of those that it is "
+        "tied to."
+    )
     return warnings + [
         Notice(
             "reconciliation_harmed",
-            f"Reconciling took `{after.name}` from {before.status} to {after.status}. Hold this "
-            "series or give it less weight, or mend the adjustment of those that it is tied to.",
+            f"Reconciling took `{after.name}` from {before.status} to {after.status}. {remedy}",
         )
         for before, after in zip(_checks(old), now, strict=True)
         if SEVERITY.index(after.status) > SEVERITY.index(before.status)

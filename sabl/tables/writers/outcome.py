@@ -51,8 +51,10 @@ class Figures:
 
     def beyond(self, other: "Figures") -> "Figures | None":
         """The rows whose dates `other` lacks, if there are any."""
-        is_own: BoolArray = other.rows_at(self.dates) < 0
-        return self._of_rows(self.dates, self.table, np.flatnonzero(is_own))
+        return self.where(other.rows_at(self.dates) < 0)
+
+    def where(self, is_kept: BoolArray) -> "Figures | None":
+        return self._of_rows(self.dates, self.table, np.flatnonzero(is_kept))
 
     def joined(self, other: "Figures | None") -> "Figures":
         """With the rows of `other` among its own, in order of date."""

@@ -228,3 +228,39 @@ def test_a_round_can_be_pickled(may):
         may.specs,
         [row.series for row in may.rows],
     )
+
+
+@pytest.fixture(scope="module")
+def shops():
+    """One closes on Sundays, and one never. They end on a Monday."""
+    days = pd.date_range("2023-01-02", periods=7 * 30 + 1)
+    noise = np.random.default_rng(0).normal(1, 0.02, (2, len(days)))
+    town = 100 * noise[0] * (days.day_of_week < 6) * (1 + 0.3 * (days.day_of_week == 5))
+    table = pd.DataFrame({"town": town, "web": 50 * noise[1]}, days)
+    return table.assign(chain=table.town + table.web)
+
+
+def test_the_last_change_of_a_shop_is_on_the_day_before(shops):
+    saturday = sabl.run_round(shops[["town"]][:-2])
+    before, last = saturday["town"].adjusted[-2:]
+    assert row_of(saturday, "town").last_change == pytest.approx(100 * (last / before - 1))
+    assert row_of(sabl.run_round(shops[["town"]][:-1]), "town").last_change == -100
+    assert row_of(sabl.run_round(shops[["town"]]), "town").last_change is None
+
+
+def test_a_chain_that_dips_on_a_shops_closed_day_is_told_to_use_weeks(shops):
+    line = "chain = town + web"
+    warnings = {w.code: w.message for w in sabl.run_round(shops, identities=line)["chain"].warnings}
+    assert "weekly totals" in warnings["reconciliation_harmed"]
+    with_absent_rows = {**shops, "town": shops.town[shops.town > 0]}
+    with pytest.raises(sabl.SablError, match="Write closed days as zeros"):
+        sabl.run_round(with_absent_rows, identities=line)
+
+
+def test_closed_days_that_were_published_blank_may_become_absent_rows(shops):
+    blanks = shops.town.where(shops.town > 0)
+    first = sabl.run_round({"town": blanks[:-7]}, period=7)
+    second = sabl.run_round({"town": blanks.dropna()}, previous=first, freeze_before="2023-07-01")
+    assert (first["town"].frequency, second["town"].frequency) == ("daily", "business-daily")
+    published = first.to_frame("adjusted")[:"2023-06"].dropna()
+    assert second.to_frame("adjusted")[:"2023-06"].town.tolist() == published.town.tolist()
