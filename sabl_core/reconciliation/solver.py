@@ -84,11 +84,16 @@ def smoothest(
 
     The equations stay as `start` meets them. `changes` is lower bidiagonal.
     """
-    whole, counted = changes.T @ changes, changes[np.flatnonzero(counts)]
-    cost = (counted.T @ counted).tocsr()
-    *factors, _ = dpttrf(whole.diagonal(), whole.diagonal(1) * (is_free[1:] & is_free[:-1]))
+
+    def slope(x: FloatArray) -> FloatArray:
+        return np.asarray(changes.T @ (counts * (changes @ x)))
+
+    # The preconditioner is the tridiagonal cost of all the changes.
+    own, before = changes.diagonal(), changes.diagonal(-1)
+    are_free = is_free[1:] & is_free[:-1]
+    *factors, _ = dpttrf(own**2 + np.append(before**2, 0), own[1:] * before * are_free)
     x, direction, last = start.copy(), np.zeros(len(start)), np.inf
-    descent, enough = -(cost @ x), _ACCURACY * np.linalg.norm(start)
+    descent, enough = -slope(x), _ACCURACY * np.linalg.norm(start)
     for _ in range(_MOST_STEPS):
         descent = equations.projected(descent * is_free)
         if np.linalg.norm(descent) <= enough:
@@ -96,7 +101,7 @@ def smoothest(
         guess = equations.projected(dpttrs(*factors, descent)[0])
         product = float(descent @ guess)
         direction, last = guess + product / last * direction, product
-        response = cost @ direction
+        response = slope(direction)
         step = product / (direction @ response)
         x += step * direction
         descent -= step * response
