@@ -41,6 +41,9 @@ SETTINGS = (
     "outer_iterations",
 )
 
+# The paper's procedure alone, as statsmodels has it.
+BARE = {"method": "stl", "power": 0, "bias_correction": "none", "annual_totals": False}
+
 
 def simulated(length, *periods):
     rng = np.random.default_rng(0)
@@ -124,7 +127,7 @@ def agreement():
         for options in ({}, {"robust": True}, {"robust": True, "seasonal_window": 13}):
             distances = []
             for series in m3_series(kind):
-                ours = decompose(series, method="stl", power=0, stl=options).transformed
+                ours = decompose(series, **BARE, stl=options).transformed
                 theirs = statsmodels_stl(ours.observed, series.period, options)
                 both = [ours.seasonal - theirs.seasonal, ours.trend - theirs.trend]
                 distances.append(np.abs(both).max())
